@@ -21,11 +21,12 @@ plugin-installer\\checkOnStart=false
 """
 # Runs `main` once the window is up, and ends QGIS with its status.
 STARTER = """
-import os, sys, traceback
+import faulthandler, os, sys, traceback
 from qgis.PyQt.QtCore import QTimer
 
 def start():
     sys.stdout = sys.stderr = open({log!r}, "w", buffering=1)
+    faulthandler.enable(sys.stderr)
     sys.path[:0] = {path!r}
     try:
         exec({code!r}, {{}})
@@ -63,7 +64,8 @@ def run_in_window(code: str, folder: Path, path: list[Path], seconds: int = 400)
     done = subprocess.run(
         [*command, "--code", str(starter)],
         env={**os.environ, "QT_QPA_PLATFORM": "xcb", "PATH": "/usr/bin:/bin"},
-        capture_output=True,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,  # on a crash, QGIS prints its stack to both
         text=True,
     )
-    return done.returncode, log.read_text() + done.stderr[-3000:] * bool(done.returncode)
+    return done.returncode, log.read_text() + done.stdout[-12000:] * bool(done.returncode)
