@@ -24,7 +24,11 @@ from .packages import REQUIRED, advice, missing_packages
 from .text import ICON, icon, tr
 
 Job = Callable[[Progress], Mapping[str, Result]]
-GROUPS = {"transform": "Continuation and gradients", "data": "Get data"}
+GROUPS = {
+    "transform": "Continuation and gradients",
+    "models": "Models and scattered readings",
+    "data": "Get data",
+}
 
 
 class Algorithm(QgsProcessingAlgorithm):

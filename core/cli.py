@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from .catalogue import GRADIENTS
 from .errors import RectharmError
-from .jobs import continue_raster, gradient_rasters
+from .jobs.transforms import continue_raster, gradient_rasters
 from .progress import Progress
 from .selection import Rectangle, Selection, Source
 from .version import VERSION

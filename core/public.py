@@ -7,7 +7,8 @@ from .harmonics.gains import chain, continuation, horizontal_derivative, vertica
 from .harmonics.grid import Grid, Window
 from .harmonics.model import Model
 from .harmonics.uncertainty import standard_errors
-from .jobs import continue_raster, gradient_rasters, import_geosoft, write_synthetic
+from .jobs.data import import_geosoft, write_synthetic
+from .jobs.transforms import continue_raster, gradient_rasters
 from .progress import Progress
 from .results import Result
 from .selection import Rectangle, Selection, Source

@@ -15,6 +15,7 @@ from ..progress import SILENT, Progress
 from .grid import Array, Grid
 from .prior import Prior, layer_variogram, squared_distance
 from .samples import LAGS, POINTS, Scale, sample_scales
+from .scoring import minimise
 
 # The layers' depths run from this many cells to this many widths of the grid, in these steps.
 SHALLOWEST, DEEPEST, DEPTH_STEP = 0.4, 3.0, 1.6
@@ -33,9 +34,6 @@ WELL_SEEN = 0.1
 PLANAR = 0.1
 # Noise below this share of a window's power is lost in the rounding of its factorisation.
 FLOOR = 1e-11
-# A gain in log-likelihood below this is not significant, and ends the search.
-TOLERANCE = 0.5
-MOST_STEPS = 60
 
 
 @single_threaded()
@@ -49,7 +47,7 @@ def estimate_prior(grid: Grid, progress: Progress = SILENT) -> Prior:
     if not scales:
         return Prior(depths, np.zeros(count), np.zeros((count, 2)), 0.0, 0.0)
     objective = _Objective(scales, depths, width)
-    best = _minimise(objective, progress)
+    best = minimise(objective, progress)
     variances, stretches = np.exp(best[:count]), objective.stretches(best).T
     return Prior(depths, variances, stretches, float(np.exp(best[-2])), float(np.exp(best[-1])))
 
@@ -163,26 +161,3 @@ def _penalty(knots: Array, relative_depths: Array) -> Array:
     penalty[layers:-2, layers:-2] += np.kron(np.eye(2), knots * stiffness @ knots.T)
     penalty[-2, -2] += SLOPING
     return penalty
-
-
-def _minimise(objective: _Objective, progress: Progress) -> Array:
-    """Fisher scoring, damped in the manner of Levenberg and Marquardt."""
-    best = objective.at(objective.guess)
-    if best is None:
-        return objective.guess
-    damping = 1.0
-    for _ in range(MOST_STEPS):
-        progress.check()
-        slope, curvature = objective.slope_and_curvature(best)
-        while True:
-            step = np.linalg.solve(curvature + damping * np.eye(len(slope)), -slope)
-            trial = objective.at(best.parameters + step / max(1, np.abs(step).max() / 4))
-            if trial is not None and trial.cost < best.cost:
-                break
-            damping *= 5
-            if damping > 1e8:
-                return best.parameters
-        if best.cost - trial.cost < TOLERANCE:
-            return trial.parameters
-        best, damping = trial, max(damping / 4, 1e-3)
-    return best.parameters

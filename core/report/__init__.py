@@ -1,5 +1,1 @@
-"""A self-contained HTML page about one job."""
-
-from .page import Report
-
-__all__ = ["Report"]
+"""Self-contained HTML pages, each about one job."""

@@ -43,7 +43,7 @@ def draw_map(band: Band, kind: Kind, lattice: Lattice, aspect: float) -> bytes:
     axes.ticklabel_format(style="plain", useOffset=False)
     axes.locator_params(nbins=4)
     figure.colorbar(image, extend="both", shrink=0.7).set_label(band.unit.replace("$", r"\$"))
-    return _png(figure)
+    return png(figure)
 
 
 def draw_spectrum(model: Model, damping: Damping | None) -> bytes:
@@ -64,10 +64,10 @@ def draw_spectrum(model: Model, damping: Damping | None) -> bytes:
         axes.axvline(damping.cutoff, color="C1", lw=1, label="damped by half")
     axes.invert_xaxis()
     axes.legend()
-    return _png(figure)
+    return png(figure)
 
 
-def _png(figure: Figure) -> bytes:
+def png(figure: Figure) -> bytes:
     FigureCanvasAgg(figure)
     buffer = io.BytesIO()
     with _drawing:
