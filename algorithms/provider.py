@@ -6,6 +6,7 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..core.formats import DRIVERS
+from .comparison import CompareBases
 from .compat import FORMAT_PAIR
 from .continuation import Continuation
 from .geosoft import ImportGeosoft
@@ -14,7 +15,7 @@ from .loading import Styler
 from .synthetic import SyntheticSurvey
 from .text import ICON, NAME, icon
 
-ALGORITHMS = (Continuation, Gradients, ImportGeosoft, SyntheticSurvey)
+ALGORITHMS = (Continuation, Gradients, CompareBases, ImportGeosoft, SyntheticSurvey)
 
 
 class Provider(QgsProcessingProvider):
