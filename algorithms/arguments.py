@@ -4,13 +4,18 @@ from __future__ import annotations
 
 import math
 import re
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, TypeVar
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsFeatureSink,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
     QgsProperty,
+    QgsProviderRegistry,
     QgsRasterLayer,
     QgsRectangle,
     QgsReferencedRectangle,
@@ -21,6 +26,7 @@ from ..core.selection import Rectangle, Selection, Source
 from .compat import WKT_PREFERRED
 from .text import tr
 
+Option = TypeVar("Option")
 EXTENT_TEXT = re.compile(r"([^,]+),([^,]+),([^,]+),([^,\[]+?)\s*(?:\[(.*)\])?\s*", re.DOTALL)
 
 
@@ -32,21 +38,53 @@ class Arguments:
         algorithm: QgsProcessingAlgorithm,
         parameters: dict[str, Any],
         context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
     ) -> None:
-        self._algorithm, self._parameters, self._context = algorithm, parameters, context
+        self._algorithm, self._parameters = algorithm, parameters
+        self.context, self.feedback = context, feedback
         self.outputs: dict[str, str] = {}
 
     def read(self, kind: str, name: str) -> Any:  # noqa: ANN401 - as Processing's own readers
         """`kind` completes the name of a reader such as `parameterAsDouble`."""
-        return getattr(self._algorithm, f"parameterAs{kind}")(self._parameters, name, self._context)
+        return getattr(self._algorithm, f"parameterAs{kind}")(self._parameters, name, self.context)
 
     def optional_number(self, name: str) -> float | None:
-        if not self._given(name):
+        if not self.given(name):
             return None
         value = _number(str(self._value(name)))
         if math.isnan(value):
             raise self._unreadable(name)
         return value
+
+    def optional_whole(self, name: str) -> int | None:
+        value = self.optional_number(name)
+        if value is not None and not value.is_integer():
+            raise RectharmError(tr("{} is {}. Give a whole number.").format(name, value))
+        return None if value is None else int(value)
+
+    def choice(self, name: str, options: Iterable[Option]) -> Option:
+        index, choices = self.optional_whole(name) or 0, list(options)
+        if not 0 <= index < len(choices):
+            raise self._unreadable(name)
+        return choices[index]
+
+    def destination(self, name: str) -> str:
+        """What was given for an output, before Processing makes anything of it."""
+        value = self._parameters.get(name)
+        if isinstance(value, QgsProcessingOutputLayerDefinition):
+            return str(value.sink.valueAsString(self.context.expressionContext())[0])
+        return str(self._value(name)) if self.given(name) else ""
+
+    def sink(self, name: str, *kind: object) -> QgsFeatureSink:
+        """`kind` is the fields, the type of geometry and the CRS."""
+        sink, self.outputs[name] = self._algorithm.parameterAsSink(
+            self._parameters, name, self.context, *kind
+        )
+        return sink
+
+    def optional_outputs(self, *names: str) -> dict[str, str | None]:
+        """As keywords for the core."""
+        return {name.lower(): self.output(name) for name in names}
 
     def output(self, name: str) -> str | None:
         """The path of an output, or None if it is skipped."""
@@ -66,45 +104,37 @@ class Arguments:
         """The CRS that was stated under Advanced, if any."""
         if self.read("Boolean", "METRES"):
             return "metres"
-        wkt = _wkt(self.read("Crs", "CRS"))
-        if wkt is None and self._given("CRS") and isinstance(self._value("CRS"), str):
-            raise self._unreadable("CRS")
+        return self.optional_crs("CRS")
+
+    def optional_crs(self, name: str) -> str | None:
+        wkt = wkt_of(self.read("Crs", name))
+        if wkt is None and self.given(name) and isinstance(self._value(name), str):
+            raise self._unreadable(name)
         return wkt
 
+    def optional_source(self, name: str) -> Source | None:
+        """The first band of a raster other than the input."""
+        return _source(self._raster(name), 1, None) if self.given(name) else None
+
+    def vector_files(self, name: str) -> tuple[str, ...]:
+        layer = self.read("VectorLayer", name)
+        if layer is None:
+            return ()
+        uri = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+        return (uri["path"],) if uri.get("path") else ()
+
     def selection(self) -> Selection:
-        layer = self.read("RasterLayer", "INPUT")
-        if layer is None or not layer.isValid():
-            raise RectharmError(
-                tr("QGIS cannot open the input raster. Check that its file exists and is whole.")
-            )
-        band = self.read("Int", "BAND") if self._given("BAND") else 1
+        layer = self._raster("INPUT")
+        band = self.read("Int", "BAND") if self.given("BAND") else 1
         source = _source(layer, band, self.crs())
         margin, memory = self.optional_number("MARGIN"), self.optional_number("MEMORY")
-        return Selection(source, self._rectangle(layer), margin, memory)
+        return Selection(source, self.rectangle(layer.crs()), margin, memory)
 
-    def _unreadable(self, name: str) -> RectharmError:
-        """Processing itself would drop a bad optional value, and run without it."""
-        complaint = tr('{} is "{}", which cannot be read. Correct it, or leave it out.')
-        return RectharmError(complaint.format(name, self._value(name)))
-
-    def _given(self, name: str) -> bool:
-        """False for None, for Qt's NULL and for empty text."""
-        return str(self._value(name)) not in ("None", "NULL", "")
-
-    def _value(self, name: str) -> object:
-        value = self._parameters.get(name)
-        if isinstance(value, QgsProperty):
-            return value.value(self._context.expressionContext())[0]
-        return value
-
-    def _codeless_project_crs(self) -> QgsCoordinateReferenceSystem | None:
-        """A dialog writes "[]" after a rectangle that was drawn in a CRS with no code."""
-        project = self._context.project()
-        return project.crs() if project and not project.crs().authid() else None
-
-    def _rectangle(self, layer: QgsRasterLayer) -> Rectangle | None:
-        if not self._given("EXTENT"):
+    def rectangle(self, own: QgsCoordinateReferenceSystem | None) -> Rectangle | None:
+        """EXTENT, for an input whose CRS is `own`. That is None if only the core can know it."""
+        if not self.given("EXTENT"):
             return None
+        known, own = own is not None, own or QgsCoordinateReferenceSystem()
         value, crs = self._value("EXTENT"), self.read("ExtentCrs", "EXTENT")
         # Text is read here, since QGIS would turn 170 to -170 degrees into the rest of the world.
         match = EXTENT_TEXT.fullmatch(value) if isinstance(value, str) else None
@@ -112,8 +142,8 @@ class Arguments:
         if match and not any(map(math.isnan, bounds)):
             west, east, south, north = bounds
             crs = QgsCoordinateReferenceSystem(match[5] or "")
-            if match[5] == "" and layer.crs().authid():
-                crs = self._codeless_project_crs() or layer.crs()
+            if match[5] == "" and (own.authid() or not known):
+                crs = self._codeless_project_crs() or own
             if match[5] and not crs.isValid():
                 return Rectangle(west, south, east, north, match[5])
         else:
@@ -129,8 +159,37 @@ class Arguments:
                 box.yMaximum(),
             )
             if isinstance(value, QgsRectangle) and not isinstance(value, QgsReferencedRectangle):
-                crs = layer.crs()
-        return Rectangle(west, south, east, north, None if crs == layer.crs() else _wkt(crs))
+                crs = own
+        return Rectangle(west, south, east, north, None if crs == own else wkt_of(crs))
+
+    def _unreadable(self, name: str) -> RectharmError:
+        """Processing itself would drop a bad optional value, and run without it."""
+        complaint = tr('{} is "{}", which cannot be read. Correct it, or leave it out.')
+        return RectharmError(complaint.format(name, self._value(name)))
+
+    def given(self, name: str) -> bool:
+        """False for None, for Qt's NULL and for empty text."""
+        return str(self._value(name)) not in ("None", "NULL", "")
+
+    def _raster(self, name: str) -> QgsRasterLayer:
+        layer = self.read("RasterLayer", name)
+        if layer is None or not layer.isValid():
+            complaint = tr(
+                "QGIS cannot open the {} raster. Check that its file exists and is whole."
+            )
+            raise RectharmError(complaint.format(name.lower()))
+        return layer
+
+    def _value(self, name: str) -> object:
+        value = self._parameters.get(name)
+        if isinstance(value, QgsProperty):
+            return value.value(self.context.expressionContext())[0]
+        return value
+
+    def _codeless_project_crs(self) -> QgsCoordinateReferenceSystem | None:
+        """A dialog writes "[]" after a rectangle that was drawn in a CRS with no code."""
+        project = self.context.project()
+        return project.crs() if project and not project.crs().authid() else None
 
 
 def _source(layer: QgsRasterLayer, band: int, stated_crs: str | None) -> Source:
@@ -150,14 +209,14 @@ def _source(layer: QgsRasterLayer, band: int, stated_crs: str | None) -> Source:
     return Source(
         re.split(r"\|(?:option|layername|credential)[:=]", layer.source())[0],
         band,
-        stated_crs or (_wkt(layer.crs()) if layer.crs() != provider.crs() else None),
+        stated_crs or (wkt_of(layer.crs()) if layer.crs() != provider.crs() else None),
         tuple((_bound(r.min(), -math.inf), _bound(r.max(), math.inf)) for r in ranges),
         not disowned,
         layer.name(),
     )
 
 
-def _wkt(crs: QgsCoordinateReferenceSystem) -> str | None:
+def wkt_of(crs: QgsCoordinateReferenceSystem) -> str | None:
     return str(crs.toWkt(WKT_PREFERRED)) if crs.isValid() else None
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any, ClassVar
 
 from qgis.core import (
@@ -17,13 +18,14 @@ from qgis.PyQt.QtGui import QIcon
 from ..core.apart import run_apart
 from ..core.errors import Cancelled, RectharmError
 from ..core.progress import Progress
-from ..core.results import Result
+from ..core.results import Columns, Layer
 from .arguments import Arguments
 from .loading import Styler, dress_on_loading
 from .packages import REQUIRED, advice, missing_packages
+from .sinks import PointSink
 from .text import ICON, icon, tr
 
-Job = Callable[[Progress], Mapping[str, Result]]
+Job = Callable[[Progress], Mapping[str, Layer]]
 GROUPS = {
     "transform": "Continuation and gradients",
     "models": "Models and scattered readings",
@@ -44,7 +46,9 @@ class Algorithm(QgsProcessingAlgorithm):
     def __init__(self, styler: Styler) -> None:
         super().__init__()
         self._styler = styler
-        self._made: list[tuple[str, str, Result]] = []
+        self._made: list[tuple[str, str, Layer]] = []
+        #: Where `job` wants the columns that the core returns under each name.
+        self.sinks: dict[str, PointSink] = {}
 
     def job(self, arguments: Arguments) -> Job:
         """Read the arguments. The job runs on another thread, and must not touch QGIS."""
@@ -88,24 +92,35 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> dict[str, str]:
         if missing := missing_packages():
             raise QgsProcessingException(advice(missing))
-        arguments = Arguments(self, parameters, context)
+        arguments = Arguments(self, parameters, context, feedback)
         progress = Progress(
             lambda fraction: feedback.setProgress(100 * fraction),
             feedback.pushInfo,
             feedback.pushWarning,
             feedback.isCanceled,
         )
+        results: dict[str, Layer] = {}
         try:
-            results = run_apart(self.job(arguments), progress)
+            results.update(run_apart(self.job(arguments), progress))
+            for key, sink in self.sinks.items():
+                if isinstance(columns := results[key], Columns):
+                    results[key] = replace(columns, columns={}, shown=sink.write(columns))
         except Cancelled:
-            feedback.pushInfo(tr("Cancelled. No output was changed."))
+            unchanged = (
+                tr("The points were not written.") if results else tr("No output was changed.")
+            )
+            feedback.pushInfo(f"{tr('Cancelled.')} {unchanged}")
             return {}
         except RectharmError as error:
             raise QgsProcessingException(str(error)) from None
         except ImportError as error:
             broken = [name for name in REQUIRED if (error.name or "").startswith(name)]
             raise QgsProcessingException(f"{advice(broken or REQUIRED)}\n({error})") from None
-        self._made = [(key, arguments.outputs[key], result) for key, result in results.items()]
+        finally:
+            self.sinks = {}
+        self._made = [
+            (k, path, results[k]) for k, path in arguments.outputs.items() if k in results
+        ]
         return arguments.outputs
 
     def postProcessAlgorithm(

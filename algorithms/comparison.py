@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingParameterFileDestination, QgsProcessingParameterNumber
-
 from .. import core
-from ..core.errors import RectharmError
 from ..core.progress import Progress
 from ..core.results import Result
 from . import parameters
 from .arguments import Arguments
 from .base import Algorithm, Job
-from .compat import INTEGER
 from .profiles import profile_line, read_line
 from .text import tr
 
@@ -38,30 +34,22 @@ class CompareBases(Algorithm):
         """
 
     def initAlgorithm(self, config: object = None) -> None:
-        order = QgsProcessingParameterNumber("ORDER", tr("Highest order"), INTEGER, None, True, 1)
         for parameter in (
             *parameters.raster_input(),
             profile_line(),
             parameters.explained(
-                order,
+                parameters.whole("ORDER", tr("Highest order")),
                 tr("If not set, what the samples support: up to 16, or 64 along a profile line."),
             ),
             *parameters.stated_crs(),
-            QgsProcessingParameterFileDestination(
-                "REPORT", tr("Report"), tr("HTML files (*.html)")
-            ),
-            QgsProcessingParameterFileDestination(
-                "TABLE", tr("Table of figures"), tr("CSV files (*.csv)"), None, True, False
-            ),
+            parameters.report_output(optional=False),
+            parameters.table_output("TABLE", tr("Table of figures")),
         ):
             self.addParameter(parameter)
 
     def job(self, arguments: Arguments) -> Job:
         selection, line = arguments.selection(), read_line(arguments)
-        number = arguments.optional_number("ORDER")
-        if number is not None and not number.is_integer():
-            raise RectharmError(tr("The order is {}. Give a whole number.").format(number))
-        order = None if number is None else int(number)
+        order = arguments.optional_whole("ORDER")
         report, table = arguments.required_output("REPORT"), arguments.output("TABLE")
 
         def run(progress: Progress) -> dict[str, Result]:

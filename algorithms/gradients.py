@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingParameterBoolean
-
 from .. import core
 from ..core.catalogue import GRADIENTS
 from . import parameters
@@ -42,7 +40,7 @@ class Gradients(Algorithm):
         for parameter in (
             *parameters.raster_input(),
             parameters.height(0.0),
-            QgsProcessingParameterBoolean("Z_DOWN", tr("z points down (the sign of 1VD)"), False),
+            parameters.z_down(),
             *parameters.fit_settings(),
             *(parameters.raster_output(k, tr(GRADIENTS[k].label), k in BY_DEFAULT) for k in ORDER),
             *parameters.quality_outputs(),

@@ -5,34 +5,34 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from qgis.core import (
+    QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
-    QgsRasterLayer,
 )
 from qgis.PyQt import sip
 
-from ..core.results import Result
+from ..core.results import Layer
 
-Styler = Callable[[QgsRasterLayer, Result], None]
+Styler = Callable[[QgsMapLayer, Layer], None]
 
 # A context owns its post-processors, but their Python halves must be kept alive here.
 _waiting: list[_PostProcessor] = []
 
 
 class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, styler: Styler, result: Result) -> None:
+    def __init__(self, styler: Styler, result: Layer) -> None:
         super().__init__()
         self._styler, self._result = styler, result
 
     def postProcessLayer(
-        self, layer: QgsRasterLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+        self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
         self._styler(layer, self._result)
 
 
 def dress_on_loading(
-    context: QgsProcessingContext, path: str, label: str, result: Result, styler: Styler
+    context: QgsProcessingContext, path: str, label: str, result: Layer, styler: Styler
 ) -> None:
     """If the output is to be loaded, style it. Name it too, unless its `label` was replaced."""
     if not context.willLoadLayerOnCompletion(path):

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import Any
+
 from qgis.core import (
     QgsProcessingParameterBand,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
+    QgsProcessingParameterEnum,
     QgsProcessingParameterExtent,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
@@ -46,6 +50,40 @@ def number(name: str, label: str, default: float | None, least: float | None = N
     return parameter
 
 
+def whole(name: str, label: str) -> Parameter:
+    """An optional count."""
+    return QgsProcessingParameterNumber(name, label, INTEGER, None, True, 1)
+
+
+def metres(name: str, label: str, default: float | None) -> Parameter:
+    parameter = number(name, label, default)
+    parameter.setMetadata({"widget_wrapper": {"decimals": 2}})
+    return parameter
+
+
+def switch(name: str, label: str) -> Parameter:
+    return QgsProcessingParameterBoolean(name, label, False)
+
+
+def choice(name: str, label: str, options: Mapping[Any, str]) -> Parameter:
+    """The first option is the default. Scripts give an option's index, so their order is fixed."""
+    return QgsProcessingParameterEnum(
+        name, label, [tr(text) for text in options.values()], False, 0
+    )
+
+
+def report_output(optional: bool = True) -> Parameter:
+    return QgsProcessingParameterFileDestination(
+        "REPORT", tr("Report"), tr("HTML files (*.html)"), None, optional, not optional
+    )
+
+
+def table_output(name: str, label: str) -> Parameter:
+    return QgsProcessingParameterFileDestination(
+        name, label, tr("CSV files (*.csv)"), None, True, False
+    )
+
+
 def raster_output(
     name: str, label: str, by_default: bool = True, optional: bool = True
 ) -> Parameter:
@@ -57,19 +95,41 @@ def raster_input() -> list[Parameter]:
         QgsProcessingParameterRasterLayer("INPUT", tr("Gravity or magnetic raster")),
         # Optional, or QGIS 3.22 would make every script give it.
         QgsProcessingParameterBand("BAND", tr("Band"), 1, "INPUT", optional=True),
-        explained(
-            QgsProcessingParameterExtent("EXTENT", tr("Rectangle"), optional=True),
-            tr("Where the answer is wanted, in any CRS. Empty means the whole layer."),
-        ),
+        rectangle(tr("Where the answer is wanted, in any CRS. Empty means the whole layer.")),
     ]
 
 
+def rectangle(help_text: str) -> Parameter:
+    parameter = QgsProcessingParameterExtent("EXTENT", tr("Rectangle"), optional=True)
+    return explained(parameter, help_text)
+
+
 def height(default: float) -> Parameter:
-    parameter = number("HEIGHT", tr("Height above the survey (m; negative is down)"), default)
-    parameter.setMetadata({"widget_wrapper": {"decimals": 2}})
     return explained(
-        parameter,
+        metres("HEIGHT", tr("Height above the survey (m; negative is down)"), default),
         tr("Metres from the level at which the raster was measured, whatever its CRS's unit."),
+    )
+
+
+def z_down() -> Parameter:
+    return switch("Z_DOWN", tr("z points down (the sign of 1VD)"))
+
+
+def cell_size(help_text: str) -> Parameter:
+    return explained(metres("CELL_SIZE", tr("Cell size (m)"), None), help_text)
+
+
+def target_crs() -> Parameter:
+    return advanced(
+        QgsProcessingParameterCrs("TARGET_CRS", tr("CRS of the grid"), optional=True),
+        tr("If not set, that of the data."),
+    )
+
+
+def memory() -> Parameter:
+    return advanced(
+        number("MEMORY", tr("Memory limit (MB)"), None, 0),
+        tr("If not set, most of the memory that is free."),
     )
 
 
@@ -98,18 +158,10 @@ def fit_settings() -> list[Parameter]:
             number("NOISE", tr("Noise to filter out (the raster's unit)"), None, 0),
             tr("A standard deviation. If not set, it is estimated, and filtered only going down."),
         ),
-        advanced(
-            number("MEMORY", tr("Memory limit (MB)"), None, 0),
-            tr("If not set, most of the memory that is free."),
-        ),
+        memory(),
         *stated_crs(),
     ]
 
 
 def quality_outputs() -> list[Parameter]:
-    return [
-        raster_output("ERROR", tr("Error map"), by_default=False),
-        QgsProcessingParameterFileDestination(
-            "REPORT", tr("Report"), tr("HTML files (*.html)"), None, True, False
-        ),
-    ]
+    return [raster_output("ERROR", tr("Error map"), by_default=False), report_output()]

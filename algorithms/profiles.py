@@ -7,17 +7,15 @@ from qgis.core import (
     QgsProcessingFeatureSource,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterFeatureSource,
-    QgsProviderRegistry,
 )
 
 from ..core.errors import RectharmError
 from ..core.line import Line
 from .arguments import Arguments
-from .compat import WKT_PREFERRED, _first
+from .compat import LINES, WKT_PREFERRED
 from .parameters import explained
 from .text import tr
 
-LINES = _first("Qgis.ProcessingSourceType.VectorLine", "QgsProcessing.SourceType.TypeVectorLine")
 Vertices = list[tuple[float, float]]
 # More parts than this are a network or a set of contours, and are not worth trying to join.
 MOST_PARTS = 10_000
@@ -34,7 +32,7 @@ def read_line(arguments: Arguments) -> Line | None:
     """The line in PROFILE, or None if there is none. Parts that meet end to end are joined."""
     source = arguments.read("Source", "PROFILE")
     if source is None:
-        if arguments._given("PROFILE"):
+        if arguments.given("PROFILE"):
             raise RectharmError(
                 tr("QGIS cannot open the profile line. Check its layer, or leave it out.")
             )
@@ -47,7 +45,8 @@ def read_line(arguments: Arguments) -> Line | None:
     crs, raster = source.sourceCrs(), arguments.read("RasterLayer", "INPUT")
     own = not crs.isValid() or (raster is not None and crs == raster.crs())
     wkt = None if own else str(crs.toWkt(WKT_PREFERRED))
-    return Line(tuple(_joined(parts, source.sourceName())), wkt, _file(arguments))
+    file = next(iter(arguments.vector_files("PROFILE")), None)
+    return Line(tuple(_joined(parts, source.sourceName())), wkt, file)
 
 
 def _parts(source: QgsProcessingFeatureSource) -> list[Vertices]:
@@ -94,11 +93,3 @@ def _several(name: str) -> RectharmError:
             'features only". To split a feature, use "Multipart to singleparts".'
         ).format(name)
     )
-
-
-def _file(arguments: Arguments) -> str | None:
-    layer = arguments.read("VectorLayer", "PROFILE")
-    if layer is None:
-        return None
-    uri = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
-    return uri.get("path") or None

@@ -9,13 +9,29 @@ from ..core.formats import DRIVERS
 from .comparison import CompareBases
 from .compat import FORMAT_PAIR
 from .continuation import Continuation
+from .evaluate import Evaluate
+from .fit import Fit
+from .fitpoints import FitPoints
+from .fitvectors import FitVectors
 from .geosoft import ImportGeosoft
 from .gradients import Gradients
 from .loading import Styler
+from .sample import Sample
 from .synthetic import SyntheticSurvey
 from .text import ICON, NAME, icon
 
-ALGORITHMS = (Continuation, Gradients, CompareBases, ImportGeosoft, SyntheticSurvey)
+ALGORITHMS = (
+    Continuation,
+    Gradients,
+    CompareBases,
+    ImportGeosoft,
+    SyntheticSurvey,
+    Fit,
+    Evaluate,
+    Sample,
+    FitPoints,
+    FitVectors,
+)
 
 
 class Provider(QgsProcessingProvider):
@@ -46,6 +62,3 @@ class Provider(QgsProcessingProvider):
     def supportedOutputRasterLayerFormatAndExtensions(self) -> list[object]:
         """QGIS 4 asks this instead."""
         return [FORMAT_PAIR(driver, ending) for ending, driver in DRIVERS.items()]
-
-    def supportsNonFileBasedOutput(self) -> bool:
-        return False

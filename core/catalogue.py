@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from .results import Kind
+
 
 @dataclass(frozen=True)
 class Product:
@@ -20,6 +22,10 @@ class Product:
     derivative: str | None
     order: int
     signed: bool = True
+
+    @property
+    def kind(self) -> Kind:
+        return "signed" if self.signed else "magnitude" if self.order else "field"
 
     def unit(self, field_unit: str) -> str:
         if self.key == "TILT":
@@ -45,3 +51,18 @@ GRADIENTS = {
         Product("TILT", "Tilt angle", "tilt", None, 0),
     )
 }
+#: What a saved model can give. Like the choices below, its order is that of an enum.
+PRODUCTS = {"FIELD": Product("FIELD", "Field", "", "", 0, signed=False), **GRADIENTS}
+BASES = {
+    "cosine+sine": "Cosine + sine (Haines's equation 23)",
+    "cosine+mixed": "Cosine + sine, without the sine-sine terms",
+    "cosine": "Cosine (22)",
+    "sine": "Sine",
+    "periodic": "Periodic (21)",
+}
+SOURCES = {
+    "internal": "Internal (below the readings)",
+    "external": "External (above the readings)",
+    "both": "Both",
+}
+PARTS = {"total": "Total", "internal": "Internal", "external": "External"}

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -86,17 +85,7 @@ class Field:
             return self.in_frame(axes, progress)
         if self._axes.uniform:
             return self._evaluate(self._gain(axes, self._axes), progress)
-        # The CRS's axes turn from cell to cell: mix the derivatives along the frame's.
-        mixes = {"x": self._axes.east, "y": self._axes.north}
-        choices = [list(zip("xy", mixes[a])) if a in mixes else [(a, 1.0)] for a in axes]
-        weights: dict[str, Array | float] = {}
-        for terms in itertools.product(*choices):
-            along = "".join(sorted(axis for axis, _ in terms))
-            weights[along] = weights.get(along, 0.0) + math.prod(weight for _, weight in terms)
-        parts = enumerate(weights.items())
-        return np.asarray(
-            sum(w * self.in_frame(a, progress.share(i, len(weights))) for i, (a, w) in parts)
-        )
+        return self._axes.mixed(axes, self.in_frame, progress)
 
     def in_frame(self, axes: str, progress: Progress = SILENT) -> Array:
         """Like `derivative`, but along the frame's own axes, which are always at right angles."""

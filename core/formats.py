@@ -13,3 +13,5 @@ DRIVERS = {
     "bil": "EHdr",
     "sdat": "SAGA",
 }
+#: The start of the name of a hidden folder in which an output is being written.
+UNFINISHED = ".rectharm-unfinished-"

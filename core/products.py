@@ -2,16 +2,26 @@
 
 from __future__ import annotations
 
+from typing import Protocol
+
 import numpy as np
 
 from .catalogue import Product
-from .field import Field
 from .harmonics.grid import Array
 from .progress import SILENT, Progress
 
 
-def compute(product: Product, field: Field, progress: Progress = SILENT) -> Array:
-    """The product on the survey's wanted cells."""
+class Seen(Protocol):
+    """A field and its derivatives at some places."""
+
+    z_down: bool
+
+    def derivative(self, axes: str, progress: Progress = SILENT) -> Array: ...
+
+    def in_frame(self, axes: str, progress: Progress = SILENT) -> Array: ...
+
+
+def compute(product: Product, field: Seen, progress: Progress = SILENT) -> Array:
     if product.derivative is not None:
         return field.derivative(product.derivative, progress)
     east, north = (field.in_frame(axis, progress.share(i, 3)) for i, axis in enumerate("xy"))
@@ -24,11 +34,9 @@ def compute(product: Product, field: Field, progress: Progress = SILENT) -> Arra
     return np.degrees(np.arctan2(vertical if field.z_down else -vertical, horizontal))
 
 
-def describe(product: Product, field: Field) -> str:
+def describe(product: Product, z_down: bool, where: str) -> str:
     """The product in a few words, such as "up 500 m" or "d/dz, up 500 m"."""
-    words = [product.short] if product.short else []
-    if field.z_down and (product.derivative or "").count("z") == 1:
-        words = ["1VD" if product.key == "DZ" else f"{product.short} (z down)"]
-    if field.height or not words:
-        words.append(f"{'down' if field.height < 0 else 'up'} {abs(field.height):.10g} m")
-    return ", ".join(words)
+    name = product.short
+    if z_down and (product.derivative or "").count("z") == 1:
+        name = "1VD" if product.key == "DZ" else f"{product.short} (z down)"
+    return ", ".join(filter(None, (name, where)))

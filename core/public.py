@@ -11,20 +11,31 @@ from .harmonics.model import Model
 from .harmonics.uncertainty import standard_errors
 from .jobs.comparison import compare_bases
 from .jobs.data import import_geosoft, write_synthetic
+from .jobs.evaluation import evaluate_model, sample_model
+from .jobs.fitting import fit_raster
+from .jobs.points import fit_points, fit_vectors
 from .jobs.transforms import continue_raster, gradient_rasters
 from .line import Line
+from .models.of_points import Gridding
+from .models.of_raster import Expansion
+from .points.table import Column, Points
 from .profile import Profile, read_profile
 from .progress import Progress
-from .results import Result
+from .results import Columns, Result
 from .selection import Rectangle, Selection, Source
 
 __all__ = [
     "Cancelled",
+    "Column",
+    "Columns",
     "DoubleFourierSeries",
+    "Expansion",
     "FourierSeries",
     "Grid",
+    "Gridding",
     "Line",
     "Model",
+    "Points",
     "Profile",
     "Progress",
     "Rectangle",
@@ -39,13 +50,18 @@ __all__ = [
     "continuation",
     "continue_raster",
     "damping_for",
+    "evaluate_model",
     "fit_double_fourier",
     "fit_fourier",
     "fit_grid",
+    "fit_points",
+    "fit_raster",
+    "fit_vectors",
     "gradient_rasters",
     "horizontal_derivative",
     "import_geosoft",
     "read_profile",
+    "sample_model",
     "standard_errors",
     "vertical_derivative",
     "write_synthetic",

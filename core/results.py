@@ -1,10 +1,14 @@
-"""What a job hands back about each raster that it wrote."""
+"""What a job hands back about each layer that it made."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal, Union
+
+if TYPE_CHECKING:
+    from .harmonics.grid import Array
 
 Kind = Literal["field", "signed", "magnitude", "error"]
 
@@ -19,3 +23,22 @@ class Result:
     kind: Kind
     low: float
     high: float
+
+
+@dataclass(frozen=True)
+class Columns:
+    """New attributes for a table of points: a number for each point, NaN where it has none.
+
+    The layer's colours are to show the column `shown`.
+    """
+
+    columns: Mapping[str, Array]
+    shown: str
+    title: str
+    unit: str
+    kind: Kind
+    low: float
+    high: float
+
+
+Layer = Union[Result, Columns]

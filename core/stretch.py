@@ -14,8 +14,8 @@ SAMPLE = 200_000
 
 def stretch(values: Array, kind: Kind) -> tuple[float, float]:
     """A robust range: about zero for a signed product, and from zero for a size."""
-    step = int(np.sqrt(values.size / SAMPLE)) + 1
-    sample = values[::step, ::step]
+    step = int((values.size / SAMPLE) ** (1 / values.ndim)) + 1
+    sample = values[(slice(None, None, step),) * values.ndim]
     sample = sample[np.isfinite(sample)]
     if sample.size < 100:
         sample = values[np.isfinite(values)]

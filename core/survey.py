@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,7 +17,8 @@ from .memory import MB, require_memory
 from .progress import SILENT, Progress
 from .raster.crs import stated_crs
 from .raster.lattice import Lattice, window_of
-from .raster.source import files_of, open_source
+from .raster.picking import files_behind, unit_of
+from .raster.source import open_source
 from .raster.values import read_values, working_type
 from .selection import Selection
 
@@ -88,7 +88,7 @@ def read_survey(
         double = dataset.dtypes[source.band - 1] == "float64"
         survey = Survey(
             title,
-            dataset.units[source.band - 1] or dataset.tags(source.band).get("units", ""),
+            unit_of(dataset, source),
             Grid(values[whole.flip], footprint.dx, footprint.dy),
             lattice,
             wanted,
@@ -96,10 +96,7 @@ def read_survey(
             frame,
             footprint,
             np.float64 if double else np.float32,
-            (
-                os.fspath(source.path),
-                *(files_of(dataset.name) if dataset.driver == "VRT" else dataset.files),
-            ),
+            files_behind(dataset, source),
         )
     _check_data(survey)
     progress.info(

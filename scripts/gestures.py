@@ -42,7 +42,8 @@ def context_menu(layer: QgsMapLayer) -> tuple[QMenu, QMenu | None]:
     """The menu that a right-click on the layer brings up, and our submenu in it."""
     iface.setActiveLayer(layer)
     menu = iface.layerTreeView().menuProvider().createContextMenu()
-    ours = [action.menu() for action in menu.actions() if action.text() == "Rectangular Harmonics"]
+    shown = (action for action in menu.actions() if action.isVisible())
+    ours = [action.menu() for action in shown if action.text() == "Rectangular Harmonics"]
     assert len(ours) <= 1
     return menu, ours[0] if ours else None
 

@@ -9,21 +9,50 @@ from qgis.core import (
     QgsColorRampLegendNodeSettings,
     QgsColorRampShader,
     QgsGradientColorRamp,
+    QgsGraduatedSymbolRenderer,
+    QgsMapLayer,
+    QgsMarkerSymbol,
     QgsRasterLayer,
     QgsRasterShader,
+    QgsRendererRange,
     QgsSingleBandPseudoColorRenderer,
     QgsStyle,
+    QgsVectorLayer,
 )
 
-from ..core.results import Kind, Result
+from ..core.results import Columns, Kind, Layer
 
 # Ramps that ship with QGIS, all with an even change in lightness.
 RAMPS = {"field": "Viridis", "signed": "RdBu", "magnitude": "Magma", "error": "Inferno"}
-STOPS = 33  # odd, so that zero has a colour of its own
+STOPS, CLASSES = 33, 9  # of rasters and of points; odd, so that zero has a colour of its own
 
 
-def apply_style(layer: QgsRasterLayer, result: Result) -> None:
+def apply_style(layer: QgsMapLayer, result: Layer) -> None:
     """Spread the ramp for this kind of result over its robust range."""
+    if isinstance(result, Columns):
+        _style_points(layer, result)
+    else:
+        _style_raster(layer, result)
+    layer.triggerRepaint()
+
+
+def _style_points(layer: QgsVectorLayer, result: Columns) -> None:
+    ramp, step = _ramp(result.kind), (result.high - result.low) / CLASSES
+    size = min(max(200 / math.sqrt(max(layer.featureCount(), 1)), 0.6), 2.6)  # millimetres
+    edges = [-math.inf, *(result.low + step * i for i in range(1, CLASSES)), math.inf]
+    ranges = []
+    for index, (low, high) in enumerate(zip(edges, edges[1:])):
+        outline = "solid" if size > 2 else "no"
+        symbol = QgsMarkerSymbol.createSimple({"size": str(size), "outline_style": outline})
+        symbol.setColor(ramp.color(index / (CLASSES - 1)))
+        label = (
+            f"up to {_label(high, result)}" if high < math.inf else f"over {_label(low, result)}"
+        )
+        ranges.append(QgsRendererRange(max(low, -1e300), min(high, 1e300), symbol, label))
+    layer.setRenderer(QgsGraduatedSymbolRenderer(result.shown, ranges))
+
+
+def _style_raster(layer: QgsRasterLayer, result: Layer) -> None:
     ramp, low, high = _ramp(result.kind), result.low, result.high
     colours = QgsColorRampShader(low, high, ramp)
     shares = [i / (STOPS - 1) for i in range(STOPS)]
@@ -42,7 +71,6 @@ def apply_style(layer: QgsRasterLayer, result: Result) -> None:
     renderer.setClassificationMin(low)
     renderer.setClassificationMax(high)
     layer.setRenderer(renderer)
-    layer.triggerRepaint()
 
 
 def _ramp(kind: Kind) -> QgsColorRamp:
@@ -54,7 +82,7 @@ def _ramp(kind: Kind) -> QgsColorRamp:
     return ramp
 
 
-def _label(value: float, result: Result) -> str:
+def _label(value: float, result: Layer) -> str:
     """Three digits of the range, however large the level under it."""
     level = max(abs(result.low), abs(result.high)) / (result.high - result.low)
     digits = max(3 + round(math.log10(max(level, 1))), len(f"{abs(value):.0f}"))

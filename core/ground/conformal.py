@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 from pyproj import Proj
+from rasterio import Affine
 from scipy import ndimage
 
 from ..blas import single_threaded
@@ -18,6 +19,7 @@ from ..raster.lattice import Lattice
 from ..raster.notation import parse_crs
 from .footprint import SAMPLES, Footprint, Globe
 from .frame import Axes, Vector
+from .placement import Placement
 from .warp import APRON, Positions, resample
 
 # The new cells are this much finer than the old, so that splines keep the shortest waves.
@@ -67,6 +69,14 @@ class Conformal:
             onto += f" in a stereographic projection centred on {lon:.4f} E, {lat:.4f} N"
             onto += f", whose scale varies by {distortion(self._footprint.radius):.2%}"
         return f"Cells vary by {self._footprint.unevenness:.1%}, so they are resampled to {onto}."
+
+    @property
+    def placement(self) -> Placement:
+        size = self._true_scale if self._globe else 1 / self._unit
+        west, north = self._west - self._dx / 2, self._north + self._dy / 2
+        cells = Affine.scale(size) * Affine(self._dx, 0, west, 0, -self._dy, north)
+        lattice = Lattice(self.resampled_shape, cells, self._lattice.crs)
+        return Placement(lattice, self._footprint.centre if self._globe else None, self._true_scale)
 
     @single_threaded()
     def refit(self, model: Model, known: Array, progress: Progress) -> Model:

@@ -84,6 +84,11 @@ def measure(lattice: Lattice) -> Footprint:
     rows, cols = (v.ravel() for v in np.meshgrid(*sides))
     across = 2 * (globe.in_space(rows, cols + 0.25) - globe.in_space(rows, cols - 0.25))
     down = 2 * (globe.in_space(rows + 0.25, cols) - globe.in_space(rows - 0.25, cols))
+    return Footprint(*_cell_shape(across, down), *middle_of(globe, rows, cols))
+
+
+def middle_of(globe: Globe, rows: Array, cols: Array) -> tuple[tuple[float, float], float]:
+    """The longitude and latitude amid these cells, and the angle from there to the farthest."""
     points = globe.in_space(rows, cols)
     points /= np.linalg.norm(points, axis=0)
     x, y, z = middle = points.mean(axis=1)
@@ -91,7 +96,7 @@ def measure(lattice: Lattice) -> Footprint:
     latitude = np.arctan2(z * (globe.a / globe.b) ** 2, np.hypot(x, y))
     centre = float(np.degrees(np.arctan2(y, x))), float(np.degrees(latitude))
     radius = float(np.degrees(np.arccos(np.clip(cosine, -1, 1))))
-    return Footprint(*_cell_shape(across, down), centre, radius)
+    return centre, radius
 
 
 def _cell_shape(across: Array, down: Array) -> tuple[float, float, float]:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol, Union
 
@@ -13,7 +16,9 @@ from ..harmonics.series import Gain
 from ..progress import Progress
 from ..raster.lattice import Lattice
 from .footprint import Footprint
+from .placement import Placement
 
+NEGLIGIBLE = 1e-7  # a share of a derivative that is not worth its transform
 Vector = tuple[Union[Array, float], Union[Array, float]]
 
 
@@ -32,6 +37,21 @@ class Axes:
     def uniform(self) -> bool:
         return not isinstance(self.scale, np.ndarray)
 
+    def mixed(
+        self, axes: str, in_frame: Callable[[str, Progress], Array], progress: Progress
+    ) -> Array:
+        """A derivative along the CRS's axes, from those along the frame's."""
+        mixes = {"x": self.east, "y": self.north}
+        choices = [list(zip("xy", mixes[a])) if a in mixes else [(a, 1.0)] for a in axes]
+        weights: dict[str, Array | float] = {}
+        for terms in itertools.product(*choices):
+            along = "".join(sorted(axis for axis, _ in terms))
+            weights[along] = weights.get(along, 0.0) + math.prod(weight for _, weight in terms)
+        parts = [(along, w) for along, w in weights.items() if np.abs(w).max() > NEGLIGIBLE]
+        return np.asarray(
+            sum(w * in_frame(a, progress.share(i, len(parts))) for i, (a, w) in enumerate(parts))
+        )
+
 
 class Frame(Protocol):
     """How the raster's cells lie in the plane of the fit."""
@@ -43,6 +63,10 @@ class Frame(Protocol):
     @property
     def resampled_shape(self) -> Shape | None:
         """The size of the grid that the data is resampled to, if it is."""
+
+    @property
+    def placement(self) -> Placement:
+        """Where the cells of the fit are."""
 
     def refit(self, model: Model, known: Array, progress: Progress) -> Model:
         """The model in this frame, from the one that was fitted on the raster's own cells."""
@@ -67,6 +91,10 @@ class OwnCells:
         size = f"{self.footprint.dx:.5g} x {self.footprint.dy:.5g} m"
         even = f"{self.footprint.unevenness:.2%}"
         return f"Cells are {size} on the ground, to within {even}, and are not resampled."
+
+    @property
+    def placement(self) -> Placement:
+        return Placement(self.lattice)
 
     def refit(self, model: Model, known: Array, progress: Progress) -> Model:
         return model

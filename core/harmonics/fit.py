@@ -103,7 +103,7 @@ def _fit_coarsest(canvas: Grid, period: Shape, prior: Prior) -> tuple[Series, Pl
     top, left = int(rows.min()), int(cols.min())
     rows, cols = rows - top, cols - left
     data = Window(0, 0, int(rows.max()) + 1, int(cols.max()) + 1)
-    down, across = (_cross_fade(n, p) for n, p in zip(data.shape, period))
+    down, across = (cross_fade(n, p) for n, p in zip(data.shape, period))
     targets = data.grown((len(down) - data.rows) // 2, (len(across) - data.cols) // 2)
 
     kriging = Kriging(prior, canvas.dx, canvas.dy, data.shape, targets)
@@ -119,7 +119,7 @@ def _fit_coarsest(canvas: Grid, period: Shape, prior: Prior) -> tuple[Series, Pl
     return Series.through(field, at, period, canvas.dx, canvas.dy), Plane(level, east, north)
 
 
-def _cross_fade(cells: int, period: int) -> Array:
+def cross_fade(cells: int, period: int) -> Array:
     """Weights along one axis that join the guess beyond one edge to that beyond the other."""
     gap = period - cells
     beyond = int(0.7 * gap)

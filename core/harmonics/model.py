@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -28,6 +29,9 @@ class Plane:
             down = self.level - self.north * dy * (at.row + np.arange(at.rows))
             values += down.astype(values.dtype)[:, None]
 
+    def raised(self, by: float) -> Plane:
+        return Plane(self.level + by, self.east, self.north)
+
     def gained(self, gain: Gain, width: float) -> Plane:
         """What a gain makes of a plane of this `width`, by its value and slope at k = 0."""
         small = 1e-9 / width
@@ -50,6 +54,13 @@ class Model:
     def width(self) -> float:
         """The longer side of the fitted grid, in metres."""
         return max(self.shape[0] * self.series.dy, self.shape[1] * self.series.dx)
+
+    @cached_property
+    def radial_prior(self) -> tuple[Array, Array]:
+        """Wavenumbers from zero to the cells' highest, and the prior's spectrum, never zero."""
+        highest = np.pi * np.hypot(1 / self.series.dx, 1 / self.series.dy)
+        k = np.append(0, np.geomspace(0.1 / self.width, highest, 600))
+        return k, self.prior.radial_spectrum(k) + np.finfo(float).tiny
 
     def evaluate(
         self, gain: Gain | None = None, at: Window | None = None, progress: Progress = SILENT

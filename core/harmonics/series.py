@@ -79,6 +79,18 @@ class Series:
         each(along_columns, _column_blocks(coefficients.shape[1], period), progress.part(0.4, 1))
         return cls(coefficients, period, dx, dy)
 
+    @property
+    def lengths(self) -> tuple[float, float]:
+        """The period east and north, in metres."""
+        return self.period[1] * self.dx, self.period[0] * self.dy
+
+    def wavenumbers(self) -> Wavenumbers:
+        """Those of the coefficients: a row of x and a column of y."""
+        count, width = self.coefficients.shape
+        kx = 2 * np.pi * fft.rfftfreq(self.period[1], self.dx)[:width]
+        ky = -2 * np.pi * fft.fftfreq(count, self.dy * self.period[0] / count)
+        return Wavenumbers(kx[None, :], ky[:, None])
+
     def refined(self) -> Series:
         """The same function on cells of half the size, less its shortest wave.
 
@@ -99,10 +111,10 @@ class Series:
         """The values on a window, after each coefficient is multiplied by `gain`."""
         real = self.coefficients.real.dtype
         count, width = self.coefficients.shape
-        kx = (2 * np.pi * fft.rfftfreq(self.period[1], self.dx)).astype(real)
-        ky = (-2 * np.pi * fft.fftfreq(count, self.dy * self.period[0] / count)).astype(real)
+        waves = self.wavenumbers()
+        kx, ky = waves.x[0].astype(real), waves.y[:, 0].astype(real)
         if gain is not None:
-            width = _useful_width(gain, kx[:width], ky)
+            width = _useful_width(gain, kx, ky)
         half = np.empty((at.rows, width), self.coefficients.dtype)
         values = np.empty(at.shape, real)
 

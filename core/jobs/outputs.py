@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Union
 
 from ..errors import RectharmError
+from ..models.file import write_model
+from ..models.saved import SavedModel
+from ..models.table import write_table
 from ..progress import Progress
 from ..raster.staging import Staging, staged, unwritable
 from ..raster.writing import Raster, check_format, write_raster
 from ..results import Kind, Result
 from ..stretch import stretch
-from ..version import VERSION
 
 PathLike = Union[str, "os.PathLike[str]"]
 
@@ -59,6 +61,18 @@ def write_text(text: str, path: PathLike, staging: Staging) -> None:
         file.write_text(text, encoding="utf-8")
 
 
-def tagged(settings: Mapping[str, str]) -> dict[str, str]:
-    """The settings that made a result, as its file keeps them."""
-    return {f"RECTHARM_{key}": value for key, value in {"VERSION": VERSION, **settings}.items()}
+def write_model_files(
+    saved: SavedModel,
+    model: PathLike | None,
+    coefficients: PathLike | None,
+    staging: Staging,
+    progress: Progress,
+) -> None:
+    if model:
+        with writing(model, staging) as file:
+            write_model(saved, file)
+    if coefficients:
+        if Path(coefficients).suffix.lower() != ".csv":
+            raise RectharmError("The coefficients are a CSV table. End the name with .csv.")
+        with writing(coefficients, staging) as file:
+            write_table(saved, file, progress)

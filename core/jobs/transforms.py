@@ -12,12 +12,12 @@ from ..field import Field, fit_survey
 from ..harmonics.grid import Grid, Window
 from ..products import compute, describe
 from ..progress import SILENT, Progress
-from ..raster.writing import Band, Raster
+from ..raster.writing import Band, Raster, tagged
 from ..report.field import FieldReport
 from ..results import Kind, Result
 from ..selection import Selection
 from ..survey import read_survey
-from .outputs import PathLike, outputs_to, tagged, write_result, write_text
+from .outputs import PathLike, outputs_to, write_result, write_text
 
 
 def continue_raster(
@@ -98,17 +98,16 @@ def _run(
 
         results = {}
         for index, (product, path) in enumerate(products.items()):
-            step, words = main.part(0.6, 1).share(index, len(products)), describe(product, field)
+            step, words = main.part(0.6, 1).share(index, len(products)), _describe(product, field)
             band = Band(
                 compute(product, field, step.part(0, 0.7)), words, product.unit(survey.unit)
             )
-            kind: Kind = "signed" if product.signed else "magnitude" if product.order else "field"
-            results[product.key] = write([band], path, words, kind, step.part(0.7, 1))
+            results[product.key] = write([band], path, words, product.kind, step.part(0.7, 1))
             del band
         if error:
             sigmas = field.errors([p.derivative or "" for p in linear], progress.part(0.1, 0.98))
             bands = [
-                Band(sigma, f"error of {describe(product, field)}", product.unit(survey.unit))
+                Band(sigma, f"error of {_describe(product, field)}", product.unit(survey.unit))
                 for product, sigma in zip(linear, sigmas)
             ]
             words = bands[0].description
@@ -117,6 +116,11 @@ def _run(
             write_text(page.render(field), report, staging)
         progress.advance(1)
     return results
+
+
+def _describe(product: Product, field: Field) -> str:
+    where = f"{'down' if field.height < 0 else 'up'} {abs(field.height):.10g} m"
+    return describe(product, field.z_down, where if field.height or not product.short else "")
 
 
 def _check_settings(height: float, noise: float | None, memory: float | None) -> None:

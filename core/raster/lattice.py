@@ -82,7 +82,7 @@ def window_of(lattice: Lattice, rectangle: Rectangle | None, title: str) -> Wind
     with np.errstate(invalid="ignore"):
         rows, cols = _overlap(lattice, rectangle, title)
     if not rows.size:
-        x, y = lattice.centres(*_outline(-0.5, -0.5, *np.subtract(lattice.shape, 0.5)))
+        x, y = lattice.centres(*border(-0.5, -0.5, *np.subtract(lattice.shape, 0.5)))
         raise RectharmError(
             f'The rectangle lies outside "{title}" (it covers {x.min():.8g} to {x.max():.8g} E, '
             f"{y.min():.8g} to {y.max():.8g} N). Draw it over the layer."
@@ -99,7 +99,7 @@ def _overlap(lattice: Lattice, rectangle: Rectangle, title: str) -> tuple[Array,
     """The outline of the overlap, in cells: each one's edge, where it is inside the other."""
     own = parse_crs(lattice.crs or "metres")
     other = parse_crs(rectangle.crs) if rectangle.crs and not own.is_engineering else own
-    west, south, east, north = _bounds(rectangle, full_turn(other))
+    west, south, east, north = bounds_of(rectangle, full_turn(other))
     try:
         to_own = None if own == other else Transformer.from_crs(other, own, always_xy=True)
     except ProjError as error:
@@ -107,7 +107,7 @@ def _overlap(lattice: Lattice, rectangle: Rectangle, title: str) -> tuple[Array,
             f'The rectangle cannot be carried into the CRS of "{title}". Give it in that CRS.'
         ) from error
 
-    x, y = _outline(west, south, east, north)
+    x, y = border(west, south, east, north)
     if to_own:
         x, y = to_own.transform(x, y)
     rows, cols = lattice.cells(x, y, full_turn(own))
@@ -115,7 +115,7 @@ def _overlap(lattice: Lattice, rectangle: Rectangle, title: str) -> tuple[Array,
     for index, count in zip((rows, cols), lattice.shape):
         on_raster &= (index >= -0.5) & (index <= count - 0.5)
 
-    edge_rows, edge_cols = _outline(0, 0, *np.subtract(lattice.shape, 1))
+    edge_rows, edge_cols = border(0, 0, *np.subtract(lattice.shape, 1))
     x, y = lattice.centres(edge_rows, edge_cols)
     if to_own:
         x, y = to_own.transform(x, y, direction="INVERSE")
@@ -127,7 +127,8 @@ def _overlap(lattice: Lattice, rectangle: Rectangle, title: str) -> tuple[Array,
     )
 
 
-def _bounds(rectangle: Rectangle, turn: float) -> tuple[float, float, float, float]:
+def bounds_of(rectangle: Rectangle, turn: float) -> tuple[float, float, float, float]:
+    """West, south, east and north, each pair in rising order."""
     west, east, sides = rectangle.west, rectangle.east, (rectangle.south, rectangle.north)
     if not np.isfinite([west, east, *sides]).all():
         raise RectharmError("The rectangle's bounds are not all numbers. Draw it again.")
@@ -138,7 +139,8 @@ def _bounds(rectangle: Rectangle, turn: float) -> tuple[float, float, float, flo
     return west, south, east + turn * (west > east), north
 
 
-def _outline(a0: float, b0: float, a1: float, b1: float) -> tuple[Array, Array]:
+def border(a0: float, b0: float, a1: float, b1: float) -> tuple[Array, Array]:
+    """Points along the four sides of the box between two corners."""
     a, b = np.linspace(a0, a1, OUTLINE_POINTS), np.linspace(b0, b1, OUTLINE_POINTS)
     ones = np.ones(OUTLINE_POINTS)
     return np.concatenate([a, a, a0 * ones, a1 * ones]), np.concatenate(

@@ -12,7 +12,7 @@ import numpy as np
 import rasterio
 from rasterio._err import CPLE_BaseError
 from rasterio.enums import ColorInterp
-from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.errors import NotGeoreferencedWarning, RasterioError, RasterioIOError
 from rasterio.io import DatasetReader
 
 from ..errors import RectharmError
@@ -24,7 +24,7 @@ from .netcdf import is_transposed, open_trusting_axes
 from .text import check_numbers, why_unreadable
 
 #: What rasterio raises when GDAL fails: the last, when GDAL gives no reason.
-GDAL_ERRORS = (RasterioError, CPLE_BaseError, SystemError)
+GDAL_ERRORS = (RasterioError, RasterioIOError, CPLE_BaseError, SystemError)
 COLOURS = (ColorInterp.red, ColorInterp.green, ColorInterp.blue, ColorInterp.alpha)
 
 # We say more about a raster with no coordinates than this warning does.

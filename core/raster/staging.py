@@ -12,10 +12,10 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..errors import RectharmError
+from ..formats import UNFINISHED
 from .source import files_of
 
-PREFIX = ".rectharm-unfinished-"
-# A folder with that prefix and this many seconds old was left by a job that was killed.
+# A folder of unfinished outputs that is this many seconds old was left by a job that was killed.
 ABANDONED = 24 * 3600
 # What GDAL and QGIS keep beside a raster. It would be wrong for the file that replaces it.
 STALE = (".aux.xml", ".ovr", ".msk")
@@ -37,7 +37,7 @@ class Staging:
                 raise RectharmError(f'Two outputs are both "{target}". Give each its own name.')
             if target.is_dir() or (target.exists() and not os.access(target, os.W_OK)):
                 raise RectharmError(f'"{target}" is a folder or is read-only. Choose another name.')
-            self._folders[target] = Path(tempfile.mkdtemp(prefix=PREFIX, dir=target.parent))
+            self._folders[target] = Path(tempfile.mkdtemp(prefix=UNFINISHED, dir=target.parent))
         except (OSError, UnicodeError) as error:
             raise unwritable(target, error) from error
         _sweep(target.parent)
@@ -130,6 +130,6 @@ def _same(one: Path, other: Path) -> bool:
 
 def _sweep(folder: Path) -> None:
     with suppress(OSError):
-        for left in folder.glob(PREFIX + "*"):
+        for left in folder.glob(UNFINISHED + "*"):
             if time.time() - left.stat().st_mtime > ABANDONED:
                 shutil.rmtree(left, ignore_errors=True)

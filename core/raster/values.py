@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 from rasterio.enums import MaskFlags
 from rasterio.io import DatasetReader
@@ -54,7 +56,12 @@ def read_values(
             "that the file does not declare. They are treated as having no data."
         )
     packing = dataset.scales[source.band - 1], dataset.offsets[source.band - 1]
-    _warn_of_suspects(values, source, packing, progress)
+    for value, count in suspects_among(values, *packing):
+        progress.warn(
+            f'{count} cells of "{source.title}" hold exactly {value:.8g}, which probably means no '
+            "data. They are used as readings. If they are not, the result is wrong: add the value "
+            "under Layer Properties > Transparency, or with --nodata."
+        )
     return values
 
 
@@ -85,18 +92,12 @@ def _read_into(out: Array, dataset: DatasetReader, source: Source, window: Raste
     return int(np.count_nonzero(absurd))
 
 
-def _warn_of_suspects(
-    values: Array, source: Source, packing: tuple[float, float], progress: Progress
-) -> None:
-    """A suspect is a round extreme that stands apart from all other values."""
+def suspects_among(
+    values: Array, scale: float = 1.0, offset: float = 0.0
+) -> Iterator[tuple[float, int]]:
+    """Each round extreme that stands apart from all other values, and how often it occurs."""
     for extreme in {np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)}:
-        scale, offset = packing
         if np.isclose(extreme, np.multiply(SUSPECTS, scale) + offset, rtol=1e-7).any():
-            count = np.count_nonzero(values == extreme)
             others = values[np.isfinite(values) & (values != extreme)]
             if others.size and np.abs(others - extreme).min() > others.std():
-                progress.warn(
-                    f'{count} cells of "{source.title}" hold exactly {extreme:.8g}, which probably '
-                    "means no data. They are used as readings. If they are not, the result is "
-                    "wrong: add the value under Layer Properties > Transparency, or with --nodata."
-                )
+                yield extreme, int(np.count_nonzero(values == extreme))

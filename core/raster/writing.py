@@ -18,6 +18,7 @@ from ..formats import DRIVERS
 from ..harmonics.grid import Array
 from ..progress import Progress
 from ..threads import blocks
+from ..version import VERSION
 from .lattice import Lattice
 from .notation import parse_crs
 from .source import GDAL_ERRORS
@@ -48,6 +49,11 @@ class Raster:
     lattice: Lattice
     dtype: type[np.floating] = np.float32
     tags: Mapping[str, str] = field(default_factory=dict)
+
+
+def tagged(settings: Mapping[str, str]) -> dict[str, str]:
+    """The settings that made a result, as its file keeps them."""
+    return {f"RECTHARM_{key}": value for key, value in {"VERSION": VERSION, **settings}.items()}
 
 
 def check_format(target: Path) -> str:

@@ -42,7 +42,7 @@ def draw_map(band: Band, kind: Kind, lattice: Lattice, aspect: float) -> bytes:
     axes.set_aspect(aspect * np.hypot(cells.a, cells.d) / np.hypot(cells.b, cells.e))
     axes.ticklabel_format(style="plain", useOffset=False)
     axes.locator_params(nbins=4)
-    figure.colorbar(image, extend="both", shrink=0.7).set_label(band.unit.replace("$", r"\$"))
+    figure.colorbar(image, extend="both", shrink=0.7).set_label(plain(band.unit))
     return png(figure)
 
 
@@ -65,6 +65,11 @@ def draw_spectrum(model: Model, damping: Damping | None) -> bytes:
     axes.invert_xaxis()
     axes.legend()
     return png(figure)
+
+
+def plain(text: str) -> str:
+    """A user's text, which matplotlib is not to read as a formula."""
+    return text.replace("$", r"\$")
 
 
 def png(figure: Figure) -> bytes:

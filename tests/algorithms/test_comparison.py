@@ -44,7 +44,7 @@ def line_in(layer):
     context = QgsProcessingContext()
     context.setProject(QgsProject.instance())
     algorithm = QgsApplication.processingRegistry().createAlgorithmById(ID)
-    return read_line(Arguments(algorithm, {"PROFILE": layer}, context))
+    return read_line(Arguments(algorithm, {"PROFILE": layer}, context, None))
 
 
 def text(line):

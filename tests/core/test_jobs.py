@@ -253,3 +253,11 @@ def test_the_command_line_gives_what_the_library_does(jobs, small, tmp_path, cap
 def test_the_public_names_are_all_there():
     for name in core.__all__:
         assert getattr(core, name).__name__ == name
+
+
+def test_a_second_run_replaces_a_report_and_a_damaged_raster(jobs, tmp_path):
+    report = tmp_path / "a.html"
+    for earlier in (report, jobs.output):
+        earlier.write_text("earlier")
+    assert np.isfinite(jobs.up(write(tmp_path / "in.tif"), report=report)).all()
+    assert "<img" in report.read_text()

@@ -1,13 +1,20 @@
 """Tests that run inside the real window, on the plugin as "Install from ZIP" leaves it."""
 
 import gc
+import math
 import os
 import sys
 from pathlib import Path
 
 import pytest
 import qgis.utils
-from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsProject, QgsVectorLayer
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsProcessingOutputLayerDefinition,
+    QgsProject,
+    QgsVectorLayer,
+)
 from qgis.gui import QgsMapToolExtent
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
@@ -65,9 +72,9 @@ def idle():
     return not QgsApplication.taskManager().countActiveTasks()
 
 
-def test_the_menu_is_on_rasters_only_and_on_those_of_a_loaded_project(layer, tmp_path):
-    points = PROJECT.addMapLayer(QgsVectorLayer("Point?crs=EPSG:32633", "points", "memory"))
-    assert context_menu(points)[1] is None
+def test_the_menu_is_not_on_lines_and_is_on_the_rasters_of_a_loaded_project(layer, tmp_path):
+    lines = PROJECT.addMapLayer(QgsVectorLayer("LineString?crs=EPSG:32633", "lines", "memory"))
+    assert context_menu(lines)[1] is None
     PROJECT.write(str(tmp_path / "a.qgz"))
     iface.newProject(False)
     PROJECT.read(str(tmp_path / "a.qgz"))
@@ -126,6 +133,19 @@ def test_the_gradients_dialog_opens_on_the_clicked_layer(layer, tmp_path):
     dialogs()[0].runButton().click()
     for product in ("d/dz", "horizontal gradient", "tilt"):
         assert layer_named(f"blanca, {product}").renderer().type() == "singlebandpseudocolor"
+
+
+def test_points_are_gridded_from_their_menu_and_the_residuals_arrive_styled(tmp_path):
+    rows = [f"{7 * i % 61 * 50},{i * 15},{math.sin(i / 30):.3f}" for i in range(200)]
+    (tmp_path / "a.csv").write_text("\n".join(["x,y,g", *rows]))
+    uri = f"{(tmp_path / 'a.csv').as_uri()}?xField=x&yField=y&crs=EPSG:32633"
+    choose(PROJECT.addMapLayer(QgsVectorLayer(uri, "stations", "delimitedtext")), "Grid Scattered")
+    (dialog,) = dialogs()
+    residuals = QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", PROJECT)
+    dialog.setParameters({"FIELD": "g", "RESIDUALS": residuals})
+    dialog.runButton().click()
+    assert layer_named("stations, at 0 m").renderer().type() == "singlebandpseudocolor"
+    assert layer_named("stations, residuals").renderer().classAttribute() == "residual"
 
 
 def test_cancel_in_the_dialog_stops_the_job_and_leaves_no_file(tmp_path):

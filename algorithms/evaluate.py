@@ -1,0 +1,61 @@
+"""rectharm:evaluate"""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingParameterRasterLayer
+
+from .. import core
+from . import model_parameters, parameters
+from .arguments import Arguments
+from .base import Algorithm, Job
+from .parameters import explained
+from .text import tr
+
+
+class Evaluate(Algorithm):
+    ID = "evaluate"
+    TITLE = "Evaluate a model on a grid"
+    GROUP = "models"
+    TAGS = "model,predict,resample,extrapolate,continuation,gradient,rectangular harmonics"
+    HELP = """
+        Makes a raster of the field, or of any gradient, from a saved model, at any height.
+
+        With nothing else set, it lies on the grid and at the height that the model was fitted for.
+        For another grid, give a <b>raster to match</b>, or any of a <b>rectangle</b>, a <b>cell
+        size</b> and a CRS.
+
+        Another grid also has values in small gaps and a little beyond the data. They are the
+        model's best guess, and grow less certain with distance.
+
+        Below the lowest reading, the field is damped as in "Continue up or down".
+        """
+
+    def initAlgorithm(self, config: object = None) -> None:
+        for parameter in (
+            *model_parameters.model_and_product(),
+            explained(
+                parameters.metres("HEIGHT", tr("Height (m)"), None),
+                tr("On the datum of the model's heights. If not set, the model's own level."),
+            ),
+            QgsProcessingParameterRasterLayer("GRID", tr("Raster to match"), optional=True),
+            parameters.rectangle(tr("In any CRS. Empty means all of the grid.")),
+            parameters.cell_size(tr("If not set, that of the model's own grid.")),
+            *model_parameters.product_settings(),
+            parameters.target_crs(),
+            parameters.raster_output("OUTPUT", tr("Evaluated model"), optional=False),
+        ):
+            self.addParameter(parameter)
+
+    def job(self, arguments: Arguments) -> Job:
+        model, output = arguments.read("File", "MODEL"), arguments.required_output("OUTPUT")
+        settings = {
+            **model_parameters.read_product(arguments),
+            "height": arguments.optional_number("HEIGHT"),
+            "like": arguments.optional_source("GRID"),
+            "rectangle": arguments.rectangle(None),
+            "cell_size": arguments.optional_number("CELL_SIZE"),
+            "crs": arguments.optional_crs("TARGET_CRS"),
+        }
+        return lambda progress: {
+            "OUTPUT": core.evaluate_model(model, output, progress=progress, **settings)
+        }

@@ -1,0 +1,72 @@
+"""The parameters of algorithms that save a model, or use one."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsProcessingParameterDefinition as Parameter
+from qgis.core import QgsProcessingParameterFile, QgsProcessingParameterFileDestination
+
+from ..core.catalogue import PARTS, PRODUCTS, SOURCES
+from . import parameters
+from .arguments import Arguments
+from .text import tr
+
+FILES = "Rectangular harmonic models (*.rha)"
+
+
+def model_output(optional: bool) -> Parameter:
+    return QgsProcessingParameterFileDestination(
+        "MODEL", tr("Model"), tr(FILES), None, optional, not optional
+    )
+
+
+def model_extras() -> list[Parameter]:
+    return [parameters.table_output("COEFFICIENTS", tr("Coefficients")), parameters.report_output()]
+
+
+def sources() -> Parameter:
+    return parameters.explained(
+        parameters.choice("SOURCES", tr("Sources"), SOURCES),
+        tr("Rocks are internal. Currents in the ionosphere are external."),
+    )
+
+
+def shortest_wavelength(otherwise: str) -> Parameter:
+    label = tr("Shortest wavelength (m)")
+    return parameters.explained(parameters.number("WAVELENGTH", label, None, 0), otherwise)
+
+
+def model_and_product() -> list[Parameter]:
+    labels = {key: product.label for key, product in PRODUCTS.items()}
+    return [
+        QgsProcessingParameterFile("MODEL", tr("Model"), fileFilter=tr(FILES)),
+        parameters.explained(
+            parameters.choice("PRODUCT", tr("Product"), labels),
+            tr("Of a model of components, the field is the potential and its gradients are they."),
+        ),
+    ]
+
+
+def product_settings() -> list[Parameter]:
+    return [
+        parameters.z_down(),
+        parameters.advanced(
+            parameters.choice("PART", tr("Part of the field"), PARTS),
+            tr("For a model that has both internal and external sources."),
+        ),
+        parameters.advanced(
+            parameters.number("REACH", tr("Reach beyond the data (m)"), None, 0),
+            tr("If not set, a tenth of the data's width; none on the model's own grid."),
+        ),
+    ]
+
+
+def read_product(arguments: Arguments) -> dict[str, Any]:
+    """The keywords that the core's functions on a model share."""
+    return {
+        "product": arguments.choice("PRODUCT", PRODUCTS),
+        "part": arguments.choice("PART", PARTS),
+        "z_down": arguments.read("Boolean", "Z_DOWN"),
+        "reach": arguments.optional_number("REACH"),
+    }

@@ -1,0 +1,115 @@
+"""A layer of points: its parameters, and reading it for the core."""
+
+from __future__ import annotations
+
+import math
+from array import array
+
+from qgis.core import (
+    QgsFeatureRequest,
+    QgsProcessingFeatureSource,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsWkbTypes,
+)
+from qgis.core import QgsProcessingParameterDefinition as Parameter
+
+from ..core.errors import Cancelled, RectharmError
+from ..core.points.table import Column, Points
+from . import parameters
+from .arguments import Arguments, wkt_of
+from .compat import POINTS, UNCHECKED
+from .text import tr
+
+MARKS = {None: "Automatic", ".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
+
+
+def point_input(label: str) -> Parameter:
+    return QgsProcessingParameterFeatureSource("INPUT", label, [POINTS])
+
+
+def field(name: str, label: str, optional: bool = True) -> Parameter:
+    """Of any type, since numbers are often stored as text."""
+    return QgsProcessingParameterField(name, label, None, "INPUT", optional=optional)
+
+
+def height_field() -> Parameter:
+    return parameters.explained(
+        field("HEIGHT_FIELD", tr("Field with each point's height (m)")),
+        tr("Above one datum, such as sea level. If not set, the points' Z, if they have it."),
+    )
+
+
+def point_settings() -> list[Parameter]:
+    return [
+        parameters.advanced(
+            parameters.number("POINT_HEIGHT", tr("One height for all points (m)"), None),
+            tr("Instead of a field or the points' Z."),
+        ),
+        parameters.advanced(
+            parameters.choice("DECIMAL", tr("Decimal mark of numbers in text"), MARKS),
+            tr("Needed only if the text could be read either way."),
+        ),
+        *parameters.stated_crs(),
+    ]
+
+
+def point_output(name: str, label: str, optional: bool) -> Parameter:
+    return QgsProcessingParameterFeatureSink(name, label, POINTS, None, optional, not optional)
+
+
+class PointLayer:
+    """The features of INPUT as `points`, with the `columns` that some field parameters name."""
+
+    def __init__(self, arguments: Arguments, keys: tuple[str, ...] = ()) -> None:
+        self.source: QgsProcessingFeatureSource = arguments.read("Source", "INPUT")
+        if self.source is None:
+            raise RectharmError(
+                tr("QGIS cannot open the input points. Check that their file exists and is whole.")
+            )
+        self._name, self.ids = self.source.sourceName(), array("q")
+        names = {
+            k: arguments.read("String", k) for k in (*keys, "HEIGHT_FIELD") if arguments.given(k)
+        }
+        level, mark = arguments.optional_number("POINT_HEIGHT"), arguments.choice("DECIMAL", MARKS)
+        if level is not None and "HEIGHT_FIELD" in names:
+            raise RectharmError(tr("Give a field of heights or one height for all, but not both."))
+        (x, y, z), values = self._read([self._index(name) for name in names.values()], arguments)
+        self.columns = {k: Column(n, v, mark) for (k, n), v in zip(names.items(), values)}
+        heights = self.columns.pop("HEIGHT_FIELD", level)
+        if heights is None and QgsWkbTypes.hasZ(self.source.wkbType()):
+            heights = Column("Z", z)
+        crs = arguments.crs() or wkt_of(self.source.sourceCrs())
+        self.points = Points(x, y, crs, heights, self._name, arguments.vector_files("INPUT"))
+
+    def _index(self, name: str) -> int:
+        index = int(self.source.fields().lookupField(name))
+        if index < 0:
+            raise RectharmError(
+                tr('"{}" has no field "{}". Choose from: {}.').format(
+                    self._name, name, ", ".join(self.source.fields().names())
+                )
+            )
+        return index
+
+    def _read(
+        self, indices: list[int], arguments: Arguments
+    ) -> tuple[list[array[float]], list[list[object]]]:
+        x, y, z = places = [array("d") for _ in range(3)]
+        values: list[list[object]] = [[] for _ in indices]
+        request = QgsFeatureRequest().setSubsetOfAttributes(indices)
+        for feature in self.source.getFeatures(request, UNCHECKED):
+            if len(x) % 4096 == 0 and arguments.feedback.isCanceled():
+                raise Cancelled
+            geometry = feature.geometry()
+            shape, point = geometry.constGet(), geometry.vertexAt(0)
+            single = shape is not None and shape.nCoordinates() == 1
+            self.ids.append(feature.id())
+            x.append(point.x() if single else math.nan)
+            y.append(point.y() if single else math.nan)
+            z.append(point.z())
+            for column, index in zip(values, indices):
+                value = feature.attribute(index)
+                column.append(value if type(value) in (float, int) else str(value))
+        return places, values

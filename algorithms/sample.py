@@ -1,0 +1,47 @@
+"""rectharm:sample"""
+
+from __future__ import annotations
+
+from .. import core
+from . import model_parameters, points
+from .arguments import Arguments
+from .base import Algorithm, Job
+from .points import PointLayer
+from .sinks import PointSink
+from .text import tr
+
+
+class Sample(Algorithm):
+    ID = "sample"
+    TITLE = "Sample a model at points"
+    GROUP = "models"
+    TAGS = "model,predict,points,stations,drape,interpolate,rectangular harmonics"
+    HELP = """
+        Adds the field, or any gradient, from a saved model to each point of a layer, at the point's
+        own height.
+
+        The height comes from a field or from the points' Z, on the datum of the model's heights.
+        With neither, it is the model's own level.
+
+        The result is a copy of the layer with one more field: "model", or the gradient's short
+        name. A point that is far beyond the model's data, or has no height, gets NULL.
+        """
+
+    def initAlgorithm(self, config: object = None) -> None:
+        for parameter in (
+            *model_parameters.model_and_product(),
+            points.point_input(tr("Points")),
+            points.height_field(),
+            *model_parameters.product_settings(),
+            *points.point_settings(),
+            points.point_output("OUTPUT", tr("Sampled points"), optional=False),
+        ):
+            self.addParameter(parameter)
+
+    def job(self, arguments: Arguments) -> Job:
+        model, settings = arguments.read("File", "MODEL"), model_parameters.read_product(arguments)
+        layer = PointLayer(arguments)
+        self.sinks["OUTPUT"], table = PointSink(arguments, "OUTPUT", layer), layer.points
+        return lambda progress: {
+            "OUTPUT": core.sample_model(model, table, progress=progress, **settings)
+        }

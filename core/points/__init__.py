@@ -1,0 +1,1 @@
+"""From a table of points, as people keep it, to readings in metres."""

@@ -1,0 +1,1 @@
+"""Fitting the series to readings wherever they were taken: arrays in metres, and no files."""
