@@ -20,6 +20,7 @@ from ..core.errors import Cancelled, RectharmError
 from ..core.progress import Progress
 from ..core.results import Columns, Layer
 from .arguments import Arguments
+from .collector import Collector
 from .loading import Styler, dress_on_loading
 from .packages import REQUIRED, advice, missing_packages
 from .sinks import PointSink
@@ -31,6 +32,7 @@ GROUPS = {
     "models": "Models and scattered readings",
     "data": "Get data",
 }
+_COLLECTOR = Collector()
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -85,6 +87,15 @@ class Algorithm(QgsProcessingAlgorithm):
         return type(self)(self._styler)
 
     def processAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> dict[str, str]:
+        with _COLLECTOR.paused():
+            return self._process(parameters, context, feedback)
+
+    def _process(
         self,
         parameters: dict[str, Any],
         context: QgsProcessingContext,

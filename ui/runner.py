@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import time
-from typing import Any
+from typing import Any, NamedTuple
 
 from qgis.core import (
     Qgis,
     QgsApplication,
+    QgsProcessingAlgorithm,
     QgsProcessingAlgRunnerTask,
     QgsProcessingContext,
     QgsProcessingFeedback,
@@ -37,38 +38,47 @@ class _Feedback(QgsProcessingFeedback):
         self.messages.append((error, Qgis.MessageLevel.Critical))
 
 
+class _Run(NamedTuple):
+    task: QgsProcessingAlgRunnerTask
+    context: QgsProcessingContext
+    feedback: _Feedback
+
+
 class Runner:
-    """Holds each task's context and feedback until it has ended and its layers are loaded."""
+    """Holds each task, with its context and feedback, until QGIS has deleted it.
+
+    Let go any sooner, they would form a cycle with the task's slot, for any thread to collect.
+    """
 
     def __init__(self, iface: QgisInterface) -> None:
         self._iface = iface
-        self._running: list[QgsProcessingAlgRunnerTask] = []
+        self._runs: list[_Run] = []
+        self._stopped = False
 
     def start(self, algorithm_id: str, parameters: dict[str, Any]) -> None:
-        from processing.gui.Postprocessing import handleAlgorithmResults
-
         algorithm = QgsApplication.processingRegistry().algorithmById(algorithm_id)
         context, feedback = QgsProcessingContext(), _Feedback()
         context.setProject(QgsProject.instance())
         task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, feedback)
-
-        def finish(succeeded: bool) -> None:
-            if task not in self._running:
-                return
-            self._running.remove(task)
-            if succeeded:
-                handleAlgorithmResults(algorithm, context, feedback)
-            for message, level in feedback.messages:
-                show(self._iface, message, level)
-
-        task.executed.connect(finish)
-        self._running.append(task)
+        run = _Run(task, context, feedback)
+        self._runs = [*(old for old in self._runs if not sip.isdeleted(old.task)), run]
+        task.executed.connect(lambda succeeded: self._finish(algorithm, run, succeeded))
         QgsApplication.taskManager().addTask(task)
+
+    def _finish(self, algorithm: QgsProcessingAlgorithm, run: _Run, succeeded: bool) -> None:
+        from processing.gui.Postprocessing import handleAlgorithmResults
+
+        if self._stopped:
+            return
+        if succeeded:
+            handleAlgorithmResults(algorithm, run.context, run.feedback)
+        for message, level in run.feedback.messages:
+            show(self._iface, message, level)
 
     def stop(self) -> None:
         """Cancel every task and wait for it: none may outlive the provider."""
-        tasks, self._running = self._running, []
-        for task in tasks:
+        self._stopped, tasks = True, [run.task for run in self._runs]
+        for task in filter(_unfinished, tasks):
             task.cancel()
         deadline = time.monotonic() + PATIENCE
         while time.monotonic() < deadline and any(map(_unfinished, tasks)):

@@ -4,6 +4,7 @@ import gc
 import math
 import os
 import sys
+import threading
 from pathlib import Path
 
 import pytest
@@ -208,7 +209,15 @@ def test_two_hundred_runs_four_at_a_time_leak_nothing(tmp_path):
         pages = int(Path("/proc/self/statm").read_text().split()[1])
         return pages * os.sysconf("SC_PAGE_SIZE") / 2**20, len(os.listdir("/proc/self/fd"))
 
+    def note(phase, _):
+        collecting.add(threading.current_thread().name)
+
+    collecting = set()
+    gc.callbacks.append(note)
     (memory, files), (later_memory, later_files) = use(15), use(35)
+    gc.callbacks.remove(note)
+    assert collecting == {"MainThread"}  # on any other, it would destroy Qt's objects
+    assert gc.isenabled()
     assert later_memory - memory < 40
     assert later_files <= files + 2
 
