@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from array import array
+from pathlib import Path
 
 from qgis.core import (
     QgsFeatureRequest,
+    QgsPoint,
     QgsProcessingFeatureSource,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
@@ -68,7 +69,8 @@ class PointLayer:
             raise RectharmError(
                 tr("QGIS cannot open the input points. Check that their file exists and is whole.")
             )
-        self._name, self.ids = self.source.sourceName(), array("q")
+        files, self.ids = arguments.vector_files("INPUT"), array("q")
+        self._name = self.source.sourceName() or (Path(files[0]).stem if files else "points")
         names = {
             k: arguments.read("String", k) for k in (*keys, "HEIGHT_FIELD") if arguments.given(k)
         }
@@ -81,7 +83,7 @@ class PointLayer:
         if heights is None and QgsWkbTypes.hasZ(self.source.wkbType()):
             heights = Column("Z", z)
         crs = arguments.crs() or wkt_of(self.source.sourceCrs())
-        self.points = Points(x, y, crs, heights, self._name, arguments.vector_files("INPUT"))
+        self.points = Points(x, y, crs, heights, self._name, files)
 
     def _index(self, name: str) -> int:
         index = int(self.source.fields().lookupField(name))
@@ -103,11 +105,13 @@ class PointLayer:
             if len(x) % 4096 == 0 and arguments.feedback.isCanceled():
                 raise Cancelled
             geometry = feature.geometry()
-            shape, point = geometry.constGet(), geometry.vertexAt(0)
-            single = shape is not None and shape.nCoordinates() == 1
+            point = geometry.constGet()
+            if type(point) is not QgsPoint:
+                single = point is not None and point.nCoordinates() == 1
+                point = geometry.vertexAt(0) if single else QgsPoint()  # which is all NaN
             self.ids.append(feature.id())
-            x.append(point.x() if single else math.nan)
-            y.append(point.y() if single else math.nan)
+            x.append(point.x())
+            y.append(point.y())
             z.append(point.z())
             for column, index in zip(values, indices):
                 value = feature.attribute(index)

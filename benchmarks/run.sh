@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Every figure in docs/benchmarks.md, peers included: run.sh [speed] [accuracy] [GRID...]
+# or, for scattered readings: run.sh points osborne-magnetic.csv.xz
 # Each GRID is a real raster to cut further test windows from.
 set -euo pipefail
 here=$(cd "$(dirname "$0")" && pwd)
@@ -13,7 +14,7 @@ fi
 
 parts=() grids=()
 for argument in "$@"; do
-  if [[ $argument == speed || $argument == accuracy ]]; then parts+=("$argument"); else grids+=("$argument"); fi
+  if [[ -f $here/$argument.py ]]; then parts+=("$argument"); else grids+=("$argument"); fi
 done
 ((${#parts[@]})) || parts=(speed accuracy)
 export PYTHONPATH=$here/../scripts:$here/../tests/support
