@@ -12,13 +12,14 @@ from qgis.core import (
     QgsFeatureSink,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
+    QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
     QgsProcessingOutputLayerDefinition,
     QgsProperty,
-    QgsProviderRegistry,
     QgsRasterLayer,
     QgsRectangle,
     QgsReferencedRectangle,
+    QgsVectorLayer,
 )
 
 from ..core.errors import RectharmError
@@ -75,6 +76,14 @@ class Arguments:
             return str(value.sink.valueAsString(self.context.expressionContext())[0])
         return str(self._value(name)) if self.given(name) else ""
 
+    def appends(self, name: str) -> bool:
+        value = self._parameters.get(name)
+        return isinstance(value, QgsProcessingOutputLayerDefinition) and value.useRemapping()
+
+    def options(self, name: str) -> dict[str, Any]:
+        """Those that were chosen for writing an output, such as its encoding."""
+        return dict(getattr(self._parameters.get(name), "createOptions", {}))
+
     def sink(self, name: str, *kind: object) -> QgsFeatureSink:
         """`kind` is the fields, the type of geometry and the CRS."""
         sink, self.outputs[name] = self._algorithm.parameterAsSink(
@@ -116,12 +125,12 @@ class Arguments:
         """The first band of a raster other than the input."""
         return _source(self._raster(name), 1, None) if self.given(name) else None
 
-    def vector_files(self, name: str) -> tuple[str, ...]:
-        layer = self.read("VectorLayer", name)
-        if layer is None:
-            return ()
-        uri = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
-        return (uri["path"],) if uri.get("path") else ()
+    def vector_layer(self, name: str) -> QgsVectorLayer | None:
+        """The layer behind a source of features, even if only some of them are taken."""
+        value = self._parameters.get(name)
+        if isinstance(value, QgsProcessingFeatureSourceDefinition):
+            value = value.source
+        return self._algorithm.parameterAsVectorLayer({name: value}, name, self.context)
 
     def selection(self) -> Selection:
         layer = self._raster("INPUT")

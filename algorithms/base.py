@@ -112,7 +112,10 @@ class Algorithm(QgsProcessingAlgorithm):
         )
         results: dict[str, Layer] = {}
         try:
-            results.update(run_apart(self.job(arguments), progress))
+            job = self.job(arguments)
+            for sink in self.sinks.values():
+                sink.destination.check_apart()
+            results.update(run_apart(job, progress))
             for key, sink in self.sinks.items():
                 if isinstance(columns := results[key], Columns):
                     results[key] = replace(columns, columns={}, shown=sink.write(columns))

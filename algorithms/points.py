@@ -12,18 +12,26 @@ from qgis.core import (
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
+    QgsProviderRegistry,
+    QgsVectorLayer,
     QgsWkbTypes,
 )
 from qgis.core import QgsProcessingParameterDefinition as Parameter
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ..core.errors import Cancelled, RectharmError
 from ..core.points.table import Column, Points
 from . import parameters
 from .arguments import Arguments, wkt_of
 from .compat import POINTS, UNCHECKED
+from .delimited import warn_of_dropped_rows
 from .text import tr
 
 MARKS = {None: "Automatic", ".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
+Z_IN_FEET = (
+    'The CRS of "{}" is in feet, but its Z is taken as metres. If Z is in feet too, this result is '
+    "wrong: give a field of heights in metres."
+)
 
 
 def point_input(label: str) -> Parameter:
@@ -61,7 +69,10 @@ def point_output(name: str, label: str, optional: bool) -> Parameter:
 
 
 class PointLayer:
-    """The features of INPUT as `points`, with the `columns` that some field parameters name."""
+    """The features of INPUT as `points`, with the `columns` that some field parameters name.
+
+    `crs` is theirs, and `table` their layer's name within its file, if it has one.
+    """
 
     def __init__(self, arguments: Arguments, keys: tuple[str, ...] = ()) -> None:
         self.source: QgsProcessingFeatureSource = arguments.read("Source", "INPUT")
@@ -69,8 +80,11 @@ class PointLayer:
             raise RectharmError(
                 tr("QGIS cannot open the input points. Check that their file exists and is whole.")
             )
-        files, self.ids = arguments.vector_files("INPUT"), array("q")
-        self._name = self.source.sourceName() or (Path(files[0]).stem if files else "points")
+        layer, self.ids = arguments.vector_layer("INPUT"), array("q")
+        file, self.table = origin(layer)
+        self._name = self.source.sourceName() or self.table or Path(file or "points").stem
+        if file:
+            warn_of_dropped_rows(layer, file, arguments.feedback)
         names = {
             k: arguments.read("String", k) for k in (*keys, "HEIGHT_FIELD") if arguments.given(k)
         }
@@ -80,13 +94,22 @@ class PointLayer:
         (x, y, z), values = self._read([self._index(name) for name in names.values()], arguments)
         self.columns = {k: Column(n, v, mark) for (k, n), v in zip(names.items(), values)}
         heights = self.columns.pop("HEIGHT_FIELD", level)
+        stated, crs = (
+            arguments.read("Crs", "CRS"),
+            arguments.crs() or wkt_of(self.source.sourceCrs()),
+        )
+        self.crs = stated if stated.isValid() else self.source.sourceCrs()
         if heights is None and QgsWkbTypes.hasZ(self.source.wkbType()):
             heights = Column("Z", z)
-        crs = arguments.crs() or wkt_of(self.source.sourceCrs())
-        self.points = Points(x, y, crs, heights, self._name, files)
+            if "foot" in (crs or "").lower():
+                arguments.feedback.pushWarning(tr(Z_IN_FEET).format(self._name))
+        self.points = Points(x, y, crs, heights, self._name, (file,) if file else ())
 
     def _index(self, name: str) -> int:
         index = int(self.source.fields().lookupField(name))
+        if self.source.fields().isEmpty():
+            complaint = tr('QGIS finds no fields in "{}". If it is text, check its header row.')
+            raise RectharmError(complaint.format(self._name))
         if index < 0:
             raise RectharmError(
                 tr('"{}" has no field "{}". Choose from: {}.').format(
@@ -115,5 +138,19 @@ class PointLayer:
             z.append(point.z())
             for column, index in zip(values, indices):
                 value = feature.attribute(index)
-                column.append(value if type(value) in (float, int) else str(value))
+                column.append(value if type(value) in (float, int, bool) else _text(value))
         return places, values
+
+
+def origin(layer: QgsVectorLayer | None) -> tuple[str | None, str | None]:
+    """The file that a layer is read from, and its name in there, if it has them."""
+    if layer is None:
+        return None, None
+    uri = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+    return uri.get("path") or None, uri.get("layerName") or None
+
+
+def _text(value: object) -> str:
+    if isinstance(value, (QDate, QTime, QDateTime)):
+        return str(value.toString(Qt.DateFormat.ISODate))
+    return str(value)

@@ -14,6 +14,7 @@ from ..core.line import Line
 from .arguments import Arguments
 from .compat import LINES, WKT_PREFERRED
 from .parameters import explained
+from .points import origin
 from .text import tr
 
 Vertices = list[tuple[float, float]]
@@ -45,7 +46,7 @@ def read_line(arguments: Arguments) -> Line | None:
     crs, raster = source.sourceCrs(), arguments.read("RasterLayer", "INPUT")
     own = not crs.isValid() or (raster is not None and crs == raster.crs())
     wkt = None if own else str(crs.toWkt(WKT_PREFERRED))
-    file = next(iter(arguments.vector_files("PROFILE")), None)
+    file = origin(arguments.vector_layer("PROFILE"))[0]
     return Line(tuple(_joined(parts, source.sourceName())), wkt, file)
 
 

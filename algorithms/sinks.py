@@ -3,64 +3,62 @@
 from __future__ import annotations
 
 import math
-import os
-import re
-import tempfile
 from collections.abc import Callable
-from pathlib import Path
 
-from qgis.core import QgsFeatureRequest, QgsFeatureSink, QgsField, QgsFields, QgsProcessingUtils
+from qgis.core import (
+    QgsFeatureRequest,
+    QgsFeatureSink,
+    QgsField,
+    QgsFields,
+    QgsProcessingUtils,
+)
 
-from ..core.errors import Cancelled, RectharmError
-from ..core.formats import UNFINISHED
+from ..core.errors import Cancelled
 from ..core.results import Columns
 from .arguments import Arguments
 from .compat import DOUBLE_FIELD, UNCHECKED
+from .destination import Destination
 from .points import PointLayer
 from .text import tr
 
-# Such as "memory:" or "postgres://…", and not a path with a drive letter.
-PROVIDER = re.compile(r"[A-Za-z]{2,}:|TEMPORARY_OUTPUT$")
-
 
 class PointSink:
-    """The output `name`. A plain file is checked now, and later written beside its target."""
+    """The output `name`. Its `destination` is checked now, and written once the job is done."""
 
     def __init__(self, arguments: Arguments, name: str, layer: PointLayer) -> None:
-        self._arguments, self._name, self._layer = arguments, name, layer
-        self._target = None
-        if not PROVIDER.match(arguments.destination(name)):
-            self._target = Path(arguments.required_output(name))
-            if any(Path(f).resolve() == self._target.resolve() for f in layer.points.files):
-                raise RectharmError(
-                    tr('The output would replace the input, "{}". Choose another name.').format(
-                        self._target
-                    )
-                )
-            self._scratch().cleanup()
+        self._arguments, self._layer = arguments, layer
+        self.destination = Destination(arguments, name, layer)
 
     def write(self, result: Columns) -> str:
         """Returns the name that the layer's colours are to show, which may have been changed."""
-        arguments, source = self._arguments, self._layer.source
-        fields = QgsFields(source.fields())
-        names = {name: _append(fields, name) for name in result.columns}
-        kind = fields, source.wkbType(), source.sourceCrs()
-        if self._target is None:
-            self._fill(lambda: arguments.sink(self._name, *kind), fields, result)
-            return names[result.shown]
-        with self._scratch() as folder:
-            path = str(Path(folder) / self._target.name)
-            self._fill(
-                lambda: QgsProcessingUtils.createFeatureSink(path, arguments.context, *kind)[0],
-                fields,
-                result,
-            )
-            try:
-                for file in Path(folder).iterdir():
-                    os.replace(file, self._target.with_name(file.name))
-            except OSError as error:
-                raise self._unwritable(error.strerror) from error
+        arguments, destination, fields = self._arguments, self.destination, self._own_fields()
+        names = {name: _free_name(fields, name) for name in result.columns}
+        for name, free in names.items():
+            fields.append(QgsField(free, DOUBLE_FIELD))
+            if free != name:
+                words = tr('The layer has a field "{}" already, so the new one is "{}".')
+                arguments.feedback.pushInfo(words.format(name, free))
+        kind = fields, self._layer.source.wkbType(), self._layer.crs
+        if destination.whole:
+            with destination.staged() as path:
+                given = str(path), arguments.context, *kind, arguments.options(destination.name)
+                self._fill(lambda: QgsProcessingUtils.createFeatureSink(*given)[0], fields, result)
+        else:
+            self._fill(lambda: arguments.sink(destination.name, *kind), fields, result)
         return names[result.shown]
+
+    def _own_fields(self) -> QgsFields:
+        """A GeoPackage takes "fid" for its key, and in a survey that is often the fiducial."""
+        source, file = self._layer.source, self.destination.file
+        fields = QgsFields(source.fields())
+        index = fields.lookupField("fid")
+        if index >= 0 and file and file.suffix.lower() == ".gpkg":
+            keys = {value for value in source.uniqueValues(index) if type(value) is int}
+            if len(keys) < len(self._layer.ids):
+                fields.rename(index, free := _free_name(fields, "fid"))
+                words = tr('The field "fid" cannot be a GeoPackage\'s key, and becomes "{}".')
+                self._arguments.feedback.pushInfo(words.format(free))
+        return fields
 
     def _fill(
         self, opened: Callable[[], QgsFeatureSink], fields: QgsFields, result: Columns
@@ -82,30 +80,17 @@ class PointSink:
                 feature.setFields(fields, False)
                 feature.setAttributes([*old, *(None if math.isnan(v) else v for v in new)])
                 if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
-                    raise self._unwritable(sink.lastError())
+                    raise self.destination.unwritable(sink.lastError())
+            if not sink.flushBuffer():
+                raise self.destination.unwritable(sink.lastError())
         finally:
             del sink
 
-    def _scratch(self) -> tempfile.TemporaryDirectory[str]:
-        assert self._target
-        try:
-            return tempfile.TemporaryDirectory(prefix=UNFINISHED, dir=self._target.parent)
-        except OSError as error:
-            raise self._unwritable(error.strerror) from error
 
-    def _unwritable(self, reason: str | None) -> RectharmError:
-        complaint = tr(
-            '"{}" cannot be written ({}). Choose a folder that exists, that you may write to and '
-            "that has room, and a file that no program has open."
-        )
-        return RectharmError(complaint.format(self._target or self._name, reason))
-
-
-def _append(fields: QgsFields, name: str) -> str:
-    """Add a field without hiding one of the same name, and within a shapefile's ten letters."""
+def _free_name(fields: QgsFields, name: str) -> str:
+    """One that hides no field, and is within a shapefile's ten letters."""
     taken, free, count = {old.lower() for old in fields.names()}, name, 1
     while free in taken:
         count += 1
         free = f"{name[: 10 - len(f'_{count}')]}_{count}"
-    fields.append(QgsField(free, DOUBLE_FIELD))
     return free

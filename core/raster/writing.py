@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import sqlite3
 from collections.abc import Mapping, Sequence
-from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from xml.etree import ElementTree
@@ -14,7 +12,7 @@ import rasterio
 import rasterio.shutil
 
 from ..errors import RectharmError
-from ..formats import DRIVERS
+from ..formats import DRIVERS, keep_other_layers
 from ..harmonics.grid import Array
 from ..progress import Progress
 from ..threads import blocks
@@ -56,7 +54,7 @@ def tagged(settings: Mapping[str, str]) -> dict[str, str]:
     return {f"RECTHARM_{key}": value for key, value in {"VERSION": VERSION, **settings}.items()}
 
 
-def check_format(target: Path) -> str:
+def check_format(target: Path, bands: int = 1) -> str:
     """The driver for a target's name, if the target may be replaced."""
     driver = DRIVERS.get(target.suffix[1:].lower())
     if driver is None:
@@ -64,16 +62,15 @@ def check_format(target: Path) -> str:
             f'"{target.name}" does not name a format that can hold the result. End it with one '
             f"of: .{', .'.join(DRIVERS)}."
         )
-    if driver == "GPKG" and _layers(target) - {target.stem}:
-        raise RectharmError(
-            f'"{target.name}" holds other layers, which writing it would erase. Choose a new name.'
-        )
+    if bands > 1 and driver in ("GS7BG", "AAIGrid", "GPKG", "SAGA", "netCDF"):
+        raise RectharmError(f'"{target.name}" can hold only one band. Write a .tif instead.')
+    keep_other_layers(target)
     return driver
 
 
 def write_raster(raster: Raster, target: Path, staging: Staging, progress: Progress) -> None:
     """Write the raster where `staging` keeps the target."""
-    driver, path = check_format(target), staging.path(target)
+    driver, path = check_format(target, len(raster.bands)), staging.path(target)
     try:
         with rasterio.Env():
             if driver == "GTiff":
@@ -149,9 +146,6 @@ def _upright(raster: Raster) -> Raster:
 
 
 def _convert(raster: Raster, path: Path, driver: str, progress: Progress) -> None:
-    single = driver in ("GS7BG", "AAIGrid", "GPKG", "SAGA", "netCDF")
-    if single and len(raster.bands) > 1:
-        raise RectharmError(f'"{path.name}" can hold only one band. Write a .tif instead.')
     if raster.lattice.transform.b or raster.lattice.transform.d:
         raise RectharmError(
             f'"{path.name}" cannot hold rotated cells like the input\'s. Write a .tif instead.'
@@ -182,11 +176,3 @@ def _check_copy(raster: Raster, path: Path) -> None:
             found = file.read(index, masked=True).filled(np.nan)
             if not np.allclose(found, band.values, rtol=1e-6, atol=1e-30, equal_nan=True):
                 raise OSError("its values did not arrive whole; the disk may be full")
-
-
-def _layers(geopackage: Path) -> set[str]:
-    if geopackage.is_file():
-        uri = geopackage.resolve().as_uri() + "?mode=ro"
-        with suppress(sqlite3.Error), closing(sqlite3.connect(uri, uri=True)) as database:
-            return {name for (name,) in database.execute("SELECT table_name FROM gpkg_contents")}
-    return set()

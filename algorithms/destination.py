@@ -1,0 +1,109 @@
+"""Where an output of points goes, and what it may not replace."""
+
+from __future__ import annotations
+
+import os
+import re
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from qgis.core import QgsDataSourceUri, QgsVectorFileWriter
+
+from ..core.errors import RectharmError
+from ..core.formats import UNFINISHED, keep_other_layers, layers_in
+from .arguments import Arguments
+from .points import PointLayer
+from .text import tr
+
+# Such as "memory:" or "postgres://…", and not a path with a drive letter.
+PROVIDER = re.compile(r"[A-Za-z]{2,}:|TEMPORARY_OUTPUT$")
+#: What lies beside a file of each format, and would be wrong for the one that replaces it.
+STALE = {".gpkg": (".gpkg-wal", ".gpkg-shm"), ".shp": (".qix", ".sbn", ".sbx", ".qpj", ".prj")}
+
+
+class Destination:
+    """The output `name`, in a `file` if it has one. It is `whole` if it is all of that file.
+
+    Processing opens the others: layers in memory, tables of databases, and layers to append to.
+    """
+
+    def __init__(self, arguments: Arguments, name: str, layer: PointLayer) -> None:
+        self._arguments, self.name = arguments, name
+        text = arguments.destination(name)
+        self.whole = not (PROVIDER.match(text) or arguments.appends(name))
+        path, table = (arguments.required_output(name), "") if self.whole else _file_and_table(text)
+        self.file = Path(path) if path else None
+        if self.file and any(_same(self.file, Path(file)) for file in layer.points.files):
+            tables = {layer.table} if layer.table else layers_in(self.file)
+            if not table or table.lower() in map(str.lower, tables):
+                complaint = tr('The output would replace the input, "{}". Choose another name.')
+                raise RectharmError(complaint.format(self.file))
+        if self.file and self.whole:
+            self._check_file(self.file)
+
+    def check_apart(self) -> None:
+        """Refuse a file that another output is to be, once they have all been read."""
+        for key, path in self._arguments.outputs.items():
+            if self.file and self.whole and key != self.name and _same(self.file, Path(path)):
+                complaint = tr('Two outputs are both "{}". Give each its own name.')
+                raise RectharmError(complaint.format(path))
+
+    @contextmanager
+    def staged(self) -> Iterator[Path]:
+        """Where to write a whole file. It replaces the target if the block ends well."""
+        assert self.file
+        with self._scratch() as folder:
+            yield Path(folder) / self.file.name
+            new = {self.file.with_name(file.name): file for file in Path(folder).iterdir()}
+            endings = STALE.get(self.file.suffix.lower(), ()) if self.file.exists() else ()
+            try:
+                for target, file in new.items():
+                    os.replace(file, target)
+            except OSError as error:
+                raise self.unwritable(error.strerror) from error
+            for stale in set(map(self.file.with_suffix, endings)) - new.keys():
+                with suppress(OSError):
+                    stale.unlink()
+
+    def unwritable(self, reason: str | None) -> RectharmError:
+        complaint = tr(
+            '"{}" cannot be written ({}). Choose a folder that exists, that you may write to and '
+            "that has room, and a file that no program has open."
+        )
+        return RectharmError(complaint.format(self.file or self.name, reason))
+
+    def _check_file(self, file: Path) -> None:
+        if file.suffix[1:].lower() not in QgsVectorFileWriter.supportedFormatExtensions():
+            complaint = tr(
+                '"{}" does not name a format that can hold points. End it with .gpkg, .shp, '
+                ".geojson or .csv, for instance."
+            )
+            raise RectharmError(complaint.format(file.name))
+        if file.exists() and not os.access(file, os.W_OK):
+            raise self.unwritable(tr("it is read-only"))
+        keep_other_layers(file)
+        self._scratch().cleanup()
+
+    def _scratch(self) -> tempfile.TemporaryDirectory[str]:
+        assert self.file
+        try:
+            return tempfile.TemporaryDirectory(prefix=UNFINISHED, dir=self.file.parent)
+        except OSError as error:
+            raise self.unwritable(error.strerror) from error
+
+
+def _file_and_table(destination: str) -> tuple[str, str]:
+    """Each is empty if there is none."""
+    if destination.startswith("ogr:"):
+        uri = QgsDataSourceUri(destination.removeprefix("ogr:"))
+        return uri.database(), uri.table()
+    path, _, table = ("" if PROVIDER.match(destination) else destination).partition("|layername=")
+    return path, table
+
+
+def _same(one: Path, other: Path) -> bool:
+    with suppress(OSError):
+        return one.samefile(other)
+    return os.path.normcase(os.path.realpath(one)) == os.path.normcase(os.path.realpath(other))

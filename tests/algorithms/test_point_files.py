@@ -1,0 +1,115 @@
+"""Reading layers of points and writing them again, without losing a row or a file."""
+
+import pytest
+from qgis.core import (
+    QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
+    QgsProject,
+    QgsProperty,
+    QgsRemappingSinkDefinition,
+    QgsVectorLayer,
+)
+
+from rasters import write
+
+ROWS = [f"{i % 2},{497_000 + i},6002000,2024-03-01" for i in range(6)]
+
+
+class Log(QgsProcessingFeedback):
+    def __init__(self):
+        super().__init__()
+        self.warnings = []
+
+    def pushWarning(self, warning):
+        self.warnings.append(warning)
+
+
+@pytest.fixture(scope="module")
+def model(tmp_path_factory):
+    import processing
+
+    folder = tmp_path_factory.mktemp("model")
+    given = {"INPUT": str(write(folder / "a.tif")), "MODEL": str(folder / "a.rha")}
+    return processing.run("rectharm:fit", given)["MODEL"]
+
+
+@pytest.fixture
+def text(tmp_path):
+    def layer(rows=ROWS, options="&crs=EPSG:32633"):
+        (tmp_path / "in.csv").write_text("\n".join(["fid,x,y,day", *rows]))
+        uri = f"{(tmp_path / 'in.csv').as_uri()}?xField=x&yField=y{options}"
+        return QgsVectorLayer(uri, "stations", "delimitedtext")
+
+    return layer
+
+
+@pytest.fixture
+def sample(processing, model, tmp_path):
+    def run(source, output="memory:", log=None, **more):
+        plain = isinstance(output, str) and ":" not in output
+        given = {"INPUT": source, "OUTPUT": str(tmp_path / output) if plain else output, **more}
+        made = processing.run("rectharm:sample", {"MODEL": model, **given}, feedback=log)["OUTPUT"]
+        return QgsVectorLayer(made) if isinstance(made, str) else made
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("more", "words"),
+    [
+        (['1,"497,000.5",6002000,'], "only 6 of the 7 rows"),
+        (["", ",,,", '1,497000,6002000,"a 1\nb 2"'], None),
+    ],
+)
+def test_rows_that_qgis_drops_are_counted(sample, text, more, words):
+    sample(text(ROWS + more), log=(log := Log()))
+    assert [words in warning for warning in log.warnings] == [True] * bool(words)
+
+
+def test_a_date_is_shown_as_one(sample, text):
+    with pytest.raises(QgsProcessingException, match='it has "2024-03-01"'):
+        sample(text(), HEIGHT_FIELD="day")
+
+
+def test_a_stated_crs_and_repeated_fiducials_reach_a_geopackage(sample, text):
+    made = sample(text(options=""), "a.gpkg", CRS="EPSG:32633")
+    assert made.crs().authid() == "EPSG:32633"
+    assert [feature["fid_2"] for feature in made.getFeatures()] == [0, 1] * 3
+    assert "fid_3" not in sample(made, "b.gpkg").fields().names()
+
+
+def test_no_layer_is_lost_to_an_output(sample, text, tmp_path):
+    def table(name):
+        return f"ogr:dbname='{tmp_path / 'a.gpkg'}' table=\"{name}\" (geom)"
+
+    first = sample(text(), "a.gpkg")
+    assert sample(f"{first.source()}|layername=a", table("b")).featureCount() == 6
+    QgsProject.instance().addMapLayer(stations := text()).selectAll()
+    for source, output, words in (
+        (stations, "a.gpkg", "holds other layers"),
+        (first, table("a"), "replace the input"),
+        (f"{first.source()}|layername=b", table("b"), "replace the input"),
+        (QgsProcessingFeatureSourceDefinition(stations.id(), True), "in.csv", "replace the input"),
+        (stations, "a", "does not name a format"),
+    ):
+        with pytest.raises(QgsProcessingException, match=words):
+            sample(source, output)
+
+
+def test_appending_keeps_what_the_layer_had(sample, text, tmp_path):
+    first, mapping = sample(text(), "a.gpkg"), QgsRemappingSinkDefinition()
+    mapping.setDestinationFields(first.fields())
+    mapping.setDestinationWkbType(first.wkbType())
+    mapping.addMappedField("model", QgsProperty.fromField("model"))
+    output = QgsProcessingOutputLayerDefinition(first.source())
+    output.setRemappingDefinition(mapping)
+    del first
+    assert sample(text(), output).featureCount() == 12
+
+
+def test_the_index_of_an_earlier_shapefile_goes_with_it(sample, text, tmp_path):
+    assert sample(text(), "a.shp").dataProvider().createSpatialIndex()
+    sample(text(), "a.shp")
+    assert [(tmp_path / name).exists() for name in ("a.qix", "a.prj")] == [False, True]
