@@ -13,7 +13,7 @@ from ..raster.lattice import Lattice, border, bounds_of, full_turn
 from ..raster.notation import parse_crs
 from ..selection import Rectangle
 from .footprint import measure
-from .placement import Placement, carried
+from .placement import Placement, carried, is_placed
 
 # A CRS whose unit is within this share of its length on the ground gets cells of a round size.
 NEARLY_TRUE = 0.02
@@ -37,6 +37,18 @@ def together(x: Array, crs: str | None) -> Array:
     ordered = np.sort(x % turn)
     west = ordered[(np.diff(ordered, append=ordered[0] + turn).argmax() + 1) % len(x)]
     return (x % turn - west) % turn + west - turn * (west > 0.75 * turn)
+
+
+def grid_crs(wanted: str | None, own: str | None) -> str | None:
+    """The CRS of a new grid as WKT: the one that is `wanted`, or else the data's `own`."""
+    if not wanted:
+        return own
+    if is_placed(wanted) != is_placed(own):
+        raise RectharmError(
+            "Only one of the data and the grid's CRS is tied to the Earth, so there is no way from "
+            "one to the other. Leave the grid's CRS out, or fit the data with a CRS of its own."
+        )
+    return str(parse_crs(wanted).to_wkt())
 
 
 def lattice_over(x: Array, y: Array, crs: str | None, size: float, snap: bool) -> Lattice:

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import RectharmError
-from ..ground.covering import extended, lattice_over, outline
+from ..ground.covering import extended, grid_crs, lattice_over, outline
 from ..ground.footprint import measure
 from ..ground.placement import carried
 from ..memory import require_memory
@@ -17,13 +17,12 @@ from ..models.checks import check_heights, check_place, chosen_part, chosen_prod
 from ..models.file import read_model
 from ..models.maps import Maps, name_of
 from ..models.view import View
+from ..overlay import second_lattice
 from ..points.places import checked_crs, read_places
 from ..points.table import Points
 from ..products import compute
 from ..progress import SILENT, Progress
-from ..raster.crs import stated_crs
 from ..raster.lattice import Lattice, border, window_of
-from ..raster.notation import parse_crs
 from ..raster.picking import files_behind
 from ..raster.source import open_source
 from ..results import Columns, Result
@@ -60,9 +59,7 @@ def evaluate_model(
             if cell_size or crs:
                 raise RectharmError("Give a raster to match, or a cell size and CRS, but not both.")
             with open_source(like) as dataset:
-                lattice = Lattice(
-                    dataset.shape, dataset.transform, stated_crs(dataset, like, progress)
-                )
+                lattice = second_lattice(dataset, like, progress)
                 staging.protect(files_behind(dataset, like))
             lattice = lattice.cut(window_of(lattice, rectangle, like.title))
         else:
@@ -128,7 +125,7 @@ def _new_grid(
     """The model's `own` grid, with whatever the user changed."""
     if cell_size is None and crs is None:
         return extended(own, rectangle) if rectangle else own
-    wkt, ground = parse_crs(crs).to_wkt() if crs else own.crs, measure(own)
+    wkt, ground = grid_crs(crs, own.crs), measure(own)
     if rectangle:
         x, y = outline(replace(rectangle, crs=rectangle.crs or wkt), wkt)
     else:

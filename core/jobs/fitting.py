@@ -20,7 +20,7 @@ from ..report.model import ModelReport
 from ..results import Result
 from ..selection import Selection, Source
 from ..survey import read_survey
-from .outputs import PathLike, outputs_to, write_model_files, write_result, write_text
+from .outputs import PathLike, check_table, outputs_to, write_model_files, write_result, write_text
 
 
 def fit_raster(
@@ -43,6 +43,7 @@ def fit_raster(
     expansion = expansion or Expansion()
     expansion.check()
     _check_sides(expansion, gradient, height)
+    check_table(coefficients)
     page = ModelReport() if report else None
     progress = page.listening_to(progress) if page else progress
     results = {}

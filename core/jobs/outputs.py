@@ -61,6 +61,11 @@ def write_text(text: str, path: PathLike, staging: Staging) -> None:
         file.write_text(text, encoding="utf-8")
 
 
+def check_table(coefficients: PathLike | None) -> None:
+    if coefficients and Path(coefficients).suffix.lower() != ".csv":
+        raise RectharmError("The coefficients are a CSV table. End the name with .csv.")
+
+
 def write_model_files(
     saved: SavedModel,
     model: PathLike | None,
@@ -72,7 +77,5 @@ def write_model_files(
         with writing(model, staging) as file:
             write_model(saved, file)
     if coefficients:
-        if Path(coefficients).suffix.lower() != ".csv":
-            raise RectharmError("The coefficients are a CSV table. End the name with .csv.")
         with writing(coefficients, staging) as file:
             write_table(saved, file, progress)

@@ -17,11 +17,13 @@ from ..models.saved import SavedModel
 from ..points.survey import PointSurvey, read_points
 from ..points.table import Column, Points
 from ..progress import SILENT, Progress
+from ..raster.writing import check_format
 from ..report.model import ModelReport, describe_fit
 from ..results import Columns, Layer
 from ..scattered.fit import ScatteredFit
+from ..scattered.readings import Readings
 from ..stretch import stretch
-from .outputs import PathLike, outputs_to, write_model_files, write_result, write_text
+from .outputs import PathLike, check_table, outputs_to, write_model_files, write_result, write_text
 
 Results = dict[str, Layer]
 VECTOR = {"POTENTIAL": "FIELD", "EAST": "DX", "NORTH": "DY", "UP": "DZ"}
@@ -33,6 +35,7 @@ RASTERS = {
 }
 SUFFIXES = {"": "", "x": "_e", "y": "_n", "z": "_z", "-z": "_z"}
 REJECTED = 0.1  # a reading with less trust than this is called an outlier
+POOR = 0.7  # residuals of this share of the readings' deviation hold half of their variance
 
 
 def fit_points(
@@ -90,6 +93,8 @@ def fit_vectors(
             "both, or leave those outputs out."
         )
     job = _Job(points, gridding, unit, model, coefficients, report, progress)
+    for key in outputs.keys() & {"INTERNAL", "EXTERNAL"}:
+        check_format(Path(outputs[key]), len(VECTOR))
     if len(components.keys() - {"UP"}) == 1 and (
         len(components) == 1 or gridding.sources == "both"
     ):
@@ -113,6 +118,7 @@ class _Job:
         progress: Progress,
     ) -> None:
         gridding.check()
+        check_table(coefficients)
         self.points, self.gridding, self.unit = points, gridding, unit
         self.model, self.coefficients, self.report = model, coefficients, report
         self.page = ModelReport() if report else None
@@ -182,6 +188,12 @@ class _Job:
                 f"{outliers:,} readings disagree strongly with their neighbours. If they are "
                 'errors, tick "Resist outliers". The residuals show where they are.'
             )
+        if _unexplained(survey.readings, fit) > POOR:
+            progress.warn(
+                "The residuals vary about as much as the readings do, so the grid shows "
+                "little of them. Check the field and the heights. If they are right, set a smaller "
+                "noise or a shorter wavelength under Advanced."
+            )
         check_heights(saved, saved.height, progress)
         return saved, fit
 
@@ -195,3 +207,11 @@ class _Job:
             columns.update({f"weight{SUFFIXES[axis]}": row for axis, row in zip(axes, trust)})
         title = f"{self.points.name}, residuals"
         return Columns(columns, shown, title, unit, "signed", *stretch(columns[shown], "signed"))
+
+
+def _unexplained(readings: Readings, fit: ScatteredFit) -> float:
+    """The residuals' RMS as a share of the readings' deviation, outliers and poor ones apart."""
+    weights, kinds = fit.trust * readings.worth, readings.kinds
+    levels = np.bincount(kinds, weights * readings.values) / (np.bincount(kinds, weights) + 1e-300)
+    spread = weights @ ((readings.values - levels[kinds]) ** 2 + (1e-5 * levels[kinds]) ** 2)
+    return float(np.sqrt(weights @ fit.residuals**2 / spread)) if spread else 0.0

@@ -13,6 +13,7 @@ EQUATOR, SOMIGLIANA, FLATTENING = 978032.53359, 0.00193185265241, 1 / 298.257223
 SPIN, RADIUS = 0.00344978650684, 6378137.0
 # Readings in mGal that are this near to it can be nothing but absolute gravity.
 NEAR = 1000.0
+EARTHLY = 975_000, 984_000  # mGal: from the highest peak to the poles
 STEP = 500.0  # metres, for its derivatives
 
 

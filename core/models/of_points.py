@@ -10,13 +10,12 @@ from scipy.spatial import cKDTree
 
 from ..catalogue import BASES, SOURCES
 from ..errors import RectharmError
-from ..ground.covering import all_centres, lattice_over, outline
+from ..ground.covering import all_centres, grid_crs, lattice_over, outline
 from ..ground.placement import carried
 from ..harmonics.grid import Array
 from ..points.survey import PointSurvey
 from ..progress import Progress
 from ..raster.lattice import Lattice
-from ..raster.notation import parse_crs
 from ..scattered.fit import Choices, ScatteredFit, fit_scattered
 from ..scattered.readings import typical_gap
 from ..selection import Rectangle
@@ -27,6 +26,8 @@ from .saved import A_LITTLE, SavedModel
 # lines, and cells have values to this many gaps from a reading.
 CELLS_PER_GAP, REACH = 4, 1.5
 ROUND_SIZES = np.array([1, 2, 2.5, 5, 10])
+# On a level that is this many times their variation, single precision rounds readings too coarsely.
+SINGLE = 1e4
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,7 @@ def model_of(
     fit = fit_scattered(
         readings, gap, Choices(cell, **{k: getattr(gridding, k) for k in shared}), progress
     )
-    layout = fit.solution.layout
+    layout, values = fit.solution.layout, readings.values
     settings = {
         "SOURCE": title,
         "BASIS": BASES["cosine+sine"],
@@ -101,6 +102,7 @@ def model_of(
         (layout.shape[0] - 0.5, -0.5),
         potential=readings.directions is not None,
         normal_gravity=survey.absolute,
+        double=survey.absolute or bool(np.abs(values).max() > SINGLE * values.std()),
         settings=settings,
     )
     return model, fit
@@ -116,7 +118,7 @@ def _round(size: float) -> float:
 
 
 def _grid(survey: PointSurvey, gridding: Gridding, cell: float) -> Lattice:
-    crs = parse_crs(gridding.crs).to_wkt() if gridding.crs else survey.crs
+    crs = grid_crs(gridding.crs, survey.crs)
     if gridding.rectangle:
         x, y = outline(gridding.rectangle, survey.crs if gridding.rectangle.crs is None else crs)
         x, y = (x, y) if gridding.rectangle.crs else carried(x, y, survey.crs, crs)

@@ -29,6 +29,8 @@ TERMS = {"cosine+sine": 4, "cosine+mixed": 3, "cosine": 1, "sine": 1, "periodic"
 # Continuation is tried up by this share of the rectangle's shorter side. It is called bad if it
 # differs from the most probable series' by this share of the signal.
 TRIAL_HEIGHT, BADLY = 0.05, 0.2
+# A measured gradient that is this many times too strong or too weak is in another unit.
+UNLIKE = 3.0
 
 
 @dataclass(frozen=True)
@@ -111,7 +113,9 @@ def _separated(fit: Fit, slope: Array, progress: Progress) -> tuple[dict[bool, M
         inside = np.zeros(slope.shape, bool)
         inside[at.slices] = covered
         slope[~inside] = np.nan
-    excess = Grid(slope - fit.model.evaluate(vertical_derivative()), series.dx, series.dy)
+    if_internal = fit.model.evaluate(vertical_derivative())
+    _check_slope(slope, if_internal, progress)
+    excess = Grid(slope - if_internal, series.dx, series.dy)
     rest = fit_grid(excess, progress, replace(estimate_prior(excess), slope_variance=0.0))
     k = rest.series.wavenumbers().radial
     k[0, 0] = np.inf
@@ -122,6 +126,25 @@ def _separated(fit: Fit, slope: Array, progress: Progress) -> tuple[dict[bool, M
         True: Model(above, FLAT, fit.model.prior, rest.shape),
     }
     return sides, rest.plane.level + float(rest.series.coefficients[0, 0].real)
+
+
+def _check_slope(slope: Array, if_internal: Array, progress: Progress) -> None:
+    """Internal sources give the one, external ones its negative, and both about as much."""
+    known = np.isfinite(slope)
+    measured, computed = (v[known] - v[known].mean(dtype=float) for v in (slope, if_internal))
+    if not computed.any():
+        return
+    ratio = measured.std() / computed.std()
+    if not 1 / UNLIKE < ratio < UNLIKE:
+        progress.warn(
+            f"The vertical gradient is {ratio:.3g} times as strong as the input suggests. Check "
+            "that it is in the input's unit per metre, or the two parts are wrong."
+        )
+    elif np.mean(measured * computed) < -0.5 * measured.std() * computed.std():
+        progress.warn(
+            "By this gradient, most of the field is external. If it is a 1VD, with z pointing "
+            "down, the two parts are swapped: negate it first."
+        )
 
 
 def _restricted(

@@ -19,11 +19,21 @@ def read_places(points: Points, level: float, progress: Progress) -> Array:
     """Rows of x, y and height, with NaN for what is missing. `level` serves if there are none."""
     x, y = np.asarray(points.x, float), np.asarray(points.y, float)
     if x.ndim != 1 or x.shape != y.shape or not x.size:
-        raise RectharmError(f'"{points.name}" has no points. Check its filter and its selection.')
+        raise RectharmError(
+            f'"{points.name}" has no points. Check its filter, its selection and its coordinates.'
+        )
+    if not (np.isfinite(x) & np.isfinite(y)).any():
+        raise RectharmError(
+            f'No feature of "{points.name}" is a single point. Split any multipoints; in a text '
+            "file, check that the coordinates are plain numbers."
+        )
     if isinstance(points.heights, Column):
         heights = read_numbers(points.heights, len(x), progress)
+    elif points.heights is None:
+        heights = np.full(len(x), level, float)
+        progress.info(f"The points have no heights, so all are taken to be at {level:g} m.")
     else:
-        heights = np.full(len(x), level if points.heights is None else points.heights, float)
+        heights = np.full(len(x), points.heights, float)
     if (np.abs(heights) > 1e9).any() or np.isnan(heights).all():
         raise RectharmError(
             f'The heights of "{points.name}" are missing or absurd. Give them in metres.'
@@ -31,7 +41,7 @@ def read_places(points: Points, level: float, progress: Progress) -> Array:
     places = np.column_stack([x, y, heights])
     if (nowhere := ~np.isfinite(places[:, :2]).all(axis=1)).any():
         places[nowhere] = np.nan
-        progress.info(f"{nowhere.sum():,} features are not a single point, and are left out.")
+        progress.info(f"{nowhere.sum():,} features have no place, or several, and are left out.")
     return places
 
 

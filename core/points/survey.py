@@ -14,7 +14,7 @@ from ..ground.covering import outline
 from ..ground.footprint import middle_of
 from ..ground.placement import Placement, carried, geographic, is_placed, plain_globe
 from ..harmonics.grid import Array
-from ..models.normal_gravity import is_absolute_gravity, normal_gravity
+from ..models.normal_gravity import EARTHLY, is_absolute_gravity, normal_gravity
 from ..progress import Progress
 from ..raster.lattice import Lattice
 from ..raster.notation import parse_crs
@@ -24,10 +24,8 @@ from ..selection import Rectangle
 from ..survey import CONTINENTAL, MARGIN_SIDES, TOO_WIDE
 from .numbers import read_numbers
 from .places import checked_crs, read_places
+from .spread import FEWEST, check_spread
 from .table import Column, Points
-
-FEWEST = 10  # places
-NARROWEST = 0.005  # the least width of a survey, as a share of its length
 
 
 @dataclass(frozen=True)
@@ -74,8 +72,9 @@ def read_points(
     """The keys of `columns` are "" for a field, or its components: "x", "y", and "z" or "-z"."""
     places = read_places(points, 0.0, progress)
     values = np.array([read_numbers(c, len(places), progress) for c in columns.values()])
-    variances = _variances(uncertainties, len(places), progress)
-    usable = np.isfinite(values) & np.isfinite(places).all(axis=1) & np.isfinite(variances)
+    usable = np.isfinite(values) & np.isfinite(places).all(axis=1)
+    variances = _variances(uncertainties, usable.any(axis=0), progress)
+    usable &= np.isfinite(variances)
     _check_count(usable, points)
     crs = checked_crs(points, places[usable.any(axis=0)], progress)
     if rectangle:
@@ -103,10 +102,14 @@ def read_points(
         latitude = frame.degrees(-plan[:, 1], plan[:, 0])[1]
         if absolute := is_absolute_gravity(readings.values, latitude, heights):
             readings = replace(readings, values=readings.values - normal_gravity(latitude, heights))
+    if "" in columns:
+        _check_gravity(values[usable], absolute, points, progress)
 
     taken = np.full(usable.shape, -1)
     readings, taken[usable] = _without_repeats(readings, kind, progress)
-    _check_spread(readings, points.name, progress)
+    given = np.empty((len(readings), 2))
+    given[taken[usable]] = places[point, :2]
+    check_spread(readings, given, points.name, progress)
     progress.info(
         f'Read {len(readings):,} readings from the {len(places):,} features of "{points.name}", at '
         f"heights of {heights.min():.6g} to {heights.max():.6g} m."
@@ -119,16 +122,29 @@ def _metres(frame: Placement, x: Array, y: Array, crs: str | None) -> Array:
     return np.column_stack([cols, -rows])
 
 
-def _variances(column: Column | None, count: int, progress: Progress) -> Array:
+def _variances(column: Column | None, used: Array, progress: Progress) -> Array:
     if column is None:
-        return np.ones(count)
-    sigmas = read_numbers(column, count, progress)
-    if (wrong := sigmas < 1e-30).any():
+        return np.ones(len(used))
+    sigmas = read_numbers(column, len(used), progress)
+    if (wrong := used & (sigmas < 1e-30)).any():
         raise RectharmError(
             f'{wrong.sum():,} uncertainties in "{column.name}" are zero or negative. Give each '
             "reading a positive standard deviation, or leave the field out."
         )
     return sigmas**2
+
+
+def _check_gravity(values: Array, absolute: bool, points: Points, progress: Progress) -> None:
+    if absolute and points.heights is None:
+        progress.warn(
+            "The readings are absolute gravity, which falls by 0.31 mGal for each metre up, but "
+            "they have no heights. Give their heights, or the result shows the terrain."
+        )
+    if not absolute and EARTHLY[0] < np.median(values) < EARTHLY[1]:
+        progress.warn(
+            "The readings look like absolute gravity in mGal, but normal gravity cannot be taken "
+            "out, so its fall with height spoils the fit. Check the layer's CRS and the heights."
+        )
 
 
 def _check_count(usable: Array, points: Points) -> None:
@@ -181,20 +197,3 @@ def _without_repeats(readings: Readings, kind: Array, progress: Progress) -> tup
             f"{rivals:,} readings repeat a place with another value. The fit averages them."
         )
     return readings[first], same
-
-
-def _check_spread(readings: Readings, name: str, progress: Progress) -> None:
-    plan = readings.plan
-    across, along = np.sqrt(np.abs(np.linalg.eigvalsh(np.cov(plan.T))))
-    low, high = np.percentile(plan, [1, 99], axis=0)
-    reach = 3 * np.max(high - low)
-    if strays := np.count_nonzero(((plan < low - reach) | (plan > high + reach)).any(axis=1)):
-        raise RectharmError(
-            f'{strays:,} readings of "{name}" lie far from all the others. If their coordinates '
-            "are wrong, remove them. Otherwise pick a rectangle around the part that you want."
-        )
-    if across <= NARROWEST * along or len(np.unique(plan[:, 0] + 1j * plan[:, 1])) < FEWEST:
-        raise RectharmError(
-            f'The readings of "{name}" lie along one line or at a few places, which says nothing '
-            "of the field to either side. Give readings that cover an area."
-        )

@@ -41,7 +41,7 @@ def estimate_sources(
         Sheets(float((np.max if above else np.min)(readings.heights)), above, depths, 0 * depths)
         for above in sides
     ]
-    objective = _Objective(readings[_neighbours(readings, stages)], sheets)
+    objective = _Objective(_lively(readings, _neighbours(readings, stages)), sheets)
     variances = np.exp(minimise(objective, progress))
     found = [replace(s, variances=v) for s, v in zip(sheets, variances[:-3].reshape(-1, count))]
     slope, noise, nugget = map(float, variances[-3:])
@@ -56,6 +56,17 @@ def _neighbours(readings: Readings, stages: list[int]) -> Array:
         tree = cKDTree(readings.plan[:end], balanced_tree=False)
         found.append(tree.query(readings.plan[rng.choice(end, count, replace=False)], size)[1])
     return np.concatenate(found)
+
+
+def _lively(readings: Readings, index: Array) -> Readings:
+    """The groups that vary. One that is all a filler, such as 0, would make every variance zero."""
+    groups = readings[index]
+    varying = np.ptp(groups.values, axis=1) > 0
+    if varying.any() or not np.ptp(readings.values):
+        return groups[varying] if varying.any() else groups
+    odd = readings.plan[np.abs(readings.values - np.median(readings.values)).argmax()]
+    nearest = np.argsort(np.hypot(*(readings.plan - odd).T))[: index.shape[1]]
+    return readings[nearest[None]]
 
 
 @dataclass(frozen=True)

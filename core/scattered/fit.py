@@ -26,6 +26,7 @@ from .whitening import Whitening
 # Readings are averaged in cubes of this share of the gap between them, if that leaves no more
 # than this share of them: along a flight line they say the same thing many times over.
 CUBE, REDUNDANT = 1 / 6, 0.7
+HALVINGS = 12  # of the cubes, which takes them from kilometres to less than a metre
 #: The factors on the likelihood's noise variance that are tried.
 DAMPINGS = (1.0, 10.0, 100.0, 1e3, 1e4)
 # Waves are dropped once those that remain beyond hold this share of the noise's variance.
@@ -102,9 +103,8 @@ def fit_scattered(
 def _fit_once(
     given: Readings, trust: Array, gap: float, choices: Choices, progress: Progress
 ) -> ScatteredFit:
-    readings = given.weakened(trust)
-    merged = readings.merged(min(CUBE * gap, (choices.wavelength or np.inf) / CELLS_PER_WAVE))
-    readings = merged if len(merged) < REDUNDANT * len(readings) else readings
+    cube = min(CUBE * gap, (choices.wavelength or np.inf) / CELLS_PER_WAVE)
+    readings = _averaged(given.weakened(trust), cube)
     _check_memory(len(readings), 0, choices)
     order, stages = coarse_first(readings)
     readings = readings[order]
@@ -133,6 +133,14 @@ def _fit_once(
     return ScatteredFit(
         solution, residuals, trust, len(readings), noise, damping, held_out, separable
     )
+
+
+def _averaged(readings: Readings, cube: float) -> Readings:
+    """The cubes shrink if need be: the means of a few clusters cannot tell signal from noise."""
+    for halvings in range(HALVINGS):
+        if len(merged := readings.merged(cube / 2**halvings)) >= min(FEW, len(readings)):
+            break
+    return merged if len(merged) < REDUNDANT * len(readings) else readings
 
 
 def _validated(

@@ -10,6 +10,11 @@ from scipy.spatial import cKDTree
 from ..harmonics.grid import Array
 
 PROBES = 2000  # places at which the gaps between readings are measured
+# At a scale where the readings' squares, laid in a row, span less than this share of the survey,
+# they are only repeats at a few places.
+SPECKS = 0.25
+# A strip is narrow if the gap, over the distance drawn, dips to this share of its last value.
+DIP = 0.8
 
 
 @dataclass(frozen=True)
@@ -102,16 +107,24 @@ def typical_gap(plan: Array) -> float:
     """The spacing of flight lines, or about twice that of stations, in metres.
 
     It is four times the median distance from a place within the survey to the nearest reading.
-    Places are drawn ever farther from readings, until that distance has stopped growing.
+    Places are drawn ever farther from readings, until that distance has stopped growing. On a
+    narrow strip it never stops, and is taken where it grows least.
     """
     rng, tree = np.random.default_rng(0), cKDTree(plan, balanced_tree=False)
     width = float(np.ptp(plan, axis=0).max())
     starts, steps = plan[rng.integers(len(plan), size=PROBES)], rng.normal(size=(PROBES, 2))
+
+    def covers(gap: float) -> bool:
+        return bool((boxes(plan, gap).max() + 1) * gap > SPECKS * width)
+
+    tried = []
     for reach in width / 2.0 ** np.arange(20, 2, -1):
         gap = 4 * float(np.median(tree.query(starts + reach * steps)[0]))
-        if gap < 0.75 * reach:
-            break
-    return gap
+        if gap < 0.75 * reach and covers(gap):
+            return gap
+        tried.append((gap / reach, gap))
+    dips = (size for growth, size in sorted(tried) if growth < DIP * tried[-1][0])
+    return next(filter(covers, dips), gap)
 
 
 def coarse_first(readings: Readings) -> tuple[Array, list[int]]:

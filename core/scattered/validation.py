@@ -26,6 +26,7 @@ TESTS, NEIGHBOURS = 1200, 40
 # Truncation is tried by the fit itself, on a patch of this many readings, with one block in so
 # many left out, and at wavelengths that grow by this factor.
 PATCH, ONE_IN, LONGER = 2500, 5, 1.5
+ROUNDING = 1e-12  # with less noise than this share of a variance, a system may be singular
 # One choice is better than another if it gains this many standard errors, and this share.
 SIGNIFICANT, WORTHWHILE = 2.0, 0.005
 
@@ -53,7 +54,8 @@ def held_out_errors(
         covariance = sources.among(readings[group]) + terms @ terms.swapaxes(1, 2)
         errors = []
         for noise in noises:
-            system = covariance[:, :-1, :-1] + noise[group[:, :-1], None] * np.eye(count)
+            diagonal = np.maximum(noise[group[:, :-1]], ROUNDING * covariance[:, :1, 0])
+            system = covariance[:, :-1, :-1] + diagonal[:, :, None] * np.eye(count)
             weights = np.linalg.solve(system, covariance[:, :-1, -1:])[:, :, 0]
             errors.append((weights * values[group[:, :-1]]).sum(axis=1) - values[group[:, -1]])
         return np.array(errors)

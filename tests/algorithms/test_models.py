@@ -190,6 +190,8 @@ def test_components_give_a_potential_whose_model_gives_them_back(processing, tmp
         ({"RESIDUALS": "in.csv"}, "would replace the input"),
         ({"COEFFICIENTS": "in.csv"}, "would replace"),
         ({"RESIDUALS": "absent/a.gpkg"}, "cannot be written"),
+        ({"OUTPUT": "a.gpkg", "RESIDUALS": "a.gpkg"}, "Two outputs"),
+        ({"COEFFICIENTS": "a.txt"}, "End the name with .csv"),
     ],
 )
 def test_bad_settings_are_refused_before_any_output(processing, stations, tmp_path, change, words):

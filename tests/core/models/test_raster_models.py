@@ -220,6 +220,15 @@ def test_a_measured_gradient_separates_the_two_sides(fit, evaluate, tmp_path, de
     assert set("ABCDEFGH") < set(table(tmp_path))
 
 
+@pytest.mark.parametrize(("factor", "words"), [(1000, "unit per metre"), (-1, "1VD")])
+def test_a_gradient_per_kilometre_or_downward_is_pointed_out(fit, jobs, tmp_path, factor, words):
+    slope = write(
+        tmp_path / "dz.tif", factor * ISOLATED(X, Y, "z"), centred(SHAPE, 200, 200), LOCAL
+    )
+    fit(sources="both", more={"gradient": core.Source(slope)})
+    assert words in jobs.warnings[0]
+
+
 def test_a_rectangle_is_the_models_own_grid(fit, evaluate, jobs):
     fit(rectangle=core.Rectangle(-2000, -1100, 1000, 1500), basis="cosine")
     found = evaluate()

@@ -142,7 +142,7 @@ def test_nulls_duplicates_and_text_change_nothing_and_are_counted(grid, jobs):
         "403 have a decimal comma",
         "3 readings are exact",
         '1 values of "g" are NULL',
-        "1 features are",
+        "1 features have no place",
     ):
         assert words in log
 
@@ -171,6 +171,8 @@ def test_absolute_gravity_is_restored_or_left_as_the_anomaly(grid, jobs, tmp_pat
         error(jobs.output, lambda x, y, height: SMOOTH(x, y, height=height) + normal(x, y, height))
         < 0.01
     )
+    with rasterio.open(jobs.output) as file:
+        assert file.dtypes == ("float64",)  # float32 has steps of 0.06 mGal there
     slope = core.sample_model(tmp_path / "a.rha", points(X, Y, Z), product="DZ").columns["dz"]
     assert misfit(slope + 0.30845, SMOOTH(X, Y, "z", Z)) < 0.1
     grid(values=NOISY + normal(X, Y, Z), more={"anomaly": True})
@@ -183,6 +185,13 @@ def test_absolute_gravity_is_restored_or_left_as_the_anomaly(grid, jobs, tmp_pat
         ({"table": points(X[:5], Y[:5], Z[:5]), "values": NOISY[:5]}, "Only 5 points"),
         ({"table": points(X, 2 * X, Z)}, "along one line"),
         ({"table": points(np.append(X[1:], 4e5), Y, Z)}, "1 readings .* far from all"),
+        (
+            {"table": points(np.append(X[:39], 4e5), Y[:40], Z[:40]), "values": NOISY[:40]},
+            "far from all the others, such as that at 400000",
+        ),
+        ({"table": points(np.append(X[20:], X[:20] + 1e5), Y, Z)}, "20 readings .* far from all"),
+        ({"table": points(X * np.nan, Y, Z)}, "No feature .* is a single point"),
+        ({"table": points(X, Y, Z, "metres"), "crs": "EPSG:4326"}, "tied to the Earth"),
         ({"table": points(X, Y, Z, "EPSG:4326")}, "not swapped"),
         ({"table": points(X / 100, Y / 100, Z, None)}, "degrees or metres"),
         ({"table": points(X, Y, [None] * 400)}, "heights .* missing"),

@@ -1,0 +1,54 @@
+"""Whether readings lie in a way that can be fitted."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..errors import RectharmError
+from ..harmonics.grid import Array
+from ..progress import Progress
+from ..scattered.readings import Readings, boxes
+
+FEWEST, SAME = 10, 1e-3  # places, and the share of the survey's width within which two are one
+NARROWEST = 0.005  # the least width of a survey, as a share of its length
+# Up to this share of the readings are strays, if they are this many times as far from the middle
+# as any other is. That leaves three widths of a survey empty.
+STRAYS, LEAP = 0.1, 7.0
+# A height that strays by less than this share of the survey's width does little harm.
+HARMLESS = 0.02
+
+
+def check_spread(readings: Readings, given: Array, name: str, progress: Progress) -> None:
+    """`given` has each reading's x and y as the table has them."""
+    plan = readings.plan
+    low, high = np.percentile(plan, [1, 99], axis=0)
+    reach = 3 * np.max(high - low)
+    strays = ((plan < low - reach) | (plan > high + reach)).any(axis=1)
+    strays |= _beyond_a_leap(np.hypot(*(plan - np.median(plan, axis=0)).T))
+    if strays.any():
+        x, y = given[strays][0]
+        raise RectharmError(
+            f'{strays.sum():,} readings of "{name}" lie far from all the others, such as that at '
+            f"{x:.10g}, {y:.10g}. If their coordinates are wrong, remove them. Otherwise pick a "
+            "rectangle around the part that you want."
+        )
+    across, along = np.sqrt(np.abs(np.linalg.eigvalsh(np.cov(plan.T))))
+    if across <= NARROWEST * along or boxes(plan, SAME * readings.width).max() + 1 < FEWEST:
+        raise RectharmError(
+            f'The readings of "{name}" lie along one line or at a few places, which says nothing '
+            "of the field to either side. Give readings that cover an area, or pick a rectangle "
+            "around some that do."
+        )
+    off = np.abs(readings.heights - np.median(readings.heights))
+    if (strays := _beyond_a_leap(off) & (off > HARMLESS * readings.width)).any():
+        progress.warn(
+            f"{strays.sum():,} readings are far above or below all the others, such as one at "
+            f"{readings.heights[strays][0]:g} m. If those heights are wrong they blur the whole "
+            "grid, so correct them or set them to NULL."
+        )
+
+
+def _beyond_a_leap(distances: Array) -> Array:
+    outer = np.sort(distances)[-int(STRAYS * len(distances)) - 2 :]
+    leaps = np.flatnonzero(outer[1:] > LEAP * outer[:-1])
+    return distances > (outer[leaps[0]] if leaps.size else np.inf)
