@@ -32,6 +32,7 @@ class Fit(Algorithm):
         <b>Plain least squares</b> is the paper's own method. It fits closely with few terms, but
         seldom continues well, and the log says how badly.
 
+        The <b>model</b> is a file, not a layer, so give it a name that you can find again.
         <b>Coefficients</b> is a table of the terms in the paper's notation: A, B, C and D.
         """
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from .. import core
+from ..core.errors import RectharmError
 from . import model_parameters, parameters, points
 from .arguments import Arguments
 from .base import Job
@@ -10,6 +11,7 @@ from .gridding import GRIDDING_HELP, Gridder
 from .text import tr
 
 COMPONENTS = {"EAST": "East component", "NORTH": "North component", "UP": "Vertical component"}
+FIELDS = {key: f"Field with the {label.lower()}" for key, label in COMPONENTS.items()}
 PARTS = {"INTERNAL": "Internal part", "EXTERNAL": "External part"}
 
 
@@ -31,7 +33,7 @@ class FitVectors(Gridder):
 
     def initAlgorithm(self, config: object = None) -> None:
         self.add_parameters(
-            [points.field(f"{key}_FIELD", tr(label)) for key, label in COMPONENTS.items()],
+            [points.field(f"{key}_FIELD", tr(label)) for key, label in FIELDS.items()],
             [
                 parameters.switch("Z_DOWN", tr("The vertical component points down")),
                 parameters.explained(
@@ -56,6 +58,8 @@ class FitVectors(Gridder):
         outputs = {
             k: path for k in ("POTENTIAL", *COMPONENTS, *PARTS) if (path := arguments.output(k))
         }
+        if not (arguments.outputs or self.sinks):
+            raise RectharmError(tr("Every output is skipped. Choose at least one."))
         settings.update(
             {key.lower(): arguments.read("Boolean", key) for key in ("Z_DOWN", "TRUE_NORTH")}
         )

@@ -43,7 +43,9 @@ def model_and_product() -> list[Parameter]:
         QgsProcessingParameterFile("MODEL", tr("Model"), fileFilter=tr(FILES)),
         parameters.explained(
             parameters.choice("PRODUCT", tr("Product"), labels),
-            tr("Of a model of components, the field is the potential and its gradients are they."),
+            tr(
+                "A model of components has their potential as its field, and them as its gradients."
+            ),
         ),
     ]
 

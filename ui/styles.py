@@ -45,9 +45,7 @@ def _style_points(layer: QgsVectorLayer, result: Columns) -> None:
         outline = "solid" if size > 2 else "no"
         symbol = QgsMarkerSymbol.createSimple({"size": str(size), "outline_style": outline})
         symbol.setColor(ramp.color(index / (CLASSES - 1)))
-        label = (
-            f"up to {_label(high, result)}" if high < math.inf else f"over {_label(low, result)}"
-        )
+        label = _range_label(low, high, result)
         ranges.append(QgsRendererRange(max(low, -1e300), min(high, 1e300), symbol, label))
     layer.setRenderer(QgsGraduatedSymbolRenderer(result.shown, ranges))
 
@@ -80,6 +78,14 @@ def _ramp(kind: Kind) -> QgsColorRamp:
     if kind == "signed":
         ramp.invert()  # red for highs, as on geophysical maps
     return ramp
+
+
+def _range_label(low: float, high: float, result: Layer) -> str:
+    if low == -math.inf:
+        return f"under {_label(high, result)}"
+    if high == math.inf:
+        return f"over {_label(low, result)}"
+    return f"{_label(low, result).split()[0]} to {_label(high, result)}"
 
 
 def _label(value: float, result: Layer) -> str:

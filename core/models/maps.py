@@ -52,7 +52,7 @@ class Maps:
         values = np.full(len(self._wanted), np.nan)
         values[self._wanted] = compute(product, self._view, progress)
         name = name_of(self.model, product, self._view.z_down, part)
-        words = f"{name}, at {self.height:.10g} m".lstrip(", ")
+        words = f"{name}, at {self.height:g} m".lstrip(", ")
         return Band(values.reshape(self.lattice.shape), words, self.model.unit_of(product))
 
     def raster(self, bands: Sequence[Band]) -> Raster:

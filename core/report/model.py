@@ -26,7 +26,8 @@ class ModelReport(Page):
         for band in bands:
             small = replace(band, values=self.plots.thumbnail(band.values))
             picture = self.plots.draw_map(small, kind, model.grid, ground.dy / ground.dx)
-            self._maps.append((picture, band.description))
+            plain = band.description.startswith("at ")
+            self._maps.append((picture, "field " * plain + band.description))
 
     def of_raster(self, model: SavedModel, fit: Fit, fitted: Band, residual: Band) -> str:
         sizes = np.abs(residual.values[np.isfinite(residual.values)])
@@ -45,18 +46,22 @@ class ModelReport(Page):
         self.heading("Residuals")
         self.paragraph(
             "Each reading less the model. Stripes are errors of levelling, and patches are detail "
-            "that the fit has left out."
+            "that the fit has left out. The outermost bars also count all that lies beyond them."
         )
         self.figure(draw_residuals(readings.plan, fit.residuals, model.unit), "residuals", True)
         if len(fit.held_out) > 1:
             self.heading("Cross-validation")
+            self.paragraph(
+                "More damping is chosen only if it truly predicts better than none, and then the "
+                "most that is as good as any. So the choice need not be the lowest point."
+            )
             self.figure(draw_dampings(fit, model.unit), "error with blocks left out")
         return self.html(model.title)
 
     def _start(self, model: SavedModel, facts: dict[str, str]) -> None:
         named = ("BASIS", "SOURCES", "METHOD", "ORDERS", "PROJECTION")
         settings = {key.title(): model.settings[key] for key in named if key in model.settings}
-        self.facts({**settings, "Height": f"{model.height:.10g} m", **facts})
+        self.facts({**settings, "Height": f"{model.height:g} m", **facts})
         self.heading("Maps")
         for picture, caption in self._maps:
             self.figure(picture, caption)
@@ -69,7 +74,7 @@ def describe_fit(fit: ScatteredFit, count: int, unit: str) -> dict[str, str]:
         return f"{value:.3g} {unit}".rstrip()
 
     averaged = f", as {fit.count:,} means of close neighbours" if fit.count < count else ""
-    chosen = f" (the likelihood's variance times {fit.damping:g})" if len(fit.held_out) > 1 else ""
+    chosen = f" ({fit.damping:g} times the estimated variance)" if fit.damping > 1 else ""
     facts = {
         "Readings": f"{count:,} readings are fitted{averaged}.",
         "Truncation": f"The shortest wavelength is {fit.solution.layout.wavelength:.6g} m.",

@@ -20,8 +20,9 @@ def draw_residuals(plan: Array, residuals: Array, unit: str) -> bytes:
     shown = np.random.default_rng(0).permutation(len(plan))[:MOST_DOTS]
     low, high = stretch(residuals, "signed")
     size = float(np.clip(4e4 / len(shown), 1, 40))
+    metres, length = (1000, "km") if np.ptp(plan, axis=0).max() > 3000 else (1, "m")
     dots = places.scatter(
-        *(plan[shown] - plan.min(axis=0)).T / 1000,
+        *(plan[shown] - plan.min(axis=0)).T / metres,
         size,
         residuals[shown],
         cmap=COLOURS["signed"],
@@ -29,10 +30,10 @@ def draw_residuals(plan: Array, residuals: Array, unit: str) -> bytes:
         vmax=high,
         linewidths=0,
     )
-    places.set(aspect=1, xlabel="km east", ylabel="km north", facecolor="0.8")
+    places.set(aspect=1, xlabel=f"{length} east", ylabel=f"{length} north", facecolor="0.8")
     figure.colorbar(dots, ax=places, extend="both", shrink=0.7).set_label(plain(unit))
     counts.hist(residuals.clip(3 * low, 3 * high), 61, (3 * low, 3 * high), log=True, color="0.4")
-    counts.set(xlabel=plain(f"residual {unit}".strip()), ylabel="readings")
+    counts.set(xlabel=_label("residual", unit), ylabel="readings")
     return png(figure)
 
 
@@ -41,6 +42,10 @@ def draw_dampings(fit: ScatteredFit, unit: str) -> bytes:
     axes = figure.add_subplot(xscale="log", xlabel="factor on the noise's variance")
     axes.plot(list(fit.held_out), list(fit.held_out.values()), "o-", color="0.3")
     axes.plot(fit.damping, fit.held_out[fit.damping], "o", color="C1", ms=11, label="chosen")
-    axes.set(ylabel=plain(f"RMS error {unit}".strip()), ylim=(0, None))
-    axes.legend()
+    axes.set(ylabel=_label("RMS error", unit), ylim=(0, 1.1 * max(fit.held_out.values()) or 1))
+    axes.legend(loc="lower right")
     return png(figure)
+
+
+def _label(name: str, unit: str) -> str:
+    return plain(f"{name} ({unit})" if unit else name)
