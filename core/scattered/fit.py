@@ -20,7 +20,7 @@ from .separation import separability
 from .solver import Solution, solve
 from .sources import Sources
 from .trend import Trend
-from .validation import best_of, best_truncation, held_out_errors, is_better
+from .validation import WORTHWHILE, best_of, best_truncation, held_out_errors
 from .whitening import Whitening
 
 # Readings are averaged in cubes of this share of the gap between them, if that leaves no more
@@ -158,8 +158,9 @@ def _validated(
     surprises = white.surprises(readings.values - trend.terms @ trend.start)
     active = replace(sources, activity=Activity.of(readings, surprises, gap))
     varied = held_out_errors(readings, gap, active, dampings, progress.share(2, 3))
-    better = is_better(varied[best_of(varied)], plain[best_of(plain)])
-    return (active, varied) if better else (sources, plain)
+    # Any gain counts, since tests among near neighbours see only a part of the ringing.
+    with_it, without = (np.abs(errors).mean(axis=1).min() for errors in (varied, plain))
+    return (active, varied) if with_it < (1 - WORTHWHILE) * without else (sources, plain)
 
 
 def _shortest(readings: Readings, gap: float, sources: Sources, cell: float) -> float:

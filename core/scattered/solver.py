@@ -16,6 +16,7 @@ from ..harmonics.grid import Array
 from ..harmonics.model import Model
 from ..harmonics.volume import FLAT, Part, Volume
 from ..progress import Progress
+from .broad import polished
 from .design import Design, Layout
 from .readings import Readings
 from .sources import Sources
@@ -74,7 +75,7 @@ def solve(readings: Readings, sources: Sources, layout: Layout, progress: Progre
     for easing in [share for share in EASINGS if not share or share * signal > noise.min() ** 0.5]:
         noise = np.maximum(noise, (easing * signal) ** 2)
         white = Whitening.of(readings, sources, trend.terms, noise, size, progress.part(0, 0.2))
-        weights = _conjugate_gradients(times, white, values, noise, progress.part(0.2, 1))
+        weights = _conjugate_gradients(times, white, values, noise, progress.part(0.2, 0.95))
         if weights is not None:
             break
     else:
@@ -82,6 +83,9 @@ def solve(readings: Readings, sources: Sources, layout: Layout, progress: Progre
             "The fit does not converge. Check the heights and uncertainties for wrong values, or "
             "set a larger noise or a longer shortest wavelength under Advanced."
         )
+
+    last = progress.part(0.95, 1)
+    weights = polished(weights, times, values, readings, sources, trend.terms, noise, last)
 
     # What one cell would need to have the readings' noise, for the damping below them.
     per_cell = np.prod(layout.shape) / np.sum(1 / noise)

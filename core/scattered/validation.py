@@ -21,8 +21,9 @@ from .sources import Sources
 from .trend import Trend
 
 BLOCK = 0.75  # its radius, in gaps
-# Readings that are predicted, all over the survey, and the readings that each is predicted from.
-TESTS, NEIGHBOURS = 1200, 40
+# Readings that are predicted, all over the survey: so many, or one in so many of a large one.
+TESTS, MANY = 1200, 30
+NEIGHBOURS = 40  # that each is predicted from
 # Truncation is tried by the fit itself, on a patch of this many readings, with one block in so
 # many left out, and at wavelengths that grow by this factor.
 PATCH, ONE_IN, LONGER = 2500, 5, 1.5
@@ -36,7 +37,9 @@ def held_out_errors(
 ) -> Array:
     """A row of errors for each factor on the noise. Each test is one small solve."""
     rng = np.random.default_rng(0)
-    tests = rng.permutation(np.flatnonzero(rng.random(len(readings)) < readings.worth))[:TESTS]
+    tests = rng.permutation(np.flatnonzero(rng.random(len(readings)) < readings.worth))[
+        : max(TESTS, len(readings) // MANY)
+    ]
     tree = cKDTree(readings.plan, balanced_tree=False)
     distances, near = tree.query(readings.plan[tests], min(5 * NEIGHBOURS, len(readings)))
     # In a dense cluster the block shrinks, so that enough readings are left.

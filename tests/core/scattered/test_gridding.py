@@ -43,7 +43,7 @@ def error(path, truth=SMOOTH, inside=2500, band=1, crs=LOCAL):
 def test_eight_thousand_readings_give_the_level_grid_within_a_fraction_of_a_percent(grid, jobs):
     x, y, z = places(8000, reach=5000)
     grid(points(x, y, z), fields.CROWDED(x, y, height=z), cell_size=100)
-    assert error(jobs.output, fields.CROWDED, 4000) < 0.003
+    assert error(jobs.output, fields.CROWDED, 4000) < 0.0006
     assert error(jobs.output, fields.CROWDED, 5000) < 0.01
     assert not jobs.warnings
 
