@@ -21,7 +21,7 @@ from .series import BLOCK, Gain, Series, Wavenumbers
 #: Cells that the spline reads on either side of a point.
 SUPPORT = 3
 # The gain is sampled at this many heights and wavenumbers. Between them it is right to 1e-6.
-HEIGHTS, WAVENUMBERS = 97, 4000
+HEIGHTS, WAVENUMBERS, TABLE = 97, 4000, 8192
 # The quintic B-spline's six pieces, as polynomials in the fraction of a cell.
 PIECES = np.array(
     [
@@ -44,7 +44,10 @@ class Term:
     gains: Array
 
     def __call__(self, k: Wavenumbers) -> Array:
-        return np.interp(k.radial, self.k, self.gains)
+        position = node_position(k.radial, self.k)
+        index = position.astype(np.intp)
+        gains = self.gains.astype(position.dtype)
+        return gains[index] + (position - np.floor(position)) * np.diff(gains, append=gains[-1:])[index]
 
 
 def radial_nodes(longest: float, dx: float, dy: float) -> Array:
@@ -52,6 +55,12 @@ def radial_nodes(longest: float, dx: float, dy: float) -> Array:
     return np.append(
         0, np.geomspace(np.pi / longest, np.pi * np.hypot(1 / dx, 1 / dy), WAVENUMBERS)
     )
+
+
+def node_position(k: Array, nodes: Array) -> Array:
+    """Where wavenumbers fall among `radial_nodes`, as fractional indices."""
+    steps = np.log(np.maximum(k * float(1 / nodes[1]), 1)) * float(1 / np.log(nodes[2] / nodes[1]))
+    return np.minimum(steps + (k > 0), len(nodes) - 1)
 
 
 def height_terms(
@@ -67,16 +76,23 @@ def height_terms(
     if span * k[-1] < 1e-9:
         return [Term(np.ones(len(heights)), k, gain(float(low))(waves))]
     # Close together at the bottom, where the shortest waves still count.
-    nodes = low + np.expm1(np.linspace(0, np.log1p(span * k[-1]), HEIGHTS)) / k[-1]
+    stretch = np.log1p(span * k[-1])
+    nodes = low + np.expm1(np.linspace(0, stretch, HEIGHTS)) / k[-1]
     gains = np.array([gain(float(height))(waves) for height in nodes])
     weighted = gains * (size / size.max() if size.any() else 1)
     rows = np.linalg.norm(weighted, axis=1, keepdims=True)
     rows = np.maximum(rows, 1e-3 * rows.max()) + 1e-100
     shapes, strengths, _ = np.linalg.svd(weighted / rows, full_matrices=False)
     shapes = shapes[:, : max(np.count_nonzero(strengths > tolerance * strengths[0]), 1)]
+    # A fine table is many times faster than the spline itself, for millions of heights.
+    spline = CubicSpline(np.linspace(0, TABLE, HEIGHTS), shapes * rows)
+    tables = spline(np.arange(TABLE + 2)).T.astype(np.result_type(heights.dtype, np.float32))
+    position = np.log1p((heights - low) * float(k[-1])) * float(TABLE / stretch)
+    index = position.astype(np.intp)
+    position -= index
     return [
-        Term(CubicSpline(nodes, shape * rows[:, 0])(heights), k, shape @ (gains / rows))
-        for shape in shapes.T
+        Term(table[index] + position * np.diff(table)[index], k, shape @ (gains / rows))
+        for table, shape in zip(tables, shapes.T)
     ]
 
 
@@ -128,7 +144,8 @@ def amplitudes(series: Series, k: Array) -> Array:
     power = np.zeros(len(k))
     waves = series.wavenumbers()
     for block in blocks(len(waves.y), BLOCK // waves.x.size):
-        ring = np.searchsorted(k, np.hypot(waves.x, waves.y[block]).ravel()).clip(0, len(k) - 1)
+        radial = Wavenumbers(waves.x, waves.y[block]).radial.ravel()
+        ring = np.rint(node_position(radial, k)).astype(np.intp)
         power += np.bincount(ring, np.abs(series.coefficients[block].ravel()) ** 2.0, len(k))
     power[0] = 0
     return np.sqrt(power)

@@ -40,6 +40,10 @@ class Damping:
         logarithm = np.interp(radial, self.k, self.kept + self.k * self.depth)
         return np.exp(np.maximum(logarithm, -60).astype(radial.dtype))
 
+    def filter(self, k: Wavenumbers) -> Array:
+        """The damping alone, without the continuation."""
+        return np.exp(np.interp(k.radial, self.k, self.kept))
+
     @property
     def cutoff(self) -> float:
         """The wavelength in metres at which half the amplitude is kept; 0 if more always is."""

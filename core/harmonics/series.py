@@ -60,7 +60,7 @@ class Series:
 
         What a window holds beyond one period wraps around and is added.
         """
-        values = _folded(values, period)
+        values = folded(values, period)
         kind = np.result_type(values.dtype, np.complex64)
         coefficients = np.zeros((period[0], period[1] // 2 + 1), kind)
         rows = np.arange(at.row, at.row + len(values)) % period[0]
@@ -166,14 +166,14 @@ def _halves(count: int) -> tuple[slice, slice]:
     return slice(count // 2), slice(-(count // 2), None)
 
 
-def _folded(values: Array, period: Shape) -> Array:
+def folded(values: Array, period: Shape) -> Array:
     if values.shape[0] <= period[0] and values.shape[1] <= period[1]:
         return values
-    folded = np.zeros(np.minimum(values.shape, period), values.dtype)
+    total = np.zeros(np.minimum(values.shape, period), values.dtype)
     for rows, folded_rows in wrapped(0, values.shape[0], period[0]):
         for cols, folded_cols in wrapped(0, values.shape[1], period[1]):
-            folded[folded_rows, folded_cols] += values[rows, cols]
-    return folded
+            total[folded_rows, folded_cols] += values[rows, cols]
+    return total
 
 
 def _column_blocks(width: int, period: Shape) -> list[slice]:

@@ -1,0 +1,1 @@
+"""Fields on uneven surfaces, and Green's integrals: arrays in metres, and no files."""

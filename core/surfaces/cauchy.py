@@ -1,0 +1,143 @@
+"""Stable continuation of a vector field from a surface that is known only roughly.
+
+All three components on the surface are Cauchy data for the vertical one. One integral over the
+smoothed surface gives it on a level above, and a damped series takes it down from there. The
+equation numbers are those of the paper that docs/surfaces.md names. Here z is up.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import optimize, special
+
+from ..blas import single_threaded
+from ..harmonics.anywhere import height_terms
+from ..harmonics.gains import continuation
+from ..harmonics.grid import Array
+from ..harmonics.model import Model, Plane
+from ..progress import SILENT, Progress
+from .smoothing import smoothed, smoothing_for
+from .stage import Stage
+
+# The guess beyond the edges is never quite a potential field. So even exact data counts as having
+# this much noise, relative to its variation over a few cells, which kept the rim from ringing.
+LEAST_NOISE = 1e-2
+TOLERANCE = 1e-6  # for sharing transforms among heights
+
+
+@dataclass(frozen=True)
+class Continued:
+    """The upward component on the level, as a `model`, with what was chosen on the way.
+
+    `uniform` is the mean field east and north, which no vertical component shows. `noise` and
+    `surface_error` are standard deviations. Waves under `cutoff` metres are damped by half.
+    """
+
+    model: Model
+    uniform: tuple[float, float]
+    noise: float
+    surface_error: float
+    beta: float
+    alpha: float
+    cutoff: float
+    top: float
+
+
+@single_threaded()
+def continue_cauchy(
+    components: Sequence[Model],
+    surface: Model,
+    bounds: tuple[float, float],
+    level: float,
+    noise: float | None = None,
+    surface_error: float | None = None,
+    progress: Progress = SILENT,
+) -> Continued:
+    """`components` picture the field east, north and up on `surface`, which is within `bounds`.
+
+    The errors are estimated unless they are given. With a surface error of 0 nothing is smoothed.
+    """
+    vertical = components[2]
+    stage = Stage.around(vertical, 0.9 * min(vertical.width, 2 * _narrowest(vertical)))
+    if noise is None:
+        noise = float(np.sqrt(np.mean([model.prior.noise_variance for model in components])))
+    if surface_error is None:
+        surface_error = float(np.sqrt(surface.prior.noise_variance))
+    beta = smoothing_for(surface, surface_error)
+    heights = stage.joined(surface.evaluate(None, stage.wide).clip(*bounds))
+    shape = smoothed(heights, beta, stage)
+    # A uniform field is the same on every surface, so it goes around the integral.
+    wide = [model.evaluate(None, stage.wide).astype(float) for model in components]
+    uniform = [float(values.mean()) for values in wide]
+    field = [stage.joined(values - mean) for values, mean in zip(wide, uniform)]
+    top = max(float(shape[0].max()), level)
+    del wide
+
+    coefficients = _integral(field, shape, top, stage, progress.part(0, 0.35))
+    alpha, cutoff, depth = 0.0, 0.0, top - level
+    if depth:
+        offsets = np.array([4 * stage.dx, 0]), np.array([0, 4 * stage.dy])
+        least = LEAST_NOISE * np.sqrt(vertical.prior.variogram(*offsets).mean())
+        # The error of the integral is measured by doing it again, with such errors added.
+        spoilt = [_noisy(values, np.hypot(noise, least), stage, seed) for seed, values in enumerate(field)]
+        rougher = smoothed(_noisy(shape[0], surface_error, stage, 3), beta, stage)
+        error = _integral(spoilt, rougher, top, stage, progress.part(0.35, 0.7)) - coefficients
+        exponent = 2 * stage.k * depth
+        logarithm = _discrepancy(coefficients, float(np.sum(np.abs(error) ** 2)), exponent)
+        coefficients *= np.exp(exponent / 2 - np.logaddexp(0, logarithm + exponent) * (stage.k > 0))
+        alpha, cutoff = float(np.exp(logarithm)), float(4 * np.pi * depth / max(-logarithm, 1e-9))
+    if level < shape[0].min():  # (32). Above the surface the series alone is the field.
+        coefficients += _integral(field, shape, level, stage, progress.part(0.7, 1))
+    model = replace(vertical, series=stage.series(coefficients), plane=Plane(uniform[2], 0, 0))
+    return Continued(model, (uniform[0], uniform[1]), noise, surface_error, beta, alpha, cutoff, top)
+
+
+def _narrowest(model: Model) -> float:
+    return min(model.shape[0] * model.series.dy, model.shape[1] * model.series.dx)
+
+
+def _integral(
+    field: list[Array], shape: list[Array], level: float, stage: Stage, progress: Progress
+) -> Array:
+    """The coefficients of the surface integral (20), on a level that is wholly above or below.
+
+    Above, that is the field of the sources under the surface. Below, it is that of any others.
+    """
+    (east, north, up), (heights, to_east, to_north) = field, shape
+    side = 1 if level > heights.mean() else -1
+    flux = up - east * to_east - north * to_north
+    along = east + up * to_east, north + up * to_north
+    turns = [side * 1j * k / np.where(stage.k, stage.k, 1) for k in (stage.waves.x, stage.waves.y)]
+    distances, k = np.abs(level - heights).ravel(), stage.nodes
+    total = np.zeros(stage.k.shape, complex)
+    terms = height_terms(continuation, distances, k, np.ones(len(k)), TOLERANCE)
+    for index, (weights, gain) in enumerate(stage.tabulated(terms)):
+        progress.advance(index / len(terms))
+        parts = sum(turn * stage.transform(weights * v) for turn, v in zip(turns, along))
+        total += gain * (stage.transform(weights * flux) + parts) / 2
+    total[0, 0] = flux.mean() * (side > 0)
+    return total
+
+
+def _noisy(values: Array, sigma: float, stage: Stage, seed: int) -> Array:
+    values = values.copy()
+    values[stage.data.slices] += sigma * np.random.default_rng(seed).normal(size=stage.shape)
+    return values
+
+
+def _discrepancy(coefficients: Array, error: float, exponent: Array) -> float:
+    """log α in (33), such that what the damping takes away is as large as the data's error."""
+    edges = np.linspace(0, exponent.max(), 2049)
+    power = np.histogram(exponent.flat[1:], edges, weights=np.abs(coefficients.flat[1:]) ** 2)[0]
+    middles = (edges[1:] + edges[:-1]) / 2
+
+    def excess(logarithm: float) -> float:
+        return float(power @ special.expit(logarithm + middles) ** 2) - error
+
+    least, most = -60.0, 0.0  # rounding is amplified below the first; the second halves everything
+    if excess(least) >= 0 or excess(most) <= 0:
+        return least if excess(least) >= 0 else most
+    return float(optimize.brentq(excess, least, most))
