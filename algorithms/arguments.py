@@ -23,7 +23,7 @@ from qgis.core import (
 )
 
 from ..core.errors import RectharmError
-from ..core.selection import Rectangle, Selection, Source
+from ..core.selection import Rectangle, Selection, Source, Surface
 from .compat import WKT_PREFERRED
 from .text import tr
 
@@ -123,7 +123,25 @@ class Arguments:
 
     def optional_source(self, name: str) -> Source | None:
         """The first band of a raster other than the input."""
-        return _source(self._raster(name), 1, None) if self.given(name) else None
+        return self.source(name) if self.given(name) else None
+
+    def source(self, name: str, band: str = "") -> Source:
+        """A raster other than the input: its first band, or the one that `band` gives."""
+        return _source(self._raster(name), self._band(band), None)
+
+    def surface(self, name: str = "SURFACE", clearance: str = "CLEARANCE") -> Surface:
+        return Surface(self.source(name), self.optional_number(clearance) or 0.0)
+
+    def field_settings(self) -> dict[str, Any]:
+        """Those of HEIGHT, Z_DOWN and NOISE that the algorithm has, as keywords for the core."""
+        settings = {"noise": self.optional_number("NOISE")}
+        for name, kind in (("HEIGHT", "Double"), ("Z_DOWN", "Boolean")):
+            if self._algorithm.parameterDefinition(name):
+                settings[name.lower()] = self.read(kind, name)
+        return settings
+
+    def chosen_outputs(self, names: Iterable[str]) -> dict[str, str]:
+        return {name: path for name in names if (path := self.output(name))}
 
     def vector_layer(self, name: str) -> QgsVectorLayer | None:
         """The layer behind a source of features, even if only some of them are taken."""
@@ -134,8 +152,7 @@ class Arguments:
 
     def selection(self) -> Selection:
         layer = self._raster("INPUT")
-        band = self.read("Int", "BAND") if self.given("BAND") else 1
-        source = _source(layer, band, self.crs())
+        source = _source(layer, self._band("BAND"), self.crs())
         margin, memory = self.optional_number("MARGIN"), self.optional_number("MEMORY")
         return Selection(source, self.rectangle(layer.crs()), margin, memory)
 
@@ -179,6 +196,9 @@ class Arguments:
     def given(self, name: str) -> bool:
         """False for None, for Qt's NULL and for empty text."""
         return str(self._value(name)) not in ("None", "NULL", "")
+
+    def _band(self, name: str) -> int:
+        return int(self.read("Int", name)) if self.given(name) else 1
 
     def _raster(self, name: str) -> QgsRasterLayer:
         layer = self.read("RasterLayer", name)

@@ -29,6 +29,7 @@ from .text import ICON, icon, tr
 Job = Callable[[Progress], Mapping[str, Layer]]
 GROUPS = {
     "transform": "Continuation and gradients",
+    "surfaces": "Uneven surfaces",
     "models": "Models and scattered readings",
     "data": "Get data",
 }

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from .. import core
+from ..core.catalogue import METHODS
 from . import parameters
 from .arguments import Arguments
 from .base import Algorithm, Job
@@ -29,6 +32,10 @@ class Continuation(Algorithm):
         for parameter in (
             *parameters.raster_input(),
             parameters.height(500.0),
+            parameters.advanced(
+                parameters.choice("METHOD", tr("Method"), METHODS),
+                tr("The integral is an independent check. It is less accurate near the edges."),
+            ),
             *parameters.fit_settings(),
             parameters.raster_output("OUTPUT", tr("Continued field"), optional=False),
             *parameters.quality_outputs(),
@@ -37,8 +44,12 @@ class Continuation(Algorithm):
 
     def job(self, arguments: Arguments) -> Job:
         selection, height = arguments.selection(), arguments.read("Double", "HEIGHT")
-        output, noise = arguments.required_output("OUTPUT"), arguments.optional_number("NOISE")
-        error, report = arguments.output("ERROR"), arguments.output("REPORT")
+        output = arguments.required_output("OUTPUT")
+        settings: dict[str, Any] = {
+            "noise": arguments.optional_number("NOISE"),
+            "method": arguments.choice("METHOD", METHODS),
+            **arguments.optional_outputs("ERROR", "REPORT"),
+        }
         return lambda progress: core.continue_raster(
-            selection, height, output, error=error, report=report, noise=noise, progress=progress
+            selection, height, output, progress=progress, **settings
         )

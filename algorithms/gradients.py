@@ -49,14 +49,8 @@ class Gradients(Algorithm):
 
     def job(self, arguments: Arguments) -> Job:
         selection = arguments.selection()
-        outputs = {key: path for key in GRADIENTS if (path := arguments.output(key))}
-        settings = {
-            "height": arguments.read("Double", "HEIGHT"),
-            "z_down": arguments.read("Boolean", "Z_DOWN"),
-            "noise": arguments.optional_number("NOISE"),
-            "error": arguments.output("ERROR"),
-            "report": arguments.output("REPORT"),
-        }
+        outputs = arguments.chosen_outputs(GRADIENTS)
+        settings = {**arguments.field_settings(), **arguments.optional_outputs("ERROR", "REPORT")}
         return lambda progress: core.gradient_rasters(
             selection, outputs, progress=progress, **settings
         )

@@ -21,10 +21,11 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from .compat import ADVANCED, DOUBLE, INTEGER
 from .text import tr
 
-RASTER_HELP = """
+RECTANGLE_HELP = """
 <b>Rectangle</b> is where you want the answer; leave it empty for the whole layer. Data around it
 is used too. The layer may be in any CRS, and may have gaps and a ragged outline.
-
+"""
+RASTER_HELP = f"""{RECTANGLE_HELP}
 <b>Error map</b> is the result's standard deviation in each cell: it shows where edges, gaps and
 noise spoil the map. It makes the run about twenty times longer. <b>Report</b> is a page of maps,
 the spectrum, the noise, and how far down this grid can be continued.
@@ -90,11 +91,19 @@ def raster_output(
     return QgsProcessingParameterRasterDestination(name, label, None, optional, by_default)
 
 
-def raster_input() -> list[Parameter]:
+def raster(name: str, label: str, optional: bool = False) -> Parameter:
+    return QgsProcessingParameterRasterLayer(name, label, None, optional)
+
+
+def band(name: str, label: str, of: str) -> Parameter:
+    """Optional, or QGIS 3.22 would make every script give it."""
+    return QgsProcessingParameterBand(name, label, 1, of, optional=True)
+
+
+def raster_input(label: str = "") -> list[Parameter]:
     return [
-        QgsProcessingParameterRasterLayer("INPUT", tr("Gravity or magnetic raster")),
-        # Optional, or QGIS 3.22 would make every script give it.
-        QgsProcessingParameterBand("BAND", tr("Band"), 1, "INPUT", optional=True),
+        raster("INPUT", label or tr("Gravity or magnetic raster")),
+        band("BAND", tr("Band"), "INPUT"),
         rectangle(tr("Where the answer is wanted, in any CRS. Empty means the whole layer.")),
     ]
 
@@ -108,6 +117,25 @@ def height(default: float) -> Parameter:
     return explained(
         metres("HEIGHT", tr("Height above the survey (m; negative is down)"), default),
         tr("Metres from the level at which the raster was measured, whatever its CRS's unit."),
+    )
+
+
+def surface(label: str, prefix: str = "") -> list[Parameter]:
+    return [
+        explained(
+            raster(f"{prefix}SURFACE", label),
+            tr("The ground or the flight path, on any grid and in any CRS. Gaps are allowed."),
+        ),
+        explained(
+            metres(f"{prefix}CLEARANCE", tr("Clearance above it (m)"), 0.0),
+            tr("Added to the elevations: a flying height, if they are those of the ground."),
+        ),
+    ]
+
+
+def level(label: str, default: float | None = 0.0) -> Parameter:
+    return explained(
+        metres("HEIGHT", label, default), tr("An elevation, from the same datum as the surface's.")
     )
 
 
@@ -148,12 +176,20 @@ def stated_crs() -> list[Parameter]:
     ]
 
 
+def margin() -> Parameter:
+    return advanced(
+        number("MARGIN", tr("Margin of data around the rectangle (m)"), None, 0),
+        tr("Automatic if not set. With 0, only data inside the rectangle is used."),
+    )
+
+
+def reading_settings() -> list[Parameter]:
+    return [margin(), memory(), *stated_crs()]
+
+
 def fit_settings() -> list[Parameter]:
     return [
-        advanced(
-            number("MARGIN", tr("Margin of data around the rectangle (m)"), None, 0),
-            tr("Automatic if not set. With 0, only data inside the rectangle is used."),
-        ),
+        margin(),
         advanced(
             number("NOISE", tr("Noise to filter out (the raster's unit)"), None, 0),
             tr("A standard deviation. If not set, it is estimated, and filtered only going down."),

@@ -9,13 +9,17 @@ from ..core.formats import DRIVERS
 from .comparison import CompareBases
 from .compat import FORMAT_PAIR
 from .continuation import Continuation
+from .continuevectors import ContinueVectors
+from .drapes import DrapeToDrape, DrapeToLevel, LevelToDrape
 from .evaluate import Evaluate
 from .fit import Fit
 from .fitpoints import FitPoints
 from .fitvectors import FitVectors
 from .geosoft import ImportGeosoft
 from .gradients import Gradients
+from .hilbert import Hilbert
 from .loading import Styler
+from .neumann import Neumann
 from .sample import Sample
 from .synthetic import SyntheticSurvey
 from .text import ICON, NAME, icon
@@ -23,6 +27,12 @@ from .text import ICON, NAME, icon
 ALGORITHMS = (
     Continuation,
     Gradients,
+    Hilbert,
+    Neumann,
+    DrapeToLevel,
+    LevelToDrape,
+    DrapeToDrape,
+    ContinueVectors,
     CompareBases,
     ImportGeosoft,
     SyntheticSurvey,

@@ -66,3 +66,5 @@ SOURCES = {
     "both": "Both",
 }
 PARTS = {"total": "Total", "internal": "Internal", "external": "External"}
+METHODS = {"fit": "Harmonic fit", "dirichlet": "Dirichlet integral (upward only)"}
+COMPONENTS = {"EAST": "East component", "NORTH": "North component", "UP": "Upward component"}

@@ -6,7 +6,7 @@ import argparse
 import sys
 from collections.abc import Sequence
 
-from .catalogue import GRADIENTS
+from .catalogue import GRADIENTS, METHODS
 from .errors import RectharmError
 from .jobs.transforms import continue_raster, gradient_rasters
 from .progress import Progress
@@ -31,6 +31,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     shared = {name: getattr(options, name) for name in ("height", "error", "report", "noise")}
     try:
         if options.command == "continue":
+            shared["method"] = options.method
             continue_raster(selection, output=options.output, progress=progress, **shared)
         else:
             outputs = {key: getattr(options, key) for key in GRADIENTS if getattr(options, key)}
@@ -62,6 +63,7 @@ def _parser() -> argparse.ArgumentParser:
         command.add_argument("input", help="any raster that GDAL reads, or a Geosoft .grd")
     upward.add_argument("output", help="the raster to write; its ending sets the format")
     upward.add_argument("--height", type=float, required=True, help=height)
+    upward.add_argument("--method", choices=METHODS, default="fit", help="(default: fit)")
     for key, product in GRADIENTS.items():
         gradients.add_argument(f"--{key.lower()}", dest=key, metavar="FILE", help=product.label)
     gradients.add_argument("--height", type=float, default=0.0, help=height)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -74,6 +75,14 @@ class Field:
         self._upward = [continuation(height)] if height > 0 else []
         self._gaps = np.isnan(fit.survey.values)
         self._kept: dict[str, Array] = {}
+        self._filters: list[Gain] = []
+        self._order = 0.0
+
+    def through(self, gain: Gain, order: float = 0.0) -> Field:
+        """The field after a gain on the frame's wavenumbers, whose unit is 1 / metre^`order`."""
+        other = copy(self)
+        other._filters, other._order, other._kept = [*self._filters, gain], self._order + order, {}
+        return other
 
     @cached_property
     def _axes(self) -> Axes:
@@ -92,8 +101,8 @@ class Field:
         if axes in self._kept:
             return self._kept[axes]
         values = self._evaluate(self._gain(axes, Axes((1.0, 0.0), (0.0, 1.0))), progress)
-        if axes and self.fit.survey.frame.resampled_shape:
-            values *= self._axes.scale ** len(axes)
+        if (order := len(axes) + self._order) and self.fit.survey.frame.resampled_shape:
+            values *= self._axes.scale**order
         if len(axes) == 1:  # several products share the first derivatives
             self._kept[axes] = values
         return values
@@ -117,7 +126,7 @@ class Field:
 
     def _gain(self, derivative: str, axes: Axes) -> Gain:
         damping = [self.damping] if self.damping else []
-        return chain(*damping, *self._upward, *self._steps(derivative, axes))
+        return chain(*damping, *self._upward, *self._filters, *self._steps(derivative, axes))
 
     def _evaluate(self, gain: Gain, progress: Progress) -> Array:
         survey = self.fit.survey

@@ -40,3 +40,7 @@ def describe(product: Product, z_down: bool, where: str) -> str:
     if z_down and (product.derivative or "").count("z") == 1:
         name = "1VD" if product.key == "DZ" else f"{product.short} (z down)"
     return ", ".join(filter(None, (name, where)))
+
+
+def height_in_words(height: float) -> str:
+    return f"{'down' if height < 0 else 'up'} {abs(height):.10g} m"

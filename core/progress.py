@@ -39,6 +39,10 @@ class Progress:
         """The progress of step `index` among `count` equal ones."""
         return self.part(index / count, (index + 1) / count)
 
+    def muted(self) -> Progress:
+        """A progress that advances, but keeps a step's log lines to itself."""
+        return replace(self, info=_ignore)
+
     def quiet(self) -> Progress:
         """A progress that can be cancelled but reports nothing."""
         return Progress(is_cancelled=self.is_cancelled)

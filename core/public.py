@@ -11,10 +11,13 @@ from .harmonics.model import Model
 from .harmonics.uncertainty import standard_errors
 from .jobs.comparison import compare_bases
 from .jobs.data import import_geosoft, write_synthetic
+from .jobs.drapes import drape_to_drape, drape_to_level, level_to_drape
 from .jobs.evaluation import evaluate_model, sample_model
 from .jobs.fitting import fit_raster
+from .jobs.green import neumann_integral
 from .jobs.points import fit_points, fit_vectors
-from .jobs.transforms import continue_raster, gradient_rasters
+from .jobs.transforms import continue_raster, gradient_rasters, hilbert_transform
+from .jobs.vectors import continue_vectors
 from .line import Line
 from .models.of_points import Gridding
 from .models.of_raster import Expansion
@@ -22,7 +25,7 @@ from .points.table import Column, Points
 from .profile import Profile, read_profile
 from .progress import Progress
 from .results import Columns, Result
-from .selection import Rectangle, Selection, Source
+from .selection import Rectangle, Selection, Source, Surface
 
 __all__ = [
     "Cancelled",
@@ -44,12 +47,16 @@ __all__ = [
     "Score",
     "Selection",
     "Source",
+    "Surface",
     "Window",
     "chain",
     "compare_bases",
     "continuation",
     "continue_raster",
+    "continue_vectors",
     "damping_for",
+    "drape_to_drape",
+    "drape_to_level",
     "evaluate_model",
     "fit_double_fourier",
     "fit_fourier",
@@ -58,8 +65,11 @@ __all__ = [
     "fit_raster",
     "fit_vectors",
     "gradient_rasters",
+    "hilbert_transform",
     "horizontal_derivative",
     "import_geosoft",
+    "level_to_drape",
+    "neumann_integral",
     "read_profile",
     "sample_model",
     "standard_errors",

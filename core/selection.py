@@ -51,3 +51,18 @@ class Selection:
     rectangle: Rectangle | None = None
     margin: float | None = None
     memory: float | None = None
+
+
+@dataclass(frozen=True)
+class Surface:
+    """A raster of elevations, on any grid and in any CRS, plus a `clearance` in metres."""
+
+    source: Source
+    clearance: float = 0.0
+
+    @property
+    def title(self) -> str:
+        sign = "-" if self.clearance < 0 else "+"
+        return self.source.title + (
+            f" {sign} {abs(self.clearance):.7g} m" if self.clearance else ""
+        )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -57,6 +57,20 @@ class Survey:
     def values(self) -> Array:
         """The input on the wanted cells."""
         return self.grid.values[self.wanted.slices]
+
+    @property
+    def margin(self) -> float:
+        """The widest margin that was read on any side, in metres."""
+        wanted, grid = self.wanted, self.grid
+        rows = max(wanted.row, grid.shape[0] - wanted.row - wanted.rows)
+        cols = max(wanted.col, grid.shape[1] - wanted.col - wanted.cols)
+        return max(rows * grid.dy, cols * grid.dx)
+
+    def holding(self, values: Array) -> Survey:
+        """The same cells with other values."""
+        survey = replace(self, grid=replace(self.grid, values=values))
+        _check_data(survey)
+        return survey
 
 
 def read_survey(

@@ -91,9 +91,15 @@ class Conformal:
 
     @single_threaded()
     def evaluate(self, model: Model, gain: Gain, at: Window, progress: Progress) -> Array:
-        whole = Window(0, 0, *model.shape).grown(APRON, APRON)
-        values = model.evaluate(gain, whole, progress.part(0, 0.2))
-        return resample(values, self._forth, *_indices(at), progress.part(0.2, 1))
+        values = model.evaluate(gain, self.under(at), progress.part(0, 0.2))
+        return self.back(values, at, progress.part(0.2, 1))
+
+    def under(self, at: Window) -> Window:
+        return Window(0, 0, *self.resampled_shape).grown(APRON, APRON)
+
+    @single_threaded()
+    def back(self, values: Array, at: Window, progress: Progress) -> Array:
+        return resample(values, self._forth, *_indices(at), progress)
 
     def axes(self, at: Window) -> Axes:
         rows, cols = _indices(at)

@@ -74,6 +74,12 @@ class Frame(Protocol):
     def evaluate(self, model: Model, gain: Gain, at: Window, progress: Progress) -> Array:
         """A product of that model on a window of the raster's cells."""
 
+    def under(self, at: Window) -> Window:
+        """The frame's cells that `back` needs for a window of the raster's."""
+
+    def back(self, values: Array, at: Window, progress: Progress) -> Array:
+        """Values on the frame's cells `under` a window, on that window."""
+
     def axes(self, at: Window) -> Axes:
         """The directions of the CRS on that window."""
 
@@ -101,6 +107,12 @@ class OwnCells:
 
     def evaluate(self, model: Model, gain: Gain, at: Window, progress: Progress) -> Array:
         return model.evaluate(gain, at, progress)
+
+    def under(self, at: Window) -> Window:
+        return at
+
+    def back(self, values: Array, at: Window, progress: Progress) -> Array:
+        return values
 
     def axes(self, at: Window) -> Axes:
         back, dx, dy = ~self.lattice.transform, self.footprint.dx, self.footprint.dy

@@ -47,7 +47,10 @@ class Term:
         position = node_position(k.radial, self.k)
         index = position.astype(np.intp)
         gains = self.gains.astype(position.dtype)
-        return gains[index] + (position - np.floor(position)) * np.diff(gains, append=gains[-1:])[index]
+        return (
+            gains[index]
+            + (position - np.floor(position)) * np.diff(gains, append=gains[-1:])[index]
+        )
 
 
 def radial_nodes(longest: float, dx: float, dy: float) -> Array:

@@ -7,6 +7,9 @@ import numpy as np
 from .grid import Array
 from .series import Gain, Wavenumbers
 
+# Radians per metre: under any wave that fits on the Earth, and over those that probe the plane.
+NO_WAVE = 1e-8
+
 
 def continuation(height: float) -> Gain:
     """Move the field up by `height` metres: exp(-|k| height). To go down, see `damping`."""
@@ -21,6 +24,21 @@ def horizontal_derivative(east: float, north: float) -> Gain:
 def vertical_derivative(up: bool = True) -> Gain:
     """The derivative per metre upward, -|k|, or downward, |k|."""
     return lambda k: -k.radial if up else k.radial
+
+
+def vertical_integral(up: bool = True) -> Gain:
+    """The inverse of `vertical_derivative`. It knows no constant, and drops the plane."""
+    return apart_from_plane(lambda k: (-1 if up else 1) / k.radial, 0.0)
+
+
+def apart_from_plane(gain: Gain, on_plane: float) -> Gain:
+    """For a gain with no limit at k = 0. The level and the plane are multiplied by `on_plane`."""
+
+    def guarded(k: Wavenumbers) -> Array:
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            return np.where(k.radial > NO_WAVE, gain(k), on_plane)
+
+    return guarded
 
 
 def chain(*gains: Gain) -> Gain:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Union
@@ -36,6 +36,13 @@ def outputs_to(
         raise RectharmError(
             "The job ran out of memory. Pick a smaller rectangle, or close other programs."
         ) from error
+
+
+def chosen_outputs(outputs: Mapping[str, PathLike], keys: Collection[str]) -> dict[str, Path]:
+    """At least one of the `keys`, in their order."""
+    if not outputs or not outputs.keys() <= set(keys):
+        raise RectharmError(f"Choose at least one output, from: {', '.join(keys)}.")
+    return {key: Path(outputs[key]) for key in keys if key in outputs}
 
 
 def write_result(

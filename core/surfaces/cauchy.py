@@ -54,11 +54,13 @@ def continue_cauchy(
     level: float,
     noise: float | None = None,
     surface_error: float | None = None,
+    beta: float | None = None,
     progress: Progress = SILENT,
 ) -> Continued:
     """`components` picture the field east, north and up on `surface`, which is within `bounds`.
 
-    The errors are estimated unless they are given. With a surface error of 0 nothing is smoothed.
+    The errors are estimated unless they are given, and the smoothing `beta` follows from the
+    surface's. With an error of 0 nothing is smoothed.
     """
     vertical = components[2]
     stage = Stage.around(vertical, 0.9 * min(vertical.width, 2 * _narrowest(vertical)))
@@ -66,7 +68,7 @@ def continue_cauchy(
         noise = float(np.sqrt(np.mean([model.prior.noise_variance for model in components])))
     if surface_error is None:
         surface_error = float(np.sqrt(surface.prior.noise_variance))
-    beta = smoothing_for(surface, surface_error)
+    beta = smoothing_for(surface, surface_error) if beta is None else beta
     heights = stage.joined(surface.evaluate(None, stage.wide).clip(*bounds))
     shape = smoothed(heights, beta, stage)
     # A uniform field is the same on every surface, so it goes around the integral.
@@ -82,7 +84,9 @@ def continue_cauchy(
         offsets = np.array([4 * stage.dx, 0]), np.array([0, 4 * stage.dy])
         least = LEAST_NOISE * np.sqrt(vertical.prior.variogram(*offsets).mean())
         # The error of the integral is measured by doing it again, with such errors added.
-        spoilt = [_noisy(values, np.hypot(noise, least), stage, seed) for seed, values in enumerate(field)]
+        spoilt = [
+            _noisy(values, np.hypot(noise, least), stage, seed) for seed, values in enumerate(field)
+        ]
         rougher = smoothed(_noisy(shape[0], surface_error, stage, 3), beta, stage)
         error = _integral(spoilt, rougher, top, stage, progress.part(0.35, 0.7)) - coefficients
         exponent = 2 * stage.k * depth
@@ -92,7 +96,9 @@ def continue_cauchy(
     if level < shape[0].min():  # (32). Above the surface the series alone is the field.
         coefficients += _integral(field, shape, level, stage, progress.part(0.7, 1))
     model = replace(vertical, series=stage.series(coefficients), plane=Plane(uniform[2], 0, 0))
-    return Continued(model, (uniform[0], uniform[1]), noise, surface_error, beta, alpha, cutoff, top)
+    return Continued(
+        model, (uniform[0], uniform[1]), noise, surface_error, beta, alpha, cutoff, top
+    )
 
 
 def _narrowest(model: Model) -> float:

@@ -109,7 +109,11 @@ def from_surface(
 
     (series, short), kept = layer.parts(density), [damping.filter] if damping else []
     del layer
-    parts = (model.series, [long], middle), (series, [], low), (short, [], low + stage.cut(heights, at))
+    parts = (
+        (model.series, [long], middle),
+        (series, [], low),
+        (short, [], low + stage.cut(heights, at)),
+    )
     values = np.zeros(at.shape)
     for index, (part, gains, level) in enumerate(parts):
         step = progress.part(0.75, 1).share(index, len(parts))
@@ -129,7 +133,9 @@ class _Layer:
         size, heights = (k < 1.3 * highest) * k, heights.ravel()
         down = height_terms(lambda z: chain(exact, _rise(-z)), heights, k, size, TOLERANCE)
         self._down = stage.tabulated(down, self._width)
-        self._up = stage.tabulated(height_terms(_rise, heights, k, size, TOLERANCE / 10), self._width)
+        self._up = stage.tabulated(
+            height_terms(_rise, heights, k, size, TOLERANCE / 10), self._width
+        )
 
     def on_surface(self, density: Array) -> Array:
         stage, lowest = self._stage, self._on_lowest(density)
@@ -159,7 +165,9 @@ def _below(highest: float, order: int) -> Gain:
     return lambda k: np.exp(-(np.minimum(k.radial / highest, 200 ** (1 / order)) ** order))
 
 
-def _carried(series: Series, gains: list[Gain], heights: Array, at: Window, progress: Progress) -> Array:
+def _carried(
+    series: Series, gains: list[Gain], heights: Array, at: Window, progress: Progress
+) -> Array:
     return _at_heights(series, lambda z: chain(*gains, _rise(z)), heights, at, progress)
 
 

@@ -30,6 +30,11 @@ def neumann(grid: Grid, height: float, at: Window, progress: Progress = SILENT) 
     return _convolved(grid, corner, at, progress)
 
 
+def rim_of(grid: Grid) -> Array:
+    """The values of the outermost cells."""
+    return np.append(grid.values[[0, -1]], grid.values[1:-1, [0, -1]])
+
+
 def _solid_angle(x: Array, y: Array, height: float) -> Array:
     """Of the rectangle from the foot of the observer to (x, y)."""
     return np.arctan2(x * y, height * np.sqrt(x * x + y * y + height * height))

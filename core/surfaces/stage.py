@@ -77,7 +77,9 @@ class Stage:
     @cached_property
     def nodes(self) -> Array:
         """The radial wavenumbers at which gains are tabulated."""
-        return radial_nodes(max(self.period[0] * self.dy, self.period[1] * self.dx), self.dx, self.dy)
+        return radial_nodes(
+            max(self.period[0] * self.dy, self.period[1] * self.dx), self.dx, self.dy
+        )
 
     def series(self, coefficients: Array) -> Series:
         return Series(coefficients, self.period, self.dx, self.dy)
@@ -91,7 +93,9 @@ class Stage:
         half = fft.ifft(coefficients, axis=0, norm="forward", workers=core_count())
         return np.asarray(fft.irfft(half, self.period[1], norm="forward", workers=core_count()))
 
-    def tabulated(self, terms: Sequence[Term], width: int | None = None) -> list[tuple[Array, Array]]:
+    def tabulated(
+        self, terms: Sequence[Term], width: int | None = None
+    ) -> list[tuple[Array, Array]]:
         """Each term's weights on the period's cells, and its gain on the coefficients."""
         waves = Wavenumbers(self.waves.x[:, :width], self.waves.y)
         return [(term.weights.reshape(self.period), term(waves)) for term in terms]

@@ -1,0 +1,147 @@
+"""Continuing three components from a surface that is known only roughly."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ..catalogue import COMPONENTS
+from ..errors import RectharmError
+from ..field import Field, fit_survey
+from ..harmonics.gains import chain, continuation, horizontal_derivative, vertical_derivative
+from ..harmonics.grid import Array, Window
+from ..harmonics.model import Model
+from ..overlay import read_overlay
+from ..progress import SILENT, Progress
+from ..raster.writing import Band
+from ..relief import read_relief
+from ..results import Result
+from ..selection import Selection, Source, Surface
+from ..surfaces.cauchy import Continued, continue_cauchy
+from ..survey import Survey, read_survey
+from .outputs import PathLike, chosen_outputs, outputs_to
+from .pipeline import Writer, check_settings
+from .transforms import horizontal_component
+
+ARRAYS = 330  # maps' worth of memory: a dozen fields and the terms, doubled, in double precision
+# ∂E/∂z = ∂Z/∂x on a level. Relief and noise lower their correlation, but only to about this.
+DOUBTFUL = 0.5
+
+
+def continue_vectors(
+    vertical: Selection,
+    east: Source,
+    north: Source,
+    surface: Surface,
+    height: float,
+    outputs: Mapping[str, PathLike],
+    *,
+    surface_error: float | None = None,
+    noise: float | None = None,
+    z_down: bool = False,
+    progress: Progress = SILENT,
+) -> dict[str, Result]:
+    """Write any of EAST, NORTH and UP on the level whose elevation is `height`.
+
+    The two errors are standard deviations, estimated unless they are given. With `z_down` the
+    vertical component points down, in the input and in the result.
+    """
+    paths, sign = chosen_outputs(outputs, COMPONENTS), -1 if z_down else 1
+    check_settings(height, noise, vertical.memory)
+    if surface_error is not None and not 0 <= surface_error < math.inf:
+        raise RectharmError(
+            f"The surface's error is {surface_error}. Give 0 or more metres, or leave it out."
+        )
+    with outputs_to(paths.values()) as staging:
+        survey = read_survey(vertical, 0, ARRAYS, progress.part(0, 0.02))
+        others = [read_overlay(s, survey.lattice, progress.part(0.02, 0.02)) for s in (east, north)]
+        relief = read_relief(surface, survey, progress.part(0.02, 0.1))
+        staging.protect([*survey.files, *others[0].files, *others[1].files, *relief.files])
+        given = [others[0].values, others[1].values, sign * survey.grid.values]
+        known = relief.known & np.isfinite(sum(given))
+        if lost := np.sum((relief.known & ~known)[survey.wanted.slices] & ~np.isnan(survey.values)):
+            progress.warn(f"{lost:,} cells lack a horizontal component, and get no result.")
+        parts = [survey.holding(np.where(known, v, np.nan)) for v in _in_frame(survey, *given)]
+        step = progress.part(0.1, 0.3)
+        fits = [fit_survey(part, step.share(i, 3).muted()) for i, part in enumerate(parts)]
+        models = [fit.model for fit in fits]
+        _check_directions(models, progress)
+        # This refuses, or warns of, a level that is too far from the surface.
+        away = height - relief.bounds[1]
+        Field(fits[2], away, noise=noise, progress=progress.muted())
+
+        step = progress.part(0.3, 0.9)
+        continued = continue_cauchy(
+            models, relief.model, relief.bounds, height, noise, surface_error, progress=step
+        )
+        settings = _describe(continued, survey.unit, progress)
+        settings.update(FROM=surface.title, LEVEL_M=f"{height:.10g}", Z_AXIS=("up", "down")[z_down])
+        field, axes = (
+            Field(replace(fits[2], model=continued.model)),
+            survey.frame.axes(survey.wanted),
+        )
+        writer, results = Writer(survey, staging, settings), {}
+        for index, (key, path) in enumerate(paths.items()):
+            step, words = progress.part(0.9, 1).share(index, len(paths)), COMPONENTS[key].lower()
+            if key == "UP":
+                values = sign * field.derivative("")
+                words = "downward component" if z_down else words
+            else:
+                axis, along = ("x", axes.east) if key == "EAST" else ("y", axes.north)
+                values = horizontal_component(axis, field, step.quiet())
+                values += along[0] * continued.uniform[0] + along[1] * continued.uniform[1]
+            band = Band(values, f"{words} on the {height:.7g} m level", survey.unit)
+            results[key] = writer.write([band], path, "field", step)
+    return results
+
+
+def _in_frame(survey: Survey, east: Array, north: Array, up: Array) -> list[Array]:
+    """The components along the frame's axes, from those along the CRS's."""
+    axes = survey.frame.axes(Window(0, 0, *survey.grid.shape))
+    (a, b), (c, d) = axes.east, axes.north
+    return [(d * east - b * north) / (a * d - b * c), (a * north - c * east) / (a * d - b * c), up]
+
+
+def _check_directions(models: list[Model], progress: Progress) -> None:
+    """A wrong sign or a swap would give a smooth, plausible and wrong map."""
+    lift = continuation(3 * models[2].series.dx)
+    agreement = []
+    for model, along in zip(models, ((1, 0), (0, 1))):
+        one = model.evaluate(chain(lift, vertical_derivative())).astype(float)
+        other = models[2].evaluate(chain(lift, horizontal_derivative(*along))).astype(float)
+        one, other = one - one.mean(), other - other.mean()
+        agreement.append((2 * np.vdot(one, other), np.vdot(one, one) + np.vdot(other, other)))
+    shared, total = np.sum(agreement, axis=0)
+    if shared < -DOUBTFUL * total:
+        raise RectharmError(
+            "These components are those of sources above the surface, so the vertical one has the "
+            'wrong sign. Change "z points down".'
+        )
+    if shared < DOUBTFUL * total:
+        progress.warn(
+            "The three components do not look like one field from below. Check that east and north "
+            "are not swapped or reversed, and that all three have one unit."
+        )
+
+
+def _describe(continued: Continued, unit: str, progress: Progress) -> dict[str, str]:
+    progress.info(
+        f"For an error of {continued.surface_error:.3g} m, the surface is smoothed over "
+        f"{math.sqrt(continued.beta):.3g} m. Its top is at {continued.top:.0f} m or below."
+    )
+    if continued.cutoff:
+        noise = f"{continued.noise:.2g} {unit}".rstrip()
+        progress.info(
+            f"For noise of {noise}, the discrepancy principle gives alpha = {continued.alpha:.2g}. "
+            f"Wavelengths under {continued.cutoff:.0f} m are damped by half or more."
+        )
+    return {
+        "NOISE": f"{continued.noise:.4g}",
+        "SURFACE_ERROR_M": f"{continued.surface_error:.4g}",
+        "BETA_M2": f"{continued.beta:.4g}",
+        "ALPHA": f"{continued.alpha:.4g}",
+        "DAMPED_BELOW_M": f"{continued.cutoff:.0f}",
+    }

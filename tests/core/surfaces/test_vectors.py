@@ -1,0 +1,124 @@
+"""Three components on a noisy surface, and the Hilbert transform."""
+
+import numpy as np
+import pytest
+from pyproj import Transformer
+from rasterio import Affine
+
+from rectharm import core
+from rectharm.core.surfaces.cauchy import continue_cauchy
+
+from fields import ISOLATED, misfit
+from rasters import LOCAL, centred, coordinates, read, write
+from terrain import SHAPE, X, Y, attraction, hills, inside, local
+
+GROUND = hills(X, Y)
+ON_GROUND = attraction(ISOLATED, X, Y, GROUND)[:3]
+KEYS = ("EAST", "NORTH", "UP")
+
+
+def spoilt(share):
+    """The field and the surface with errors of this share of each, and those errors' sizes."""
+    rng, sizes = np.random.default_rng(5), (share * ON_GROUND[2].std(), share * GROUND.std())
+    field = ON_GROUND + rng.normal(0, sizes[0], ON_GROUND.shape)
+    return field, GROUND + rng.normal(0, sizes[1], SHAPE), sizes
+
+
+def error_of(share, level=200.0, **more):
+    field, heights, sizes = spoilt(share)
+    *models, surface = (core.fit_grid(core.Grid(v, 100, 100)) for v in (*field, heights))
+    bounds = heights.min(), heights.max()
+    found = continue_cauchy(models, surface, bounds, level, *sizes, **more).model.evaluate()
+    return misfit(found, attraction(ISOLATED, X, Y, level)[2], inside())
+
+
+def test_the_error_falls_to_zero_with_the_noise_of_field_and_surface():
+    errors = [error_of(share) for share in (0.1, 0.01, 0.001, 0.0)]
+    assert errors == sorted(errors, reverse=True)
+    assert errors[0] > 5 * errors[-1]
+    assert errors[-1] < 0.01
+
+
+def test_skipping_the_smoothing_does_worse():
+    assert error_of(0.3) < 0.9 * error_of(0.3, beta=0.0)
+
+
+@pytest.fixture
+def run(tmp_path, jobs):
+    def continued(field, heights, level, transform=None, **more):
+        cells = transform or centred(SHAPE)
+        path = write(tmp_path / "field.tif", np.asarray(field), cells, LOCAL)
+        surface = core.Surface(core.Source(write(tmp_path / "ground.tif", heights, cells, LOCAL)))
+        east, north, up = (core.Source(path, band) for band in (1, 2, 3))
+        outputs = {key: jobs.folder / f"{key}.tif" for key in KEYS}
+        given = core.Selection(up), east, north, surface, level, outputs
+        core.continue_vectors(*given, progress=jobs.progress, **more)
+        return np.array([read(path) for path in outputs.values()])
+
+    return continued
+
+
+def assert_close(found, truth, within):
+    """The horizontal components also hold the far field, which the grid does not."""
+    assert misfit(found[2], truth[2], inside()) < within
+    for one, other in zip(found[:2], truth):
+        assert misfit(one, other, inside()) < within + 0.04
+
+
+@pytest.mark.parametrize(("level", "within"), [(500.0, 0.03), (200.0, 0.03), (-100.0, 0.15)])
+def test_all_components_reach_a_level_with_errors_estimated(run, jobs, level, within):
+    found = run(*spoilt(0.01)[:2], level)
+    assert_close(found, attraction(ISOLATED, X, Y, level), within)
+    assert not any("components" in warning for warning in jobs.warnings)
+
+
+def test_z_down_and_a_uniform_field_pass_through(run):
+    uniform = np.array([20.0, -300.0, 5000.0])[:, None, None]
+    flip = np.array([1, 1, -1])[:, None, None]
+    found = run(ON_GROUND * flip + uniform, GROUND, 400.0, z_down=True)
+    assert_close((found - uniform) * flip, attraction(ISOLATED, X, Y, 400.0), 0.02)
+
+
+@pytest.mark.parametrize(
+    "turn", [Affine.rotation(30), Affine.shear(10)], ids=["rotated", "sheared"]
+)
+def test_components_follow_the_crs_and_not_the_rows(run, turn):
+    cells = turn * centred(SHAPE)
+    x, y = cells * np.meshgrid(np.arange(SHAPE[1]) + 0.5, np.arange(SHAPE[0]) + 0.5)
+    found = run(attraction(ISOLATED, x, y, hills(x, y))[:3], hills(x, y), 400.0, cells)
+    assert_close(found, attraction(ISOLATED, x, y, 400.0), 0.025)
+
+
+def test_a_wrong_sign_is_refused_and_a_swap_is_warned_of(run, jobs):
+    with pytest.raises(core.RectharmError, match="z points down"):
+        run(ON_GROUND, GROUND, 400.0, z_down=True)
+    run(ON_GROUND[[1, 0, 2]], GROUND, 400.0)
+    assert any("swapped" in warning for warning in jobs.warnings)
+
+
+def test_a_negative_surface_error_is_refused(run):
+    with pytest.raises(core.RectharmError, match="surface's error"):
+        run(ON_GROUND, GROUND, 400.0, surface_error=-1)
+
+
+def hilbert(path, jobs, **more):
+    outputs = {key: jobs.folder / f"{key}.tif" for key in KEYS[:2]}
+    core.hilbert_transform(core.Selection(core.Source(path)), outputs, **more)
+    return [read(path) for path in outputs.values()]
+
+
+@pytest.mark.parametrize("z_down", [False, True])
+def test_hilbert_gives_horizontal_derivatives_from_the_vertical_one(tmp_path, jobs, z_down):
+    vertical = ISOLATED(X, Y, "z") * (-1 if z_down else 1)
+    found = hilbert(local(tmp_path / "z.tif", vertical), jobs, z_down=z_down, height=100.0)
+    for values, axis in zip(found, "xy"):
+        assert misfit(values, ISOLATED(X, Y, axis, 100.0)) < 0.015
+
+
+def test_hilbert_works_on_resampled_cells(tmp_path, jobs):
+    cells = Affine(0.002, 0, 9.9, 0, -0.001, 60.04) * Affine.shear(2)
+    path = write(tmp_path / "deg.tif", np.zeros(SHAPE), cells, "EPSG:4326")
+    x, y = Transformer.from_crs("EPSG:4326", LOCAL, always_xy=True).transform(*coordinates(path))
+    found = hilbert(write(path, ISOLATED(x, y, "z"), cells, "EPSG:4326"), jobs)
+    for values, axis in zip(found, "xy"):
+        assert misfit(values, ISOLATED(x, y, axis)) < 0.015
