@@ -33,7 +33,7 @@ class Continuation(Algorithm):
             *parameters.raster_input(),
             parameters.height(500.0),
             parameters.advanced(
-                parameters.choice("METHOD", tr("Method"), METHODS),
+                parameters.choice("METHOD", tr("Method"), METHODS, optional=True),
                 tr("The integral is an independent check. It is less accurate near the edges."),
             ),
             *parameters.fit_settings(),

@@ -66,10 +66,10 @@ def switch(name: str, label: str) -> Parameter:
     return QgsProcessingParameterBoolean(name, label, False)
 
 
-def choice(name: str, label: str, options: Mapping[Any, str]) -> Parameter:
+def choice(name: str, label: str, options: Mapping[Any, str], optional: bool = False) -> Parameter:
     """The first option is the default. Scripts give an option's index, so their order is fixed."""
     return QgsProcessingParameterEnum(
-        name, label, [tr(text) for text in options.values()], False, 0
+        name, label, [tr(text) for text in options.values()], False, 0, optional
     )
 
 

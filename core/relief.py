@@ -80,9 +80,8 @@ def read_relief(surface: Surface, survey: Survey, progress: Progress) -> Relief:
     if not given.all():
         reach = np.where(ndimage.binary_fill_holes(given), BRIDGED, BEYOND)
         known = ndimage.distance_transform_edt(~given) <= reach
-        _warn_of_gaps(
-            title, *((read & c)[survey.wanted.slices] for c in (known & ~given, ~known)), progress
-        )
+        bridged, unknown = ((read & c)[survey.wanted.slices] for c in (known & ~given, ~known))
+        _warn_of_gaps(title, bridged, unknown, progress)
     model = fit_survey(survey.holding(values), progress.part(0.4, 1).muted()).model
     used = values[given & read]
     return Relief(model, known, (float(used.min()), float(used.max())), overlay.files)

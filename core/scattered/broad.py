@@ -47,7 +47,9 @@ def polished(
     system = sources.covariance(middles[:, None], middles[None, :]) + trend[first] @ trend[first].T
     factor = linalg.cho_factor(system + np.diag(1 / precision + 1e-9 * system.diagonal()))
     left = start = means(values - times(weights)) / sigmas
-    steps, changes, mix = [], [], np.zeros(0)
+    steps: list[Array] = []
+    changes: list[Array] = []
+    mix: Array = np.zeros(0)
     while len(steps) < MOST_STEPS and np.sqrt(np.mean(left**2)) > ENOUGH:
         progress.advance(len(steps) / MOST_STEPS)
         steps.append(linalg.cho_solve(factor, left * sigmas))

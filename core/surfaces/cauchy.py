@@ -25,6 +25,12 @@ from .stage import Stage
 # The guess beyond the edges is never quite a potential field. So even exact data counts as having
 # this much noise, relative to its variation over a few cells, which kept the rim from ringing.
 LEAST_NOISE = 1e-2
+# Outside sources are continued up by this many radians of a wave, which amplifies it e times at
+# most. On point masses 1 left five times the error far above the surface, and more raises noise.
+RAISED = 2.0
+# Unstated error may grow to this share of the signal's power. Most of it stays beyond the edges.
+# Among point masses all around a grid, a tenth of this and ten times it both did worse.
+SWAMPING = 0.3
 TOLERANCE = 1e-6  # for sharing transforms among heights
 
 
@@ -75,10 +81,11 @@ def continue_cauchy(
     wide = [model.evaluate(None, stage.wide).astype(float) for model in components]
     uniform = [float(values.mean()) for values in wide]
     field = [stage.joined(values - mean) for values, mean in zip(wide, uniform)]
-    top = max(float(shape[0].max()), level)
+    bottom, top = float(shape[0].min()), max(float(shape[0].max()), level)
     del wide
 
     coefficients = _integral(field, shape, top, stage, progress.part(0, 0.35))
+    outside = _integral(field, shape, bottom, stage, progress.part(0.35, 0.7))
     alpha, cutoff, depth = 0.0, 0.0, top - level
     if depth:
         offsets = np.array([4 * stage.dx, 0]), np.array([0, 4 * stage.dy])
@@ -88,13 +95,15 @@ def continue_cauchy(
             _noisy(values, np.hypot(noise, least), stage, seed) for seed, values in enumerate(field)
         ]
         rougher = smoothed(_noisy(shape[0], surface_error, stage, 3), beta, stage)
-        error = _integral(spoilt, rougher, top, stage, progress.part(0.35, 0.7)) - coefficients
+        error = _integral(spoilt, rougher, top, stage, progress.part(0.7, 1)) - coefficients
         exponent = 2 * stage.k * depth
         logarithm = _discrepancy(coefficients, float(np.sum(np.abs(error) ** 2)), exponent)
+        logarithm = max(logarithm, _least_damping(coefficients, outside, exponent))
         coefficients *= np.exp(exponent / 2 - np.logaddexp(0, logarithm + exponent) * (stage.k > 0))
         alpha, cutoff = float(np.exp(logarithm)), float(4 * np.pi * depth / max(-logarithm, 1e-9))
-    if level < shape[0].min():  # (32). Above the surface the series alone is the field.
-        coefficients += _integral(field, shape, level, stage, progress.part(0.7, 1))
+    # (32) adds the field of outside sources, which here stand for all that lies beyond the edges.
+    rise = stage.k * (level - bottom)
+    coefficients += outside * np.exp(rise - (np.maximum(rise, 0) / RAISED) ** 2)
     model = replace(vertical, series=stage.series(coefficients), plane=Plane(uniform[2], 0, 0))
     return Continued(
         model, (uniform[0], uniform[1]), noise, surface_error, beta, alpha, cutoff, top
@@ -134,11 +143,29 @@ def _noisy(values: Array, sigma: float, stage: Stage, seed: int) -> Array:
     return values
 
 
-def _discrepancy(coefficients: Array, error: float, exponent: Array) -> float:
-    """log α in (33), such that what the damping takes away is as large as the data's error."""
+def _least_damping(inside: Array, outside: Array, exponent: Array) -> float:
+    """The logarithm of an alpha that keeps unstated error from swamping the result.
+
+    Such error, as that of the guess beyond the edges, seems to come as much from above as from
+    below. So `outside` shows its size.
+    """
+    power, middles = _binned(outside, exponent)
+    signal = np.sum(np.abs(inside.flat[1:]) ** 2)
+    trials = np.linspace(-60, 0, 241)
+    gains = np.exp(middles / 2 - np.logaddexp(0, trials[:, None] + middles))
+    return float(trials[np.argmax(np.maximum(gains - 1, 0) ** 2 @ power <= SWAMPING * signal)])
+
+
+def _binned(coefficients: Array, exponent: Array) -> tuple[Array, Array]:
+    """The power in narrow ranges of the exponent, and their middles."""
     edges = np.linspace(0, exponent.max(), 2049)
     power = np.histogram(exponent.flat[1:], edges, weights=np.abs(coefficients.flat[1:]) ** 2)[0]
-    middles = (edges[1:] + edges[:-1]) / 2
+    return power, (edges[1:] + edges[:-1]) / 2
+
+
+def _discrepancy(coefficients: Array, error: float, exponent: Array) -> float:
+    """The logarithm of alpha in (33), at which the damping takes away as much as the error."""
+    power, middles = _binned(coefficients, exponent)
 
     def excess(logarithm: float) -> float:
         return float(power @ special.expit(logarithm + middles) ** 2) - error

@@ -109,7 +109,7 @@ def from_surface(
 
     (series, short), kept = layer.parts(density), [damping.filter] if damping else []
     del layer
-    parts = (
+    parts: tuple[tuple[Series, list[Gain], Array | float], ...] = (
         (model.series, [long], middle),
         (series, [], low),
         (short, [], low + stage.cut(heights, at)),

@@ -8,7 +8,7 @@ from rasterio import Affine
 from rectharm import core
 from rectharm.core.surfaces.cauchy import continue_cauchy
 
-from fields import ISOLATED, misfit
+from fields import CROWDED, ISOLATED, misfit
 from rasters import LOCAL, centred, coordinates, read, write
 from terrain import SHAPE, X, Y, attraction, hills, inside, local
 
@@ -33,10 +33,10 @@ def error_of(share, level=200.0, **more):
 
 
 def test_the_error_falls_to_zero_with_the_noise_of_field_and_surface():
-    errors = [error_of(share) for share in (0.1, 0.01, 0.001, 0.0)]
+    errors = [error_of(share) for share in (0.1, 0.03, 0.01, 0.0)]
     assert errors == sorted(errors, reverse=True)
     assert errors[0] > 5 * errors[-1]
-    assert errors[-1] < 0.01
+    assert errors[-1] < 0.002
 
 
 def test_skipping_the_smoothing_does_worse():
@@ -58,6 +58,12 @@ def run(tmp_path, jobs):
     return continued
 
 
+@pytest.mark.parametrize("level", [-100.0, 200.0, 1000.0])
+def test_exact_data_among_sources_all_around_does_not_blow_up(run, level):
+    found = run(attraction(CROWDED, X, Y, GROUND)[:3], GROUND, level)
+    assert misfit(found[2], attraction(CROWDED, X, Y, level)[2], inside()) < 0.03
+
+
 def assert_close(found, truth, within):
     """The horizontal components also hold the far field, which the grid does not."""
     assert misfit(found[2], truth[2], inside()) < within
@@ -65,7 +71,7 @@ def assert_close(found, truth, within):
         assert misfit(one, other, inside()) < within + 0.04
 
 
-@pytest.mark.parametrize(("level", "within"), [(500.0, 0.03), (200.0, 0.03), (-100.0, 0.15)])
+@pytest.mark.parametrize(("level", "within"), [(500.0, 0.03), (200.0, 0.03), (-100.0, 0.05)])
 def test_all_components_reach_a_level_with_errors_estimated(run, jobs, level, within):
     found = run(*spoilt(0.01)[:2], level)
     assert_close(found, attraction(ISOLATED, X, Y, level), within)
