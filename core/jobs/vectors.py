@@ -79,10 +79,10 @@ def continue_vectors(
         )
         settings = _describe(continued, survey.unit, progress)
         settings.update(FROM=surface.title, LEVEL_M=f"{height:.10g}", Z_AXIS=("up", "down")[z_down])
-        field, axes = (
-            Field(replace(fits[2], model=continued.model)),
-            survey.frame.axes(survey.wanted),
+        field, mirrored = (
+            Field(replace(fits[2], model=model)) for model in (continued.model, continued.mirrored)
         )
+        axes = survey.frame.axes(survey.wanted)
         writer, results = Writer(survey, staging, settings), {}
         for index, (key, path) in enumerate(paths.items()):
             step, words = progress.part(0.9, 1).share(index, len(paths)), COMPONENTS[key].lower()
@@ -91,7 +91,7 @@ def continue_vectors(
                 words = "downward component" if z_down else words
             else:
                 axis, along = ("x", axes.east) if key == "EAST" else ("y", axes.north)
-                values = horizontal_component(axis, field, step.quiet())
+                values = horizontal_component(axis, mirrored, step.quiet())
                 values += along[0] * continued.uniform[0] + along[1] * continued.uniform[1]
             band = Band(values, f"{words} on the {height:.7g} m level", survey.unit)
             results[key] = writer.write([band], path, "field", step)

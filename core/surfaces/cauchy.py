@@ -38,11 +38,13 @@ TOLERANCE = 1e-6  # for sharing transforms among heights
 class Continued:
     """The upward component on the level, as a `model`, with what was chosen on the way.
 
-    `uniform` is the mean field east and north, which no vertical component shows. `noise` and
-    `surface_error` are standard deviations. Waves under `cutoff` metres are damped by half.
+    The horizontal components are the Hilbert transform of `mirrored`, in which outside sources
+    have the other sign, plus the `uniform` field east and north. `noise` and `surface_error` are
+    standard deviations. Waves under `cutoff` metres are damped by half.
     """
 
     model: Model
+    mirrored: Model
     uniform: tuple[float, float]
     noise: float
     surface_error: float
@@ -103,10 +105,13 @@ def continue_cauchy(
         alpha, cutoff = float(np.exp(logarithm)), float(4 * np.pi * depth / max(-logarithm, 1e-9))
     # (32) adds the field of outside sources, which here stand for all that lies beyond the edges.
     rise = stage.k * (level - bottom)
-    coefficients += outside * np.exp(rise - (np.maximum(rise, 0) / RAISED) ** 2)
-    model = replace(vertical, series=stage.series(coefficients), plane=Plane(uniform[2], 0, 0))
+    outside *= np.exp(rise - (np.maximum(rise, 0) / RAISED) ** 2)
+    model, mirrored = (
+        replace(vertical, series=stage.series(total), plane=Plane(uniform[2], 0, 0))
+        for total in (coefficients + outside, coefficients - outside)
+    )
     return Continued(
-        model, (uniform[0], uniform[1]), noise, surface_error, beta, alpha, cutoff, top
+        model, mirrored, (uniform[0], uniform[1]), noise, surface_error, beta, alpha, cutoff, top
     )
 
 

@@ -13,7 +13,7 @@ from .stage import Stage
 
 
 def smoothing_for(surface: Model, error: float) -> float:
-    """The β, in square metres, with the least expected error of slope.
+    """The β, in square metres, with the least expected error of elevation.
 
     `error` is the standard deviation of each cell's elevation. Whatever the surface's own spectrum
     has beyond that is taken as true relief.
@@ -24,7 +24,7 @@ def smoothing_for(surface: Model, error: float) -> float:
     relief = np.maximum(spectrum + (surface.prior.noise_variance - error**2) * area, 0)
     trials = np.append(0, area * np.geomspace(1e-4, 1e3, 100))[:, None]
     misses = ((trials * k**2) ** 2 * relief + error**2 * area) / (1 + trials * k**2) ** 2
-    return float(trials[(misses @ (resolved * k**4)).argmin(), 0])  # the steps in k are geometric
+    return float(trials[(misses @ (resolved * k**2)).argmin(), 0])  # the steps in k are geometric
 
 
 def smoothed(heights: Array, beta: float, stage: Stage) -> list[Array]:

@@ -17,15 +17,16 @@ ON_GROUND = attraction(ISOLATED, X, Y, GROUND)[:3]
 KEYS = ("EAST", "NORTH", "UP")
 
 
-def spoilt(share):
+def spoilt(share, of_surface=None):
     """The field and the surface with errors of this share of each, and those errors' sizes."""
-    rng, sizes = np.random.default_rng(5), (share * ON_GROUND[2].std(), share * GROUND.std())
+    rng = np.random.default_rng(5)
+    sizes = share * ON_GROUND[2].std(), (of_surface or share) * GROUND.std()
     field = ON_GROUND + rng.normal(0, sizes[0], ON_GROUND.shape)
     return field, GROUND + rng.normal(0, sizes[1], SHAPE), sizes
 
 
-def error_of(share, level=200.0, **more):
-    field, heights, sizes = spoilt(share)
+def error_of(share, level=200.0, of_surface=None, **more):
+    field, heights, sizes = spoilt(share, of_surface)
     *models, surface = (core.fit_grid(core.Grid(v, 100, 100)) for v in (*field, heights))
     bounds = heights.min(), heights.max()
     found = continue_cauchy(models, surface, bounds, level, *sizes, **more).model.evaluate()
@@ -39,8 +40,9 @@ def test_the_error_falls_to_zero_with_the_noise_of_field_and_surface():
     assert errors[-1] < 0.002
 
 
-def test_skipping_the_smoothing_does_worse():
-    assert error_of(0.3) < 0.9 * error_of(0.3, beta=0.0)
+@pytest.mark.parametrize("level", [0.0, 350.0])
+def test_skipping_the_smoothing_does_worse(level):
+    assert error_of(0.03, level, 0.25) < 0.7 * error_of(0.03, level, 0.25, beta=0.0)
 
 
 @pytest.fixture
@@ -65,10 +67,8 @@ def test_exact_data_among_sources_all_around_does_not_blow_up(run, level):
 
 
 def assert_close(found, truth, within):
-    """The horizontal components also hold the far field, which the grid does not."""
-    assert misfit(found[2], truth[2], inside()) < within
-    for one, other in zip(found[:2], truth):
-        assert misfit(one, other, inside()) < within + 0.04
+    for one, other in zip(found, truth):
+        assert misfit(one, other, inside()) < within
 
 
 @pytest.mark.parametrize(("level", "within"), [(500.0, 0.03), (200.0, 0.03), (-100.0, 0.05)])
