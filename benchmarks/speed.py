@@ -44,6 +44,12 @@ def run(command: list[object], folder: Path) -> tuple[list[float], float, float]
     )
 
 
+def through_qgis(algorithm: str, given: dict[str, object], folder: Path) -> list[float]:
+    """The seconds of a first and of a second run in a fresh QGIS, and the MB above its own."""
+    script = Path(__file__).with_name("timed_run.py").resolve()
+    return run([sys.executable, script, algorithm, json.dumps(given)], folder)[0][-3:]
+
+
 def main(folder: Path) -> None:
     def report(label: str, measure: Callable[[], list[float]], repeats: int = REPEATS) -> None:
         first, seconds, memory = np.median([measure() for _ in range(repeats)], axis=0)
@@ -54,8 +60,7 @@ def main(folder: Path) -> None:
     ) -> Callable[[], list[float]]:
         given = {"INPUT": str(source), "HEIGHT": 800 if algorithm == "continue" else 0}
         given |= {key: str(folder / f"{key}.tif") for key in outputs.split()}
-        script = Path(__file__).with_name("timed_run.py").resolve()
-        return lambda: run([sys.executable, script, algorithm, json.dumps(given)], folder)[0][-3:]
+        return lambda: through_qgis(algorithm, given, folder)
 
     def gmt(*options: str) -> list[float]:
         _, seconds, memory = run(["gmt", "grdfft", "in.nc", "-C800", *options, "-Gout.nc"], folder)

@@ -85,6 +85,8 @@ def continue_cauchy(
     field = [stage.joined(values - mean) for values, mean in zip(wide, uniform)]
     bottom, top = float(shape[0].min()), max(float(shape[0].max()), level)
     del wide
+    for axis in (0, 1):  # the integral has no horizontal term of wavenumber zero
+        uniform[axis] += float(np.mean(field[axis] + field[2] * shape[1 + axis]))
 
     coefficients = _integral(field, shape, top, stage, progress.part(0, 0.35))
     outside = _integral(field, shape, bottom, stage, progress.part(0.35, 0.7))
