@@ -30,6 +30,8 @@ Job = Callable[[Progress], Mapping[str, Layer]]
 GROUPS = {
     "transform": "Continuation and gradients",
     "surfaces": "Uneven surfaces",
+    "relief": "Relief, geoid and sea floor",
+    "spectra": "Spectra and wavelets",
     "models": "Models and scattered readings",
     "data": "Get data",
 }

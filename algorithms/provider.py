@@ -2,46 +2,28 @@
 
 from __future__ import annotations
 
+import importlib
+import inspect
+import pkgutil
+from collections.abc import Iterator
+
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..core.formats import DRIVERS
-from .comparison import CompareBases
+from . import toolbox
+from .base import Algorithm
 from .compat import FORMAT_PAIR
-from .continuation import Continuation
-from .continuevectors import ContinueVectors
-from .drapes import DrapeToDrape, DrapeToLevel, LevelToDrape
-from .evaluate import Evaluate
-from .fit import Fit
-from .fitpoints import FitPoints
-from .fitvectors import FitVectors
-from .geosoft import ImportGeosoft
-from .gradients import Gradients
-from .hilbert import Hilbert
 from .loading import Styler
-from .neumann import Neumann
-from .sample import Sample
-from .synthetic import SyntheticSurvey
 from .text import ICON, NAME, icon
 
-ALGORITHMS = (
-    Continuation,
-    Gradients,
-    Hilbert,
-    Neumann,
-    DrapeToLevel,
-    LevelToDrape,
-    DrapeToDrape,
-    ContinueVectors,
-    CompareBases,
-    ImportGeosoft,
-    SyntheticSurvey,
-    Fit,
-    Evaluate,
-    Sample,
-    FitPoints,
-    FitVectors,
-)
+
+def algorithms() -> Iterator[type[Algorithm]]:
+    for file in pkgutil.iter_modules(toolbox.__path__):
+        module = importlib.import_module(f"{toolbox.__name__}.{file.name}")
+        for _, found in inspect.getmembers(module, inspect.isclass):
+            if found.__module__ == module.__name__ and hasattr(found, "ID"):
+                yield found
 
 
 class Provider(QgsProcessingProvider):
@@ -63,7 +45,7 @@ class Provider(QgsProcessingProvider):
         return ICON
 
     def loadAlgorithms(self) -> None:
-        for algorithm in ALGORITHMS:
+        for algorithm in algorithms():
             self.addAlgorithm(algorithm(self._styler))
 
     def supportedOutputRasterLayerExtensions(self) -> list[str]:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from .. import core
-from ..core.catalogue import METHODS
-from . import parameters
-from .arguments import Arguments
-from .base import Algorithm, Job
-from .text import tr
+from ... import core
+from ...core.catalogue import METHODS
+from .. import parameters
+from ..arguments import Arguments
+from ..base import Algorithm, Job
+from ..text import tr
 
 
 class Continuation(Algorithm):

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from .. import core
-from ..core.progress import Progress
-from ..core.results import Result
-from . import parameters
-from .arguments import Arguments
-from .base import Algorithm, Job
-from .profiles import profile_line, read_line
-from .text import tr
+from ... import core
+from ...core.progress import Progress
+from ...core.results import Result
+from .. import parameters
+from ..arguments import Arguments
+from ..base import Algorithm, Job
+from ..profiles import profile_line, read_line
+from ..text import tr
 
 
 class CompareBases(Algorithm):

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from .. import core
-from . import model_parameters, points
-from .arguments import Arguments
-from .base import Algorithm, Job
-from .points import PointLayer
-from .sinks import PointSink
-from .text import tr
+from ... import core
+from .. import model_parameters, points
+from ..arguments import Arguments
+from ..base import Algorithm, Job
+from ..points import PointLayer
+from ..sinks import PointSink
+from ..text import tr
 
 
 class Sample(Algorithm):

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingParameterBoolean, QgsProcessingParameterEnum
 
-from .. import core
-from .arguments import Arguments
-from .base import Algorithm, Job
-from .parameters import advanced, number, raster_output
-from .text import tr
+from ... import core
+from ..arguments import Arguments
+from ..base import Algorithm, Job
+from ..parameters import advanced, number, raster_output
+from ..text import tr
 
 
 class SyntheticSurvey(Algorithm):

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingParameterRasterLayer
 
-from .. import core
-from ..core.catalogue import BASES, SOURCES
-from . import model_parameters, parameters
-from .arguments import Arguments
-from .base import Algorithm, Job
-from .parameters import advanced, explained
-from .text import tr
+from ... import core
+from ...core.catalogue import BASES, SOURCES
+from .. import model_parameters, parameters
+from ..arguments import Arguments
+from ..base import Algorithm, Job
+from ..parameters import advanced, explained
+from ..text import tr
 
 
 class Fit(Algorithm):

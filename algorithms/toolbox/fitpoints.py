@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from .. import core
-from . import model_parameters, parameters, points
-from .arguments import Arguments
-from .base import Job
-from .gridding import GRIDDING_HELP, Gridder
-from .text import tr
+from ... import core
+from .. import model_parameters, parameters, points
+from ..arguments import Arguments
+from ..base import Job
+from ..gridding import GRIDDING_HELP, Gridder
+from ..text import tr
 
 
 class FitPoints(Gridder):

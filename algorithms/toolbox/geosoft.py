@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingParameterFile
 
-from .. import core
-from . import parameters
-from .arguments import Arguments
-from .base import Algorithm, Job
-from .text import tr
+from ... import core
+from .. import parameters
+from ..arguments import Arguments
+from ..base import Algorithm, Job
+from ..text import tr
 
 
 class ImportGeosoft(Algorithm):

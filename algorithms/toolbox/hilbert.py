@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from .. import core
-from . import parameters
-from .arguments import Arguments
-from .base import Algorithm, Job
-from .text import tr
+from ... import core
+from .. import parameters
+from ..arguments import Arguments
+from ..base import Algorithm, Job
+from ..text import tr
 
 
 class Hilbert(Algorithm):

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from .. import core
-from . import parameters
-from .arguments import Arguments
-from .base import Algorithm, Job
-from .text import tr
+from ... import core
+from .. import parameters
+from ..arguments import Arguments
+from ..base import Algorithm, Job
+from ..text import tr
 
 SHARED_HELP = f"""
 A <b>surface</b> is a raster of elevations plus a <b>clearance</b>: the ground and a flying height,

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingParameterRasterLayer
 
-from .. import core
-from . import model_parameters, parameters
-from .arguments import Arguments
-from .base import Algorithm, Job
-from .parameters import explained
-from .text import tr
+from ... import core
+from .. import model_parameters, parameters
+from ..arguments import Arguments
+from ..base import Algorithm, Job
+from ..parameters import explained
+from ..text import tr
 
 
 class Evaluate(Algorithm):

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from .. import core
-from ..core.errors import RectharmError
-from . import model_parameters, parameters, points
-from .arguments import Arguments
-from .base import Job
-from .gridding import GRIDDING_HELP, Gridder
-from .text import tr
+from ... import core
+from ...core.errors import RectharmError
+from .. import model_parameters, parameters, points
+from ..arguments import Arguments
+from ..base import Job
+from ..gridding import GRIDDING_HELP, Gridder
+from ..text import tr
 
 COMPONENTS = {"EAST": "East component", "NORTH": "North component", "UP": "Vertical component"}
 FIELDS = {key: f"Field with the {label.lower()}" for key, label in COMPONENTS.items()}

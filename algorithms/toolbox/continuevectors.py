@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from .. import core
-from ..core.catalogue import COMPONENTS
-from . import parameters
-from .arguments import Arguments
-from .base import Algorithm, Job
-from .text import tr
+from ... import core
+from ...core.catalogue import COMPONENTS
+from .. import parameters
+from ..arguments import Arguments
+from ..base import Algorithm, Job
+from ..text import tr
 
 
 class ContinueVectors(Algorithm):
