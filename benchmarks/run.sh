@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Every figure in docs/benchmarks.md, peers included: run.sh [speed] [accuracy] [GRID...]
-# or, for scattered readings: run.sh points osborne-magnetic.csv.xz
+# or the name of another script here, with its data: run.sh points osborne-magnetic.csv.xz
 # Each GRID is a real raster to cut further test windows from.
 set -euo pipefail
 here=$(cd "$(dirname "$0")" && pwd)

@@ -17,7 +17,7 @@ from ..survey import read_survey
 from .outputs import PathLike, outputs_to
 from .pipeline import Writer, check_settings, damping_settings
 
-ARRAYS = 90  # maps' worth of memory: the terms of the iteration, and its basis
+ARRAYS = 70  # maps' worth of memory: the terms of the iteration, and its basis
 # More of the signal than this in waves that are carried only roughly is worth a warning.
 ROUGHLY = 0.05
 

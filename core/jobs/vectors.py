@@ -26,7 +26,7 @@ from .outputs import PathLike, chosen_outputs, outputs_to
 from .pipeline import Writer, check_settings
 from .transforms import horizontal_component
 
-ARRAYS = 330  # maps' worth of memory: a dozen fields and the terms, doubled, in double precision
+ARRAYS = 300  # maps' worth of memory: a dozen fields and the terms, doubled, in double precision
 # ∂E/∂z = ∂Z/∂x on a level. Relief and noise lower their correlation, but only to about this.
 DOUBTFUL = 0.5
 
