@@ -81,7 +81,7 @@ def _carry(
         staging.protect([*survey.files, *(f for each in reliefs.values() for f in each.files)])
         if 0 in reliefs:  # a reading at an unknown height is of no use
             survey = survey.holding(np.where(reliefs[0].known, survey.grid.values, np.nan))
-        end = reliefs[0].bounds[1] if end is None else end
+        end = float(np.ceil(reliefs[0].bounds[1])) if end is None else end
         known = np.isfinite(survey.values)
         if 1 in reliefs:
             known &= reliefs[1].known[survey.wanted.slices]

@@ -25,7 +25,7 @@ def run(processing, tmp_path):
     ("name", "start", "end", "more"),
     [
         ("drapetolevel", GROUND + 60, 500, {"CLEARANCE": 60, "HEIGHT": 500}),
-        ("drapetolevel", GROUND, GROUND.max(), {}),
+        ("drapetolevel", GROUND, np.ceil(GROUND.max()), {}),
         ("leveltodrape", 100, GROUND + 60, {"CLEARANCE": 60, "HEIGHT": 100}),
         ("drapetodrape", GROUND, GROUND + 90, {"TARGET_SURFACE": GROUND, "TARGET_CLEARANCE": 90}),
     ],
