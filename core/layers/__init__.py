@@ -1,0 +1,1 @@
+"""The gravity of a layer between two surfaces, on arrays in metres."""
