@@ -1,0 +1,1 @@
+"""Sea-floor relief from gravity, on arrays in metres."""
