@@ -150,8 +150,8 @@ class Arguments:
             value = value.source
         return self._algorithm.parameterAsVectorLayer({name: value}, name, self.context)
 
-    def selection(self) -> Selection:
-        layer = self._raster("INPUT")
+    def selection(self, name: str = "INPUT") -> Selection:
+        layer = self._raster(name)
         source = _source(layer, self._band("BAND"), self.crs())
         margin, memory = self.optional_number("MARGIN"), self.optional_number("MEMORY")
         return Selection(source, self.rectangle(layer.crs()), margin, memory)

@@ -34,13 +34,13 @@ Z_IN_FEET = (
 )
 
 
-def point_input(label: str) -> Parameter:
-    return QgsProcessingParameterFeatureSource("INPUT", label, [POINTS])
+def point_input(label: str, name: str = "INPUT", optional: bool = False) -> Parameter:
+    return QgsProcessingParameterFeatureSource(name, label, [POINTS], optional=optional)
 
 
-def field(name: str, label: str, optional: bool = True) -> Parameter:
+def field(name: str, label: str, optional: bool = True, of: str = "INPUT") -> Parameter:
     """Of any type, since numbers are often stored as text."""
-    return QgsProcessingParameterField(name, label, None, "INPUT", optional=optional)
+    return QgsProcessingParameterField(name, label, None, of, optional=optional)
 
 
 def height_field() -> Parameter:
@@ -50,16 +50,20 @@ def height_field() -> Parameter:
     )
 
 
+def decimal_mark() -> Parameter:
+    return parameters.advanced(
+        parameters.choice("DECIMAL", tr("Decimal mark of numbers in text"), MARKS),
+        tr("Needed only if the text could be read either way."),
+    )
+
+
 def point_settings() -> list[Parameter]:
     return [
         parameters.advanced(
             parameters.number("POINT_HEIGHT", tr("One height for all points (m)"), None),
             tr("Instead of a field or the points' Z."),
         ),
-        parameters.advanced(
-            parameters.choice("DECIMAL", tr("Decimal mark of numbers in text"), MARKS),
-            tr("Needed only if the text could be read either way."),
-        ),
+        decimal_mark(),
         *parameters.stated_crs(),
     ]
 
@@ -69,18 +73,20 @@ def point_output(name: str, label: str, optional: bool) -> Parameter:
 
 
 class PointLayer:
-    """The features of INPUT as `points`, with the `columns` that some field parameters name.
+    """The features of the input `name` as `points`, with the `columns` that some field parameters name.
 
     `crs` is theirs, and `table` their layer's name within its file, if it has one.
     """
 
-    def __init__(self, arguments: Arguments, keys: tuple[str, ...] = ()) -> None:
-        self.source: QgsProcessingFeatureSource = arguments.read("Source", "INPUT")
+    def __init__(
+        self, arguments: Arguments, keys: tuple[str, ...] = (), name: str = "INPUT"
+    ) -> None:
+        self.source: QgsProcessingFeatureSource = arguments.read("Source", name)
         if self.source is None:
             raise RectharmError(
                 tr("QGIS cannot open the input points. Check that their file exists and is whole.")
             )
-        layer, self.ids = arguments.vector_layer("INPUT"), array("q")
+        layer, self.ids = arguments.vector_layer(name), array("q")
         file, self.table = origin(layer)
         self._name = self.source.sourceName() or self.table or Path(file or "points").stem
         if file:
@@ -94,11 +100,11 @@ class PointLayer:
         (x, y, z), values = self._read([self._index(name) for name in names.values()], arguments)
         self.columns = {k: Column(n, v, mark) for (k, n), v in zip(names.items(), values)}
         heights = self.columns.pop("HEIGHT_FIELD", level)
-        stated, crs = (
-            arguments.read("Crs", "CRS"),
-            arguments.crs() or wkt_of(self.source.sourceCrs()),
-        )
-        self.crs = stated if stated.isValid() else self.source.sourceCrs()
+        self.crs = self.source.sourceCrs()
+        crs = wkt_of(self.crs)
+        if name == "INPUT":  # the CRS under Advanced is that of the main input alone
+            stated, crs = arguments.read("Crs", "CRS"), arguments.crs() or crs
+            self.crs = stated if stated.isValid() else self.crs
         if heights is None and QgsWkbTypes.hasZ(self.source.wkbType()):
             heights = Column("Z", z)
             if "foot" in (crs or "").lower():

@@ -63,13 +63,16 @@ def as_metres(values: Array, unit: str, title: str, progress: Progress) -> Array
     return values
 
 
-def read_relief(surface: Surface, survey: Survey, progress: Progress) -> Relief:
-    """Small voids are bridged. Wider ones, and what lies off the raster, stay unknown."""
+def read_relief(surface: Surface, survey: Survey, progress: Progress, sign: int = 1) -> Relief:
+    """Small voids are bridged. Wider ones, and what lies off the raster, stay unknown.
+
+    The `sign` is -1 for a raster of depths.
+    """
     if not math.isfinite(surface.clearance):
         raise RectharmError(f"The clearance is {surface.clearance}. Give a number of metres.")
     title = surface.source.title
     overlay = read_elevations(surface.source, survey.lattice, progress.part(0, 0.4))
-    values, read = overlay.values + surface.clearance, np.isfinite(survey.grid.values)
+    values, read = sign * overlay.values + surface.clearance, np.isfinite(survey.grid.values)
     given = np.isfinite(values)
     if not (given & read)[survey.wanted.slices].any():
         raise RectharmError(

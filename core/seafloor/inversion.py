@@ -6,8 +6,6 @@ Parker's higher terms are taken from the data, for the relief found so far, unti
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ..errors import RectharmError
@@ -24,14 +22,6 @@ WATER = 1030.0  # kg/m³
 TOLERANCE = 1e-3  # for sharing transforms among depths, and for ending Parker's series
 # The iteration has settled when a step changes the relief by less than this share of it.
 SETTLED, MOST_STEPS, MOST_TERMS = 3e-3, 25, 40
-
-
-@dataclass(frozen=True)
-class Relief:
-    """Heights above the regional surface, on the whole period, and the steps that they took."""
-
-    heights: Array
-    steps: int
 
 
 class Inversion:
@@ -70,7 +60,8 @@ class Inversion:
         heights = np.asarray(sum(w * stage.synthesis(sheet * gain) for w, gain in self._down))
         return self._shrinkage(heights) if self._shrinkage else heights
 
-    def solve(self, density: float, thickness: float, progress: Progress) -> Relief:
+    def solve(self, density: float, thickness: float, progress: Progress) -> tuple[Array, int]:
+        """Heights above the regional surface on the whole period, and the steps taken."""
         sheet, data = self.linear(density, thickness), self._stage.data.slices
         pace, last = 1.0, np.inf
         for step in range(1, MOST_STEPS + 1):
@@ -82,7 +73,7 @@ class Inversion:
             if size <= SETTLED * sheet[data].std():
                 # Land stands in air, so it weighs more for its height.
                 land = np.maximum(self._regional + sheet, 0)
-                return Relief(sheet - land * WATER / (density + WATER), step)
+                return sheet - land * WATER / (density + WATER), step
         raise _unsettled()
 
     def _higher(self, sheet: Array, progress: Progress) -> Array:

@@ -1,0 +1,108 @@
+"""rectharm:bathymetry"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ... import core
+from ...core.errors import RectharmError
+from ...core.points.table import Column, Points
+from .. import parameters, points
+from ..arguments import Arguments
+from ..base import Algorithm, Job
+from ..text import tr
+
+DAMPINGS = {False: "Fourier (Wiener filter)", True: "Sparse (wavelet thresholds)"}
+
+
+class Bathymetry(Algorithm):
+    ID = "bathymetry"
+    TITLE = "Sea-floor depth from gravity or geoid"
+    GROUP = "relief"
+    TAGS = "bathymetry,depth,altimetry,geoid,seamount,Parker,inversion,soundings,hypsometry"
+    HELP = f"""
+        Predicts the sea floor between soundings from the gravity or the geoid at sea level.
+
+        Give a <b>geoid</b> or a <b>gravity</b> anomaly. It supplies the wavelengths from about 15
+        to 160 km. The longer ones come from a smooth <b>regional</b> raster, or from
+        <b>soundings</b>, which also set the density. The result is elevations, negative at sea.
+
+        It works over bare rock. Under thick sediment, gravity shows the buried basement instead.
+
+        <b>Reference</b> depths do not change the result. The log and the report give the error
+        against them.
+        {parameters.RECTANGLE_HELP}"""
+
+    def initAlgorithm(self, config: object = None) -> None:
+        advanced, metres = parameters.advanced, parameters.metres
+        for parameter in (
+            parameters.raster("GEOID", tr("Geoid (m)"), optional=True),
+            parameters.raster("GRAVITY", tr("Or free-air gravity anomaly (mGal)"), optional=True),
+            parameters.rectangle(tr("Where the answer is wanted. Empty means the whole layer.")),
+            parameters.raster("REGIONAL", tr("Regional sea floor (smooth; m)"), optional=True),
+            points.point_input(tr("Soundings"), "SOUNDINGS", optional=True),
+            points.field("FIELD", tr("Field with the soundings (m)"), of="SOUNDINGS"),
+            parameters.switch("POSITIVE_DOWN", tr("Depths are positive in the inputs")),
+            parameters.raster("REFERENCE", tr("Reference sea floor (m)"), optional=True),
+            advanced(parameters.number("BAND", tr("Band"), 1, 1), tr("Of the geoid or gravity.")),
+            advanced(
+                parameters.number("DENSITY", tr("Density contrast with water (kg/m³)"), None, 0),
+                tr("If not set, it comes from the soundings, or is 1770."),
+            ),
+            advanced(
+                metres("WAVELENGTH", tr("Shortest wavelength of the regional (m)"), 160e3),
+                tr("Where the Gaussian filter that made it has half gain."),
+            ),
+            advanced(
+                metres("THICKNESS", tr("Elastic thickness of the plate (m)"), None),
+                tr("If not set, it is estimated from the regional. 1000000 means no isostasy."),
+            ),
+            advanced(
+                parameters.choice("DAMPING", tr("Damping of short waves"), DAMPINGS),
+                tr("The sparse one keeps a short wave only where it stands out, as on a seamount."),
+            ),
+            points.decimal_mark(),
+            *parameters.fit_settings(),
+            parameters.raster_output("OUTPUT", tr("Predicted sea floor"), optional=False),
+            parameters.report_output(),
+        ):
+            self.addParameter(parameter)
+
+    def job(self, arguments: Arguments) -> Job:
+        geoid = arguments.given("GEOID")
+        if geoid == arguments.given("GRAVITY"):
+            raise RectharmError(tr("Give a geoid or a gravity anomaly, but not both."))
+        given = arguments.selection("GEOID" if geoid else "GRAVITY")
+        output, soundings = arguments.required_output("OUTPUT"), _soundings(arguments)
+        more: dict[str, Any] = {
+            "geoid": geoid,
+            "regional": arguments.optional_source("REGIONAL"),
+            "positive_down": arguments.read("Boolean", "POSITIVE_DOWN"),
+            "reference": arguments.optional_source("REFERENCE"),
+            "report": arguments.output("REPORT"),
+        }
+        settings = (
+            arguments.optional_number("DENSITY"),
+            arguments.read("Double", "WAVELENGTH"),
+            arguments.optional_number("THICKNESS"),
+            arguments.optional_number("NOISE"),
+            arguments.choice("DAMPING", DAMPINGS),
+        )
+        return lambda progress: core.predict_bathymetry(
+            given,
+            output,
+            soundings=core.Soundings(*soundings) if soundings else None,
+            settings=core.SeaFloor(*settings),
+            progress=progress,
+            **more,
+        )
+
+
+def _soundings(arguments: Arguments) -> tuple[Points, Column] | None:
+    if not arguments.given("SOUNDINGS"):
+        return None
+    layer = points.PointLayer(arguments, ("FIELD",), "SOUNDINGS")
+    column = layer.columns.get("FIELD", layer.points.heights)
+    if not isinstance(column, Column):
+        raise RectharmError(tr("The soundings have no Z. Choose the field that holds them."))
+    return layer.points, column

@@ -1,0 +1,41 @@
+"""The sea floor of the Azores from its geoid: seafloor.py GEOID DEPTHS. Prints Markdown."""
+
+from __future__ import annotations
+
+import math
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+import headless
+
+headless.load_package()
+
+from rectharm import core  # noqa: E402
+
+from oceans import Azores  # noqa: E402
+
+
+def main(geoid: str, depths: str, folder: Path) -> None:
+    azores = Azores(geoid, depths, folder)
+    print("| Method | RMS (m) |\n| --- | --- |")
+    print(f"| The regional alone | {azores.rms(azores.smooth):.1f} |")
+    for label, settings in {
+        "Fourier damping": core.SeaFloor(sparse=False),
+        "Sparse damping": core.SeaFloor(sparse=True),
+        "No isostasy": core.SeaFloor(thickness=math.inf),
+        "A density contrast of 1670 kg/m³": core.SeaFloor(1670),
+    }.items():
+        found = azores.predict(regional=azores.regional, settings=settings)
+        print(f"| {label} | {azores.rms(found):.1f} |", flush=True)
+    tracks = np.zeros(azores.truth.shape, bool)
+    tracks[20::40] = tracks[:, 25::50] = True
+    found = azores.predict(soundings=azores.soundings(tracks))
+    print(f"| Soundings every 73 km, between the tracks | {azores.rms(found, ~tracks):.1f} |")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        main(sys.argv[1], sys.argv[2], Path(scratch))
