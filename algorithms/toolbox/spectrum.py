@@ -1,0 +1,71 @@
+"""rectharm:spectrum"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ... import core
+from ...core.progress import Progress
+from ...core.results import Result
+from .. import parameters
+from ..arguments import Arguments
+from ..base import Algorithm, Job
+from ..text import tr
+
+
+class PowerSpectrum(Algorithm):
+    ID = "spectrum"
+    TITLE = "Power spectrum and source depths"
+    GROUP = "spectra"
+    TAGS = "power,spectrum,radial,average,depth,slope,spector,grant,fractal,noise,fourier"
+    HELP = """
+        Plots the radially averaged power spectrum, and finds the depths of sources from its slopes.
+
+        The spectrum is parted into straight segments, each with its wavelengths, its depth below
+        the survey and a standard error. A flat tail is reported as noise. The depths are in the
+        log and the <b>report</b>, and can be saved as a table.
+
+        <b>Rectangle</b> is the part to analyse; leave it empty for the whole layer. No data around
+        it is used, and its middle counts most. Make it ten times as wide as the deepest source.
+
+        Give a <b>longest</b> or <b>shortest wavelength</b> to fit one more line, over your own
+        range. The <b>fractal exponent</b> corrects for correlated sources, which otherwise look
+        too deep.
+        """
+
+    def initAlgorithm(self, config: object = None) -> None:
+        own_range = tr("Bounds one more line, beside the automatic segments.")
+        for parameter in (
+            *parameters.raster_input(),
+            parameters.explained(
+                parameters.metres("LONGEST", tr("Longest wavelength to fit (m)"), None), own_range
+            ),
+            parameters.explained(
+                parameters.metres("SHORTEST", tr("Shortest wavelength to fit (m)"), None), own_range
+            ),
+            parameters.explained(
+                parameters.number("EXPONENT", tr("Fractal exponent"), None, 0),
+                tr("β, if the field's power at the top of the sources falls as k^-β. Unset is 0."),
+            ),
+            parameters.memory(),
+            *parameters.stated_crs(),
+            parameters.report_output(optional=False),
+            parameters.table_output("TABLE", tr("Table of the spectrum")),
+            parameters.table_output("DEPTHS", tr("Table of depths")),
+        ):
+            self.addParameter(parameter)
+
+    def job(self, arguments: Arguments) -> Job:
+        selection, report = arguments.selection(), arguments.required_output("REPORT")
+        settings: dict[str, Any] = {
+            "longest": arguments.optional_number("LONGEST"),
+            "shortest": arguments.optional_number("SHORTEST"),
+            "exponent": arguments.optional_number("EXPONENT") or 0.0,
+            **arguments.optional_outputs("TABLE", "DEPTHS"),
+        }
+
+        def run(progress: Progress) -> dict[str, Result]:
+            core.power_spectrum(selection, report, **settings, progress=progress)
+            return {}
+
+        return run

@@ -1,0 +1,1 @@
+"""Radial spectra of grids in metres: power, source depths, coherence and admittance."""
