@@ -1,0 +1,132 @@
+"""rectharm:wavelets and rectharm:profilewavelets"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsProcessingParameterDefinition as Parameter
+
+from ... import core
+from ...core.errors import RectharmError
+from ...core.progress import Progress
+from ...core.results import Result
+from ...core.wavelets.names import FAMILIES
+from .. import parameters
+from ..arguments import Arguments
+from ..base import Algorithm, Job
+from ..profiles import profile_line, read_line
+from ..text import tr
+
+FAMILY_HELP = """
+The <b>Mexican hat</b> is sharpest in place and <b>Morlet</b> in wavelength; <b>Paul</b> lies
+between. <b>Daubechies</b> needs the Python package PyWavelets.
+"""
+
+
+def _scales(voices_help: str) -> list[Parameter]:
+    return [
+        parameters.choice("FAMILY", tr("Wavelet"), FAMILIES),
+        parameters.explained(
+            parameters.metres("SHORTEST", tr("Shortest wavelength to rebuild from (m)"), None),
+            tr("If not set, the finest scale."),
+        ),
+        parameters.explained(
+            parameters.metres("LONGEST", tr("Longest wavelength to rebuild from (m)"), None),
+            tr("If not set, all longer scales and the smooth remainder."),
+        ),
+        parameters.advanced(
+            parameters.whole("ORDER", tr("Order of the wavelet")),
+            tr(
+                "Higher is sharper in wavelength and wider in place. If not set: 1 for the Mexican "
+                "hat (Laplacians of a Gaussian), 6 for Morlet, 4 for Paul and Daubechies."
+            ),
+        ),
+        parameters.advanced(parameters.whole("VOICES", tr("Scales to an octave")), voices_help),
+    ]
+
+
+def _settings(arguments: Arguments) -> dict[str, Any]:
+    return {
+        "family": arguments.choice("FAMILY", FAMILIES),
+        "order": arguments.optional_whole("ORDER"),
+        "shortest": arguments.optional_number("SHORTEST"),
+        "longest": arguments.optional_number("LONGEST"),
+        "voices": arguments.optional_whole("VOICES"),
+    }
+
+
+class Wavelets(Algorithm):
+    ID = "wavelets"
+    TITLE = "Wavelet scales of a raster"
+    GROUP = "spectra"
+    TAGS = "wavelet,scale,multiresolution,Mexican hat,Ricker,Morlet,Paul,Daubechies,band-pass"
+    HELP = f"""
+        Splits a raster into layers of one scale each, and rebuilds it from the scales you choose.
+
+        <b>Scale layers</b> has a band for each wavelength, finest first, and the smooth remainder
+        last. The bands add up to the input. Choose the one to see under Symbology.
+
+        <b>Rebuilt raster</b> is the sum of the bands from the shortest to the longest wavelength.
+        Leave the longest empty to keep the remainder too.
+        {FAMILY_HELP} Morlet and Paul are summed over all directions, so no strike is favoured.
+        {parameters.RECTANGLE_HELP}"""
+
+    def initAlgorithm(self, config: object = None) -> None:
+        for parameter in (
+            *parameters.raster_input(),
+            *_scales(tr("If not set, 1.")),
+            *parameters.reading_settings(),
+            parameters.raster_output("OUTPUT", tr("Scale layers")),
+            parameters.raster_output("REBUILT", tr("Rebuilt raster"), by_default=False),
+        ):
+            self.addParameter(parameter)
+
+    def job(self, arguments: Arguments) -> Job:
+        given = arguments.selection(), arguments.chosen_outputs(["OUTPUT", "REBUILT"])
+        settings = _settings(arguments)
+        return lambda progress: core.raster_wavelets(*given, progress=progress, **settings)
+
+
+class ProfileWavelets(Algorithm):
+    ID = "profilewavelets"
+    TITLE = "Wavelet scalogram along a line"
+    GROUP = "spectra"
+    TAGS = "wavelet,scalogram,profile,CWT,cone of influence,Mexican hat,Morlet,Paul,Daubechies"
+    HELP = f"""
+        Shows which wavelengths a raster holds at each place along a line.
+
+        The <b>report</b> has the scalogram, hatched where the ends or gaps affect it. The
+        <b>table</b> has a row for each sample, with its coordinates and its coefficient at each
+        wavelength. Both have the profile rebuilt from the wavelengths that you choose.
+        {FAMILY_HELP}
+        The <b>profile line</b> may bend, and is cut to the data and to the rectangle.
+        """
+
+    def initAlgorithm(self, config: object = None) -> None:
+        for parameter in (
+            *parameters.raster_input(),
+            profile_line(optional=False),
+            *_scales(tr("If not set, 8. Daubechies wavelets have 1.")),
+            *parameters.stated_crs(),
+            parameters.report_output(optional=False),
+            parameters.table_output("TABLE", tr("Table of coefficients")),
+        ):
+            self.addParameter(parameter)
+
+    def job(self, arguments: Arguments) -> Job:
+        selection, line, settings = (
+            arguments.selection(),
+            read_line(arguments),
+            _settings(arguments),
+        )
+        if line is None:
+            raise RectharmError(tr("There is no profile line. Choose a layer that holds one."))
+        report, table = arguments.required_output("REPORT"), arguments.output("TABLE")
+
+        def run(progress: Progress) -> dict[str, Result]:
+            core.profile_wavelets(
+                selection, line, report, table=table, progress=progress, **settings
+            )
+            return {}
+
+        return run

@@ -1,0 +1,1 @@
+"""Wavelets on arrays: their spectra, scale layers, scalograms and sparse approximation."""
