@@ -73,7 +73,7 @@ def point_output(name: str, label: str, optional: bool) -> Parameter:
 
 
 class PointLayer:
-    """The features of the input `name` as `points`, with the `columns` that some field parameters name.
+    """The features of an input as `points`, with the `columns` that some field parameters name.
 
     `crs` is theirs, and `table` their layer's name within its file, if it has one.
     """

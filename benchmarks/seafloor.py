@@ -23,8 +23,8 @@ def main(geoid: str, depths: str, folder: Path) -> None:
     print("| Method | RMS (m) |\n| --- | --- |")
     print(f"| The regional alone | {azores.rms(azores.smooth):.1f} |")
     for label, settings in {
+        "The defaults": core.SeaFloor(),
         "Fourier damping": core.SeaFloor(sparse=False),
-        "Sparse damping": core.SeaFloor(sparse=True),
         "No isostasy": core.SeaFloor(thickness=math.inf),
         "A density contrast of 1670 kg/m³": core.SeaFloor(1670),
     }.items():

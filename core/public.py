@@ -9,15 +9,21 @@ from .harmonics.gains import chain, continuation, horizontal_derivative, vertica
 from .harmonics.grid import Grid, Window
 from .harmonics.model import Model
 from .harmonics.uncertainty import standard_errors
+from .jobs.bathymetry import Soundings, predict_bathymetry
 from .jobs.comparison import compare_bases
+from .jobs.compression import compare_compression
 from .jobs.data import import_geosoft, write_synthetic
 from .jobs.drapes import drape_to_drape, drape_to_level, level_to_drape
 from .jobs.evaluation import evaluate_model, sample_model
 from .jobs.fitting import fit_raster
+from .jobs.geoid import deflections, geoid_to_gravity, gravity_to_geoid
 from .jobs.green import neumann_integral
+from .jobs.layers import layer_gravity
 from .jobs.points import fit_points, fit_vectors
+from .jobs.spectra import cross_spectra, power_spectrum
 from .jobs.transforms import continue_raster, gradient_rasters, hilbert_transform
 from .jobs.vectors import continue_vectors
+from .jobs.wavelets import profile_wavelets, raster_wavelets
 from .line import Line
 from .models.of_points import Gridding
 from .models.of_raster import Expansion
@@ -25,6 +31,7 @@ from .points.table import Column, Points
 from .profile import Profile, read_profile
 from .progress import Progress
 from .results import Columns, Result
+from .seafloor.prediction import SeaFloor
 from .selection import Rectangle, Selection, Source, Surface
 
 __all__ = [
@@ -45,16 +52,21 @@ __all__ = [
     "RectharmError",
     "Result",
     "Score",
+    "SeaFloor",
     "Selection",
+    "Soundings",
     "Source",
     "Surface",
     "Window",
     "chain",
     "compare_bases",
+    "compare_compression",
     "continuation",
     "continue_raster",
     "continue_vectors",
+    "cross_spectra",
     "damping_for",
+    "deflections",
     "drape_to_drape",
     "drape_to_level",
     "evaluate_model",
@@ -64,12 +76,19 @@ __all__ = [
     "fit_points",
     "fit_raster",
     "fit_vectors",
+    "geoid_to_gravity",
     "gradient_rasters",
+    "gravity_to_geoid",
     "hilbert_transform",
     "horizontal_derivative",
     "import_geosoft",
+    "layer_gravity",
     "level_to_drape",
     "neumann_integral",
+    "power_spectrum",
+    "predict_bathymetry",
+    "profile_wavelets",
+    "raster_wavelets",
     "read_profile",
     "sample_model",
     "standard_errors",

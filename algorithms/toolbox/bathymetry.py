@@ -12,7 +12,7 @@ from ..arguments import Arguments
 from ..base import Algorithm, Job
 from ..text import tr
 
-DAMPINGS = {False: "Fourier (Wiener filter)", True: "Sparse (wavelet thresholds)"}
+DAMPINGS = {True: "Sparse (wavelet thresholds)", False: "Fourier (Wiener filter)"}
 
 
 class Bathymetry(Algorithm):

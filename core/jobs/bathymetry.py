@@ -9,7 +9,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..errors import RectharmError
-from ..field import fit_survey
+from ..field import Field, fit_survey
 from ..harmonics.grid import Array
 from ..harmonics.model import Model
 from ..harmonics.series import Gain
@@ -28,6 +28,7 @@ from ..seafloor.scores import Scores
 from ..seafloor.soundings import Sounded
 from ..selection import Selection, Source, Surface
 from ..survey import Survey, read_survey
+from .geoid import Input
 from .outputs import PathLike, outputs_to, write_text
 from .pipeline import Writer, check_settings
 
@@ -89,11 +90,11 @@ def predict_bathymetry(
             staging.protect(read.files)
             truth = sign * read.values
             _check_sea(truth, reference.title)
-        model = fit_survey(survey, progress.part(0.2, 0.4)).model
-        sounded = soundings and _sounded(soundings, sign, survey, model, progress)
+        fit = fit_survey(survey, progress.part(0.2, 0.4))
+        model, gain = fit.model, _to_gravity(Field(fit), geoid, progress)
+        sounded = _sounded(soundings, sign, survey, model, progress) if soundings else None
         if sounded and not regional:
             _warn_of_distance(sounded, model, settings.longest, progress)
-        gain = _to_gravity(survey, geoid, progress)
         found = predict(model, gain, base, sounded, settings, progress.part(0.4, 0.9))
         facts = _describe(found, settings, progress)
 
@@ -115,8 +116,11 @@ def predict_bathymetry(
     return {"OUTPUT": result}
 
 
-def _to_gravity(survey: Survey, geoid: bool, progress: Progress) -> Gain:
-    factor = GAMMA / MGAL if geoid else 1.0
+def _to_gravity(field: Field, geoid: bool, progress: Progress) -> Gain:
+    given = Input("geoid" if geoid else "gravity", None)
+    factor = given.size(field) * (GAMMA if geoid else 1) / MGAL
+    if not field.fit.survey.unit:
+        progress.info(f"The input states no unit, and is taken as {'m' if geoid else 'mGal'}.")
     return lambda k: factor * (k.radial if geoid else np.ones_like(k.x))
 
 
@@ -134,8 +138,8 @@ def _sounded(
     points = replace(soundings.points, heights=0.0)
     places = read_places(points, 0, progress)
     values = sign * read_numbers(soundings.values, len(places), progress)
-    at = survey.frame.placement.cells(*places.T[:2], checked_crs(points, places, progress))
-    rows, cols = np.rint(at)
+    crs = checked_crs(points, places, progress)
+    rows, cols = np.rint(survey.frame.placement.cells(places[:, 0], places[:, 1], crs))
     used = (rows >= 0) & (rows < model.shape[0]) & (cols >= 0) & (cols < model.shape[1])
     if absurd := np.count_nonzero(np.abs(values) > DEEPEST):
         progress.warn(f"{absurd:,} soundings are beyond {DEEPEST:,} m, and are left out.")

@@ -1,6 +1,6 @@
 """The relief of the sea floor about a regional depth, from the gravity at sea level.
 
-To first order the relief is a sheet of mass on the regional surface, 2πGΔρ times its height.
+To first order the relief is a sheet of mass on the regional surface, in proportion to its height.
 Parker's higher terms are taken from the data, for the relief found so far, until it settles.
 """
 
@@ -77,7 +77,7 @@ class Inversion:
         raise _unsettled()
 
     def _higher(self, sheet: Array, progress: Progress) -> Array:
-        """The layer's gravity less the sheet's, per 2πGΔρ: Parker's series from its second term.
+        """The layer's gravity less the sheet's, in metres of slab: Parker's higher terms.
 
         Land is taken to be condensed on sea level.
         """

@@ -35,7 +35,7 @@ class SeaFloor:
     longest: float = 160e3
     thickness: float | None = None
     noise: float | None = None
-    sparse: bool = False
+    sparse: bool = True
 
     def __post_init__(self) -> None:
         if self.density is not None and not 50 <= self.density < 1e4:
@@ -84,7 +84,7 @@ def predict(
             base = sounded.regional(relief, stage, longest)
         if sounded and index and not settings.density:
             said = progress if index == ROUNDS else progress.quiet()
-            density = _calibrated(density, *sounded.against(relief, stage, longest), said)
+            density = _calibrated(density, *sounded.against(base, relief, stage, longest), said)
         depths = np.maximum(-base[stage.data.slices], 0)
         spectra = Spectra.of(model, to_gravity, depths, settings.noise)
         inversion = Inversion(stage, gravity, base, spectra, longest, settings.sparse)

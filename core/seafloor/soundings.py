@@ -47,13 +47,15 @@ class Sounded:
         steps = np.array([1 / tall, 1 / wide])
         first = (np.array([at.row, at.col]) + 0.5) * steps - 0.5 - (around.row, around.col)
         fine = ndimage.affine_transform(
-            model.evaluate(smooth, around), steps, first, at.shape, mode="nearest"
+            model.evaluate(smooth, around), np.diag(steps), first, at.shape, mode="nearest"
         )
         fine = stage.joined(fine.clip(rest.min(), rest.max()))
         return fine + stage.synthesis(stage.transform(relief) * smooth(stage.waves))
 
-    def against(self, relief: Array, stage: Stage, longest: float) -> tuple[float, float]:
-        """The slope and the correlation of the soundings on the relief.
+    def against(
+        self, regional: Array, relief: Array, stage: Stage, longest: float
+    ) -> tuple[float, float]:
+        """The slope and the correlation of the soundings, less the regional, on the relief.
 
         Both lose the same local mean over the sounded cells, so the tracks' layout biases neither.
         """
@@ -65,7 +67,7 @@ class Sounded:
             return stage.synthesis(stage.transform(spread) * smooth)[at]
 
         count = nearby(1.0)
-        found, told = (v - nearby(v) / count for v in (relief[at], self.elevations))
+        found, told = (v - nearby(v) / count for v in (relief[at], self.elevations - regional[at]))
         if not min(found.std(), told.std()) > 1e-6:
             return 1.0, 0.0
         return float(found @ told / (found @ found)), float(np.corrcoef(found, told)[0, 1])

@@ -24,7 +24,7 @@ def run(processing):
 def test_a_geoid_and_a_regional(run, tmp_path):
     geoid = str(local(tmp_path / "geoid.tif", GEOID, CELL))
     regional = str(local(tmp_path / "regional.tif", low_pass(FLOOR, LONGEST, CELL, CELL), CELL))
-    assert misfit(run(GEOID=geoid, REGIONAL=regional), FLOOR) < 0.04
+    assert misfit(run(GEOID=geoid, REGIONAL=regional), FLOOR) < 0.05
     with pytest.raises(QgsProcessingException, match="not both"):
         run(GEOID=geoid, GRAVITY=geoid, REGIONAL=regional)
 

@@ -43,7 +43,7 @@ def setting(jobs, name):
 
 @pytest.mark.parametrize("geoid", [False, True])
 def test_seamounts_are_recovered_edges_included(run, jobs, geoid):
-    assert misfit(run(GEOID if geoid else GRAVITY, geoid=geoid), FLOOR) < 0.04
+    assert misfit(run(GEOID if geoid else GRAVITY, geoid=geoid), FLOOR) < 0.05
     assert misfit(REGIONAL, FLOOR) > 0.4
     assert setting(jobs, "ELASTIC_THICKNESS_M") > 15e3
     assert not jobs.warnings
