@@ -57,6 +57,10 @@ class Arguments:
             raise self._unreadable(name)
         return value
 
+    def text(self, name: str) -> str:
+        """A script may give a list or a number instead, which Processing would not read."""
+        return str(self._value(name) if self.given(name) else self.read("String", name))
+
     def optional_whole(self, name: str) -> int | None:
         value = self.optional_number(name)
         if value is not None and not value.is_integer():

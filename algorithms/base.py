@@ -29,6 +29,9 @@ from .text import ICON, icon, tr
 Job = Callable[[Progress], Mapping[str, Layer]]
 GROUPS = {
     "transform": "Continuation and gradients",
+    "filters": "Filters",
+    "magnetic": "Magnetics",
+    "edges": "Edges and depths",
     "surfaces": "Uneven surfaces",
     "relief": "Relief, geoid and sea floor",
     "spectra": "Spectra and wavelets",

@@ -139,6 +139,12 @@ def level(label: str, default: float | None = 0.0) -> Parameter:
     )
 
 
+def azimuth(label: str) -> Parameter:
+    parameter = number("AZIMUTH", label, 0.0)
+    parameter.setMetadata({"widget_wrapper": {"decimals": 1}})
+    return explained(parameter, tr("Clockwise from the north of the layer's CRS."))
+
+
 def z_down() -> Parameter:
     return switch("Z_DOWN", tr("z points down (the sign of 1VD)"))
 

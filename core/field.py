@@ -84,17 +84,35 @@ class Field:
         other._filters, other._order, other._kept = [*self._filters, gain], self._order + order, {}
         return other
 
+    def at(self, height: float, progress: Progress = SILENT) -> Field:
+        """The same fit, through the same gains, from another height."""
+        other = Field(self.fit, height, self.z_down, self.noise, progress)
+        other._filters, other._order, other._gaps = self._filters, self._order, self._gaps
+        return other
+
+    def unmasked(self) -> Field:
+        """With the fit's guess in the gaps, and not NaN."""
+        other = copy(self)
+        other._gaps, other._kept = np.zeros(self._gaps.shape, bool), {}
+        return other
+
+    @property
+    def cell(self) -> float:
+        """The size of the raster's cells, in metres."""
+        return math.sqrt(self.fit.plain.series.dx * self.fit.plain.series.dy)
+
     @cached_property
-    def _axes(self) -> Axes:
+    def axes(self) -> Axes:
+        """The CRS's east and north in the frame, on whose wavenumbers the gains work."""
         return self.fit.survey.frame.axes(self.fit.survey.wanted)
 
     def derivative(self, axes: str, progress: Progress = SILENT) -> Array:
         """Along the CRS's east (x), north (y) and the vertical (z): "xz", say. "" is the field."""
-        if not axes.strip("z") or _aligned(self._axes):
+        if not axes.strip("z") or _aligned(self.axes):
             return self.in_frame(axes, progress)
-        if self._axes.uniform:
-            return self._evaluate(self._gain(axes, self._axes), progress)
-        return self._axes.mixed(axes, self.in_frame, progress)
+        if self.axes.uniform:
+            return self._evaluate(self._gain(axes, self.axes), progress)
+        return self.axes.mixed(axes, self.in_frame, progress)
 
     def in_frame(self, axes: str, progress: Progress = SILENT) -> Array:
         """Like `derivative`, but along the frame's own axes, which are always at right angles."""
@@ -102,7 +120,7 @@ class Field:
             return self._kept[axes]
         values = self._evaluate(self._gain(axes, Axes((1.0, 0.0), (0.0, 1.0))), progress)
         if (order := len(axes) + self._order) and self.fit.survey.frame.resampled_shape:
-            values *= self._axes.scale**order
+            values *= self.axes.scale**order
         if len(axes) == 1:  # several products share the first derivatives
             self._kept[axes] = values
         return values

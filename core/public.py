@@ -1,6 +1,7 @@
 """The public names of `rectharm.core`."""
 
 from .errors import Cancelled, RectharmError
+from .filters.passes import Pass
 from .harmonics.comparison import Score
 from .harmonics.damping import damping_for
 from .harmonics.fit import fit_grid
@@ -15,6 +16,15 @@ from .jobs.compression import compare_compression
 from .jobs.data import import_geosoft, write_synthetic
 from .jobs.drapes import drape_to_drape, drape_to_level, level_to_drape
 from .jobs.evaluation import evaluate_model, sample_model
+from .jobs.filters import (
+    derivative_raster,
+    directional_filter,
+    fill_gaps,
+    integrate_vertically,
+    pass_filter,
+    separate_regional,
+    stack_heights,
+)
 from .jobs.fitting import fit_raster
 from .jobs.geoid import deflections, geoid_to_gravity, gravity_to_geoid
 from .jobs.green import neumann_integral
@@ -45,6 +55,7 @@ __all__ = [
     "Gridding",
     "Line",
     "Model",
+    "Pass",
     "Points",
     "Profile",
     "Progress",
@@ -67,9 +78,12 @@ __all__ = [
     "cross_spectra",
     "damping_for",
     "deflections",
+    "derivative_raster",
+    "directional_filter",
     "drape_to_drape",
     "drape_to_level",
     "evaluate_model",
+    "fill_gaps",
     "fit_double_fourier",
     "fit_fourier",
     "fit_grid",
@@ -82,15 +96,19 @@ __all__ = [
     "hilbert_transform",
     "horizontal_derivative",
     "import_geosoft",
+    "integrate_vertically",
     "layer_gravity",
     "level_to_drape",
     "neumann_integral",
+    "pass_filter",
     "power_spectrum",
     "predict_bathymetry",
     "profile_wavelets",
     "raster_wavelets",
     "read_profile",
     "sample_model",
+    "separate_regional",
+    "stack_heights",
     "standard_errors",
     "vertical_derivative",
     "write_synthetic",

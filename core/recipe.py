@@ -49,7 +49,8 @@ class Recipe:
 
     `review` sees that field once, before any map. It may log, warn or refuse, and returns
     settings for the files to keep. `arrays` is how many maps' worth of memory the work takes.
-    `whole` names an operation that needs the whole grid at once.
+    `whole` names an operation that needs the whole grid at once. `reach` is how many metres of a
+    map around a cell its value depends on. `extension` grows the result by so many metres.
     """
 
     outputs: Mapping[str, Output]
@@ -60,3 +61,5 @@ class Recipe:
     settings: Mapping[str, str] = field(default_factory=dict)
     arrays: int = 1
     whole: str = ""
+    reach: float = 0.0
+    extension: float = 0.0

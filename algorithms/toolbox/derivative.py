@@ -1,0 +1,50 @@
+"""rectharm:derivative"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ... import core
+from .. import parameters
+from ..arguments import Arguments
+from ..base import Algorithm, Job
+from ..text import tr
+
+
+class Derivative(Algorithm):
+    ID = "derivative"
+    TITLE = "Derivative of any order or azimuth"
+    GROUP = "transform"
+    TAGS = "derivative,fractional,half,azimuth,directional,horizontal,vertical,1VD,2VD"
+    HELP = f"""
+        Takes a vertical derivative of any order, or a horizontal one along any azimuth, or both.
+
+        The <b>vertical order</b> may be a fraction: 0.5 sharpens with less noise than 1 does. A
+        fractional one always has z down, so it is positive over a positive anomaly.
+
+        For a horizontal derivative alone, set the vertical order to 0. The <b>azimuth</b> is
+        clockwise from the north of the layer's CRS.
+        {parameters.RECTANGLE_HELP}"""
+
+    def initAlgorithm(self, config: object = None) -> None:
+        for parameter in (
+            *parameters.raster_input(),
+            parameters.number("VERTICAL", tr("Vertical order"), 1.0, 0),
+            parameters.number("HORIZONTAL", tr("Horizontal order"), 0, 0),
+            parameters.azimuth(tr("Azimuth of the horizontal derivative (degrees)")),
+            parameters.height(0.0),
+            parameters.z_down(),
+            *parameters.fit_settings(),
+            parameters.raster_output("OUTPUT", tr("Derivative"), optional=False),
+        ):
+            self.addParameter(parameter)
+
+    def job(self, arguments: Arguments) -> Job:
+        given = arguments.selection(), arguments.required_output("OUTPUT")
+        settings: dict[str, Any] = {
+            "vertical": arguments.read("Double", "VERTICAL"),
+            "horizontal": arguments.optional_whole("HORIZONTAL") or 0,
+            "azimuth": arguments.read("Double", "AZIMUTH"),
+            **arguments.field_settings(),
+        }
+        return lambda progress: core.derivative_raster(*given, progress=progress, **settings)

@@ -1,0 +1,48 @@
+"""rectharm:directional"""
+
+from __future__ import annotations
+
+from ... import core
+from .. import parameters
+from ..arguments import Arguments
+from ..base import Algorithm, Job
+from ..text import tr
+
+
+class Directional(Algorithm):
+    ID = "directional"
+    TITLE = "Remove flight-line stripes (directional filter)"
+    GROUP = "filters"
+    TAGS = "directional,stripes,corrugation,decorrugation,microlevelling,flight lines,strike"
+    HELP = f"""
+        Removes stripes that run along one direction, such as those of badly levelled flight lines.
+
+        The <b>azimuth</b> is that of the lines, clockwise from the north of the layer's CRS. With
+        their <b>spacing</b>, only features under four spacings in wavelength are removed. Without
+        it, all that runs that way is.
+
+        A narrow dyke along the lines looks just like a stripe. Check <b>what was removed</b>.
+        {parameters.RECTANGLE_HELP}"""
+
+    def initAlgorithm(self, config: object = None) -> None:
+        for parameter in (
+            *parameters.raster_input(),
+            parameters.azimuth(tr("Azimuth of the stripes (degrees)")),
+            parameters.metres("SPACING", tr("Spacing of the flight lines (m)"), None),
+            parameters.advanced(
+                parameters.number("WIDTH", tr("Width of the filter (degrees)"), 10.0, 1),
+                tr("Half is removed of what runs this far off the azimuth."),
+            ),
+            *parameters.reading_settings(),
+            parameters.raster_output("OUTPUT", tr("Filtered field")),
+            parameters.raster_output("REMOVED", tr("What was removed"), by_default=False),
+        ):
+            self.addParameter(parameter)
+
+    def job(self, arguments: Arguments) -> Job:
+        selection, outputs = arguments.selection(), arguments.chosen_outputs(["OUTPUT", "REMOVED"])
+        azimuth, width = (arguments.read("Double", name) for name in ("AZIMUTH", "WIDTH"))
+        spacing = arguments.optional_number("SPACING")
+        return lambda progress: core.directional_filter(
+            selection, azimuth, outputs, spacing=spacing, width=width, progress=progress
+        )

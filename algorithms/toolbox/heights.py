@@ -1,0 +1,51 @@
+"""rectharm:heights"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsProcessingParameterString
+
+from ... import core
+from ...core.catalogue import PRODUCTS
+from ...core.filters.options import parse_heights
+from .. import parameters
+from ..arguments import Arguments
+from ..base import Algorithm, Job
+from ..text import tr
+
+
+class Heights(Algorithm):
+    ID = "heights"
+    TITLE = "Several heights in one raster"
+    GROUP = "transform"
+    TAGS = "stack,multi-band,heights,levels,upward,continuation,multiscale"
+    HELP = f"""
+        Continues the field, or one of its gradients, to several heights, as the bands of a raster.
+
+        List the <b>heights</b> with spaces between them, or give a range as first:last:step.
+        Negative ones are down, and each is damped for its own depth. The first band is shown;
+        choose another under the layer's Symbology.
+        {parameters.RECTANGLE_HELP}"""
+
+    def initAlgorithm(self, config: object = None) -> None:
+        for parameter in (
+            *parameters.raster_input(),
+            QgsProcessingParameterString(
+                "HEIGHTS", tr("Heights above the survey (m)"), "100 200 500 1000"
+            ),
+            parameters.choice("PRODUCT", tr("Product"), {k: p.label for k, p in PRODUCTS.items()}),
+            parameters.z_down(),
+            *parameters.fit_settings(),
+            parameters.raster_output("OUTPUT", tr("Stack of heights"), optional=False),
+        ):
+            self.addParameter(parameter)
+
+    def job(self, arguments: Arguments) -> Job:
+        heights = parse_heights(arguments.text("HEIGHTS"))
+        given = arguments.selection(), heights, arguments.required_output("OUTPUT")
+        settings: dict[str, Any] = {
+            "product": arguments.choice("PRODUCT", PRODUCTS),
+            **arguments.field_settings(),
+        }
+        return lambda progress: core.stack_heights(*given, progress=progress, **settings)

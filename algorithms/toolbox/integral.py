@@ -1,0 +1,39 @@
+"""rectharm:verticalintegral"""
+
+from __future__ import annotations
+
+from ... import core
+from .. import parameters
+from ..arguments import Arguments
+from ..base import Algorithm, Job
+from ..text import tr
+
+
+class Integral(Algorithm):
+    ID = "verticalintegral"
+    TITLE = "Vertical integral"
+    GROUP = "transform"
+    TAGS = "integration,integral,vertical,potential,gradiometer"
+    HELP = f"""
+        Finds the field whose vertical derivative is this map, which brings out broad, deep sources.
+
+        Tick "z points down" to undo a 1VD, or to have highs over highs.
+
+        The data's level and trend are left out, so the result is right only up to a plane. Its
+        broadest features rest on a guess of what lies beyond the edges.
+        {parameters.RECTANGLE_HELP}"""
+
+    def initAlgorithm(self, config: object = None) -> None:
+        for parameter in (
+            *parameters.raster_input(),
+            parameters.height(0.0),
+            parameters.z_down(),
+            *parameters.fit_settings(),
+            parameters.raster_output("OUTPUT", tr("Vertical integral"), optional=False),
+        ):
+            self.addParameter(parameter)
+
+    def job(self, arguments: Arguments) -> Job:
+        given = arguments.selection(), arguments.required_output("OUTPUT")
+        settings = arguments.field_settings()
+        return lambda progress: core.integrate_vertically(*given, progress=progress, **settings)

@@ -1,0 +1,44 @@
+"""rectharm:regional"""
+
+from __future__ import annotations
+
+from ... import core
+from ...core.filters.options import SEPARATIONS
+from .. import parameters
+from ..arguments import Arguments
+from ..base import Algorithm, Job
+from ..text import tr
+
+
+class Regional(Algorithm):
+    ID = "regional"
+    TITLE = "Regional and residual"
+    GROUP = "filters"
+    TAGS = "regional,residual,trend,polynomial,detrend,separation"
+    HELP = f"""
+        Parts a map into a broad regional field and the residual that is left.
+
+        By <b>continuation</b>, the regional is the field seen from a height. Twice the depth of
+        the sources to be kept in the residual is a good first try.
+
+        By <b>trend</b>, it is a polynomial through the data in the rectangle. Order 1 is a plane.
+        {parameters.RECTANGLE_HELP}"""
+
+    def initAlgorithm(self, config: object = None) -> None:
+        for parameter in (
+            *parameters.raster_input(),
+            parameters.choice("METHOD", tr("Method"), SEPARATIONS),
+            parameters.metres("HEIGHT", tr("Height, for continuation (m)"), 2000.0),
+            parameters.number("ORDER", tr("Order, for a trend"), 1, 0),
+            *parameters.reading_settings(),
+            parameters.raster_output("REGIONAL", tr("Regional")),
+            parameters.raster_output("RESIDUAL", tr("Residual")),
+        ):
+            self.addParameter(parameter)
+
+    def job(self, arguments: Arguments) -> Job:
+        given = arguments.selection(), arguments.chosen_outputs(["REGIONAL", "RESIDUAL"])
+        how = {"height": arguments.read("Double", "HEIGHT")}
+        if arguments.choice("METHOD", SEPARATIONS) == "trend":
+            how = {"order": arguments.read("Int", "ORDER")}
+        return lambda progress: core.separate_regional(*given, progress=progress, **how)

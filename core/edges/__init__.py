@@ -1,0 +1,1 @@
+"""Edges and depths of sources."""

@@ -1,0 +1,1 @@
+"""The daily filters, as gains and as recipes."""

@@ -1,0 +1,1 @@
+"""What only magnetic fields need."""
