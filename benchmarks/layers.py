@@ -11,7 +11,7 @@ import headless
 
 headless.load_package()
 
-from prisms import prism_sum  # noqa: E402
+from prisms import G, prism_sum  # noqa: E402
 
 from fields import centres  # noqa: E402
 from rasters import read  # noqa: E402
@@ -21,14 +21,27 @@ from terrain import local  # noqa: E402
 SIDE, CELL, DENSITY = 1024, 100.0, 2670.0
 # The sum is taken where these rows and columns cross: corners, edges and the inside.
 SOME = np.ix_(*[np.linspace(0, SIDE - 1, 5).astype(int)] * 2)
-# GMT's terms and padding. A padded grid is left as it is, with zeros around it: the same layer.
-GMT = [(3, 0), (4, 2), (4, 4), (8, 4)]
+# GMT's terms, and its grid's side in ours. The padding is empty, so the layer is the same.
+GMT = [(3, 1), (4, 2), (6, 3)]
 
 
-def report(label: str, result: Path, truth: np.ndarray, seconds: float) -> None:
-    error = (read(result)[SOME] - truth) / truth.std()
+def report(label: str, result: np.ndarray, truth: np.ndarray, seconds: float) -> None:
+    error = (result[SOME] - truth) / truth.std()
     rms = np.sqrt(np.mean(error**2))
     print(f"| {label} | {rms:.3%} | {error.std():.3%} | {seconds:.2f} |", flush=True)
+
+
+def gravfft(
+    relief: np.ndarray, bottom: float, terms: int, times: int, folder: Path
+) -> tuple[np.ndarray, float]:
+    """GMT observes at 0 and leaves out the mean's slab. Padding and slab are not timed."""
+    padded = np.pad(relief, (0, (times - 1) * SIDE))
+    local(folder / "padded.tif", padded + bottom, CELL)
+    run(["gmt", "grdconvert", "padded.tif=gd", "in.nc"], folder)
+    options = [f"-D{DENSITY}", f"-E{terms}", *["-Nf+h+n"] * (times > 1)]
+    _, seconds, _ = run(["gmt", "gravfft", "in.nc", *options, "-Gout.nc"], folder)
+    found, slab = read(folder / "out.nc"), 2e5 * np.pi * G * DENSITY * padded.mean()
+    return found - found.mean() + slab, seconds
 
 
 def main(folder: Path) -> None:
@@ -46,15 +59,11 @@ def main(folder: Path) -> None:
         top = str(local(folder / "top.tif", relief + bottom, CELL))
         given = {"TOP": top, "BOTTOM": bottom, "DENSITY": DENSITY, "HEIGHT": height}
         timed = through_qgis("layergravity", {**given, "OUTPUT": str(folder / "out.tif")}, folder)
-        report(f"{name} | **Ours**", folder / "out.tif", truth, timed[1])
-        local(folder / "relief.tif", relief, CELL)
-        run(["gmt", "grdconvert", "relief.tif=gd", "in.nc"], folder)
+        report(f"{name} | **Ours**", read(folder / "out.tif"), truth, timed[1])
         for terms, times in GMT:
-            padding = [f"-N{times * SIDE}/{times * SIDE}+l+n"] if times else []
-            options = [f"-D{DENSITY}", f"-W{height - bottom}", f"-E{terms}", *padding]
-            _, seconds, _ = run(["gmt", "gravfft", "in.nc", *options, "-Gout.nc"], folder)
-            label = f"{terms} terms, padded {times} times" if times else "default"
-            report(f"{name} | GMT, {label}", folder / "out.nc", truth, seconds)
+            found, seconds = gravfft(relief, bottom - height, terms, times, folder)
+            label = f"{terms} terms, padded to {times} sides" if times > 1 else "default"
+            report(f"{name} | GMT, {label}", found, truth, seconds)
 
 
 if __name__ == "__main__":

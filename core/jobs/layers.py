@@ -33,6 +33,7 @@ FIELDS = {
 # Uneven cells are cut until so many fit between the observer and the layer, for an error well
 # under 1%. The limits on the parts and on the cells in all keep that to seconds.
 CELLS_IN_CLEARANCE, MOST_PARTS, MOST_CELLS = 4, 5, 4e6
+FOR_GRADIENT = 3  # times as many, since it feels the walls more
 BYTES_PER_CELL = 130
 
 
@@ -77,7 +78,7 @@ def layer_gravity(
         highest = _review(layer, progress)
         level = math.ceil(highest) if height is None else height
         check_above(level, layer.columns)
-        cells = _subdivision(layer, level - highest, memory, progress)
+        cells = _subdivision(layer, level - highest, kernel is GRADIENT, memory, progress)
         values, terms = _field(layer, cells, level, kernel, progress.part(0.15, 0.9))
         progress.info(f"The observer is at {level:g} m. The series converged in {terms} terms.")
         settings = {
@@ -112,19 +113,20 @@ def _review(layer: Layer, progress: Progress) -> float:
 
 
 def _subdivision(
-    layer: Layer, clearance: float, memory: float | None, progress: Progress
+    layer: Layer, clearance: float, sharp: bool, memory: float | None, progress: Progress
 ) -> Subdivision | None:
     """An even grid for columns that are not on one."""
     survey = layer.survey
     if not survey.frame.resampled_shape:
         return None
     count, cell = math.prod(survey.frame.resampled_shape), max(survey.grid.dx, survey.grid.dy)
-    wanted = math.ceil(CELLS_IN_CLEARANCE * cell / max(clearance, 1e-3))
+    fitting = CELLS_IN_CLEARANCE * (FOR_GRADIENT if sharp else 1)
+    wanted = math.ceil(fitting * cell / max(clearance, 1e-3))
     parts = max(min(wanted, MOST_PARTS, math.isqrt(int(MOST_CELLS / count))), 1)
     job = f'The layer of "{survey.title}"'
     require_memory(BYTES_PER_CELL * count * parts**2, memory, job, "Pick a smaller margin.")
     progress.info(f"Each resampled cell is cut into {parts} x {parts}, to keep the columns' walls.")
-    if parts < MOST_PARTS - 1 and clearance < cell / parts:
+    if (sharp or parts < MOST_PARTS) and clearance < cell / parts:
         progress.warn(
             "The observer is less than a cell above the layer, and the cells are resampled. The "
             "result is smoothed over the highest ground. A projected raster avoids this."

@@ -17,11 +17,11 @@ from scipy import fft
 
 from ..harmonics.grid import Array, Shape
 
-# Beyond this many cells, a line with a second-order correction is a prism to about 1e-6.
+# Beyond this many cells, a line with a second-order correction misses a prism by about 1 / NEAR⁴.
 NEAR = 24
-# Distances in the table of far columns. Interpolating between them costs about 1e-5.
+# Distances in the table of far columns. They are under 0.5% apart, and interpolated linearly.
 DISTANCES = 2048
-# Depths at which the kernel is taken. Depths from 0 to 10,000 cells need about 40 terms.
+# Depths at which the kernel is taken. Depths from 0 to 10,000 cells need about 30 terms.
 NODES = 96
 
 
