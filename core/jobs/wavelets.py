@@ -69,7 +69,11 @@ def raster_wavelets(
 
 
 def scale_layers(scales: Scales, layers: range, field: Field, progress: Progress) -> Array:
-    return field.through(partial(scales.gain, layers)).derivative("", progress)
+    if layers.start:
+        return field.through(partial(scales.gain, layers)).derivative("", progress)
+    # Resampling loses a little of the finest detail, so the finest layer is what the rest leave.
+    rest = scale_layers(scales, range(layers.stop, scales.count + 1), field, progress)
+    return np.asarray(field.fit.survey.values - rest)
 
 
 def _map(scales: Scales, layers: range) -> Map:

@@ -33,8 +33,8 @@ def scalogram(profile: Profile, found: Scalogram, chosen: range) -> bytes:
     sized = scales.wavelet.is_complex
     shown = np.ma.masked_invalid(np.abs(found.coefficients) if sized else found.coefficients)
     high = float(np.abs(shown).max()) or 1.0
-    colours = {"cmap": COLOURS["magnitude" if sized else "signed"], "vmin": 0 if sized else -high}
-    mesh = main.pcolormesh(along, edges, shown, vmax=high, **colours)
+    colours, low = (COLOURS["magnitude"], 0.0) if sized else (COLOURS["signed"], -high)
+    mesh = main.pcolormesh(along, edges, shown, cmap=colours, vmin=low, vmax=high)
     cone = np.clip(found.trusted, edges[0], edges[-1])
     main.fill_between(km, cone, edges[-1], facecolor="#fff6", edgecolor="0.4", hatch="//", lw=0.8)
     main.set(yscale="log", ylim=(edges[-1], edges[0]), xlim=(along[0], along[-1]))

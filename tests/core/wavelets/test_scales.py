@@ -47,7 +47,7 @@ def test_bands_add_up_to_a_ragged_raster_in_degrees(tmp_path, family):
     core.raster_wavelets(selection(path), outputs, family=family)
     layers, names = bands(outputs["OUTPUT"])
     for total in (layers.sum(axis=0), read(outputs["REBUILT"])):
-        np.testing.assert_allclose(total, values, atol=1e-3 * np.nanstd(values))
+        np.testing.assert_allclose(total, values, atol=1e-9 * np.nanstd(values))
     assert names[-1].startswith("smooth remainder")
 
 
