@@ -55,3 +55,16 @@ class Window:
 
     def moved(self, rows: int, cols: int) -> Window:
         return Window(self.row + rows, self.col + cols, self.rows, self.cols)
+
+    def within(self, other: Window) -> Window:
+        """The cells that both have, which may be none."""
+        row, col = max(self.row, other.row), max(self.col, other.col)
+        rows = min(self.row + self.rows, other.row + other.rows) - row
+        cols = min(self.col + self.cols, other.col + other.cols) - col
+        return Window(row, col, max(rows, 0), max(cols, 0))
+
+    def around(self, other: Window) -> Window:
+        """The smallest block that holds both."""
+        row, col = min(self.row, other.row), min(self.col, other.col)
+        rows = max(self.row + self.rows, other.row + other.rows) - row
+        return Window(row, col, rows, max(self.col + self.cols, other.col + other.cols) - col)

@@ -47,7 +47,7 @@ def follow(
 
     with outputs_to(rasters, [report]) as staging:
         arrays = recipe.arrays + (10 + len(linear) if error else 0)
-        survey = read_survey(selection, recipe.height, arrays, main.part(0, 0.1))
+        survey = read_survey(selection, recipe.height, arrays, main.part(0, 0.1), recipe.extension)
         staging.protect(survey.files)
         fit = fit_survey(survey, main.part(0.1, 0.6))
         field = Field(fit, recipe.height, recipe.z_down, recipe.noise, progress)

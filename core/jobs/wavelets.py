@@ -13,6 +13,7 @@ from ..field import Field
 from ..ground.footprint import measure
 from ..harmonics.grid import Array
 from ..line import Line
+from ..plan import FEWEST_CELLS
 from ..profile import Profile, read_profile
 from ..progress import SILENT, Progress
 from ..raster.crs import stated_crs
@@ -22,7 +23,7 @@ from ..recipe import Map, Output, Recipe
 from ..report.wavelets import ScalogramReport
 from ..results import Result
 from ..selection import Selection
-from ..survey import FEWEST_CELLS, read_survey
+from ..survey import read_survey
 from ..wavelets.families import wavelet_named
 from ..wavelets.scales import Scales, metres
 from ..wavelets.scalogram import Scalogram, transform

@@ -15,13 +15,13 @@ from ..ground.footprint import middle_of
 from ..ground.placement import Placement, carried, geographic, is_placed, plain_globe
 from ..harmonics.grid import Array
 from ..models.normal_gravity import EARTHLY, is_absolute_gravity, normal_gravity
+from ..plan import CONTINENTAL, MARGIN_SIDES, TOO_WIDE
 from ..progress import Progress
 from ..raster.lattice import Lattice
 from ..raster.notation import parse_crs
 from ..scattered.design import Layout
 from ..scattered.readings import Readings, groups
 from ..selection import Rectangle
-from ..survey import CONTINENTAL, MARGIN_SIDES, TOO_WIDE
 from .numbers import read_numbers
 from .places import checked_crs, read_places
 from .spread import FEWEST, check_spread

@@ -55,6 +55,12 @@ class Lattice:
         cols, rows = ~self.transform * (x, y)
         return rows - 0.5, cols - 0.5
 
+    def past_poles(self, window: Window) -> bool:
+        """Whether a window's cells have latitudes that do not exist."""
+        turn = full_turn(parse_crs(self.crs)) if self.crs else 0
+        rows, cols = np.meshgrid(*([s.start, s.stop - 1] for s in window.slices))
+        return bool(turn and np.abs(self.centres(rows, cols)[1]).max() > turn / 4 * (1 + 1e-9))
+
     @property
     def columns_around(self) -> int:
         """After how many columns a raster that circles the globe repeats. Otherwise 0."""
