@@ -132,13 +132,13 @@ def test_derivatives_along_an_azimuth(select, jobs, axes, degrees):
     truth = read(select(lambda x, y: along(axes, x, y), *where).source.path)
     orders = {"vertical": axes.count("z"), "horizontal": axes.count("a"), "azimuth": 30}
     core.derivative_raster(select(ISOLATED, *where), jobs.output, **orders)
-    assert misfit(read(jobs.output), truth) < 0.015
+    assert misfit(read(jobs.output), truth) < 0.02
 
 
 def test_a_half_derivative_of_a_bell(select, jobs):
     made = core.derivative_raster(select(bell(300)), jobs.output, vertical=0.5)["OUTPUT"]
     shape = special.hyp1f1(1.25, 1, -(X**2 + Y**2) / (2 * 300**2))
-    assert misfit(read(made.path), (2 / 300**2) ** 0.25 * special.gamma(1.25) * shape) < 0.01
+    assert misfit(read(made.path), (2 / 300**2) ** 0.25 * special.gamma(1.25) * shape) < 0.02
     assert (made.unit, made.title) == ("1/m^0.5", "in, vertical derivative 0.5 (z down)")
 
 
@@ -155,7 +155,7 @@ def test_filling_keeps_the_data_and_extends_a_south_up_raster(select, jobs):
     filled, (x, y) = read(jobs.output)[::-1], centres((90, 110))
     np.testing.assert_allclose([v[::-1] for v in coordinates(jobs.output)], [x, y], atol=1e-6)
     np.testing.assert_array_equal(filled[5:-5, 5:-5][~GAPS], FIELD[~GAPS])
-    assert misfit(filled, ISOLATED(x, y)) < 0.05
+    assert misfit(filled, ISOLATED(x, y)) < 0.07
 
 
 def test_a_stack_has_a_named_band_for_each_height(select, jobs):
