@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from typing import Any, ClassVar
 
 from qgis.core import (
@@ -23,7 +22,7 @@ from .arguments import Arguments
 from .collector import Collector
 from .loading import Styler, dress_on_loading
 from .packages import REQUIRED, advice, missing_packages
-from .sinks import PointSink
+from .sinks import Sink
 from .text import ICON, icon, tr
 
 Job = Callable[[Progress], Mapping[str, Layer]]
@@ -55,8 +54,8 @@ class Algorithm(QgsProcessingAlgorithm):
         super().__init__()
         self._styler = styler
         self._made: list[tuple[str, str, Layer]] = []
-        #: Where `job` wants the columns that the core returns under each name.
-        self.sinks: dict[str, PointSink] = {}
+        #: Where `job` wants the columns or features that the core returns under each name.
+        self.sinks: dict[str, Sink] = {}
 
     def job(self, arguments: Arguments) -> Job:
         """Read the arguments. The job runs on another thread, and must not touch QGIS."""
@@ -124,10 +123,10 @@ class Algorithm(QgsProcessingAlgorithm):
             results.update(run_apart(job, progress))
             for key, sink in self.sinks.items():
                 if isinstance(columns := results[key], Columns):
-                    results[key] = replace(columns, columns={}, shown=sink.write(columns))
+                    results[key] = sink.write(columns)
         except Cancelled:
             unchanged = (
-                tr("The points were not written.") if results else tr("No output was changed.")
+                tr("The layer was not written.") if results else tr("No output was changed.")
             )
             feedback.pushInfo(f"{tr('Cancelled.')} {unchanged}")
             return {}

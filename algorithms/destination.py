@@ -1,11 +1,11 @@
-"""Where an output of points goes, and what it may not replace."""
+"""Where an output of points or lines goes, and what it may not replace."""
 
 from __future__ import annotations
 
 import os
 import re
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -14,7 +14,6 @@ from qgis.core import QgsDataSourceUri, QgsVectorFileWriter
 from ..core.errors import RectharmError
 from ..core.formats import UNFINISHED, keep_other_layers, layers_in
 from .arguments import Arguments
-from .points import PointLayer
 from .text import tr
 
 # Such as "memory:" or "postgres://…", and not a path with a drive letter.
@@ -27,21 +26,29 @@ class Destination:
     """The output `name`, in a `file` if it has one. It is `whole` if it is all of that file.
 
     Processing opens the others: layers in memory, tables of databases, and layers to append to.
+    It may not replace the `inputs`, or that `table` of them.
     """
 
-    def __init__(self, arguments: Arguments, name: str, layer: PointLayer) -> None:
+    def __init__(
+        self, arguments: Arguments, name: str, inputs: Iterable[str], table: str = ""
+    ) -> None:
         self._arguments, self.name = arguments, name
         text = arguments.destination(name)
         self.whole = not (PROVIDER.match(text) or arguments.appends(name))
-        path, table = (arguments.required_output(name), "") if self.whole else _file_and_table(text)
+        path, self._table = (
+            (arguments.required_output(name), "") if self.whole else _file_and_table(text)
+        )
         self.file = Path(path) if path else None
-        if self.file and any(_same(self.file, Path(file)) for file in layer.points.files):
-            tables = {layer.table} if layer.table else layers_in(self.file)
-            if not table or table.lower() in map(str.lower, tables):
-                complaint = tr('The output would replace the input, "{}". Choose another name.')
-                raise RectharmError(complaint.format(self.file))
+        self.protect(inputs, table)
         if self.file and self.whole:
             self._check_file(self.file)
+
+    def protect(self, inputs: Iterable[str], table: str = "") -> None:
+        if self.file and any(_same(self.file, Path(file)) for file in inputs):
+            tables = {table} if table else layers_in(self.file)
+            if not self._table or self._table.lower() in map(str.lower, tables):
+                complaint = tr('The output would replace the input, "{}". Choose another name.')
+                raise RectharmError(complaint.format(self.file))
 
     def check_apart(self) -> None:
         """Refuse a file that another output is to be, once they have all been read."""
@@ -77,7 +84,7 @@ class Destination:
     def _check_file(self, file: Path) -> None:
         if file.suffix[1:].lower() not in QgsVectorFileWriter.supportedFormatExtensions():
             complaint = tr(
-                '"{}" does not name a format that can hold points. End it with .gpkg, .shp, '
+                '"{}" does not name a format of vector layers. End it with .gpkg, .shp, '
                 ".geojson or .csv, for instance."
             )
             raise RectharmError(complaint.format(file.name))

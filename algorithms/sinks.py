@@ -1,51 +1,125 @@
-"""Writing the input's points again, with new attributes."""
+"""Writing vector layers: the input's points with new attributes, or new points and lines."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
     QgsFeatureRequest,
     QgsFeatureSink,
     QgsField,
     QgsFields,
+    QgsGeometry,
+    QgsLineString,
+    QgsPoint,
+    QgsProcessingException,
     QgsProcessingUtils,
 )
 
-from ..core.errors import Cancelled
-from ..core.results import Columns
+from ..core.errors import Cancelled, RectharmError
+from ..core.results import Columns, Features
+from ..core.selection import Source
 from .arguments import Arguments
 from .compat import DOUBLE_FIELD, UNCHECKED
 from .destination import Destination
 from .points import PointLayer
 from .text import tr
 
+#: Formats that drop geometry. They get it as text, in a column that GDAL reads back as such.
+TABLES = (".csv", ".xlsx", ".ods")
+TEXT = 10  # the type of a string, as a QVariant and as a QMetaType
 
-class PointSink:
-    """The output `name`. Its `destination` is checked now, and written once the job is done."""
+
+class Sink:
+    """An output. Its `destination` is checked now, and written once the job is done."""
+
+    def __init__(self, arguments: Arguments, destination: Destination) -> None:
+        self._arguments, self.destination = arguments, destination
+
+    def write(self, result: Columns) -> Columns:
+        """Returns what styling the layer needs."""
+        raise NotImplementedError
+
+    def _save(self, features: Iterable[QgsFeature], *kind: object) -> None:
+        """`kind` is the fields, the type of geometry and the CRS."""
+        arguments, destination = self._arguments, self.destination
+        if destination.whole:
+            with destination.staged() as path:
+                given = str(path), arguments.context, *kind, arguments.options(destination.name)
+                self._fill(lambda: QgsProcessingUtils.createFeatureSink(*given)[0], features)
+        else:
+            self._fill(lambda: arguments.sink(destination.name, *kind), features)
+
+    def _fill(self, opened: Callable[[], QgsFeatureSink], features: Iterable[QgsFeature]) -> None:
+        """The sink lives only in here, since a file is not whole until its sink has gone."""
+        try:
+            sink = opened()
+        except QgsProcessingException as error:
+            complaint = tr("{} Choose another name or format, such as .gpkg.")
+            raise RectharmError(complaint.format(error)) from None
+        try:
+            for feature in features:
+                if self._arguments.feedback.isCanceled():
+                    raise Cancelled
+                if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
+                    raise self.destination.unwritable(sink.lastError())
+            if not sink.flushBuffer():
+                raise self.destination.unwritable(sink.lastError())
+        finally:
+            del sink
+
+
+class FeatureSink(Sink):
+    """New points or lines, found in the raster `source`."""
+
+    def __init__(self, arguments: Arguments, name: str, source: Source) -> None:
+        super().__init__(arguments, Destination(arguments, name, [str(source.path)]))
+
+    def write(self, result: Columns) -> Columns:
+        assert isinstance(result, Features)
+        self.destination.protect(result.files)
+        fields, file = QgsFields(), self.destination.file
+        for name in result.columns:
+            fields.append(QgsField(name, DOUBLE_FIELD))
+        if as_text := bool(file and file.suffix.lower() in TABLES):
+            fields.append(QgsField("WKT", type(DOUBLE_FIELD)(TEXT)))
+        geometry = (QgsLineString([0, 1], [0, 1]) if result.lines else QgsPoint(0, 0)).wkbType()
+        crs = QgsCoordinateReferenceSystem.fromWkt(result.crs or "")
+        self._save(_new_features(result, fields, as_text), fields, geometry, crs)
+        return replace(result, columns={result.shown: result.columns[result.shown]}, shapes=())
+
+
+def _new_features(result: Features, fields: QgsFields, as_text: bool) -> Iterator[QgsFeature]:
+    for shape, *numbers in zip(result.shapes, *(v.tolist() for v in result.columns.values())):
+        x, y = shape.T.tolist()
+        geometry = QgsGeometry(QgsLineString(x, y) if result.lines else QgsPoint(x[0], y[0]))
+        feature = QgsFeature(fields)
+        feature.setGeometry(geometry)
+        feature.setAttributes([*numbers, geometry.asWkt(8)] if as_text else numbers)
+        yield feature
+
+
+class PointSink(Sink):
+    """The points of `layer` again, with new attributes."""
 
     def __init__(self, arguments: Arguments, name: str, layer: PointLayer) -> None:
-        self._arguments, self._layer = arguments, layer
-        self.destination = Destination(arguments, name, layer)
+        super().__init__(arguments, Destination(arguments, name, layer.points.files, layer.table))
+        self._layer = layer
 
-    def write(self, result: Columns) -> str:
-        """Returns the name that the layer's colours are to show, which may have been changed."""
-        arguments, destination, fields = self._arguments, self.destination, self._own_fields()
+    def write(self, result: Columns) -> Columns:
+        fields, layer = self._own_fields(), self._layer
         names = {name: _free_name(fields, name) for name in result.columns}
         for name, free in names.items():
             fields.append(QgsField(free, DOUBLE_FIELD))
             if free != name:
                 words = tr('The layer has a field "{}" already, so the new one is "{}".')
-                arguments.feedback.pushInfo(words.format(name, free))
-        kind = fields, self._layer.source.wkbType(), self._layer.crs
-        if destination.whole:
-            with destination.staged() as path:
-                given = str(path), arguments.context, *kind, arguments.options(destination.name)
-                self._fill(lambda: QgsProcessingUtils.createFeatureSink(*given)[0], fields, result)
-        else:
-            self._fill(lambda: arguments.sink(destination.name, *kind), fields, result)
-        return names[result.shown]
+                self._arguments.feedback.pushInfo(words.format(name, free))
+        self._save(self._extended(fields, result), fields, layer.source.wkbType(), layer.crs)
+        return replace(result, columns={}, shown=names[result.shown])
 
     def _own_fields(self) -> QgsFields:
         """A GeoPackage takes "fid" for its key, and in a survey that is often the fiducial."""
@@ -60,31 +134,20 @@ class PointSink:
                 self._arguments.feedback.pushInfo(words.format(free))
         return fields
 
-    def _fill(
-        self, opened: Callable[[], QgsFeatureSink], fields: QgsFields, result: Columns
-    ) -> None:
-        """The sink lives only in here, since a file is not whole until its sink has gone."""
-        sink, ids = opened(), self._layer.ids
+    def _extended(self, fields: QgsFields, result: Columns) -> Iterator[QgsFeature]:
+        ids = self._layer.ids
         rows: dict[int, int] = {}
         features = self._layer.source.getFeatures(QgsFeatureRequest(), UNCHECKED)
-        try:
-            for count, feature in enumerate(features):
-                if self._arguments.feedback.isCanceled():
-                    raise Cancelled
-                row: int | None = count
-                if count >= len(ids) or ids[count] != feature.id():  # a database may reorder them
-                    rows = rows or {key: index for index, key in enumerate(ids)}
-                    row = rows.get(feature.id())
-                new = [math.nan if row is None else float(v[row]) for v in result.columns.values()]
-                old = feature.attributes()
-                feature.setFields(fields, False)
-                feature.setAttributes([*old, *(None if math.isnan(v) else v for v in new)])
-                if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
-                    raise self.destination.unwritable(sink.lastError())
-            if not sink.flushBuffer():
-                raise self.destination.unwritable(sink.lastError())
-        finally:
-            del sink
+        for count, feature in enumerate(features):
+            row: int | None = count
+            if count >= len(ids) or ids[count] != feature.id():  # a database may reorder them
+                rows = rows or {key: index for index, key in enumerate(ids)}
+                row = rows.get(feature.id())
+            new = [math.nan if row is None else float(v[row]) for v in result.columns.values()]
+            old = feature.attributes()
+            feature.setFields(fields, False)
+            feature.setAttributes([*old, *(None if math.isnan(v) else v for v in new)])
+            yield feature
 
 
 def _free_name(fields: QgsFields, name: str) -> str:

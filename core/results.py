@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, Union
@@ -39,6 +39,21 @@ class Columns:
     kind: Kind
     low: float
     high: float
+
+
+@dataclass(frozen=True)
+class Features(Columns):
+    """New points or `lines`, with a number in each column for each of the `shapes`.
+
+    A shape is an array of (x, y) rows in the `crs`, which is WKT. `files` were read to make them,
+    with these `settings`.
+    """
+
+    shapes: Sequence[Array]
+    lines: bool
+    crs: str | None
+    files: tuple[str, ...]
+    settings: Mapping[str, str]
 
 
 Layer = Union[Result, Columns]

@@ -8,8 +8,10 @@ from qgis.core import (
     QgsColorRamp,
     QgsColorRampLegendNodeSettings,
     QgsColorRampShader,
+    QgsFeatureRequest,
     QgsGradientColorRamp,
     QgsGraduatedSymbolRenderer,
+    QgsLineSymbol,
     QgsMapLayer,
     QgsMarkerSymbol,
     QgsRasterLayer,
@@ -20,7 +22,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ..core.results import Columns, Kind, Layer
+from ..core.results import Columns, Features, Kind, Layer
 
 # Ramps that ship with QGIS, all with an even change in lightness.
 RAMPS = {"field": "Viridis", "signed": "RdBu", "magnitude": "Magma", "error": "Inferno"}
@@ -29,22 +31,58 @@ STOPS, CLASSES = 33, 9  # of rasters and of points; odd, so that zero has a colo
 
 def apply_style(layer: QgsMapLayer, result: Layer) -> None:
     """Spread the ramp for this kind of result over its robust range."""
-    if isinstance(result, Columns):
-        _style_points(layer, result)
+    if isinstance(result, Features):
+        _describe(layer, result)
+        if layer.isSpatial():
+            (_style_lines if result.lines else _style_sources)(layer, result)
+    elif isinstance(result, Columns):
+        step = (result.high - result.low) / CLASSES
+        _style_points(layer, result, [result.low + step * i for i in range(1, CLASSES)])
     else:
         _style_raster(layer, result)
     layer.triggerRepaint()
 
 
-def _style_points(layer: QgsVectorLayer, result: Columns) -> None:
-    ramp, step = _ramp(result.kind), (result.high - result.low) / CLASSES
+def _describe(layer: QgsVectorLayer, result: Features) -> None:
+    metadata = layer.metadata()
+    metadata.setAbstract("\n".join(f"{key}: {value}" for key, value in result.settings.items()))
+    layer.setMetadata(metadata)
+
+
+def _style_lines(layer: QgsVectorLayer, result: Features) -> None:
+    """A class for each value, such as a height. The larger ones are wider, and drawn on top."""
+    ramp, values = _ramp(result.kind), sorted(set(result.columns[result.shown].tolist()))
+    # Ranges and not categories, since a file may round the values.
+    edges = [-1e300, *((a + b) / 2 for a, b in zip(values, values[1:])), 1e300]
+    ranges = []
+    for index, value in enumerate(values):
+        share = index / max(len(values) - 1, 1)
+        symbol = QgsLineSymbol.createSimple({"width": str(0.2 + 0.4 * share)})  # millimetres
+        symbol.setColor(ramp.color(0.9 * share))  # the ramp's end is too pale for a line
+        label = f"{value:.10g} {result.unit}"
+        ranges.append(QgsRendererRange(edges[index], edges[index + 1], symbol, label))
+    renderer = QgsGraduatedSymbolRenderer(result.shown, ranges)
+    renderer.setOrderBy(QgsFeatureRequest.OrderBy([QgsFeatureRequest.OrderByClause(result.shown)]))
+    renderer.setOrderByEnabled(True)
+    layer.setRenderer(renderer)
+
+
+def _style_sources(layer: QgsVectorLayer, result: Features) -> None:
+    """Classes of equal count, between round numbers: depths span orders of magnitude."""
+    values = sorted(result.columns[result.shown].tolist()) or [result.low]
+    breaks = {float(f"{values[len(values) * i // CLASSES]:.2g}") for i in range(1, CLASSES)}
+    _style_points(layer, result, sorted(breaks))
+
+
+def _style_points(layer: QgsVectorLayer, result: Columns, breaks: list[float]) -> None:
+    ramp = _ramp(result.kind)
     size = min(max(200 / math.sqrt(max(layer.featureCount(), 1)), 0.6), 2.6)  # millimetres
-    edges = [-math.inf, *(result.low + step * i for i in range(1, CLASSES)), math.inf]
+    edges = [-math.inf, *breaks, math.inf]
     ranges = []
     for index, (low, high) in enumerate(zip(edges, edges[1:])):
         outline = "solid" if size > 2 else "no"
         symbol = QgsMarkerSymbol.createSimple({"size": str(size), "outline_style": outline})
-        symbol.setColor(ramp.color(index / (CLASSES - 1)))
+        symbol.setColor(ramp.color(index / len(breaks)))
         label = _range_label(low, high, result)
         ranges.append(QgsRendererRange(max(low, -1e300), min(high, 1e300), symbol, label))
     layer.setRenderer(QgsGraduatedSymbolRenderer(result.shown, ranges))

@@ -52,7 +52,7 @@ def find_sources(
     tolerance: float,
     progress: Progress,
 ) -> tuple[Array, Array]:
-    """Rows as those of `solve_windows`, with depths below the survey, and how many agree on each."""
+    """Rows as from `solve_windows`, with depths below the survey, and how many agree on each."""
     values, up = field.derivative(""), field.in_frame("z", progress.part(0, 0.2))
     rounding = np.finfo(values.dtype).eps * np.nanmax(np.abs(values)) / field.cell
     noise = max(noise_level(field, 1), float(rounding))

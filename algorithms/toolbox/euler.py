@@ -1,0 +1,68 @@
+"""rectharm:euler"""
+
+from __future__ import annotations
+
+from ... import core
+from ...core.edges.options import SOURCE_SHAPES, USUAL_SHAPE
+from .. import parameters, points
+from ..arguments import Arguments
+from ..base import Algorithm, Job
+from ..sinks import FeatureSink
+from ..text import tr
+
+
+class Euler(Algorithm):
+    ID = "euler"
+    TITLE = "Depths to sources (Euler deconvolution)"
+    GROUP = "edges"
+    TAGS = "Euler,deconvolution,depth to basement,structural index,sources,solutions"
+    HELP = f"""
+        Estimates where the sources of anomalies are, and how deep, as a layer of points.
+
+        The <b>structural index</b> says what shape you expect. It matters: one that is too high
+        makes every source too deep. A magnetic field need not be reduced to the pole.
+
+        "depth" is in metres below the level of the survey, so subtract the flying height for a
+        depth below ground. "depth_err" is its uncertainty if the index is right. Windows of several
+        sizes are tried, poor solutions are dropped, and each cluster becomes one point.
+        {parameters.RECTANGLE_HELP}"""
+
+    def initAlgorithm(self, config: object = None) -> None:
+        shape = parameters.choice("SHAPE", tr("Structural index"), SOURCE_SHAPES)
+        shape.setDefaultValue(USUAL_SHAPE)
+        for parameter in (
+            *parameters.raster_input(),
+            shape,
+            parameters.advanced(
+                parameters.number("INDEX", tr("Another structural index"), None),
+                tr("Any number from -1 to 5, such as 0.5. It replaces the choice above."),
+            ),
+            parameters.advanced(
+                parameters.metres("WINDOW", tr("Window (m)"), None),
+                tr("About twice the depth sought. If not set, several from 10 to 160 cells."),
+            ),
+            parameters.advanced(
+                parameters.metres("HEIGHT", tr("Height to work at (m)"), None),
+                tr("If not set, just enough to quiet the noise. Depths stay below the survey."),
+            ),
+            parameters.advanced(
+                parameters.number("TOLERANCE", tr("Largest uncertainty (% of depth)"), None, 0),
+                tr("If not set, 10. A smaller one leaves fewer and better points."),
+            ),
+            *parameters.fit_settings(),
+            points.point_output("OUTPUT", tr("Euler depths"), optional=False),
+        ):
+            self.addParameter(parameter)
+
+    def job(self, arguments: Arguments) -> Job:
+        selection, given = arguments.selection(), arguments.optional_number("INDEX")
+        shape = (
+            arguments.choice("SHAPE", SOURCE_SHAPES) if arguments.given("SHAPE") else USUAL_SHAPE
+        )
+        index = shape if given is None else given
+        names = "WINDOW", "HEIGHT", "TOLERANCE", "NOISE"
+        settings = {name.lower(): arguments.optional_number(name) for name in names}
+        self.sinks["OUTPUT"] = FeatureSink(arguments, "OUTPUT", selection.source)
+        return lambda progress: {
+            "OUTPUT": core.euler_depths(selection, index, progress=progress, **settings)
+        }

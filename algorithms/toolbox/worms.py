@@ -1,0 +1,57 @@
+"""rectharm:worms"""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingParameterFeatureSink, QgsProcessingParameterString
+
+from ... import core
+from ...core.filters.options import parse_heights
+from .. import parameters
+from ..arguments import Arguments
+from ..base import Algorithm, Job
+from ..compat import LINES
+from ..sinks import FeatureSink
+from ..text import tr
+
+
+class Worms(Algorithm):
+    ID = "worms"
+    TITLE = "Worms (edges at several heights)"
+    GROUP = "edges"
+    TAGS = "multiscale edges,horizontal gradient,maxima,contacts,faults,lineaments,dip"
+    HELP = f"""
+        Draws lines where the field is steepest, as seen from several heights.
+
+        Low worms follow shallow contacts. Those that last to great heights mark deep ones, and
+        drift with height in the direction of dip. Use gravity, or a magnetic field that is reduced
+        to the pole or turned into pseudogravity.
+
+        Leave <b>heights</b> empty to have them chosen, or list them with spaces between them, or
+        give a range as first:last:step. Each line has its height, its strength (the mean horizontal
+        gradient) and its length in metres. The field is higher on its right.
+        {parameters.RECTANGLE_HELP}"""
+
+    def initAlgorithm(self, config: object = None) -> None:
+        for parameter in (
+            *parameters.raster_input(),
+            QgsProcessingParameterString(
+                "HEIGHTS", tr("Heights above the survey (m)"), optional=True
+            ),
+            parameters.advanced(
+                parameters.number(
+                    "WEAKEST", tr("Least strength (times the RMS gradient)"), None, 0
+                ),
+                tr("If not set, 0.5. With 0, every line that stands above the noise is kept."),
+            ),
+            *parameters.fit_settings(),
+            QgsProcessingParameterFeatureSink("OUTPUT", tr("Worms"), LINES),
+        ):
+            self.addParameter(parameter)
+
+    def job(self, arguments: Arguments) -> Job:
+        selection, heights = arguments.selection(), parse_heights(arguments.text("HEIGHTS"))
+        settings = {"weakest": arguments.optional_number("WEAKEST"), **arguments.field_settings()}
+        self.sinks["OUTPUT"] = FeatureSink(arguments, "OUTPUT", selection.source)
+        return lambda progress: {
+            "OUTPUT": core.trace_worms(selection, heights, progress=progress, **settings)
+        }
