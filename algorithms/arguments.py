@@ -158,7 +158,8 @@ class Arguments:
         layer = self._raster(name)
         source = _source(layer, self._band("BAND"), self.crs())
         margin, memory = self.optional_number("MARGIN"), self.optional_number("MEMORY")
-        return Selection(source, self.rectangle(layer.crs()), margin, memory)
+        scheduler = self.text("SCHEDULER").strip() if self.given("SCHEDULER") else None
+        return Selection(source, self.rectangle(layer.crs()), margin, memory, scheduler or None)
 
     def rectangle(self, own: QgsCoordinateReferenceSystem | None) -> Rectangle | None:
         """EXTENT, for an input whose CRS is `own`. That is None if only the core can know it."""

@@ -15,6 +15,7 @@ from qgis.core import (
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
     QgsProcessingParameterRasterLayer,
+    QgsProcessingParameterString,
 )
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
@@ -164,6 +165,14 @@ def memory() -> Parameter:
     return advanced(
         number("MEMORY", tr("Memory limit (MB)"), None, 0),
         tr("If not set, most of the memory that is free."),
+    )
+
+
+def scheduler() -> Parameter:
+    """For the algorithms that can work in tiles."""
+    return advanced(
+        QgsProcessingParameterString("SCHEDULER", tr("Address of a Dask scheduler"), optional=True),
+        tr("Such as tcp://localhost:8786. If not set, the job runs on this machine."),
     )
 
 

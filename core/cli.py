@@ -23,7 +23,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if options.extent:
         west, south, east, north = options.extent
         rectangle = Rectangle(west, south, east, north, options.extent_crs)
-    selection = Selection(source, rectangle, options.margin, options.memory)
+    selection = Selection(source, rectangle, options.margin, options.memory, options.scheduler)
     progress = Progress(
         info=(lambda _: None) if options.quiet else _say,
         warn=lambda message: _say(f"warning: {message}"),
@@ -85,5 +85,6 @@ def _add_shared(command: argparse.ArgumentParser) -> None:
     add("--crs", help='the input\'s CRS, such as "EPSG:4326", or "metres" for a local grid')
     add("--nodata", type=float, action="append", default=[], help="a value that means no data")
     add("--noise", type=float, help="noise to filter out (default: estimated, only going down)")
-    add("--memory", type=float, metavar="MB", help="refuse a job that needs more")
+    add("--memory", type=float, metavar="MB", help="work in tiles if the job needs more")
+    add("--scheduler", metavar="ADDRESS", help="run the tiles on this Dask cluster")
     add("--quiet", action="store_true", help="print only warnings and errors")

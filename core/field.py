@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,7 +15,7 @@ from .ground.frame import Axes, OwnCells
 from .harmonics.damping import SENSIBLE_ERROR, Damping, damping_for, sensible_depth
 from .harmonics.fit import fit_grid
 from .harmonics.gains import chain, continuation, horizontal_derivative, vertical_derivative
-from .harmonics.grid import Array
+from .harmonics.grid import Array, Window
 from .harmonics.model import Model
 from .harmonics.series import Gain
 from .harmonics.uncertainty import standard_errors
@@ -27,11 +28,16 @@ FAR = 0.25
 
 @dataclass(frozen=True)
 class Fit:
-    """A survey's `model` in its frame, and the `plain` one on its own cells: often the same."""
+    """A survey's `model` in its frame, and the `plain` one on its own cells: often the same.
+
+    In a tile, the model holds only the short waves, and `behind` gives a product of the long ones
+    on a window of the frame. Then `plain` has the whole raster's prior and size, and no series.
+    """
 
     survey: Survey
     model: Model
     plain: Model
+    behind: Callable[[Gain, Window], Array] | None = None
 
 
 def fit_survey(survey: Survey, progress: Progress = SILENT) -> Fit:
@@ -148,7 +154,13 @@ class Field:
 
     def _evaluate(self, gain: Gain, progress: Progress) -> Array:
         survey = self.fit.survey
-        values = survey.frame.evaluate(self.fit.model, gain, survey.wanted, progress)
+        if self.fit.behind:
+            under = survey.frame.under(survey.wanted)
+            values = self.fit.model.evaluate(gain, under, progress.part(0, 0.5))
+            values += self.fit.behind(gain, under)
+            values = survey.frame.back(values, survey.wanted, progress.part(0.5, 1))
+        else:
+            values = survey.frame.evaluate(self.fit.model, gain, survey.wanted, progress)
         if not np.isfinite(values).all():
             raise RectharmError(
                 "The result overflows. Continue less far down, or check that the raster holds no "

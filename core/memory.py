@@ -18,10 +18,14 @@ SAFE_SHARE = 0.8
 FALLBACK = 4096 * MB
 
 
+def allowed_memory(allowed_mb: float | None) -> float:
+    """In bytes: the user's limit or, with none, a safe share of what is free."""
+    return allowed_mb * MB if allowed_mb else SAFE_SHARE * free_memory()
+
+
 def require_memory(needed: float, allowed_mb: float | None, job: str, remedy: str) -> None:
-    """Refuse a job of `needed` bytes beyond the user's limit or, with none, what is free."""
-    limit = allowed_mb * MB if allowed_mb else SAFE_SHARE * free_memory()
-    if needed > limit:
+    """Refuse a job of `needed` bytes beyond the `allowed_memory`."""
+    if needed > (limit := allowed_memory(allowed_mb)):
         whose = "the memory setting allows" if allowed_mb else "is free for it"
         raise RectharmError(
             f"{job} needs about {needed / MB:,.0f} MB of memory, and {limit / MB:,.0f} MB {whose}. "

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from rasterio.io import DatasetReader
@@ -12,9 +12,10 @@ from .errors import RectharmError
 from .ground.conformal import Conformal, distortion
 from .ground.footprint import Footprint, measure
 from .ground.frame import Frame, OwnCells
+from .ground.placement import Placement
 from .harmonics.fit import plan_levels
 from .harmonics.grid import Array, Shape, Window
-from .memory import MB
+from .memory import MB, require_memory
 from .progress import Progress
 from .raster.crs import stated_crs
 from .raster.lattice import Lattice, window_of
@@ -63,14 +64,49 @@ class Plan:
         """The rectangle among those."""
         return _within(self.window, self.rectangle, self.whole.flip)
 
-    def frame(self) -> Frame:
-        if self.footprint.unevenness > EVEN_ENOUGH:
-            return Conformal(self.lattice, self.footprint, self.wanted)
+    @property
+    def margin(self) -> float:
+        """The widest margin on any side, in metres."""
+        wanted, window = self.wanted, self.window
+        rows = max(wanted.row, window.rows - wanted.row - wanted.rows)
+        cols = max(wanted.col, window.cols - wanted.col - wanted.cols)
+        return max(rows * self.footprint.dy, cols * self.footprint.dx)
+
+    @property
+    def resampled(self) -> bool:
+        return self.footprint.unevenness > EVEN_ENOUGH
+
+    @property
+    def cell_bytes(self) -> int:
+        return np.dtype(self.working_type).itemsize
+
+    def part(self, at: Window) -> Plan:
+        """For reading some of the upright cells alone."""
+        cells = _within(Window(0, 0, *self.window.shape), at, self.whole.flip)
+        cells = cells.moved(self.window.row, self.window.col)
+        return replace(self, window=cells, rectangle=cells)
+
+    def frame(self, like: Placement | None = None) -> Frame:
+        """`like` is the frame of a larger plan, whose scale this one is to share."""
+        if self.resampled:
+            return Conformal(
+                self.lattice, self.footprint, self.wanted, like.true_scale if like else None
+            )
         return OwnCells(self.lattice, self.footprint)
 
     def bytes_needed(self, frame: Frame, maps: int) -> float:
-        size = np.dtype(self.working_type).itemsize
-        return _bytes_needed(self.window.shape, frame.resampled_shape, size, maps)
+        """The peak. A test holds it to what is measured."""
+        shapes = self.window.shape, frame.resampled_shape
+        return BASE_MEMORY + array_bytes(*shapes, self.cell_bytes, maps)
+
+    def require(self, needed: float, memory: float | None, why: str = "") -> None:
+        require_memory(
+            needed,
+            memory,
+            f'Fitting {self.window.cols:,} x {self.window.rows:,} cells of "{self.source.title}"',
+            f"{why or 'This job cannot be done in tiles.'} Pick a smaller rectangle or margin, or "
+            "resample the raster to larger cells.",
+        )
 
     def read(self, dataset: DatasetReader, progress: Progress) -> Array:
         """The window's values, upright. Cells off the raster have none."""
@@ -215,15 +251,15 @@ def _extended(
     return wide, wide.around(window)
 
 
-def _bytes_needed(shape: Shape, resampled: Shape | None, size: int, maps: int) -> float:
-    """The peak, from the arrays that live at once. A test holds it to what is measured."""
+def array_bytes(shape: Shape, resampled: Shape | None, size: int, maps: int) -> float:
+    """The arrays that live at once in a fit and its `maps`, at `size` bytes to a cell."""
 
     def fitting(shape: Shape) -> float:
         _, (rows, cols) = plan_levels(shape)
         return size * (float(rows) * cols + shape[0] * cols + 2.0 * shape[0] * shape[1])
 
     cells = float(shape[0]) * shape[1]
-    needed = BASE_MEMORY + fitting(shape) + (1 + maps) * size * cells
+    needed = fitting(shape) + (1 + maps) * size * cells
     return needed + (
         fitting(resampled) + 8.0 * math.prod(resampled) + 60 * cells if resampled else 0
     )

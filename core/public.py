@@ -15,6 +15,7 @@ from .jobs.comparison import compare_bases
 from .jobs.compression import compare_compression
 from .jobs.data import import_geosoft, write_synthetic
 from .jobs.drapes import drape_to_drape, drape_to_level, level_to_drape
+from .jobs.edges import edge_maps, euler_depths, trace_worms
 from .jobs.evaluation import evaluate_model, sample_model
 from .jobs.filters import (
     derivative_raster,
@@ -29,6 +30,7 @@ from .jobs.fitting import fit_raster
 from .jobs.geoid import deflections, geoid_to_gravity, gravity_to_geoid
 from .jobs.green import neumann_integral
 from .jobs.layers import layer_gravity
+from .jobs.magnetic import Magnetism, pseudogravity, reduce_to_equator, reduce_to_pole
 from .jobs.points import fit_points, fit_vectors
 from .jobs.spectra import cross_spectra, power_spectrum
 from .jobs.transforms import continue_raster, gradient_rasters, hilbert_transform
@@ -54,6 +56,7 @@ __all__ = [
     "Grid",
     "Gridding",
     "Line",
+    "Magnetism",
     "Model",
     "Pass",
     "Points",
@@ -82,6 +85,8 @@ __all__ = [
     "directional_filter",
     "drape_to_drape",
     "drape_to_level",
+    "edge_maps",
+    "euler_depths",
     "evaluate_model",
     "fill_gaps",
     "fit_double_fourier",
@@ -104,12 +109,16 @@ __all__ = [
     "power_spectrum",
     "predict_bathymetry",
     "profile_wavelets",
+    "pseudogravity",
     "raster_wavelets",
     "read_profile",
+    "reduce_to_equator",
+    "reduce_to_pole",
     "sample_model",
     "separate_regional",
     "stack_heights",
     "standard_errors",
+    "trace_worms",
     "vertical_derivative",
     "write_synthetic",
 ]

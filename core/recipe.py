@@ -51,6 +51,7 @@ class Recipe:
     settings for the files to keep. `arrays` is how many maps' worth of memory the work takes.
     `whole` names an operation that needs the whole grid at once. `reach` is how many metres of a
     map around a cell its value depends on. `extension` grows the result by so many metres.
+    One that `fills` has values where the input has none.
     """
 
     outputs: Mapping[str, Output]
@@ -63,3 +64,4 @@ class Recipe:
     whole: str = ""
     reach: float = 0.0
     extension: float = 0.0
+    fills: bool = False

@@ -45,12 +45,14 @@ class Selection:
     """What to read: a source, a rectangle (by default all of it) and a margin in metres around it.
 
     The margin is automatic by default. `memory` limits the job, in MB; by default, to what is free.
+    A `scheduler` is the address of a Dask cluster, for the jobs that can be done in tiles.
     """
 
     source: Source
     rectangle: Rectangle | None = None
     margin: float | None = None
     memory: float | None = None
+    scheduler: str | None = None
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,6 @@ from .errors import RectharmError
 from .ground.footprint import Footprint
 from .ground.frame import Frame
 from .harmonics.grid import Array, Grid, Window
-from .memory import require_memory
 from .plan import FEWEST_CELLS, Plan, plan_reading, too_few
 from .progress import SILENT, Progress
 from .raster.lattice import Lattice
@@ -37,6 +36,7 @@ class Survey:
     footprint: Footprint
     result_type: type[np.floating]
     files: tuple[str, ...]
+    margin: float
 
     @classmethod
     def of(cls, plan: Plan, frame: Frame, values: Array) -> Survey:
@@ -51,20 +51,13 @@ class Survey:
             plan.footprint,
             plan.result_type,
             plan.files,
+            plan.margin,
         )
 
     @property
     def values(self) -> Array:
         """The input on the wanted cells."""
         return self.grid.values[self.wanted.slices]
-
-    @property
-    def margin(self) -> float:
-        """The widest margin that was read on any side, in metres."""
-        wanted, grid = self.wanted, self.grid
-        rows = max(wanted.row, grid.shape[0] - wanted.row - wanted.rows)
-        cols = max(wanted.col, grid.shape[1] - wanted.col - wanted.cols)
-        return max(rows * grid.dy, cols * grid.dx)
 
     def holding(self, values: Array) -> Survey:
         """The same cells with other values."""
@@ -78,24 +71,16 @@ def read_survey(
     height: float = 0.0,
     maps: int = 1,
     progress: Progress = SILENT,
-    extension: float = 0.0,
 ) -> Survey:
     """Read for products `height` metres away, with memory to spare for `maps` of them at once."""
     with open_source(selection.source) as dataset:
-        plan = plan_reading(dataset, selection, height, extension, progress)
-        return read_planned(dataset, plan, maps, selection.memory, progress)
+        plan = plan_reading(dataset, selection, height, 0.0, progress)
+        frame = plan.frame()
+        plan.require(plan.bytes_needed(frame, maps), selection.memory)
+        return read_planned(dataset, plan, frame, progress)
 
 
-def read_planned(
-    dataset: DatasetReader, plan: Plan, maps: int, memory: float | None, progress: Progress
-) -> Survey:
-    frame = plan.frame()
-    require_memory(
-        plan.bytes_needed(frame, maps),
-        memory,
-        f'Fitting {plan.window.cols:,} x {plan.window.rows:,} cells of "{plan.source.title}"',
-        "Pick a smaller rectangle or margin, or resample the raster to larger cells.",
-    )
+def read_planned(dataset: DatasetReader, plan: Plan, frame: Frame, progress: Progress) -> Survey:
     survey = Survey.of(plan, frame, plan.read(dataset, progress))
     check_data(survey)
     plan.announce(frame, progress)
@@ -105,9 +90,13 @@ def read_planned(
 def check_data(survey: Survey) -> None:
     known = np.isfinite(survey.values)
     if not known.any():
-        raise RectharmError(
-            f'"{survey.title}" has no data in the rectangle. Draw it where the layer has values.'
-        )
+        raise no_data(survey.title)
     count, rows, cols = map(np.count_nonzero, (known, known.any(axis=1), known.any(axis=0)))
     if min(rows, cols) < FEWEST_CELLS or count < FEWEST_CELLS**2:
         raise too_few(f"{count} with data, in {cols} columns and {rows} rows", survey.title)
+
+
+def no_data(title: str) -> RectharmError:
+    return RectharmError(
+        f'"{title}" has no data in the rectangle. Draw it where the layer has values.'
+    )

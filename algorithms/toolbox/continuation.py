@@ -37,6 +37,7 @@ class Continuation(Algorithm):
                 tr("The integral is an independent check. It is less accurate near the edges."),
             ),
             *parameters.fit_settings(),
+            parameters.scheduler(),
             parameters.raster_output("OUTPUT", tr("Continued field"), optional=False),
             *parameters.quality_outputs(),
         ):

@@ -35,6 +35,7 @@ class Derivative(Algorithm):
             parameters.height(0.0),
             parameters.z_down(),
             *parameters.fit_settings(),
+            parameters.scheduler(),
             parameters.raster_output("OUTPUT", tr("Derivative"), optional=False),
         ):
             self.addParameter(parameter)

@@ -34,6 +34,7 @@ class Directional(Algorithm):
                 tr("Half is removed of what runs this far off the azimuth."),
             ),
             *parameters.reading_settings(),
+            parameters.scheduler(),
             parameters.raster_output("OUTPUT", tr("Filtered field")),
             parameters.raster_output("REMOVED", tr("What was removed"), by_default=False),
         ):

@@ -28,6 +28,7 @@ class FillGaps(Algorithm):
             *parameters.raster_input(),
             parameters.metres("EXTENSION", tr("Extension on every side (m)"), 0.0),
             *parameters.reading_settings(),
+            parameters.scheduler(),
             parameters.raster_output("OUTPUT", tr("Filled raster"), optional=False),
         ):
             self.addParameter(parameter)

@@ -42,6 +42,7 @@ class Gradients(Algorithm):
             parameters.height(0.0),
             parameters.z_down(),
             *parameters.fit_settings(),
+            parameters.scheduler(),
             *(parameters.raster_output(k, tr(GRADIENTS[k].label), k in BY_DEFAULT) for k in ORDER),
             *parameters.quality_outputs(),
         ):

@@ -37,6 +37,7 @@ class Heights(Algorithm):
             parameters.choice("PRODUCT", tr("Product"), {k: p.label for k, p in PRODUCTS.items()}),
             parameters.z_down(),
             *parameters.fit_settings(),
+            parameters.scheduler(),
             parameters.raster_output("OUTPUT", tr("Stack of heights"), optional=False),
         ):
             self.addParameter(parameter)

@@ -30,6 +30,7 @@ class Hilbert(Algorithm):
             parameters.height(0.0),
             parameters.switch("Z_DOWN", tr("z points down")),
             *parameters.fit_settings(),
+            parameters.scheduler(),
             parameters.raster_output("EAST", tr("East component")),
             parameters.raster_output("NORTH", tr("North component")),
         ):

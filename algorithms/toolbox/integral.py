@@ -29,6 +29,7 @@ class Integral(Algorithm):
             parameters.height(0.0),
             parameters.z_down(),
             *parameters.fit_settings(),
+            parameters.scheduler(),
             parameters.raster_output("OUTPUT", tr("Vertical integral"), optional=False),
         ):
             self.addParameter(parameter)

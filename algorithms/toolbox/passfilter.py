@@ -40,6 +40,7 @@ class PassFilter(Algorithm):
                 tr("As a share of the cut's wavenumber, up to 2."),
             ),
             *parameters.reading_settings(),
+            parameters.scheduler(),
             parameters.raster_output("OUTPUT", tr("Filtered field")),
             parameters.raster_output("REMOVED", tr("What was removed"), by_default=False),
         ):

@@ -31,6 +31,7 @@ class Regional(Algorithm):
             parameters.metres("HEIGHT", tr("Height, for continuation (m)"), 2000.0),
             parameters.number("ORDER", tr("Order, for a trend"), 1, 0),
             *parameters.reading_settings(),
+            parameters.scheduler(),
             parameters.raster_output("REGIONAL", tr("Regional")),
             parameters.raster_output("RESIDUAL", tr("Residual")),
         ):

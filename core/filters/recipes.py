@@ -119,7 +119,9 @@ def fill_recipe(path: Path, extension: float) -> Recipe:
     if not 0 <= extension < math.inf:
         raise RectharmError(f"The extension is {extension}. Give 0 or more metres.")
     band = Map("filled" + f" and extended by {extension:.10g} m" * (extension > 0), _filled)
-    return Recipe({"OUTPUT": Output(path, "field", [band])}, arrays=2, extension=extension)
+    return Recipe(
+        {"OUTPUT": Output(path, "field", [band])}, arrays=2, extension=extension, fills=True
+    )
 
 
 def stack_recipe(

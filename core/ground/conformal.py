@@ -38,8 +38,14 @@ def distortion(radius: float) -> float:
 class Conformal:
     """Resamples into the projection, and evaluates back at the raster's cell centres."""
 
-    def __init__(self, lattice: Lattice, footprint: Footprint, wanted: Window) -> None:
-        """The scale is true, on average, over the `wanted` cells."""
+    def __init__(
+        self,
+        lattice: Lattice,
+        footprint: Footprint,
+        wanted: Window,
+        true_scale: float | None = None,
+    ) -> None:
+        """Unless a `true_scale` is given, the scale is true on average over the `wanted` cells."""
         self._lattice, self._footprint = lattice, footprint
         crs = parse_crs(lattice.crs or "metres")
         self._unit = crs.axis_info[0].unit_conversion_factor
@@ -50,7 +56,8 @@ class Conformal:
             self._project = Proj(
                 proj="stere", lon_0=lon, lat_0=lat, a=self._globe.a, b=self._globe.b
             )
-            self._true_scale = float(self._scale(*self._metres(*_sample(wanted, 0))).mean())
+            mean = self._scale(*self._metres(*_sample(wanted, 0))).mean()
+            self._true_scale = true_scale or float(mean)
 
         whole = Window(0, 0, *lattice.shape)
         x, y = self._metres(*_sample(whole, 0, 8 * SAMPLES))

@@ -110,17 +110,26 @@ def spline_gain(dx: float, dy: float) -> Gain:
 
 def spline_matrix(rows: Array, cols: Array, shape: Shape) -> sparse.csr_matrix:
     """From a block of spline coefficients to points at least SUPPORT cells inside it."""
-    index, weights = [], []
-    for position in (rows, cols):
-        cell = np.floor(position)
-        index.append((cell[:, None] + np.arange(1 - SUPPORT, 1 + SUPPORT)).astype(np.int32))
-        weights.append(np.vander(position - cell, 6, increasing=True) @ PIECES.T / 120)
+    index, weights = zip(_taps(rows), _taps(cols))
     cells = index[0][:, :, None] * shape[1] + index[1][:, None, :]
     values = weights[0][:, :, None] * weights[1][:, None, :]
     starts = np.arange(0, cells.size + 1, 36)
     return sparse.csr_matrix(
         (values.ravel(), cells.ravel(), starts), (len(rows), shape[0] * shape[1])
     )
+
+
+def spline_rows(positions: Array, count: int) -> sparse.csr_matrix:
+    """Like `spline_matrix`, along one axis of `count` coefficients."""
+    index, weights = _taps(positions)
+    starts = np.arange(0, index.size + 1, 2 * SUPPORT)
+    return sparse.csr_matrix((weights.ravel(), index.ravel(), starts), (len(positions), count))
+
+
+def _taps(positions: Array) -> tuple[Array, Array]:
+    cell = np.floor(positions)
+    index = (cell[:, None] + np.arange(1 - SUPPORT, 1 + SUPPORT)).astype(np.int32)
+    return index, np.vander(positions - cell, 6, increasing=True) @ PIECES.T / 120
 
 
 def at_points(

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..blas import single_threaded
 from ..progress import SILENT, Progress
-from .grid import Array, Grid
+from .grid import Array, Grid, Shape
 from .prior import Prior, layer_variogram, squared_distance
 from .samples import LAGS, POINTS, Scale, sample_scales
 from .scoring import minimise
@@ -39,11 +39,14 @@ FLOOR = 1e-11
 @single_threaded()
 def estimate_prior(grid: Grid, progress: Progress = SILENT) -> Prior:
     """The most probable prior for a grid with at least one value."""
-    width = max(grid.shape[0] * grid.dy, grid.shape[1] * grid.dx)
-    top = SHALLOWEST * min(grid.dx, grid.dy)
+    return prior_of(sample_scales(grid), grid.shape, grid.dx, grid.dy, progress)
+
+
+@single_threaded()
+def prior_of(scales: list[Scale], shape: Shape, dx: float, dy: float, progress: Progress) -> Prior:
+    width, top = max(shape[0] * dy, shape[1] * dx), SHALLOWEST * min(dx, dy)
     count = int(np.log(DEEPEST * width / top) / np.log(DEPTH_STEP)) + 1
     depths = top * DEPTH_STEP ** np.arange(count)
-    scales = sample_scales(grid)
     if not scales:
         return Prior(depths, np.zeros(count), np.zeros((count, 2)), 0.0, 0.0)
     objective = _Objective(scales, depths, width)

@@ -6,13 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .grid import Array, Grid, Shape
+from .grid import Array, Grid, Shape, Window
 
 # Points along a window's side. Five measures a little worse; seven is no better, and slower.
 SIDE = 6
 POINTS = SIDE * SIDE
 # Windows drawn at each scale: enough to fix the spectrum to a few percent.
 WINDOWS = 1500
+# With gaps, up to this many times more are drawn. From a grid in pieces, where the gaps are not
+# known beforehand, always the second.
+SPARSEST, GATHERED = 20, 6
 # The most scales. On a grid of 4096 cells they are three times apart, and windows still overlap.
 SCALES = 7
 # The commonest patterns of gaps that are kept at each scale. Each costs a factorisation.
@@ -53,8 +56,39 @@ def sample_scales(grid: Grid) -> list[Scale]:
     data = Grid(grid.values[rows[0] : rows[-1] + 1, cols[0] : cols[-1] + 1], grid.dx, grid.dy)
     count = int(np.count_nonzero(known))
     rng = np.random.default_rng(0)  # a fixed seed: the same grid always gives the same map
-    scales = (_sample(data, stride, count, rng) for stride in _strides(data.shape))
+    scales = []
+    for stride in _strides(data.shape):
+        draws = int(WINDOWS * min(data.values.size / count, SPARSEST))
+        down, across, inside = _draw(data.shape, stride, draws, rng)
+        windows = np.where(inside, data.values[down[:, :, None], across[:, None, :]], np.nan)
+        scales.append(_sample(windows.astype(float), stride, grid.dx, grid.dy, count))
     return [scale for scale in scales if scale is not None]
+
+
+class Gathering:
+    """The same samples of a grid that is seen piece by piece."""
+
+    def __init__(self, shape: Shape) -> None:
+        rng, self._count, self._cells = np.random.default_rng(0), 0, shape[0] * shape[1]
+        self._places = {s: _draw(shape, s, WINDOWS * GATHERED, rng) for s in _strides(shape)}
+        self._windows = {s: np.full((WINDOWS * GATHERED, SIDE, SIDE), np.nan) for s in self._places}
+
+    def take(self, values: Array, at: Window) -> None:
+        self._count += int(np.count_nonzero(np.isfinite(values)))
+        for stride, (down, across, _) in self._places.items():
+            window, row = np.nonzero((down >= at.row) & (down < at.row + at.rows))
+            cols = across[window] - at.col
+            line, col = np.nonzero((cols >= 0) & (cols < at.cols))
+            found = values[down[window, row][line] - at.row, cols[line, col]]
+            self._windows[stride][window[line], row[line], col] = found
+
+    def scales(self, dx: float, dy: float) -> list[Scale]:
+        draws = WINDOWS * self._cells // max(self._count, 1)
+        scales = (
+            _sample(np.where(inside, self._windows[s][:draws], np.nan), s, dx, dy, self._count)
+            for s, (_, _, inside) in self._places.items()
+        )
+        return [scale for scale in scales if scale is not None]
 
 
 def _strides(shape: Shape) -> list[Shape]:
@@ -66,8 +100,9 @@ def _strides(shape: Shape) -> list[Shape]:
     return sorted({(min(step, down), min(step, across)) for step in steps})
 
 
-def _sample(grid: Grid, stride: Shape, count: int, rng: np.random.Generator) -> Scale | None:
-    windows = _draw(grid, stride, int(WINDOWS * min(grid.values.size / count, 20)), rng)
+def _sample(windows: Array, stride: Shape, dx: float, dy: float, count: int) -> Scale | None:
+    """`count` is how many of the grid's cells have data."""
+    windows = windows.reshape(-1, POINTS)
     known = np.isfinite(windows)
     _, first, group, counts = np.unique(known @ (1 << np.arange(POINTS)), True, True, True)
     sizes = known[first].sum(axis=1)
@@ -96,9 +131,9 @@ def _sample(grid: Grid, stride: Shape, count: int, rng: np.random.Generator) -> 
     independent = count * drawn / (stride[0] * stride[1] * points_drawn)
     weight = min(max(independent, 1), HEAVIEST, drawn) / drawn
     lag = np.arange(1 - SIDE, SIDE)
-    x, y = np.meshgrid(lag * stride[1] * grid.dx, -lag * stride[0] * grid.dy)
+    x, y = np.meshgrid(lag * stride[1] * dx, -lag * stride[0] * dy)
     power = np.trace(scatter, axis1=1, axis2=2).sum() / points_drawn
-    place = np.column_stack([_col * stride[1] * grid.dx, -_row * stride[0] * grid.dy])
+    place = np.column_stack([_col * stride[1] * dx, -_row * stride[0] * dy])
     offsets = np.repeat(contrasts @ place, counts[chosen], axis=0).reshape(-1, 2)
     rises = np.concatenate(differences).ravel()
     slope = np.linalg.lstsq(offsets, rises, rcond=None)[0]
@@ -107,13 +142,14 @@ def _sample(grid: Grid, stride: Shape, count: int, rng: np.random.Generator) -> 
     return Scale(x.ravel(), y.ravel(), contrasts, *counted, power, roughness, slope)
 
 
-def _draw(grid: Grid, stride: Shape, count: int, rng: np.random.Generator) -> Array:
-    """One window to a row, NaN at gaps and where the grid is narrower than the window."""
+def _draw(
+    shape: Shape, stride: Shape, count: int, rng: np.random.Generator
+) -> tuple[Array, Array, Array]:
+    """Each window's rows and columns, and which of its points a narrow grid has room for."""
     index, inside = [], []
-    for length, step in zip(grid.shape, stride):
+    for length, step in zip(shape, stride):
         last = min(SIDE - 1, (length - 1) // step)
         start = rng.integers(0, length - last * step, count)
         index.append(start[:, None] + step * np.minimum(np.arange(SIDE), last))
         inside.append(np.arange(SIDE) <= last)
-    windows = grid.values[index[0][:, :, None], index[1][:, None, :]].astype(float)
-    return np.where(np.outer(inside[0], inside[1]), windows, np.nan).reshape(count, POINTS)
+    return index[0], index[1], np.outer(inside[0], inside[1])

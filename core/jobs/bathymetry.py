@@ -30,7 +30,8 @@ from ..selection import Selection, Source, Surface
 from ..survey import Survey, read_survey
 from .geoid import Input
 from .outputs import PathLike, outputs_to, write_text
-from .pipeline import Writer, check_settings
+from .pipeline import Writer
+from .settings import check_settings
 
 ARRAYS = 200  # maps' worth of memory: a dozen depths' terms on the padded grid, as doubles
 FEWEST_SOUNDED = 30  # cells

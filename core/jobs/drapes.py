@@ -15,7 +15,8 @@ from ..selection import Selection, Surface
 from ..surfaces.drape import from_level, from_surface
 from ..survey import read_survey
 from .outputs import PathLike, outputs_to
-from .pipeline import Writer, check_settings, damping_settings
+from .pipeline import Writer
+from .settings import check_settings, damping_settings
 
 ARRAYS = 70  # maps' worth of memory: the terms of the iteration, and its basis
 # More of the signal than this in waves that are carried only roughly is worth a warning.

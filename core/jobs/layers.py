@@ -21,7 +21,8 @@ from ..raster.writing import Band
 from ..results import Result
 from ..selection import Rectangle, Selection, Source
 from .outputs import PathLike, outputs_to
-from .pipeline import Writer, check_settings
+from .pipeline import Writer
+from .settings import check_settings
 
 # The kernel, the SI units in one of the result's, that unit, and the result's name.
 FIELDS = {

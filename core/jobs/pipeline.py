@@ -8,16 +8,20 @@ from pathlib import Path
 
 from ..errors import RectharmError
 from ..field import Field, fit_survey
-from ..harmonics.damping import Damping
+from ..memory import allowed_memory
+from ..plan import Plan, plan_reading
 from ..progress import SILENT, Progress
+from ..raster.source import open_source
 from ..raster.staging import Staging
-from ..raster.writing import Band, Raster, check_format, tagged
+from ..raster.writing import Band, Raster, check_format
 from ..recipe import Recipe
 from ..report.field import FieldReport
 from ..results import Kind, Result
 from ..selection import Selection
-from ..survey import Survey, read_survey
+from ..survey import Survey, read_planned
 from .outputs import PathLike, outputs_to, write_result, write_text
+from .settings import check_settings, settings_of, tags_of
+from .tiled import follow_in_tiles
 
 
 def follow(
@@ -47,8 +51,15 @@ def follow(
 
     with outputs_to(rasters, [report]) as staging:
         arrays = recipe.arrays + (10 + len(linear) if error else 0)
-        survey = read_survey(selection, recipe.height, arrays, main.part(0, 0.1), recipe.extension)
-        staging.protect(survey.files)
+        whole = recipe.whole or ("An error map" if error else "A report" if report else "")
+        with open_source(selection.source) as dataset:
+            plan = plan_reading(dataset, selection, recipe.height, recipe.extension, progress)
+            staging.protect(plan.files)
+            frame = plan.frame()
+            tiled = _in_tiles(plan, plan.bytes_needed(frame, arrays), selection, whole)
+            survey = None if tiled else read_planned(dataset, plan, frame, main.part(0, 0.1))
+        if survey is None:
+            return follow_in_tiles(recipe, plan, selection, staging, progress)
         fit = fit_survey(survey, main.part(0.1, 0.6))
         field = Field(fit, recipe.height, recipe.z_down, recipe.noise, progress)
         writer = Writer(survey, staging, settings_of(recipe, field, progress), page)
@@ -77,6 +88,16 @@ def follow(
     return results
 
 
+def _in_tiles(plan: Plan, needed: float, selection: Selection, whole: str) -> bool:
+    """`whole` names what cannot be tiled, which is refused unless it fits here."""
+    if not whole:
+        return bool(selection.scheduler) or needed > allowed_memory(selection.memory)
+    if selection.scheduler:
+        raise RectharmError(f"{whole} cannot be made in tiles. Leave the scheduler out.")
+    plan.require(needed, selection.memory, f"{whole} cannot be made in tiles.")
+    return False
+
+
 @dataclass(frozen=True)
 class Writer:
     """Writes upright bands on a survey's wanted cells, with the `settings` that made them."""
@@ -92,40 +113,8 @@ class Writer:
         survey, words = self.survey, words or bands[0].description
         if self.page:
             self.page.add_maps(bands, kind)
-        tags = {
-            "SOURCE": survey.title,
-            "MARGIN_M": f"{survey.margin:.0f}",
-            "PROJECTION": survey.frame.description,
-            **self.settings,
-            "PRODUCT": words,
-        }
+        tags = tags_of(survey.title, survey.margin, survey.frame, self.settings, words)
         bands = [band.flipped(survey.result_lattice) for band in bands]
-        raster = Raster(bands, survey.result_lattice, survey.result_type, tagged(tags))
+        raster = Raster(bands, survey.result_lattice, survey.result_type, tags)
         title = f"{survey.title}, {words}"
         return write_result(raster, Path(path), title, kind, self.staging, progress)
-
-
-def check_settings(height: float, noise: float | None, memory: float | None) -> None:
-    if not abs(height) < 1e9:
-        raise RectharmError(f"The height is {height}. Give a number of metres.")
-    if noise is not None and not 0 < noise < 1e20:
-        raise RectharmError(f"The noise is {noise}. Give a positive number, or leave it out.")
-    if memory is not None and not memory >= 0:
-        raise RectharmError(f"The memory is {memory}. Give a number of MB, or leave it out.")
-
-
-def settings_of(recipe: Recipe, field: Field, progress: Progress) -> dict[str, str]:
-    """Have the recipe review the field, and gather what the files are to keep."""
-    return {
-        "HEIGHT_M": repr(float(field.height)),
-        "Z_AXIS": "down" if field.z_down else "up",
-        **damping_settings(field.damping),
-        **recipe.settings,
-        **recipe.review(field, progress),
-    }
-
-
-def damping_settings(damping: Damping | None) -> dict[str, str]:
-    if not damping:
-        return {}
-    return {"NOISE": f"{damping.noise:.4g}", "DAMPED_BELOW_M": f"{damping.cutoff:.0f}"}

@@ -23,7 +23,8 @@ from ..selection import Selection, Source, Surface
 from ..surfaces.cauchy import Continued, continue_cauchy
 from ..survey import Survey, read_survey
 from .outputs import PathLike, chosen_outputs, outputs_to
-from .pipeline import Writer, check_settings
+from .pipeline import Writer
+from .settings import check_settings
 from .transforms import horizontal_component
 
 ARRAYS = 300  # maps' worth of memory: a dozen fields and the terms, doubled, in double precision

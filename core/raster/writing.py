@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 import numpy as np
 import rasterio
 import rasterio.shutil
+from rasterio.io import DatasetWriter
 
 from ..errors import RectharmError
 from ..formats import DRIVERS, keep_other_layers
@@ -48,6 +49,12 @@ class Raster:
     dtype: type[np.floating] = np.float32
     tags: Mapping[str, str] = field(default_factory=dict)
 
+    @property
+    def bytes(self) -> float:
+        """The size of its blocks in a GeoTIFF."""
+        tiles = np.ceil(np.divide(self.lattice.shape, TILE)).prod() * len(self.bands)
+        return float(tiles * TILE * TILE * np.dtype(self.dtype).itemsize)
+
 
 def tagged(settings: Mapping[str, str]) -> dict[str, str]:
     """The settings that made a result, as its file keeps them."""
@@ -75,17 +82,18 @@ def write_raster(raster: Raster, target: Path, staging: Staging, progress: Progr
         with rasterio.Env():
             if driver == "GTiff":
                 _write_geotiff(raster, path, np.nan, progress)
-                _check_size(raster, path)
+                check_size(raster, path)
             else:
                 _convert(_upright(raster), path, driver, progress)
-            _keep_crs(raster.lattice.crs, path)
+            keep_crs(raster.lattice.crs, path)
     except (*GDAL_ERRORS, OSError) as error:
         raise unwritable(target, error.__cause__ or error) from error
 
 
-def _write_geotiff(raster: Raster, path: Path, no_data: float, progress: Progress) -> None:
+def create_geotiff(raster: Raster, path: Path, no_data: float) -> DatasetWriter:
+    """With all but its values."""
     lattice, (rows, cols) = raster.lattice, raster.lattice.shape
-    with rasterio.open(
+    file = rasterio.open(
         path,
         "w",
         "GTiff",
@@ -101,11 +109,18 @@ def _write_geotiff(raster: Raster, path: Path, no_data: float, progress: Progres
         blockysize=TILE,
         interleave="band",
         bigtiff="if_safer",
-    ) as file:
-        file.update_tags(**raster.tags)
+    )
+    file.update_tags(**raster.tags)
+    for index, band in enumerate(raster.bands, 1):
+        file.set_band_description(index, band.description)
+        file.set_band_unit(index, band.unit)
+    return file
+
+
+def _write_geotiff(raster: Raster, path: Path, no_data: float, progress: Progress) -> None:
+    rows, cols = raster.lattice.shape
+    with create_geotiff(raster, path, no_data) as file:
         for index, band in enumerate(raster.bands, 1):
-            file.set_band_description(index, band.description)
-            file.set_band_unit(index, band.unit)
             for strip in blocks(rows, TILE):
                 progress.share(index - 1, len(raster.bands)).advance(strip.start / rows)
                 values = band.values[strip].astype(raster.dtype, copy=False)
@@ -114,16 +129,15 @@ def _write_geotiff(raster: Raster, path: Path, no_data: float, progress: Progres
                 file.write(values[None], [index], window=((strip.start, strip.stop), (0, cols)))
 
 
-def _check_size(raster: Raster, path: Path) -> None:
+def check_size(raster: Raster, path: Path) -> None:
     """GDAL writes its last blocks on closing, and rasterio does not pass on a failure then."""
-    tiles = np.ceil(np.divide(raster.lattice.shape, TILE)).prod() * len(raster.bands)
-    if path.stat().st_size < tiles * TILE * TILE * np.dtype(raster.dtype).itemsize:
+    if path.stat().st_size < raster.bytes:
         raise OSError("the disk is full")
     with rasterio.open(path) as file:
         file.read(file.count, window=((file.height - 1, file.height), (0, file.width)))
 
 
-def _keep_crs(wkt: str | None, path: Path) -> None:
+def keep_crs(wkt: str | None, path: Path) -> None:
     """Formats round an unusual CRS to a known one, datum and all. A side file overrules them."""
     if wkt is None:
         return
@@ -154,7 +168,7 @@ def _convert(raster: Raster, path: Path, driver: str, progress: Progress) -> Non
         raster = replace(raster, dtype=np.float32)  # they have no double precision
     scratch = path.with_name(path.name + ".tif")
     _write_geotiff(raster, scratch, NO_DATA, progress)
-    _check_size(raster, scratch)
+    check_size(raster, scratch)
     rasterio.shutil.copy(scratch, path, driver, **OPTIONS.get(driver, {}))
     for file in path.parent.iterdir():
         if file.name.startswith(scratch.name):

@@ -1,0 +1,88 @@
+"""One pass over a raster, in pieces: its block means, and samples for its prior."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from rasterio.io import DatasetReader
+from scipy import ndimage
+
+from ..harmonics.grid import Array, Shape, Window
+from ..harmonics.likelihood import prior_of
+from ..harmonics.prior import Prior
+from ..harmonics.samples import Gathering
+from ..plan import Plan
+from ..progress import Progress
+from ..threads import blocks
+
+PIECE = 1 << 20  # cells
+# A block's mean stands for its centre if its data is centred to within this share of its side.
+CENTRED = 0.05
+
+
+@dataclass(frozen=True)
+class Scan:
+    """The upright block `means`, the whole's `prior`, and how many wanted cells have data."""
+
+    means: Array
+    prior: Prior
+    count: int
+
+
+def scan(dataset: DatasetReader, plan: Plan, stride: Shape, progress: Progress) -> Scan:
+    """Cells beyond the last whole block are in no mean."""
+    shape, count = plan.window.shape, 0
+    means = np.full((shape[0] // stride[0], shape[1] // stride[1]), np.nan)
+    centred, samples = np.zeros(means.shape, bool), Gathering(shape)
+    for at, values in pieces(dataset, plan, stride, progress):
+        samples.take(values, at)
+        wanted = plan.wanted.within(at).moved(-at.row, -at.col)
+        count += int(np.count_nonzero(np.isfinite(values[wanted.slices])))
+        mean, fair = _block_means(values, stride)
+        place = Window(at.row // stride[0], at.col // stride[1], *mean.shape).slices
+        means[place], centred[place] = mean, fair
+    # A lopsided mean is worse than the guess from a good neighbour, but better than nothing.
+    means[~centred & ndimage.maximum_filter(centred, 5)] = np.nan
+    dx, dy = plan.footprint.dx, plan.footprint.dy
+    return Scan(means, prior_of(samples.scales(dx, dy), shape, dx, dy, progress.quiet()), count)
+
+
+def pieces(
+    dataset: DatasetReader, plan: Plan, stride: Shape, progress: Progress
+) -> Iterator[tuple[Window, Array]]:
+    """The upright window in pieces that suit the file. Their warnings are summed at the end."""
+    (rows, cols), (tall, wide) = plan.window.shape, dataset.block_shapes[plan.source.band - 1]
+    width = min(cols, max(wide, PIECE // max(tall, 512)))
+    size = [-(-n // step) * step for n, step in zip((PIECE // width + 1, width), stride)]
+    counts: Counter[str] = Counter()
+
+    def count(warning: str) -> None:
+        number, words = re.split(r"(?<=\d) ", warning, maxsplit=1)
+        counts[words] += int(number)
+
+    places = [(down, across) for down in blocks(rows, size[0]) for across in blocks(cols, size[1])]
+    for index, (down, across) in enumerate(places):
+        progress.advance(index / len(places))
+        at = Window(down.start, across.start, down.stop - down.start, across.stop - across.start)
+        yield at, plan.part(at).read(dataset, replace(progress.quiet(), warn=count))
+    for words, number in counts.items():
+        progress.warn(f"{number} {words}")
+
+
+def _block_means(values: Array, stride: Shape) -> tuple[Array, Array]:
+    """And whether each block's data is centred in it."""
+    rows, cols = values.shape[0] // stride[0], values.shape[1] // stride[1]
+    cut = values[: rows * stride[0], : cols * stride[1]].reshape(rows, stride[0], cols, stride[1])
+    if (known := np.isfinite(cut)).all():
+        return cut.sum(axis=1, dtype=float).sum(axis=2) / np.prod(stride), np.ones(1, bool)
+    by_row, by_col = known.sum(axis=3).swapaxes(1, 2), known.sum(axis=1)
+    counts = by_col.sum(axis=2)
+    off = [
+        np.abs(sums @ ((np.arange(n) + 0.5) / n - 0.5)) for sums, n in zip((by_row, by_col), stride)
+    ]
+    sums = np.where(known, cut, 0).sum(axis=1, dtype=float).sum(axis=2)
+    return sums / np.where(counts, counts, np.nan), np.maximum(*off) < CENTRED * counts

@@ -1,0 +1,80 @@
+"""Tiles on a real Dask cluster, of processes on this machine's loopback."""
+
+import os
+import signal
+import socket
+
+import numpy as np
+import pytest
+
+from rectharm import core
+from rectharm.core.tiles import cluster
+
+import headless
+from large import SMALL, rough, selection, smallest_tiles
+from rasters import read
+from terrain import local
+
+distributed = pytest.importorskip("distributed")
+LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+
+
+@pytest.fixture(scope="module")
+def workers(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("cluster")
+    (folder / "rectharm").symlink_to(headless.ROOT)
+    preload = f"import sys\nsys.path.insert(0, {str(folder)!r})\n"
+    more = {} if os.environ.get("RECTHARM_INSTALLED") else {"preload": [preload]}
+    with distributed.LocalCluster(
+        n_workers=2, threads_per_worker=1, local_directory=str(folder), **LOOPBACK, **more
+    ) as started:
+        yield started
+
+
+@pytest.fixture
+def run(tmp_path, jobs, monkeypatch):
+    smallest_tiles(monkeypatch)
+    path = local(tmp_path / "in.tif", rough())
+
+    def continued(address, progress=jobs.progress):
+        chosen = selection(path, memory=SMALL, scheduler=address)
+        core.continue_raster(chosen, 500, jobs.output, progress=progress)
+        return read(jobs.output)
+
+    return continued
+
+
+def test_a_worker_is_killed_in_mid_run_and_the_result_is_that_of_threads(workers, run):
+    with distributed.Client(workers, set_as_default=False) as client:
+        victims = list(client.run(os.getpid).values())[:1]
+
+    def advance(fraction):
+        if fraction > 0.2 and victims:  # the first tile is written
+            os.kill(victims.pop(), signal.SIGKILL)
+
+    found = run(workers.scheduler_address, core.Progress(advance))
+    assert not victims
+    np.testing.assert_array_equal(found, run(None))
+
+
+def test_a_worker_with_another_file_is_caught(workers, run, jobs, monkeypatch):
+    monkeypatch.setattr(cluster, "_fingerprint", lambda *_: 0)  # here, and not on the workers
+    with pytest.raises(core.RectharmError, match="under the same path"):
+        run(workers.scheduler_address)
+    assert not list(jobs.folder.iterdir())
+
+
+def test_a_scheduler_that_is_not_there(run, jobs, monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECTING", 0.5)
+    with socket.socket() as ours:  # bound but not listening, so that nobody else has the port
+        ours.bind(("127.0.0.1", 0))
+        with pytest.raises(core.RectharmError, match="No Dask scheduler answers"):
+            run(f"tcp://127.0.0.1:{ours.getsockname()[1]}")
+    assert not list(jobs.folder.iterdir())
+
+
+def test_a_cluster_with_no_worker(run, monkeypatch):
+    monkeypatch.setattr(cluster, "UNATTENDED", 0.3)
+    empty = distributed.LocalCluster(n_workers=0, **LOOPBACK)
+    with empty, pytest.raises(core.RectharmError, match="no worker"):
+        run(empty.scheduler_address)
