@@ -1,1 +1,1 @@
-"""What only magnetic fields need."""
+"""Reducing magnetic anomalies to the pole and the equator, and to gravity."""
