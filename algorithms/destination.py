@@ -30,7 +30,7 @@ class Destination:
     """
 
     def __init__(
-        self, arguments: Arguments, name: str, inputs: Iterable[str], table: str = ""
+        self, arguments: Arguments, name: str, inputs: Iterable[str], table: str | None = None
     ) -> None:
         self._arguments, self.name = arguments, name
         text = arguments.destination(name)
@@ -43,7 +43,7 @@ class Destination:
         if self.file and self.whole:
             self._check_file(self.file)
 
-    def protect(self, inputs: Iterable[str], table: str = "") -> None:
+    def protect(self, inputs: Iterable[str], table: str | None = None) -> None:
         if self.file and any(_same(self.file, Path(file)) for file in inputs):
             tables = {table} if table else layers_in(self.file)
             if not self._table or self._table.lower() in map(str.lower, tables):
@@ -64,6 +64,8 @@ class Destination:
         with self._scratch() as folder:
             yield Path(folder) / self.file.name
             new = {self.file.with_name(file.name): file for file in Path(folder).iterdir()}
+            if self.file not in new and len(new) == 1:  # QGIS made "a.json" into "a.json.geojson"
+                new = {self.file: new.popitem()[1]}
             endings = STALE.get(self.file.suffix.lower(), ()) if self.file.exists() else ()
             try:
                 for target, file in new.items():

@@ -31,6 +31,8 @@ from .text import tr
 
 #: Formats that drop geometry. They get it as text, in a column that GDAL reads back as such.
 TABLES = (".csv", ".xlsx", ".ods")
+#: Formats that take no attributes but their own.
+DRAWINGS = (".dxf", ".dgn", ".gpx")
 TEXT = 10  # the type of a string, as a QVariant and as a QMetaType
 
 
@@ -59,8 +61,9 @@ class Sink:
         try:
             sink = opened()
         except QgsProcessingException as error:
-            complaint = tr("{} Choose another name or format, such as .gpkg.")
-            raise RectharmError(complaint.format(error)) from None
+            complaint = tr('"{}" cannot be created. Choose another name, or a .gpkg file. ({})')
+            target = self.destination.file or self.destination.name
+            raise RectharmError(complaint.format(target, error)) from None
         try:
             for feature in features:
                 if self._arguments.feedback.isCanceled():
@@ -83,9 +86,13 @@ class FeatureSink(Sink):
         assert isinstance(result, Features)
         self.destination.protect(result.files)
         fields, file = QgsFields(), self.destination.file
-        for name in result.columns:
+        ending = file.suffix.lower() if file else ""
+        if ending in DRAWINGS:
+            words = tr("A {} file holds the shapes alone. Choose .gpkg to keep their {} too.")
+            self._arguments.feedback.pushWarning(words.format(ending, result.shown))
+        for name in () if ending in DRAWINGS else result.columns:
             fields.append(QgsField(name, DOUBLE_FIELD))
-        if as_text := bool(file and file.suffix.lower() in TABLES):
+        if as_text := ending in TABLES:
             fields.append(QgsField("WKT", type(DOUBLE_FIELD)(TEXT)))
         geometry = (QgsLineString([0, 1], [0, 1]) if result.lines else QgsPoint(0, 0)).wkbType()
         crs = QgsCoordinateReferenceSystem.fromWkt(result.crs or "")
@@ -99,7 +106,7 @@ def _new_features(result: Features, fields: QgsFields, as_text: bool) -> Iterato
         geometry = QgsGeometry(QgsLineString(x, y) if result.lines else QgsPoint(x[0], y[0]))
         feature = QgsFeature(fields)
         feature.setGeometry(geometry)
-        feature.setAttributes([*numbers, geometry.asWkt(8)] if as_text else numbers)
+        feature.setAttributes([*numbers, geometry.asWkt(8)] if as_text else numbers[: len(fields)])
         yield feature
 
 

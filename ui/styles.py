@@ -33,7 +33,7 @@ def apply_style(layer: QgsMapLayer, result: Layer) -> None:
     """Spread the ramp for this kind of result over its robust range."""
     if isinstance(result, Features):
         _describe(layer, result)
-        if layer.isSpatial():
+        if layer.isSpatial() and layer.fields().lookupField(result.shown) >= 0:
             (_style_lines if result.lines else _style_sources)(layer, result)
     elif isinstance(result, Columns):
         step = (result.high - result.low) / CLASSES

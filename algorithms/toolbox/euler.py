@@ -47,7 +47,7 @@ class Euler(Algorithm):
             ),
             parameters.advanced(
                 parameters.number("TOLERANCE", tr("Largest uncertainty (% of depth)"), None, 0),
-                tr("If not set, 10. A smaller one leaves fewer and better points."),
+                tr("If not set, 15. A smaller one leaves fewer and better points."),
             ),
             *parameters.fit_settings(),
             points.point_output("OUTPUT", tr("Euler depths"), optional=False),

@@ -78,7 +78,7 @@ def _block_moments(slopes: Slopes, index: float, rows: slice, steps: list[int]) 
     values, down, across, up = (
         part[rows].astype(float) for part in (slopes.values, slopes.down, slopes.across, slopes.up)
     )
-    row, col = np.indices(values.shape, sparse=True)
+    row, col = np.arange(len(values))[:, None], np.arange(values.shape[1])
     terms = (1, row, col, down, across, up, row * down + col * across + index * values)
     tall, wide = (-(-n // step) for n, step in zip(values.shape, steps))
     table = np.zeros((tall * steps[0], wide * steps[1], 7))

@@ -19,8 +19,9 @@ SMALLEST_WINDOW, MOST_WINDOWS, FEWEST_CELLS = 10, 5, 5
 DEEPEST, DEEPEST_OF_SET = 2.0, 1.0
 # A grid does not sample the field of a source that is nearer than this many cells.
 SHALLOWEST_CELLS = 1.0
-# The largest uncertainty that is kept, in percent of the depth.
-TOLERANCE = 10.0
+# The largest uncertainty that is kept, in percent of the depth. Among crowded point masses, 20
+# lets in many false points; 10 leaves next to none of the Gabbs survey.
+TOLERANCE = 15.0
 # Solutions within this share of their depth from a better one are the same source.
 SAME_SOURCE = 0.5
 # Of the 25 windows of one size that hold a source, this many must find it.

@@ -33,7 +33,7 @@ def test_edge_maps(processing, mass):
     assert read(made["AGC"])[20, 25] > 1
 
 
-@pytest.mark.parametrize("ending", ["gpkg", "shp", "geojson", "csv"])
+@pytest.mark.parametrize("ending", ["gpkg", "shp", "geojson", "json", "csv"])
 def test_worms_in_a_file(processing, mass, tmp_path, ending):
     path = str(tmp_path / f"worms.{ending}")
     processing.run("rectharm:worms", {"INPUT": mass, "HEIGHTS": "100 300", "OUTPUT": path})
@@ -78,6 +78,13 @@ def test_euler_feeds_a_model(processing, mass, tmp_path):
     assert done
     layer = context.getMapLayer(made["CHILD_RESULTS"]["euler"]["OUTPUT"])
     assert [point["depth"] for point in layer.getFeatures()] == pytest.approx([500], rel=0.02)
+
+
+def test_a_drawing_holds_the_shapes(processing, mass, tmp_path):
+    path = str(tmp_path / "worms.dxf")
+    processing.run("rectharm:worms", {"INPUT": mass, "HEIGHTS": 100, "OUTPUT": path})
+    (ring,) = QgsVectorLayer(path).getFeatures()
+    assert ring.geometry().length() == pytest.approx(600 * np.pi, rel=0.03)
 
 
 def test_the_input_is_not_replaced(processing, tmp_path):
