@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import reduce
+from typing import Any
 
 import qgis.core
 from qgis.PyQt.QtCore import QMetaType, QVariant
@@ -45,3 +46,29 @@ WKT_PREFERRED = _first(
 )
 #: Makes a (driver, ending) pair for a provider's list of formats.
 FORMAT_PAIR = getattr(qgis.core, "QgsProcessingFormatExtensionPair", lambda *pair: pair)
+
+
+def add_to_history(
+    algorithm: qgis.core.QgsProcessingAlgorithm,
+    parameters: dict[str, Any],
+    context: qgis.core.QgsProcessingContext,
+) -> None:
+    """Note a run as the algorithm's dialog would: in a log file, or from 3.24 in a registry."""
+    from qgis.gui import QgsGui  # which qgis_process need not load
+
+    command = algorithm.asPythonCommand(parameters, context)
+    if hasattr(QgsGui, "historyProviderRegistry"):
+        entry = {
+            "python_command": command,
+            "algorithm_id": algorithm.id(),
+            "parameters": algorithm.asMap(parameters, context),
+        }
+        shell_command, expressible = algorithm.asQgisProcessCommand(parameters, context)
+        if expressible:
+            entry["process_command"] = shell_command
+        QgsGui.historyProviderRegistry().addEntry("processing", entry)
+    else:
+        from processing.core.ProcessingLog import ProcessingLog
+
+        ProcessingLog.addToLog(command)
+    QgsGui.instance().processingRecentAlgorithmLog().push(algorithm.id())

@@ -9,7 +9,7 @@ from qgis.core import QgsMapLayer, QgsPointXY, QgsProject, QgsRasterLayer
 from qgis.gui import QgsProcessingAlgorithmDialogBase
 from qgis.PyQt.QtCore import QCoreApplication, QEvent, QPoint, Qt
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QMenu
+from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QMenu
 from qgis.utils import iface
 
 
@@ -48,11 +48,14 @@ def context_menu(layer: QgsMapLayer) -> tuple[QMenu, QMenu | None]:
     return menu, ours[0] if ours else None
 
 
-def choose(layer: QgsMapLayer, words: str) -> None:
-    """Pick the entry of our submenu that starts with these words."""
+def choose(layer: QgsMapLayer, *path: str) -> None:
+    """Pick the entry of our submenu that starts with these words, or the one under it."""
     menu, submenu = context_menu(layer)
-    assert submenu is not None
-    next(action for action in submenu.actions() if action.text().startswith(words)).trigger()
+    for words in path:
+        assert submenu is not None
+        action = next(each for each in submenu.actions() if each.text().startswith(words))
+        submenu = action.menu()
+    action.trigger()
     menu.deleteLater()
     settle()
 
@@ -74,6 +77,22 @@ def drag(start: tuple[float, float], end: tuple[float, float]) -> None:
 def dialogs() -> list[QgsProcessingAlgorithmDialogBase]:
     shown = (widget for widget in QApplication.topLevelWidgets() if widget.isVisible())
     return [widget for widget in shown if isinstance(widget, QgsProcessingAlgorithmDialogBase)]
+
+
+def preview(layer: QgsRasterLayer, product: str = "FIELD", **numbers: float) -> QDockWidget:
+    """Open the preview, and wait for it to show this."""
+    choose(layer, "Preview")
+    dock = iface.mainWindow().findChild(QDockWidget, "RectharmPreview")
+    wait_until(lambda: not dock.busy, 300)
+    set_preview(dock, product, **numbers)
+    return dock
+
+
+def set_preview(dock: QDockWidget, product: str, **numbers: float) -> None:
+    dock.panel.product.setCurrentIndex(dock.panel.product.findData(product))
+    for name, number in numbers.items():
+        dock.panel.dials[name].box.setValue(number)
+    wait_until(lambda: not dock.busy)
 
 
 def layer_named(name: str) -> QgsRasterLayer:

@@ -1,4 +1,4 @@
-"""Retake the README's screenshot in the real window: /usr/bin/python3 scripts/screenshots.py."""
+"""Retake the manual's screenshots in the real window: /usr/bin/python3 scripts/screenshots.py."""
 
 from __future__ import annotations
 
@@ -44,6 +44,13 @@ def stage() -> None:
     menu.popup(QPoint(130, 290))
     menu.setActiveAction(submenu.menuAction())
     gestures.screenshot(ROOT / "docs" / "images" / "window.png")
+    submenu.close()
+    menu.close()
+    QgsProject.instance().removeMapLayer(gestures.layer_named("synthetic magnetic, 1VD").id())
+    dock = gestures.preview(survey, "DZ", lift=150)
+    iface.zoomToActiveLayer()
+    gestures.wait_until(lambda: not dock.busy)
+    gestures.screenshot(ROOT / "docs" / "images" / "preview.png")
 
 
 if __name__ == "__main__":

@@ -4,20 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 from qgis.core import (
     Qgis,
-    QgsLayerTreeRegistryBridge,
+    QgsApplication,
     QgsMapLayer,
-    QgsProcessingOutputLayerDefinition,
-    QgsProject,
     QgsRasterLayer,
     QgsRectangle,
-    QgsReferencedRectangle,
     QgsVectorLayer,
 )
-from qgis.gui import QgisInterface, QgsMapCanvas
+from qgis.gui import QgisInterface
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QMenu, QWidget
@@ -25,11 +21,20 @@ from qgis.PyQt.QtWidgets import QMenu, QWidget
 from ..algorithms.compat import POINT_GEOMETRY, RASTER_LAYER, VECTOR_LAYER
 from ..algorithms.packages import advice, missing_packages
 from ..algorithms.text import NAME, icon, tr
+from .inputs import extent_of, input_of, insert_at_top, temporary_output
 from .messages import show
+from .preview.dock import PreviewDock
 from .rectangle_tool import RectangleTool
 from .runner import Runner
+from .toolbox import show_toolbox
 
-CONTINUE, GRADIENTS = "rectharm:continue", "rectharm:gradients"
+GRADIENTS = "rectharm:gradients"
+DAILY = {
+    "Continue Up or Down…": "rectharm:continue",
+    "Gradients and Tilt…": GRADIENTS,
+    "Reduce to the Pole…": "rectharm:reducetopole",
+    "Euler Depths…": "rectharm:euler",
+}
 POINT_ENTRIES = {
     "Grid Scattered Readings…": "rectharm:fitpoints",
     "Grid Three-Component Readings…": "rectharm:fitvectors",
@@ -44,16 +49,10 @@ class LayerMenu:
         self._iface, self._runner = iface, Runner(iface)
         self._tool = RectangleTool(iface)
         self._dialogs: list[QWidget] = []
+        self._dock: PreviewDock | None = None
         self._menu = QMenu(NAME, iface.mainWindow())
         self._menu.setIcon(icon())
-        self._add(tr("Continue Up or Down…"), partial(self._open, CONTINUE))
-        self._add(tr("Gradients and Tilt…"), partial(self._open, GRADIENTS))
-        self._menu.addSeparator()
-        self._add(tr("Draw a Rectangle to Continue…"), partial(self._draw, CONTINUE))
-        self._add(tr("Draw a Rectangle for Gradients…"), partial(self._draw, GRADIENTS))
-        self._menu.addSeparator()
-        self._add(tr("First Vertical Derivative (1VD)"), partial(self._run, "DZ"))
-        self._add(tr("Tilt Angle"), partial(self._run, "TILT"))
+        self._fill_raster_menu()
         iface.addCustomActionForLayerType(self._menu.menuAction(), "", RASTER_LAYER, True)
         self._point_menu = QMenu(NAME, iface.mainWindow())
         self._point_menu.setIcon(icon())
@@ -65,6 +64,9 @@ class LayerMenu:
         self._ready()
 
     def remove(self) -> None:
+        if self._dock is not None:
+            self._dock.remove()
+            sip.delete(self._dock)
         self._runner.stop()
         self._tool.leave()
         self._iface.currentLayerChanged.disconnect(self._show_for)
@@ -75,6 +77,27 @@ class LayerMenu:
         for menu in (self._menu, self._point_menu):
             self._iface.removeCustomActionForLayerType(menu.menuAction())
             sip.delete(menu)
+
+    def _fill_raster_menu(self) -> None:
+        registry = QgsApplication.processingRegistry()
+        daily = {text: name for text, name in DAILY.items() if registry.algorithmById(name)}
+        self._add(tr("Preview…"), self._preview)
+        self._menu.addSeparator()
+        self._add(tr("First Vertical Derivative (1VD)"), partial(self._run, "DZ"))
+        self._add(tr("Tilt Angle"), partial(self._run, "TILT"))
+        self._menu.addSeparator()
+        for text, algorithm in daily.items():
+            self._add(tr(text), partial(self._open, algorithm))
+        drawing = self._menu.addMenu(tr("Draw a Rectangle For"))
+        for text, algorithm in daily.items():
+            self._add(tr(text), partial(self._draw, algorithm), drawing)
+        self._menu.addSeparator()
+        self._add(tr("All Algorithms…"), lambda _: show_toolbox(self._iface))
+
+    def _preview(self, layer: QgsRasterLayer) -> None:
+        if self._dock is None:
+            self._dock = PreviewDock(self._iface, self._runner, self._tool)
+        self._dock.open(layer)
 
     def _show_for(self, layer: QgsMapLayer | None) -> None:
         """QGIS offers the menu on every vector layer, and it is of use only on points."""
@@ -87,7 +110,7 @@ class LayerMenu:
         def triggered() -> None:
             layer = self._iface.layerTreeView().currentLayer()
             if layer is not None and self._ready():
-                _insert_at_top(layer)
+                insert_at_top(layer)
                 act(layer)
 
         (menu or self._menu).addAction(text).triggered.connect(triggered)
@@ -101,7 +124,7 @@ class LayerMenu:
     def _open(self, algorithm: str, layer: QgsMapLayer, **more: object) -> None:
         import processing
 
-        dialog = processing.createAlgorithmDialog(algorithm, {**_input(layer), **more})
+        dialog = processing.createAlgorithmDialog(algorithm, {**input_of(layer), **more})
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._dialogs = [*(old for old in self._dialogs if not sip.isdeleted(old)), dialog]
         dialog.show()
@@ -109,38 +132,12 @@ class LayerMenu:
     def _draw(self, algorithm: str, layer: QgsRasterLayer) -> None:
         def drawn(rectangle: QgsRectangle) -> None:
             if not sip.isdeleted(layer):
-                extent = _extent(rectangle, self._iface.mapCanvas(), layer)
+                extent = extent_of(rectangle, self._iface.mapCanvas(), layer)
                 self._open(algorithm, layer, EXTENT=extent)
 
-        self._tool.ask(tr('Drag a rectangle over "{}". Esc cancels.').format(layer.name()), drawn)
+        self._tool.ask_over(layer, drawn)
 
     def _run(self, product: str, layer: QgsRasterLayer) -> None:
-        output = QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", QgsProject.instance())
-        self._runner.start(GRADIENTS, {**_input(layer), "Z_DOWN": True, product: output})
-
-
-def _insert_at_top(layer: QgsMapLayer) -> None:
-    """QGIS would put the next result just above its input, hidden under the earlier ones."""
-    project = QgsProject.instance()
-    top = QgsLayerTreeRegistryBridge.InsertionPoint(
-        project.layerTreeRoot().findLayer(layer).parent(), 0
-    )
-    project.layerTreeRegistryBridge().setLayerInsertionPoint(top)
-
-
-def _extent(
-    rectangle: QgsRectangle, canvas: QgsMapCanvas, layer: QgsRasterLayer
-) -> QgsReferencedRectangle:
-    """The dialog keeps only a CRS's code, so without one the layer's own coordinates are given."""
-    settings = canvas.mapSettings()
-    if layer.crs().isValid() and settings.destinationCrs().authid():
-        return QgsReferencedRectangle(rectangle, settings.destinationCrs())
-    return QgsReferencedRectangle(settings.mapToLayerCoordinates(layer, rectangle), layer.crs())
-
-
-def _input(layer: QgsMapLayer) -> dict[str, Any]:
-    """The layer, and the band of it that is on show."""
-    if not isinstance(layer, QgsRasterLayer):
-        return {"INPUT": layer.id()}
-    bands = layer.renderer().usesBands() if layer.renderer() else []
-    return {"INPUT": layer.id(), "BAND": bands[0] if len(bands) == 1 else 1}
+        self._runner.start(
+            GRADIENTS, {**input_of(layer), "Z_DOWN": True, product: temporary_output()}
+        )

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from qgis.core import Qgis, QgsRectangle
+from qgis.core import Qgis, QgsMapLayer, QgsRectangle
 from qgis.gui import QgisInterface, QgsMapTool, QgsMapToolExtent, QgsMessageBarItem
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QKeyEvent
 
+from ..algorithms.text import tr
 from .messages import show
 
 
@@ -23,7 +24,7 @@ class RectangleTool(QgsMapToolExtent):
         self.extentChanged.connect(self._drawn)
         self.deactivated.connect(self._hide_hint)
 
-    def ask(self, hint: str, then: Callable[[QgsRectangle], None]) -> None:
+    def ask_over(self, layer: QgsMapLayer, then: Callable[[QgsRectangle], None]) -> None:
         """Call `then` with the rectangle that the user drags, in the canvas's coordinates."""
         if self.canvas().mapTool() is not self:
             self._previous = self.canvas().mapTool()
@@ -31,7 +32,14 @@ class RectangleTool(QgsMapToolExtent):
         self.canvas().setMapTool(self)
         self.canvas().setFocus()
         self._hide_hint()
+        hint = tr('Drag a rectangle over "{}". Esc cancels.').format(layer.name())
         self._hint = show(self._iface, hint, Qgis.MessageLevel.Info)
+
+    def withdraw(self, then: Callable[[QgsRectangle], None]) -> None:
+        """Stop asking, if it is for this."""
+        if self._then == then:
+            self._then = None
+            self.leave()
 
     def leave(self) -> None:
         self.clearRubberBand()

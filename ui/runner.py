@@ -19,6 +19,7 @@ from qgis.gui import QgisInterface
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QEventLoop
 
+from ..algorithms.compat import add_to_history
 from .messages import show
 
 PATIENCE = 30  # seconds; a cancelled job ends within one
@@ -59,6 +60,7 @@ class Runner:
         algorithm = QgsApplication.processingRegistry().algorithmById(algorithm_id)
         context, feedback = QgsProcessingContext(), _Feedback()
         context.setProject(QgsProject.instance())
+        add_to_history(algorithm, parameters, context)
         task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, feedback)
         run = _Run(task, context, feedback)
         self._runs = [*(old for old in self._runs if not sip.isdeleted(old.task)), run]

@@ -19,10 +19,10 @@ from qgis.core import (
 from qgis.gui import QgsMapToolExtent
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QMenu
+from qgis.PyQt.QtWidgets import QDockWidget, QMenu
 from qgis.utils import iface
+from window_fixtures import idle, synthetic
 
-import build_zip
 from gestures import (
     add_raster,
     choose,
@@ -38,41 +38,6 @@ from gestures import (
 PROJECT = QgsProject.instance()
 
 
-@pytest.fixture(scope="module", autouse=True)
-def installed(tmp_path_factory):
-    import pyplugin_installer
-
-    archive = build_zip.build(tmp_path_factory.mktemp("dist"))
-    pyplugin_installer.instance().installFromZipFile(str(archive))
-    assert qgis.utils.isPluginLoaded("rectharm")
-
-
-@pytest.fixture(autouse=True)
-def clean_window():
-    yield
-    for dialog in dialogs():
-        dialog.close()
-    wait_until(idle)
-    iface.newProject(False)
-    iface.messageBar().clearWidgets()
-
-
-def synthetic(path, cells=64):
-    import processing
-
-    given = {"CELLS": cells, "CELL_SIZE": 100, "OUTPUT": str(path)}
-    return processing.run("rectharm:syntheticsurvey", given)["OUTPUT"]
-
-
-@pytest.fixture
-def layer(tmp_path):
-    return add_raster(synthetic(tmp_path / "in.tif"), "blanca")
-
-
-def idle():
-    return not QgsApplication.taskManager().countActiveTasks()
-
-
 def test_the_menu_is_not_on_lines_and_is_on_the_rasters_of_a_loaded_project(layer, tmp_path):
     lines = PROJECT.addMapLayer(QgsVectorLayer("LineString?crs=EPSG:32633", "lines", "memory"))
     assert context_menu(lines)[1] is None
@@ -80,7 +45,20 @@ def test_the_menu_is_not_on_lines_and_is_on_the_rasters_of_a_loaded_project(laye
     iface.newProject(False)
     PROJECT.read(str(tmp_path / "a.qgz"))
     _, submenu = context_menu(layer_named("blanca"))
-    assert len([action for action in submenu.actions() if action.text()]) == 6
+    entries = [action.text() for action in submenu.actions() if action.text()]
+    assert (entries[0], entries[-1]) == ("Preview…", "All Algorithms…")
+    assert len(entries) <= 9
+
+
+def test_the_last_entry_opens_the_toolbox_at_our_algorithms(layer):
+    dock = iface.mainWindow().findChild(QDockWidget, "ProcessingToolbox")
+    dock.searchBox.setText("buffer")
+    choose(layer, "All Algorithms")
+    current = dock.algorithmTree.currentIndex()
+    assert dock.isVisible()
+    assert current.data() == "Rectangular Harmonics"
+    assert dock.algorithmTree.isExpanded(current)
+    dock.hide()
 
 
 def test_one_click_products_arrive_styled_and_on_top(layer):
@@ -103,7 +81,7 @@ def test_a_drawn_rectangle_fills_the_dialog_in_and_cuts_the_result(layer, crs):
     PROJECT.setCrs(QgsCoordinateReferenceSystem(crs))
     iface.zoomToActiveLayer()
     before = iface.mapCanvas().mapTool()
-    choose(layer, "Draw a Rectangle to Continue")
+    choose(layer, "Draw a Rectangle", "Continue")
     assert "Drag a rectangle" in messages()
     centre = iface.mapCanvas().center()
     drag((centre.x() - 2000, centre.y() - 1000), (centre.x() + 1000, centre.y() + 1500))
@@ -122,7 +100,7 @@ def test_a_drawn_rectangle_fills_the_dialog_in_and_cuts_the_result(layer, crs):
 
 def test_escape_leaves_the_map_tool(layer):
     before = iface.mapCanvas().mapTool()
-    choose(layer, "Draw a Rectangle for Gradients")
+    choose(layer, "Draw a Rectangle", "Gradients")
     QTest.keyClick(iface.mapCanvas(), Qt.Key.Key_Escape)
     assert iface.mapCanvas().mapTool() is before
     assert not dialogs()
@@ -225,7 +203,7 @@ def test_two_hundred_runs_four_at_a_time_leak_nothing(tmp_path):
 def test_unloading_removes_everything_even_in_mid_run(layer):
     choose(layer, "Continue")
     choose(layer, "Tilt")
-    choose(layer, "Draw a Rectangle to Continue")
+    choose(layer, "Draw a Rectangle", "Continue")
     qgis.utils.unloadPlugin("rectharm")
     wait_until(idle)
     settle()

@@ -1,13 +1,16 @@
-"""Opens the real QGIS window with a clean profile, and runs in_window.py inside it."""
+"""Opens the real QGIS window with a clean profile, and runs the *in_window.py files inside it."""
 
 import headless
 from real_window import make_profile, run_in_window
+
+HERE = headless.ROOT / "tests" / "ui"
 
 
 def test_the_plugin_in_the_real_window(tmp_path):
     make_profile(tmp_path, None)
     arguments = [
-        str(headless.ROOT / "tests" / "ui" / "in_window.py"),
+        *(str(HERE / name) for name in ("in_window.py", "preview_in_window.py")),
+        "-pwindow_fixtures",
         "--noconftest",
         "--capture=sys",
         "--tb=short",
@@ -20,7 +23,7 @@ def test_the_plugin_in_the_real_window(tmp_path):
         f"--basetemp={tmp_path / 'work'}",
     ]
     status, output = run_in_window(
-        f"import pytest; raise SystemExit(pytest.main({arguments!r}))", tmp_path, []
+        f"import pytest; raise SystemExit(pytest.main({arguments!r}))", tmp_path, [HERE]
     )
     assert status == 0, output
     assert " passed" in output

@@ -1,0 +1,1 @@
+"""One fit, drawn again and again at the size of a screen."""

@@ -1,0 +1,51 @@
+"""The recipe that each choice's algorithm follows, and its gain against wavelength."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+
+from ..catalogue import FIELD, GRADIENTS
+from ..field import Field
+from ..filters.passes import Pass
+from ..filters.recipes import derivative_recipe, pass_recipe, regional_recipe
+from ..harmonics.gains import continuation
+from ..harmonics.grid import Array
+from ..harmonics.series import Wavenumbers
+from ..jobs.transforms import product_recipe
+from ..recipe import Recipe
+from .choices import Settings
+
+NOWHERE = Path()  # a preview writes nothing
+
+
+def recipe_for(settings: Settings) -> Recipe:
+    """It has one output, of one map."""
+    product = settings.product
+    if product == "FIELD":
+        return product_recipe({FIELD: NOWHERE}, settings.height, False, None)
+    if product == "FRACTIONAL":
+        return derivative_recipe(NOWHERE, settings.order, 0, 0.0, settings.lift, True, None)
+    if product == "RESIDUAL":
+        return regional_recipe(settings.regional, None, {"RESIDUAL": NOWHERE})
+    if product in GRADIENTS:
+        return product_recipe({GRADIENTS[product]: NOWHERE}, settings.lift, True, None)
+    return pass_recipe(_pass(settings), {"OUTPUT": NOWHERE})
+
+
+def radial_gain(settings: Settings, field: Field, radial: Array) -> Array:
+    """Its size. For a product of several derivatives, it is the gain of each along its own axis."""
+    k, product = Wavenumbers(radial, 0 * radial), settings.product
+    if product in ("LOW", "HIGH"):
+        return _pass(settings)(k)
+    moved = (field.damping or continuation(field.height))(k)
+    if product == "RESIDUAL":
+        return 1 - moved
+    order = {"FIELD": 0, "FRACTIONAL": settings.order, "DZZ": 2}.get(product, 1)
+    return np.asarray(moved * radial**order)
+
+
+def _pass(settings: Settings) -> Pass:
+    cut = settings.wavelength
+    return Pass(shortest=cut) if settings.product == "LOW" else Pass(longest=cut)

@@ -1,0 +1,142 @@
+"""A rectangle fitted once, and pictures of its products."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..blas import single_threaded
+from ..errors import RectharmError
+from ..field import Field, Fit, describe_damping, fit_survey
+from ..harmonics.grid import Array
+from ..harmonics.periodogram import radial_power
+from ..jobs.pipeline import check_settings
+from ..progress import SILENT, Progress
+from ..results import Kind
+from ..selection import Selection
+from ..stretch import stretch
+from ..survey import read_survey
+from .choices import Scale, Settings, scales
+from .recipes import radial_gain, recipe_for
+from .views import Screen, View, draft_view, exact_view
+
+COLOURS = 255  # a pixel's byte counts up the ramp, and is this where there is no data
+MAPS = 6  # as many as tilt holds at once, and room for the drafts
+GAIN_POINTS = 120
+Curve = list[tuple[float, float]]  # against wavelength in metres
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What a fit says of itself. A job with this `margin` fits the very same cells."""
+
+    margin: float | None
+    scales: dict[str, Scale]
+    spectrum: Curve
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A byte for each pixel, over the range `low` to `high`. No `pixels` if no data is on show."""
+
+    settings: Settings
+    screen: Screen
+    exact: bool
+    pixels: bytes
+    kind: Kind
+    unit: str
+    low: float
+    high: float
+    gain: Curve
+    notes: list[str]
+
+
+class Session:
+    """Call `open` and `draft` on one thread. `exact` may run on another beside it."""
+
+    def __init__(self) -> None:
+        self._fit: Fit | None = None
+        self._k = np.zeros(0)
+        self._views: tuple[Screen, View | None, View | None] | None = None
+
+    def open(self, selection: Selection, progress: Progress = SILENT) -> Summary:
+        self._fit = self._views = None
+        warnings: list[str] = []
+        progress = replace(progress, warn=warnings.append)
+        survey = read_survey(selection, 0.0, MAPS, progress.part(0, 0.05))
+        if selection.margin is None and survey.margin:
+            # The automatic margin grows with the height, and this one fit must serve them all.
+            selection = replace(selection, margin=float(math.floor(survey.margin)))
+            del survey, warnings[:]
+            survey = read_survey(selection, 0.0, MAPS, progress.part(0.05, 0.1))
+        fit = fit_survey(survey, progress.part(0.1, 0.9))
+        k, power = radial_power(fit.plain)
+        progress.advance(1)
+        self._fit, self._k = fit, np.geomspace(k[0], k[-1], GAIN_POINTS)
+        sliders = scales(survey.grid.cell, fit.plain.width)
+        return Summary(selection.margin, sliders, _curve(k, power), warnings)
+
+    @single_threaded()
+    def draft(self, settings: Settings, screen: Screen, progress: Progress = SILENT) -> Picture:
+        """Quick, once the first has been made for this screen."""
+        if not self._views or self._views[0] != screen:
+            exact = exact_view(self._fitted(), screen)
+            self._views = screen, exact, draft_view(exact, screen, progress) if exact else None
+        return self._picture(settings, screen, self._views[2], False, progress)
+
+    @single_threaded()
+    def exact(self, settings: Settings, screen: Screen, progress: Progress = SILENT) -> Picture:
+        """Each pixel from the value that the algorithm writes in the cell under it."""
+        views = self._views
+        view = views[1] if views and views[0] == screen else exact_view(self._fitted(), screen)
+        return self._picture(settings, screen, view, True, progress)
+
+    def _fitted(self) -> Fit:
+        if (fit := self._fit) is None:
+            raise RectharmError("Nothing is fitted. Choose an area first.")
+        return fit
+
+    def _picture(
+        self, settings: Settings, screen: Screen, view: View | None, exact: bool, progress: Progress
+    ) -> Picture:
+        notes: list[str] = []
+        recipe, progress = recipe_for(settings), replace(progress, warn=notes.append)
+        check_settings(recipe.height, recipe.noise, None)
+        fit = view.fit if view else self._fitted()
+        field = Field(fit, recipe.height, recipe.z_down, recipe.noise, progress)
+        recipe.review(field, progress)
+        if field.damping:
+            notes.append(describe_damping(field.damping, fit.survey.unit))
+        (output,) = recipe.outputs.values()
+        pixels, low, high = b"", 0.0, 1.0
+        if view:
+            values = output.maps[0].compute(field, progress)
+            # A draft has samples in the gaps too, which must not count towards its range.
+            low, high = stretch(values if exact else _on_show(values, view), output.kind)
+            pixels = _coloured(values, low, high).take(view.cells).tobytes()
+        else:
+            notes.append("The fitted area is out of view. Pan to it, or choose another area.")
+        unit = output.maps[0].unit(fit.survey.unit)
+        gain = _curve(self._k, radial_gain(settings, field, self._k))
+        return Picture(settings, screen, exact, pixels, output.kind, unit, low, high, gain, notes)
+
+
+def _on_show(values: Array, view: View) -> Array:
+    cells = view.cells[::4, ::4]
+    cells = cells[cells < values.size]
+    return values.take(cells) if cells.size else values
+
+
+def _coloured(values: Array, low: float, high: float) -> Array:
+    """A byte for each value, and one more for pixels with no data."""
+    steps = (values.ravel() - low) * (COLOURS / (high - low))
+    colours = np.full(values.size + 1, COLOURS, np.uint8)
+    colours[:-1] = np.fmin(np.fmax(steps, 0, out=steps), COLOURS - 1, out=steps)
+    return colours
+
+
+def _curve(k: Array, values: Array) -> Curve:
+    return list(zip((2 * np.pi / k).tolist(), values.tolist()))

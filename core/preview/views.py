@@ -1,0 +1,144 @@
+"""A fit cut down to what a screen shows of it: exactly, or as a quick draft."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from typing import cast
+
+import numpy as np
+from rasterio import Affine
+from scipy.interpolate import make_interp_spline
+
+from ..field import Fit
+from ..ground.frame import Axes, Frame
+from ..ground.placement import Placement, plain_globe
+from ..ground.warp import Positions
+from ..harmonics.gains import chain
+from ..harmonics.grid import Array, Grid, Shape, Window
+from ..harmonics.model import Model
+from ..harmonics.series import Gain
+from ..progress import Progress
+from ..raster.lattice import Lattice
+from ..raster.notation import parse_crs
+from .excerpt import Excerpt, truncated
+
+# The samples in a draft. Tilt, the dearest product, then takes some 60 ms on two cores.
+DRAFT_SAMPLES = 360_000
+AXIS_NODES = 16  # along each side of a draft; a CRS's north turns slowly
+
+
+@dataclass(frozen=True)
+class Screen:
+    """Pixels, whose corner (column, row) is at x = a·column + b·row + c, y = d·column + e·row + f.
+
+    `crs` is WKT. With none, the coordinates are the raster's own.
+    """
+
+    shape: Shape
+    transform: tuple[float, float, float, float, float, float]
+    crs: str | None = None
+
+
+@dataclass(frozen=True)
+class View:
+    """A fit whose wanted cells are on show, and for each pixel the index of its cell among them.
+
+    A pixel with no data has the index after the last.
+    """
+
+    fit: Fit
+    cells: Array
+
+
+def exact_view(fit: Fit, screen: Screen) -> View | None:
+    """The raster's own cells. None if no data is on the screen."""
+    survey, wanted = fit.survey, fit.survey.wanted
+    rows, cols = np.rint(_places(Placement(survey.lattice), screen))
+    shown = (rows >= wanted.row) & (rows < wanted.row + wanted.rows)
+    shown &= (cols >= wanted.col) & (cols < wanted.col + wanted.cols)
+    shown[shown] = np.isfinite(survey.grid.values[rows[shown].astype(int), cols[shown].astype(int)])
+    if not shown.any():
+        return None
+    window, cells = _indexed(rows[shown], cols[shown], shown)
+    return View(replace(fit, survey=replace(survey, wanted=window)), cells)
+
+
+def draft_view(exact: View, screen: Screen, progress: Progress) -> View:
+    """Samples of the fit's own plane, no more of them than can be redrawn at once."""
+    fit, survey, wanted = exact.fit, exact.fit.survey, exact.fit.survey.wanted
+    shown = exact.cells < wanted.rows * wanted.cols
+    rows, cols = (each[shown] for each in _places(survey.frame.placement, screen))
+    full = fit.model.series
+    series = truncated(full, math.sqrt((np.ptp(rows) + 1) * (np.ptp(cols) + 1) / DRAFT_SAMPLES))
+    steps = series.dy / full.dy, series.dx / full.dx
+    window, cells = _indexed(np.rint(rows / steps[0]), np.rint(cols / steps[1]), shown)
+    axes = _axes(fit, window, steps) if survey.frame.resampled_shape else survey.frame.axes(wanted)
+    excerpt = Excerpt(series, window, progress)
+    frame = _Samples(excerpt, window, series.dx, series.dy, axes, survey.frame.resampled_shape)
+    values = frame.evaluate(fit.model, chain(), window, progress)
+    sampled = replace(
+        survey,
+        grid=Grid(values, series.dx, series.dy),
+        wanted=Window(0, 0, *window.shape),
+        frame=cast(Frame, frame),
+    )
+    return View(replace(fit, survey=sampled), cells)
+
+
+@dataclass(frozen=True)
+class _Samples:
+    """As much of a frame as a `Field` uses, for one window of samples."""
+
+    excerpt: Excerpt
+    window: Window
+    dx: float
+    dy: float
+    directions: Axes
+    resampled_shape: Shape | None
+
+    def evaluate(self, model: Model, gain: Gain, at: Window, progress: Progress) -> Array:
+        values = self.excerpt.evaluate(gain, progress)
+        model.plane.gained(gain, model.width).add_to(values, self.window, self.dx, self.dy)
+        return values
+
+    def axes(self, at: Window) -> Axes:
+        return self.directions
+
+
+def _places(placement: Placement, screen: Screen) -> Array:
+    """The fractional row and column under each pixel."""
+    pixels = Lattice(screen.shape, Affine(*screen.transform), screen.crs)
+    positions = Positions(
+        lambda rows, cols: placement.cells(*pixels.centres(rows, cols), screen.crs),
+        (max(screen.shape[0], 2), max(screen.shape[1], 2)),
+    )
+    return positions(*(np.arange(n) for n in screen.shape))
+
+
+def _indexed(rows: Array, cols: Array, shown: Array) -> tuple[Window, Array]:
+    top, left = int(rows.min()), int(cols.min())
+    window = Window(top, left, int(rows.max()) - top + 1, int(cols.max()) - left + 1)
+    cells = np.full(shown.shape, window.rows * window.cols, np.intp)
+    cells[shown] = (rows - top) * window.cols + cols - left
+    return window, cells
+
+
+def _axes(fit: Fit, at: Window, steps: tuple[float, float]) -> Axes:
+    """The CRS's directions at the samples of a resampled frame."""
+    placement, crs = fit.survey.frame.placement, fit.survey.lattice.crs
+    nodes = [np.linspace(side.start, side.stop, AXIS_NODES) for side in at.slices]
+    down, across = (
+        make_interp_spline(along, np.eye(AXIS_NODES), 1)(np.arange(side.start, side.stop))
+        for along, side in zip(nodes, at.slices)
+    )
+    rows, cols = np.meshgrid(nodes[0] * steps[0], nodes[1] * steps[1], indexing="ij")
+    x, y = placement.lattice.centres(rows, cols)
+    if placement.centre:
+        y, x = plain_globe(parse_crs(crs or "metres")).cells(*placement.degrees(rows, cols))
+    east, north = placement.directions(x, y, crs, (fit.model.series.dx, fit.model.series.dy))
+    parts = [
+        (down @ np.nan_to_num(part) @ across.T).astype(np.float32)
+        for part in (*east, *north, placement.scale(rows, cols) + 0 * rows)
+    ]
+    return Axes((parts[0], parts[1]), (parts[2], parts[3]), parts[4])

@@ -1,0 +1,165 @@
+"""The preview dock, inside the real window."""
+
+import gc
+import threading
+
+import numpy as np
+import pytest
+import qgis.utils
+from osgeo import gdal
+from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsProject
+from qgis.PyQt import sip
+from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtWidgets import QDockWidget
+from qgis.utils import iface
+from window_fixtures import idle, synthetic
+
+from gestures import add_raster, choose, drag, preview, set_preview, settle, wait_until
+
+PROJECT, CANVAS = QgsProject.instance(), iface.mapCanvas()
+
+
+def the_dock():
+    return iface.mainWindow().findChild(QDockWidget, "RectharmPreview")
+
+
+def keep(dock):
+    before = set(PROJECT.mapLayers())
+    dock.panel.keep.click()
+    wait_until(lambda: set(PROJECT.mapLayers()) - before and idle())
+    (made,) = set(PROJECT.mapLayers()) - before
+    return PROJECT.mapLayer(made)
+
+
+def assert_shows(dock, made):
+    """Pixels hold the values that QGIS itself finds under them in the layer."""
+    wait_until(lambda: not dock.busy)
+    picture, seen = dock.picture, 0
+    pixels = np.frombuffer(picture.pixels, np.uint8).reshape(picture.screen.shape)
+    to_layer = QgsCoordinateTransform(CANVAS.mapSettings().destinationCrs(), made.crs(), PROJECT)
+    assert picture.exact
+    for row, col in np.random.default_rng(0).integers(pixels.shape, size=(300, 2)):
+        point = CANVAS.getCoordinateTransform().toMapCoordinatesF(col + 0.5, row + 0.5)
+        value, known = made.dataProvider().sample(to_layer.transform(point), 1)
+        assert known == (pixels[row, col] < 255)
+        if known:
+            share = np.clip((value - picture.low) / (picture.high - picture.low), 0, 1)
+            assert abs(255 * share - 0.5 - pixels[row, col]) < 0.51
+            seen += 1
+    assert seen > 10
+
+
+def test_keep_gives_what_is_previewed_for_every_product(layer):
+    from processing.core.ProcessingLog import ProcessingLog
+
+    dock = preview(layer, height=-60, lift=120, regional=900, wavelength=1500, order=0.7)
+    for index in range(dock.panel.product.count()):
+        dock.panel.product.setCurrentIndex(index)
+        made = keep(dock)
+        assert_shows(dock, made)
+        assert made.renderer().type() == "singlebandpseudocolor"
+    last = ProcessingLog.getLogEntries()[-1].text
+    assert last.startswith('processing.run("rectharm:regional"')
+    assert "'HEIGHT':900" in last
+
+
+def test_the_preview_lies_where_the_kept_layer_is_drawn_and_has_its_colours(layer):
+    dock = preview(layer, height=300)
+    keep(dock)
+
+    def colours():
+        settle(200)
+        wait_until(lambda: not (CANVAS.isDrawing() or dock.busy))
+        image = CANVAS.viewport().grab().toImage()
+        spots = np.random.default_rng(0).integers((image.width(), image.height()), size=(400, 2))
+        return np.array([QColor(image.pixel(*map(int, spot))).getRgb() for spot in spots])
+
+    previewed = colours()
+    dock.panel.shown.setChecked(False)
+    assert previewed.std() > 30
+    assert np.percentile(np.abs(colours() - previewed).max(axis=1), 85) <= 8
+
+
+def test_a_drawn_rectangle_in_degrees_on_a_turned_map_in_another_crs(tmp_path):
+    source, path = synthetic(tmp_path / "in.tif"), str(tmp_path / "degrees.tif")
+    gdal.Translate(path, source, outputSRS="EPSG:4326", outputBounds=[10, 61, 12, 60])
+    dock = preview(add_raster(path, "degrees"), "DX", lift=2000)
+    dock.panel.draw.click()
+    drag((10.4, 60.2), (11.7, 60.8))
+    wait_until(lambda: not dock.busy)
+    made = keep(dock)
+    assert made.width() < 50
+    PROJECT.setCrs(QgsCoordinateReferenceSystem("EPSG:32633"))
+    CANVAS.setRotation(25)
+    assert_shows(dock, made)
+    CANVAS.setRotation(0)
+
+
+def test_a_drag_ends_on_its_last_value_and_collects_only_on_the_main_thread(layer):
+    def note(phase, _):
+        collecting.add(threading.current_thread().name)
+
+    collecting = set()
+    gc.callbacks.append(note)
+    dock = preview(layer)
+    dial = dock.panel.dials["height"]
+    for step in range(100, 400, 5):
+        dial.slider.setValue(step)
+        settle(5)
+    wait_until(lambda: not dock.busy)
+    gc.callbacks.remove(note)
+    assert dock.picture.settings.height == dial.box.value() > 300
+    assert collecting == {"MainThread"}
+    assert gc.isenabled()
+
+
+def test_faults_are_said_in_the_dock_and_can_be_put_right(layer):
+    dock = preview(layer, height=-50_000)
+    assert "Choose less depth" in dock.panel.notes.text()
+    assert not dock.panel.keep.isEnabled()
+    assert dock.overlay.item.pixmap().isNull()
+    set_preview(dock, "FIELD", height=100)
+    assert dock.panel.keep.isEnabled()
+    layer.setCrs(QgsCoordinateReferenceSystem("EPSG:4326"))
+    wait_until(lambda: not dock.busy)
+    assert "is in degrees" in dock.panel.notes.text()
+
+
+def test_the_project_holds_nothing_of_it(layer, tmp_path):
+    preview(layer)
+    PROJECT.write(str(tmp_path / "a.qgs"))
+    assert PROJECT.count() == 1
+    assert "rectharmpreview" not in (tmp_path / "a.qgs").read_text().lower()
+
+
+@pytest.mark.parametrize("fitting", [True, False])
+@pytest.mark.parametrize("ending", ["cancel", "close", "remove", "new", "unload"])
+def test_ending_in_mid_work_leaves_nothing(layer, ending, fitting):
+    choose(layer, "Preview")
+    dock = the_dock()
+    wait_until(lambda: dock.picture)
+    item = dock.overlay.item
+    if fitting:
+        dock.panel.view.click()
+    else:
+        dock.panel.dials["height"].slider.setValue(333)
+    assert dock.busy
+    if ending == "unload":
+        qgis.utils.unloadPlugin("rectharm")
+        assert the_dock() is None
+        assert sip.isdeleted(item)
+        assert not [each for each in threading.enumerate() if "rectharm" in each.name]
+        iface.zoomFull()
+        assert qgis.utils.loadPlugin("rectharm")
+        assert qgis.utils.startPlugin("rectharm")
+    else:
+        {
+            "cancel": dock.panel.cancel.click,
+            "close": dock.close,
+            "remove": lambda: PROJECT.removeMapLayer(layer.id()),
+            "new": lambda: iface.newProject(False),
+        }[ending]()
+        wait_until(lambda: not dock.busy)
+        assert dock.overlay.item.pixmap().isNull()
+        assert dock.isVisible() == (ending == "cancel")
+    assert gc.isenabled()

@@ -1,0 +1,35 @@
+"""The algorithm that gives what the preview shows."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingFeedback, QgsProject
+
+from ...algorithms.arguments import Arguments
+from ...core.preview.choices import Settings
+from ...core.selection import Selection
+from ..inputs import temporary_output
+
+
+def run_for(settings: Settings) -> tuple[str, dict[str, Any]]:
+    """Its id, and its parameters other than those that say what to read."""
+    product, output = settings.product, temporary_output()
+    lifted = {"HEIGHT": settings.lift, "Z_DOWN": True}
+    runs: dict[str, tuple[str, dict[str, Any]]] = {
+        "FIELD": ("continue", {"HEIGHT": settings.height, "OUTPUT": output}),
+        "FRACTIONAL": ("derivative", {"VERTICAL": settings.order, **lifted, "OUTPUT": output}),
+        "LOW": ("passfilter", {"SHORTEST": settings.wavelength, "OUTPUT": output}),
+        "HIGH": ("passfilter", {"LONGEST": settings.wavelength, "OUTPUT": output}),
+        "RESIDUAL": ("regional", {"HEIGHT": settings.regional, "RESIDUAL": output}),
+    }
+    name, parameters = runs.get(product, ("gradients", {**lifted, product: output}))
+    return f"rectharm:{name}", parameters
+
+
+def selection_for(parameters: dict[str, Any]) -> Selection:
+    """What an algorithm reads, given these."""
+    algorithm = QgsApplication.processingRegistry().algorithmById("rectharm:continue")
+    context = QgsProcessingContext()
+    context.setProject(QgsProject.instance())
+    return Arguments(algorithm, parameters, context, QgsProcessingFeedback()).selection()

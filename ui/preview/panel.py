@@ -1,0 +1,156 @@
+"""The dock's widgets."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from qgis.PyQt.QtCore import QSignalBlocker, Qt, pyqtSignal
+from qgis.PyQt.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDoubleSpinBox,
+    QGridLayout,
+    QHBoxLayout,
+    QLabel,
+    QProgressBar,
+    QPushButton,
+    QSlider,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ...algorithms.text import tr
+from ...core.preview.choices import CHOICES, Scale, Settings
+from .plots import ColourBar, SpectrumPlot
+
+STEPS = 500
+HEIGHT = "Height (m; negative is down)"
+LABELS = {
+    "height": HEIGHT,
+    "order": "Vertical order",
+    "lift": HEIGHT,
+    "wavelength": "Wavelength of the cut (m)",
+    "regional": "Height of the regional (m)",
+}
+
+
+class Dial(QWidget):
+    """A slider, and a box that also takes numbers beyond its ends."""
+
+    changed = pyqtSignal()
+
+    def __init__(self, label: str) -> None:
+        super().__init__()
+        self._scale = Scale(0, 1, 0, 1)
+        self.slider, self.box = QSlider(Qt.Orientation.Horizontal), QDoubleSpinBox()
+        self.slider.setRange(0, STEPS)
+        self.slider.setAccessibleName(label)
+        self.box.setAccessibleName(label)
+        self.box.setKeyboardTracking(False)
+        self.box.setRange(-1e7, 1e7)
+        layout = QGridLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(QLabel(label), 0, 0)
+        layout.addWidget(self.box, 0, 1)
+        layout.addWidget(self.slider, 1, 0, 1, 2)
+        self.slider.valueChanged.connect(self._dragged)
+        self.box.valueChanged.connect(self._typed)
+
+    def span(self, scale: Scale, keep_value: bool) -> None:
+        self._scale = scale
+        with QSignalBlocker(self):
+            self.box.setSingleStep(float(f"{min(scale.knee, scale.high / 30):.1g}"))
+            self.box.setValue(self.box.value() if keep_value else scale.start)
+            self._typed()
+
+    def _dragged(self, step: int) -> None:
+        with QSignalBlocker(self.box):
+            self.box.setValue(self._scale.value(step / STEPS))
+        self.changed.emit()
+
+    def _typed(self) -> None:
+        with QSignalBlocker(self.slider):
+            self.slider.setValue(round(STEPS * self._scale.share(self.box.value())))
+        self.changed.emit()
+
+
+class Panel(QWidget):
+    changed = pyqtSignal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.title, self.notes, self.state = _plain(), _plain(), QLabel()
+        self.notes.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.whole = _button(tr("Whole Layer"), tr("Fit all of the layer."))
+        self.view = _button(tr("Current View"), tr("Fit what the map shows now."))
+        self.draw = _button(tr("Draw…"), tr("Fit a rectangle that you drag on the map."))
+        self.progress, self.cancel = QProgressBar(), QPushButton(tr("Cancel"))
+        self.progress.setFormat(tr("Fitting… %p%"))
+        self.product = QComboBox()
+        for key, choice in CHOICES.items():
+            self.product.addItem(tr(choice.label), key)
+        self.product.setMaxVisibleItems(len(CHOICES))
+        self.dials = {name: Dial(tr(label)) for name, label in LABELS.items()}
+        self.plot, self.bar = SpectrumPlot(), ColourBar()
+        self.shown = QCheckBox(tr("Show"))
+        self.shown.setToolTip(tr("Untick to see the layers under the preview."))
+        self.shown.setChecked(True)
+        self.keep = _button(tr("Keep"), tr("Run the algorithm, and add its result as a layer."))
+        self._lay_out()
+        for dial in self.dials.values():
+            dial.changed.connect(self.changed)
+        self.product.currentIndexChanged.connect(self._chosen)
+        self._chosen()
+
+    def settings(self) -> Settings:
+        product = self.product.currentData()
+        return Settings(product, **{n: self.dials[n].box.value() for n in CHOICES[product].sliders})
+
+    def span(self, scales: Mapping[str, Scale], keep_values: bool) -> None:
+        for name, dial in self.dials.items():
+            dial.span(scales[name], keep_values)
+
+    def set_stage(self, fitting: bool, fitted: bool) -> None:
+        self.progress.setValue(0)
+        for widget in (self.progress, self.cancel):
+            widget.setVisible(fitting)
+        for widget in (self.shown, *self.dials.values()):
+            widget.setEnabled(fitted)
+
+    def _chosen(self) -> None:
+        for name, dial in self.dials.items():
+            dial.setVisible(name in CHOICES[self.product.currentData()].sliders)
+        self.changed.emit()
+
+    def _lay_out(self) -> None:
+        layout = QVBoxLayout(self)
+        layout.addWidget(self.title)
+        layout.addLayout(_row(self.whole, self.view, self.draw))
+        layout.addLayout(_row(self.progress, self.cancel))
+        for widget in (self.product, *self.dials.values(), self.bar):
+            layout.addWidget(widget)
+        layout.addWidget(self.plot, 3)
+        layout.addLayout(_row(self.shown, self.state, self.keep))
+        layout.addWidget(self.notes, 1)
+
+
+def _plain() -> QLabel:
+    label = QLabel()
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    label.setWordWrap(True)
+    label.setMinimumWidth(1)  # or a long path would widen the dock
+    return label
+
+
+def _button(text: str, tip: str) -> QPushButton:
+    button = QPushButton(text)
+    button.setToolTip(tip)
+    return button
+
+
+def _row(*widgets: QWidget) -> QHBoxLayout:
+    row = QHBoxLayout()
+    for widget in widgets:
+        row.addWidget(widget)
+    return row
