@@ -23,7 +23,7 @@ LEAST_COARSE = 16  # cells along each side
 LARGEST = 4096  # cells along a tile's side: larger ones are no faster for each cell
 # One fit keeps about this many cores busy, and each further one at once needs this much to start.
 CORES_PER_TILE, MEMORY_PER_TILE = 1.5, 40 * MB
-# With a lower setting than BASE_MEMORY, arrays are kept to this much, and the log says so.
+# With a lower setting than BASE_MEMORY, arrays are kept to about this, and the log says so.
 LEAST_ARRAYS = 32 * MB
 
 
@@ -86,6 +86,8 @@ def lay_out(
         cells = sum(math.prod(t.grown(halo, halo).within(whole).shape) + 2e6 for t in tiles)
         return cells / min(cores, CORES_PER_TILE * min(layout.workers, len(tiles)))
 
+    if tight := allowed < BASE_MEMORY + LEAST_ARRAYS:
+        room = max(room, min(needed(TILE, 1), BASE_MEMORY))
     choices = [
         Layout(plan.rectangle.shape, max(steps), halo, (strides[0], strides[1]), workers)
         for workers in range(1, cores + 1)
@@ -98,9 +100,9 @@ def lay_out(
             f"than the {allowed / MB:,.0f} MB {whose}. Allow more, ask for fewer maps, or pick a "
             "smaller rectangle."
         )
-    if allowed < BASE_MEMORY + LEAST_ARRAYS:
+    if tight:
         progress.warn(
             f"Small tiles are used, but with its packages the job may still take "
-            f"{(BASE_MEMORY + LEAST_ARRAYS) / MB:.0f} MB, which is over the memory setting."
+            f"{(BASE_MEMORY + room) / MB:.0f} MB, which is over the memory allowed."
         )
     return min(choices, key=duration)

@@ -19,6 +19,8 @@ from ..raster.source import open_source
 from ..survey import Survey
 from .background import Background
 
+TAPERED = 0.75  # the outer share of the halo
+
 
 @dataclass(frozen=True)
 class Job:
@@ -50,7 +52,8 @@ def compute_tile(job: Job, tile: Window, progress: Progress = SILENT) -> list[Ar
         own = measure(plan.lattice)
         plan = replace(plan, footprint=replace(plan.footprint, dx=own.dx, dy=own.dy))
     survey = Survey.of(plan, plan.frame(job.background.frame), values)
-    field = Field(_fit(survey, job.background, progress), job.height, job.z_down, job.noise)
+    fit = _fit(survey, job.background, _tapers(window, whole, job.halo - job.reach), progress)
+    field = Field(fit, job.height, job.z_down, job.noise)
     inner = cells.moved(-wanted.row, -wanted.col).slices
     return [
         compute(field, progress)[plan.whole.flip][inner].astype(plan.result_type)
@@ -58,14 +61,33 @@ def compute_tile(job: Job, tile: Window, progress: Progress = SILENT) -> list[Ar
     ]
 
 
-def _fit(survey: Survey, background: Background, progress: Progress) -> Fit:
+def _fit(survey: Survey, background: Background, tapers: list[Array], progress: Progress) -> Fit:
     """The fit of what the background leaves, with the background behind it."""
     frame, grid, at = survey.frame, survey.grid, Window(0, 0, *survey.grid.shape)
     behind = partial(background.on, frame.placement)
     rest = frame.back(behind(chain(), frame.under(at)), at, progress)
     rest = np.subtract(grid.values, rest, out=rest).astype(grid.values.dtype, copy=False)
+    rest *= tapers[0][:, None]
+    rest *= tapers[1]
     if np.isnan(rest).all():
         rest[:] = 0
     plain = fit_grid(replace(grid, values=rest), progress, background.statistics.prior)
     model = frame.refit(plain, np.isfinite(rest), progress)
     return Fit(survey, model, background.statistics, behind)
+
+
+def _tapers(window: Window, whole: Plan, halo: int) -> list[Array]:
+    """Upright weights that fall to zero where the window cuts through the raster.
+
+    The guess beyond such a cut would hold long waves, which are the background's alone.
+    """
+    width, tapers = int(TAPERED * halo), []
+    rise = np.sin(np.pi / 2 * np.arange(width) / width) ** 2
+    for side, limit, turn in zip(window.slices, whole.window.slices, whole.whole.flip):
+        weights = np.ones(side.stop - side.start, np.float32)
+        if side.start > limit.start:
+            weights[:width] *= rise
+        if side.stop < limit.stop:
+            weights[-width:] *= rise[::-1]
+        tapers.append(weights[turn])
+    return tapers
