@@ -44,10 +44,13 @@ def run(command: list[object], folder: Path) -> tuple[list[float], float, float]
     )
 
 
-def through_qgis(algorithm: str, given: dict[str, object], folder: Path) -> list[float]:
-    """The seconds of a first and of a second run in a fresh QGIS, and the MB above its own."""
+def through_qgis(
+    algorithm: str, given: dict[str, object], folder: Path, once: bool = False
+) -> list[float]:
+    """The seconds of a first and any second run in a fresh QGIS, and the MB above its own."""
     script = Path(__file__).with_name("timed_run.py").resolve()
-    return run([sys.executable, script, algorithm, json.dumps(given)], folder)[0][-3:]
+    command = [sys.executable, script, algorithm, json.dumps(given), *["--once"] * once]
+    return run(command, folder)[0][once - 3 :]
 
 
 def main(folder: Path) -> None:
