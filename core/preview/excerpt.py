@@ -7,11 +7,9 @@ over the whole period, and the short ones, which a gain does not carry far, beco
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
 import numpy as np
-from scipy import fft
-from scipy.interpolate import make_interp_spline
+from scipy import fft, sparse
 
 from ..harmonics.grid import Array, Window
 from ..harmonics.series import Gain, Series, Wavenumbers
@@ -20,7 +18,7 @@ from ..progress import Progress
 # In samples: the shortest of the long waves, and the patch's rim. With these, the split costs
 # under 1% on closed-form fields.
 SPLIT, RIM = 32, 112
-NODES_APART = SPLIT // 4  # the long waves are summed this far apart, and interpolated between
+REACH = 4  # nodes on either side, from which the long waves are interpolated
 # The share of a truncated series's wavenumbers over which it fades, so that it does not ring.
 FADE = 0.25
 
@@ -65,30 +63,33 @@ class Excerpt:
 
 
 class _LongWaves:
+    """Summed on a coarse lattice and interpolated. Dense products would be slow inside QGIS."""
+
     def __init__(self, series: Series, share: Gain, at: Window) -> None:
-        rows, cols = (n // SPLIT + 1 for n in series.period)
-        low = replace(series, coefficients=_lowest(series, rows, cols))
-        k, kind = low.wavenumbers(), low.coefficients.dtype
-        real = low.coefficients.real.dtype
-        self._k = Wavenumbers(k.x.astype(real), k.y.astype(real))
-        self._terms = (low.coefficients * share(k) * np.where(k.x > 0, 2, 1)).astype(kind)
-        (down, to_rows), (across, to_cols) = _nodes(at.row, at.rows), _nodes(at.col, at.cols)
-        self._down = np.exp(-1j * series.dy * down[:, None] * k.y.T).astype(kind)
-        self._across = np.exp(1j * series.dx * k.x.T * across).astype(kind)
-        self._to_rows, self._to_cols = to_rows.astype(real), to_cols.T.astype(real)
+        orders = [n // SPLIT + 1 for n in series.period]
+        rows, cols = (2 * fft.next_fast_len(order, True) for order in orders)
+        east, north = series.lengths
+        self._series = Series(_lowest(series, *orders), (rows, cols), east / cols, north / rows)
+        self._series.coefficients[:] *= share(self._series.wavenumbers())
+        top, self._down = _between((at.row + np.arange(at.rows)) * rows / series.period[0])
+        left, self._across = _between((at.col + np.arange(at.cols)) * cols / series.period[1])
+        self._at = Window(top, left, self._down.shape[1], self._across.shape[1])
 
     def evaluate(self, gain: Gain) -> Array:
-        terms = np.multiply(self._terms, gain(self._k), dtype=self._terms.dtype)
-        terms[np.abs(terms) < 1e-25] = 0  # denormal numbers would slow the products manyfold
-        nodes = (self._down @ terms @ self._across).real.copy()
-        return np.asarray(self._to_rows @ nodes @ self._to_cols)
+        return np.asarray(self._down @ (self._across @ self._series.evaluate(self._at, gain).T).T)
 
 
-def _nodes(first: int, count: int) -> tuple[Array, Array]:
-    """Places along a side, and the matrix that interpolates from them to all of its cells."""
-    nodes = first + NODES_APART * np.arange(-3.0, count // NODES_APART + 4)
-    matrix = make_interp_spline(nodes, np.eye(len(nodes)), 5)(first + np.arange(count))
-    return nodes, np.where(np.abs(matrix) < 1e-9, 0, matrix)
+def _between(places: Array) -> tuple[int, sparse.csr_matrix]:
+    """The first node that these rising places need, and Lagrange's weights from there on."""
+    below, offsets = np.floor(places).astype(int), range(1 - REACH, 1 + REACH)
+    weights = [
+        math.prod((places - below - other) / (own - other) for other in offsets if other != own)
+        for own in offsets
+    ]
+    nodes = (below - below[0])[:, None] + np.arange(2 * REACH)
+    starts = 2 * REACH * np.arange(len(places) + 1)
+    entries = np.array(weights, np.float32).T.ravel(), nodes.ravel(), starts
+    return int(below[0]) + offsets[0], sparse.csr_matrix(entries)
 
 
 def _lowest(series: Series, rows: int, cols: int) -> Array:

@@ -23,8 +23,8 @@ from ..raster.lattice import Lattice
 from ..raster.notation import parse_crs
 from .excerpt import Excerpt, truncated
 
-# The samples in a draft. Tilt, the dearest product, then takes some 60 ms on two cores.
-DRAFT_SAMPLES = 360_000
+# The samples in a draft. Tilt, the dearest product, then takes some 30 ms on one core.
+DRAFT_SAMPLES = 300_000
 AXIS_NODES = 16  # along each side of a draft; a CRS's north turns slowly
 
 

@@ -23,7 +23,9 @@ def test_the_plugin_in_the_real_window(tmp_path):
         f"--basetemp={tmp_path / 'work'}",
     ]
     status, output = run_in_window(
-        f"import pytest; raise SystemExit(pytest.main({arguments!r}))", tmp_path, [HERE]
+        f"import pytest; raise SystemExit(pytest.main({arguments!r}))",
+        tmp_path,
+        [HERE, headless.ROOT / "scripts"],
     )
     assert status == 0, output
     assert " passed" in output

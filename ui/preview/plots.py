@@ -14,7 +14,7 @@ from ...algorithms.text import tr
 if TYPE_CHECKING:
     from ...core.preview.session import Curve, Picture
 
-ON_LIGHT, ON_DARK = "#c2410c", "#fdba74"  # the gain's colour
+ON_LIGHT, ON_DARK = ("#1a1a1a", "#c2410c"), ("#e0e0e0", "#fdba74")  # for text, and for the gain
 LEFT, MIDDLE, RIGHT = (
     Qt.AlignmentFlag.AlignLeft,
     Qt.AlignmentFlag.AlignHCenter,
@@ -40,7 +40,7 @@ class SpectrumPlot(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         if len(self.spectrum) < 2:
             return
-        line, ink = self.fontMetrics().height(), self.palette().color(QPalette.ColorRole.WindowText)
+        line, (ink, accent) = self.fontMetrics().height(), _inks(self)
         box = QRectF(self.rect()).adjusted(1, line + 3, -1, -2 * line - 3)
         logs = [(wave, math.log10(max(power, 1e-300))) for wave, power in self.spectrum]
         low, high = min(log for _, log in logs), max(log for _, log in logs)
@@ -53,9 +53,9 @@ class SpectrumPlot(QWidget):
             painter.drawText(QRectF(self.rect()), LEFT, decades)
             if self.gain:
                 peak = max(gain for _, gain in self.gain)
-                painter.setPen(QPen(QColor(ON_DARK if ink.lightness() > 128 else ON_LIGHT), 2))
+                painter.setPen(QPen(accent, 2))
                 painter.drawPolyline(self._line(self.gain, 0, peak, box))
-                painter.drawText(QRectF(self.rect()), RIGHT, tr("Gain (0 to {:.2g})").format(peak))
+                painter.drawText(QRectF(self.rect()), RIGHT, tr("Gain (0 to {:.3g})").format(peak))
 
     def _axes(self, painter: QPainter, box: QRectF, ink: QColor) -> None:
         faint, line = QColor(ink.red(), ink.green(), ink.blue(), 60), self.fontMetrics().height()
@@ -114,6 +114,12 @@ class ColourBar(QWidget):
         half = QRectF(0, 0, self.width(), self.height() / 2 - 1)
         with QPainter(self) as painter:
             painter.drawImage(half, self._strip)
-            painter.setPen(self.palette().color(QPalette.ColorRole.WindowText))
+            painter.setPen(_inks(self)[0])
             for side, label in zip((LEFT, MIDDLE, RIGHT), self.labels):
                 painter.drawText(half.translated(0, half.height() + 2), side, label)
+
+
+def _inks(widget: QWidget) -> list[QColor]:
+    """By the background, since QGIS's dark themes give a plain widget a dark colour for text."""
+    dark = widget.palette().color(QPalette.ColorRole.Window).lightness() < 128
+    return [QColor(name) for name in (ON_DARK if dark else ON_LIGHT)]
