@@ -22,7 +22,8 @@ def algorithms() -> Iterator[type[Algorithm]]:
     for file in pkgutil.iter_modules(toolbox.__path__):
         module = importlib.import_module(f"{toolbox.__name__}.{file.name}")
         for _, found in inspect.getmembers(module, inspect.isclass):
-            if found.__module__ == module.__name__ and hasattr(found, "ID"):
+            own = found.__module__ == module.__name__
+            if own and issubclass(found, Algorithm) and hasattr(found, "ID"):
                 yield found
 
 

@@ -26,10 +26,13 @@ SIDE, REPEATS = 4096, 3
 
 def terrain(side: int) -> np.ndarray:
     """A rough field with a realistic spectrum."""
-    period = fft.next_fast_len(side + 256, real=True)
+    return repeating(fft.next_fast_len(side + 256, real=True))[:side, :side]
+
+
+def repeating(period: int) -> np.ndarray:
     k = 2 * np.pi * np.hypot(fft.fftfreq(period)[:, None], fft.rfftfreq(period)) + 1e-3
     sources = fft.rfft2(np.random.default_rng(0).normal(size=(period, period)))
-    return fft.irfft2(sources * np.exp(-3 * k) / k**1.3)[:side, :side].astype("float32")
+    return fft.irfft2(sources * np.exp(-3 * k) / k**1.3).astype("float32")
 
 
 def run(command: list[object], folder: Path) -> tuple[list[float], float, float]:

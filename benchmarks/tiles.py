@@ -15,15 +15,15 @@ import headless
 headless.load_package()
 
 from rasters import LOCAL, centred  # noqa: E402
-from speed import terrain, through_qgis  # noqa: E402
+from speed import repeating, through_qgis  # noqa: E402
 
-LARGEST, HEIGHT, PATTERN = 30_000, 2000, 4096
+LARGEST, HEIGHT, PATTERN = 30_000, 2000, 5000
 DISK = 1.1 * LARGEST**2 * 4 * (1 + 4 / 3)  # bytes: the input, and the result with its overviews
 
 
 def store(path: Path, side: int, pattern: np.ndarray) -> Path:
-    """The rough pattern, mirrored over and over, on a swell as wide as the grid."""
-    folded = np.abs((np.arange(side) + PATTERN - 1) % (2 * PATTERN - 2) - (PATTERN - 1))
+    """The rough pattern, repeated over and over, on a swell as wide as the grid."""
+    folded = np.arange(side) % PATTERN
     swell = (2 * pattern.std() * np.sin(np.arange(side) * 5 / side + 1)).astype("float32")
     cells = centred((side, side))
     with rasterio.open(path, "w", "GTiff", side, side, 1, LOCAL, cells, "float32", tiled=True) as f:
@@ -39,7 +39,7 @@ def store(path: Path, side: int, pattern: np.ndarray) -> Path:
 def main(folder: Path) -> None:
     if (free := shutil.disk_usage(folder).free) < DISK:
         sys.exit(f"This needs {DISK / 1e9:.0f} GB in {folder}, and {free / 1e9:.0f} GB is free.")
-    pattern = terrain(PATTERN)
+    pattern = repeating(PATTERN)
     print("| Cells | `MEMORY` | Seconds | ns per cell | Peak MB | Against the run in memory |")
     print("| --- " * 6 + "|")
     for side, settings in ((4096, [None]), (8192, [None, 512]), (LARGEST, [1800])):

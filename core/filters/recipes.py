@@ -203,7 +203,7 @@ def _derivative(
 ) -> Array:
     sign = 1 if field.z_down else (-1) ** int(vertical)
     field = field.through(lambda k: sign * k.radial**vertical, vertical)
-    total = np.zeros((), np.float32)
+    total: Array = np.zeros((), np.float32)
     for east in range(horizontal + 1):
         north = horizontal - east
         weight = math.comb(horizontal, east) * math.sin(azimuth) ** east

@@ -11,6 +11,8 @@ from rectharm import core
 from rectharm.core import Rectangle, RectharmError, Selection, Source
 from rectharm.core.catalogue import GRADIENTS
 from rectharm.core.cli import main
+from rectharm.core.plan import plan_reading
+from rectharm.core.raster.source import open_source
 
 from fields import CROWDED, ISOLATED, centres, misfit, ragged
 from rasters import CELLS, LOCAL, centred, read, sample_values, write
@@ -92,9 +94,7 @@ def test_only_the_window_is_read(jobs, small, tmp_path):
     )
     part = jobs.up(vast, rectangle=Rectangle(500e3, -504e3, 505e3, -500e3))
     assert misfit(part, jobs.up(small)) < 0.05
-    with pytest.raises(
-        RectharmError, match=r"needs about [\d,]+ MB.* MB is free.*smaller rectangle"
-    ):
+    with pytest.raises(RectharmError, match=r"needs [\d,]+ MB of disk.* smaller rectangle"):
         jobs.up(vast)
 
 
@@ -102,9 +102,9 @@ def test_the_memory_estimate_bounds_what_is_used(tmp_path):
     source = Source(tmp_path / "in.tif")
     core.write_synthetic(source.path, cells=1500)
     outputs = {key: tmp_path / f"{key}.tif" for key in ("DX", "DZZ", "TILT")}
-    with pytest.raises(RectharmError, match="10 MB the memory setting allows") as refusal:
-        core.gradient_rasters(Selection(source, memory=10), outputs)
-    estimate = int(re.search(r"about (\d+) MB", str(refusal.value))[1])
+    with open_source(source) as dataset:
+        plan = plan_reading(dataset, Selection(source), 0, 0, core.Progress())
+    estimate = plan.bytes_needed(plan.frame(), 5) / 2**20
     tracemalloc.start()
     core.gradient_rasters(Selection(source, memory=estimate + 1), outputs)
     peak = tracemalloc.get_traced_memory()[1] / 2**20

@@ -174,7 +174,10 @@ def test_a_job_beyond_a_memory_cap_is_refused_and_one_within_it_runs(tmp_path):
         pass
     code = """used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (used + 900 * 2**20,) * 2); sys.exit(main())"""
-    done = in_child(code, "continue", tmp_path / "big.tif", tmp_path / "a.tif", "--height", 1)
-    assert "MB is free for it. Pick a smaller rectangle" in done.stderr
+    job = "continue", tmp_path / "big.tif", tmp_path / "a.tif", "--height", 1
+    done = in_child(code, *job, "--error", tmp_path / "b.tif")
+    assert "MB is free for it. An error map cannot be made in tiles. Pick a" in done.stderr
+    done = in_child(code, *job)
+    assert " tiles of up to " in done.stderr
     small = write(tmp_path / "small.tif")
     assert in_child(code, "continue", small, tmp_path / "a.tif", "--height", 1).returncode == 0
