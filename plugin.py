@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import sys
 from typing import TYPE_CHECKING
 
 from qgis.core import QgsApplication
 
+from .algorithms import toolbox
 from .algorithms.provider import Provider
 from .ui.styles import apply_style
 
@@ -39,3 +41,6 @@ class Plugin:
         if self.provider:
             QgsApplication.processingRegistry().removeProvider(self.provider)
         self.menu = self.provider = None
+        # QGIS drops only what import statements loaded, so these would outlive an upgrade.
+        for name in [name for name in sys.modules if name.startswith(f"{toolbox.__name__}.")]:
+            del sys.modules[name]

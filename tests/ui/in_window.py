@@ -214,7 +214,8 @@ def test_unloading_removes_everything_even_in_mid_run(layer):
     assert not iface.mapCanvas().findChildren(QgsMapToolExtent)
     assert not [m for m in iface.mainWindow().findChildren(QMenu) if "Harmonics" in m.title()]
     left = [module for name, module in sys.modules.items() if name.startswith("rectharm")]
-    assert all(hasattr(module, "__path__") for module in left)  # bare packages hold no code
+    # Bare packages hold no code.
+    assert not [each.__name__ for each in left if not hasattr(each, "__path__")]
 
     assert qgis.utils.loadPlugin("rectharm")
     assert qgis.utils.startPlugin("rectharm")
