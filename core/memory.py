@@ -10,12 +10,15 @@ from contextlib import suppress
 from pathlib import Path
 
 from .errors import RectharmError
+from .threads import core_count
 
 MB = 1 << 20
 # The rest of what is free is left to QGIS and to the estimate's own error.
 SAFE_SHARE = 0.8
 # Assumed where the system does not say.
 FALLBACK = 4096 * MB
+# Address space that a thread reserves without using it: its heap, its stack and a BLAS buffer.
+RESERVED = 200 * MB
 
 
 def allowed_memory(allowed_mb: float | None) -> float:
@@ -46,6 +49,11 @@ def free_memory() -> int:
     return FALLBACK
 
 
+def is_capped() -> bool:
+    """Whether a `ulimit` counts what threads have only reserved."""
+    return _number("/proc/self/limits", r"Max (?:address space|data size)\s+(\d+)") is not None
+
+
 def _linux_caps() -> list[int]:
     """The room under `ulimit -v`, `ulimit -d` and a control group's limit."""
     pairs = [
@@ -55,9 +63,13 @@ def _linux_caps() -> list[int]:
         )
         for limit, used in (("address space", "VmSize"), ("data size", "VmData"))
     ]
-    for folder, limit, used in _control_groups():
-        pairs.append((_number(folder / limit, r"^(\d+)"), _number(folder / "memory.stat", used)))
-    return [limit - (used or 0) for limit, used in pairs if limit is not None]
+    # OpenBLAS waits for ever if it cannot reserve its buffers, so they are left plenty of room.
+    rooms = [limit - (used or 0) for limit, used in pairs if limit is not None]
+    rooms = [max(room - RESERVED * (core_count() + 1), room // 3) for room in rooms]
+    for folder, name, pattern in _control_groups():
+        if (limit := _number(folder / name, r"^(\d+)")) is not None:
+            rooms.append(limit - (_number(folder / "memory.stat", pattern) or 0))
+    return rooms
 
 
 def _control_groups() -> list[tuple[Path, str, str]]:

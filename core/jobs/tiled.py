@@ -14,6 +14,7 @@ from rasterio.io import DatasetReader
 from ..errors import RectharmError
 from ..field import Field
 from ..harmonics.grid import Array, Window
+from ..memory import is_capped
 from ..plan import FEWEST_CELLS, Plan, too_few
 from ..progress import Progress
 from ..raster.source import open_source
@@ -63,7 +64,7 @@ def follow_in_tiles(
             layout = lay_out(*needs, 1, progress, ON_CLUSTER)
             executor = stack.enter_context(connected(selection.scheduler))
         else:
-            layout = lay_out(*needs, core_count(), progress)
+            layout = lay_out(*needs, 1 if is_capped() else core_count(), progress)
             executor = partial(on_threads, layout.workers)
         plan.announce(frame, progress)
         progress.info(

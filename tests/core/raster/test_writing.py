@@ -29,7 +29,9 @@ def in_child(code, *arguments):
     start = "import headless, sys; headless.load_package(); from rectharm import core\n"
     start += "from rectharm.core.cli import main; import os, resource, signal\n"
     command = [sys.executable, "-c", start + code, *map(str, arguments)]
-    return subprocess.run(command, cwd=headless.ROOT / "scripts", capture_output=True, text=True)
+    return subprocess.run(
+        command, cwd=headless.ROOT / "scripts", capture_output=True, text=True, timeout=120
+    )
 
 
 @pytest.mark.parametrize("ending", DRIVERS)
@@ -163,8 +165,8 @@ def test_a_job_beyond_a_memory_cap_is_refused_and_one_within_it_runs(tmp_path):
         tmp_path / "big.tif",
         "w",
         "GTiff",
-        6000,
-        6000,
+        3000,
+        3000,
         1,
         "EPSG:32633",
         CELLS,
@@ -178,6 +180,6 @@ resource.setrlimit(resource.RLIMIT_AS, (used + 900 * 2**20,) * 2); sys.exit(main
     done = in_child(code, *job, "--error", tmp_path / "b.tif")
     assert "MB is free for it. An error map cannot be made in tiles. Pick a" in done.stderr
     done = in_child(code, *job)
-    assert " tiles of up to " in done.stderr
+    assert (" tiles of up to " in done.stderr, done.returncode) == (True, 0)
     small = write(tmp_path / "small.tif")
     assert in_child(code, "continue", small, tmp_path / "a.tif", "--height", 1).returncode == 0
