@@ -17,8 +17,9 @@ from ..layers.constants import MGAL, G
 from ..progress import Progress
 from ..recipe import Map, Output, Recipe
 from .blending import NEGLIGIBLE, blend
-from .directions import Magnetism
-from .reduction import Reduction
+from .directions import Directions, Magnetism
+from .reduction import Direction, Reduction
+from .refit import with_sources
 from .review import review
 
 CM = 1e-7  # μ0 / 4π, in T·m/A
@@ -28,7 +29,8 @@ TESLAS = {
     **dict.fromkeys(("ut", "\u00b5t", "\u03bct", "microtesla"), 1e-6),
     **dict.fromkeys(("t", "tesla"), 1.0),
 }
-ARRAYS = 12  # the directions, their weights and the sum, besides each transform
+ARRAYS = 17  # the second fit, the directions, their weights and the sum, besides each transform
+REFIT = 0.6  # its share of a map's progress
 
 
 def reduction_recipe(
@@ -36,7 +38,7 @@ def reduction_recipe(
 ) -> Recipe:
     magnetism.check()
     words = f"reduced to the {'equator' if to_equator else 'pole'}"
-    band = Map(words, partial(_reduced, magnetism, to_equator))
+    band = Map(words, partial(_reduction, magnetism, to_equator))
     reviewed = partial(review, magnetism, to_equator)
     return Recipe(
         {"OUTPUT": Output(path, "field", [band])}, noise=noise, review=reviewed, arrays=ARRAYS
@@ -77,8 +79,29 @@ def _milligals(unit: str) -> str:
 def _pseudogravity(magnetism: Magnetism, ratio: float, field: Field, progress: Progress) -> Array:
     """Poisson's relation: G ratio / Cm times the vertical integral of the anomaly at the pole."""
     teslas = TESLAS.get(field.fit.survey.unit.strip().lower(), TESLAS["nt"])
+    field = _refitted(magnetism, field, progress.part(0, REFIT))
     integral = field.through(vertical_integral(up=False), -1)
-    return _reduced(magnetism, False, integral, progress) * (G * ratio / CM * teslas / MGAL)
+    reduced = _reduced(magnetism, False, integral, progress.part(REFIT, 1))
+    return reduced * (G * ratio / CM * teslas / MGAL)
+
+
+def _reduction(magnetism: Magnetism, to_equator: bool, field: Field, progress: Progress) -> Array:
+    field = _refitted(magnetism, field, progress.part(0, REFIT))
+    return _reduced(magnetism, to_equator, field, progress.part(REFIT, 1))
+
+
+def _refitted(magnetism: Magnetism, field: Field, progress: Progress) -> Field:
+    geography = geography_of(field.fit.survey)
+    earth = magnetism.field(geography)
+    rocks = magnetism.remanence(geography) or earth
+    fit = with_sources(field.fit, _central(earth), _central(rocks), progress)
+    return field if fit is field.fit else Field(fit, field.height, field.z_down, field.noise)
+
+
+def _central(directions: Directions) -> Direction:
+    return Direction(
+        *(float(np.broadcast_to(a, (3, 3))[1, 1]) for a in directions.in_frame((3, 3)))
+    )
 
 
 def _reduced(magnetism: Magnetism, to_equator: bool, field: Field, progress: Progress) -> Array:

@@ -16,8 +16,8 @@ from ..harmonics.series import Wavenumbers
 # The sine of the least inclination: it keeps 0 / 0 away, and is finer than any field is known.
 LEVEL = 1e-4
 # The guess beyond the edges is wrong by about EDGE / (k · width) of a wave's amplitude. On dipoles
-# at 15°, less suits sources under the grid and more suits those around it, each only a little.
-EDGE = 0.3
+# at 15°, 0.3 triples the error of deep sources under the grid, and does not help those around it.
+EDGE = 0.1
 AZIMUTHS = 360  # over half a turn, for averages
 
 

@@ -14,8 +14,8 @@ from .directions import Directions, Magnetism
 from .igrf import read_date
 from .reduction import Direction, Reduction
 
-# Degrees of inclination. At 15, dipoles around a grid spoil a third of the result or more. At 5,
-# even those well inside it come out more than a tenth wrong.
+# Degrees of inclination. At 15, dipoles around a grid spoil about a quarter of the result. At 0,
+# even those well inside it come out a tenth wrong.
 LOW, FLAT = 20.0, 8.0
 # Degrees by which true north may turn across a survey that is given one declination.
 MOST_TURN = 10.0

@@ -8,7 +8,7 @@ from dipoles import UNDER, shape_error
 from fields import centres
 from rasters import LOCAL, centred, read, write
 
-X, Y = centres((100, 100))
+X, Y = centres((70, 70))
 FIELD = {"INCLINATION": -50, "DECLINATION": 12}
 
 
@@ -25,9 +25,9 @@ def run(processing, tmp_path):
 @pytest.mark.parametrize(
     ("name", "more", "truth", "within"),
     [
-        ("reducetopole", {}, UNDER(X, Y), 0.02),
-        ("reducetoequator", {}, UNDER(X, Y, (0, 12)), 0.03),
-        ("pseudogravity", {"RATIO": 30}, UNDER.gravity(X, Y, 30), 0.15),
+        ("reducetopole", {}, UNDER(X, Y), 0.01),
+        ("reducetoequator", {}, UNDER(X, Y, (0, 12)), 0.01),
+        ("pseudogravity", {"RATIO": 30}, UNDER.gravity(X, Y, 30), 0.05),
     ],
 )
 def test_two_angles_are_enough(run, name, more, truth, within):
@@ -38,13 +38,13 @@ def test_two_angles_are_enough(run, name, more, truth, within):
 def test_remanence(run):
     rocks = {"REMANENT_INCLINATION": 70, "REMANENT_DECLINATION": 200}
     result = run("reducetopole", UNDER(X, Y, (-50, 12), (70, 200)), **FIELD, **rocks)
-    assert shape_error(read(result), UNDER(X, Y)) < 0.02
+    assert shape_error(read(result), UNDER(X, Y)) < 0.01
 
 
 def test_a_date_gives_the_angles(run):
     pytest.importorskip("ppigrf")
     result = run("reducetopole", UNDER(X, Y, (72.7, 0)), DATE="2000-01-01")
-    assert shape_error(read(result), UNDER(X, Y)) < 0.02
+    assert shape_error(read(result), UNDER(X, Y)) < 0.01
     with rasterio.open(result) as file:
         assert "2000-01-01" in file.tags().values()
 

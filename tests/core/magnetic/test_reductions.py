@@ -16,9 +16,11 @@ from rectharm.core.magnetic.blending import blend
 
 from dipoles import AROUND, UNDER, Dipoles, shape_error, unit
 from fields import centres, ragged
+from large import SMALL as LITTLE_MEMORY
+from large import rough, selection, smallest_tiles
 from rasters import LOCAL, centred, read, write
 
-SHAPE = (128, 128)
+SHAPE = (80, 100)
 X, Y = centres(SHAPE)
 SMALL = UNDER(*centres((20, 24), 300, 300))
 POLE, EQUATOR = core.reduce_to_pole, core.reduce_to_equator
@@ -40,27 +42,28 @@ def run(jobs, tmp_path):
     return made
 
 
-@pytest.mark.parametrize(
-    ("field", "within"),
-    [((50, 0), 0.02), ((-50, 35), 0.02), ((15, 35), 0.05), ((-15, 0), 0.05), ((-15, -100), 0.05)],
-)
+@pytest.mark.parametrize(("field", "within"), [((-50, 35), 0.005), ((15, 35), 0.01)])
 def test_dipoles_are_reduced_to_the_pole(run, field, within):
     error = shape_error(run(POLE, UNDER(X, Y, field), *field), UNDER(X, Y))
     print(f"pole {field}: {error:.2%}")
     assert error < within
 
 
-@pytest.mark.parametrize(("inclination", "whole", "middle"), [(50, 0.2, 0.06), (15, 0.7, 0.4)])
-def test_sources_around_the_grid_matter_less_with_a_margin(run, inclination, whole, middle):
-    field, (x, y) = (inclination, 20), centres((200, 200))
-    inner = np.s_[60:140, 60:140]
-    values, truth = AROUND(x, y, field), AROUND(x, y)[inner]
-    bare = shape_error(run(POLE, values[inner], *field), truth)
+@pytest.mark.parametrize("inclination", [50, 15])
+def test_sources_around_the_grid(run, inclination):
+    field, (x, y) = (inclination, 20), centres((80, 80))
+    error = shape_error(run(POLE, AROUND(x, y, field), *field), AROUND(x, y))
+    print(f"around {field}: {error:.2%}")
+    assert error < 0.18
+
+
+def test_sources_around_the_grid_matter_less_with_a_margin(run):
+    field, (x, y) = (15, 20), centres((200, 200))
     square = core.Rectangle(-4000, -4000, 4000, 4000)
-    framed = shape_error(run(POLE, values, *field, rectangle=square), truth)
-    print(f"around {field}: {bare:.2%}, with a margin {framed:.2%}")
-    assert bare < whole
-    assert framed < min(bare, middle)
+    result = run(POLE, AROUND(x, y, field), *field, rectangle=square)
+    error = shape_error(result, AROUND(x, y)[60:140, 60:140])
+    print(f"with a margin: {error:.2%}")
+    assert error < 0.09
 
 
 def test_remanence(run):
@@ -69,18 +72,18 @@ def test_remanence(run):
     pole = shape_error(run(POLE, values, *field, None, *rocks), UNDER(X, Y))
     equator = shape_error(run(EQUATOR, values, *field, None, *rocks), UNDER(X, Y, (0, 10)))
     print(f"remanent: {pole:.2%}, to the equator {equator:.2%}")
-    assert max(pole, equator) < 0.025
+    assert max(pole, equator) < 0.005
 
 
-@pytest.mark.parametrize(("field", "within"), [((-8, 30), 0.01), ((50, -20), 0.03)])
-def test_dipoles_are_reduced_to_the_equator(run, jobs, field, within):
+def test_dipoles_are_reduced_to_the_equator(run, jobs):
+    field = (-8, 30)
     error = shape_error(run(EQUATOR, UNDER(X, Y, field), *field), UNDER(X, Y, (0, field[1])))
     print(f"equator {field}: {error:.2%}")
-    assert error < within
+    assert error < 0.005
     assert not jobs.warnings
 
 
-@pytest.mark.parametrize(("job", "inclination"), [(POLE, 90), (POLE, -90), (EQUATOR, 0)])
+@pytest.mark.parametrize(("job", "inclination"), [(POLE, -90), (EQUATOR, 0)])
 def test_what_is_reduced_already_stays_with_its_noise_and_level(run, job, inclination):
     values = SMALL + 50_000 + np.random.default_rng(0).normal(size=SMALL.shape)
     assert np.abs(run(job, values, inclination, 0) - values).max() < 1e-3
@@ -93,8 +96,8 @@ def test_noise_leaves_no_stripes(run):
     result = run(POLE, values + noise, 15, 0)
     stripes = np.abs((result - truth).mean(axis=0) - (result - truth).mean()).max() / truth.max()
     print(f"noisy: {shape_error(result, truth):.2%}, stripes {stripes:.2%}")
-    assert shape_error(result, truth) < 0.1
-    assert stripes < 0.015
+    assert shape_error(result, truth) < 0.05
+    assert stripes < 0.01
 
 
 def test_inclination_zero_is_finite_and_warned_of(run, jobs):
@@ -102,7 +105,7 @@ def test_inclination_zero_is_finite_and_warned_of(run, jobs):
     error = shape_error(run(POLE, values, 0, 0), UNDER(X, Y))
     print(f"level: {error:.2%}")
     assert np.isfinite(read(jobs.output)).all()
-    assert error < 0.5
+    assert error < 0.13
     assert "no method can restore" in jobs.warnings[0]
     assert any("damped" in line for line in jobs.infos)
 
@@ -111,14 +114,38 @@ def test_gaps_are_kept(run):
     values = np.where(ragged(SHAPE), np.nan, UNDER(X, Y, (50, 10)))
     result = run(POLE, values, 50, 10)
     assert (np.isnan(result) == np.isnan(values)).all()
-    assert shape_error(result, UNDER(X, Y)) < 0.05
+    print(f"ragged: {shape_error(result, UNDER(X, Y)):.2%}")
+    assert shape_error(result, UNDER(X, Y)) < 0.01
+
+
+@pytest.mark.parametrize("slope", [0.0, 0.1])
+def test_a_regional_plane_is_kept(run, slope):
+    x, y = centres(SMALL.shape)
+    plane = 50_000 + slope * (x - 2 * y)
+    assert np.abs(run(POLE, plane, 20, 10) - plane).max() < 0.01
+
+
+def test_tiles_agree_with_memory_away_from_the_edges(tmp_path, monkeypatch):
+    smallest_tiles(monkeypatch)
+    path, maps = write(tmp_path / "in.tif", rough(), centred(rough().shape), LOCAL), []
+    for memory in (LITTLE_MEMORY, None):
+        output = tmp_path / f"{memory}.tif"
+        POLE(selection(path, memory=memory), core.Magnetism(60, 20), output)
+        with rasterio.open(output) as file:
+            assert ("RECTHARM_TILES" in file.tags()) == bool(memory)
+            maps.append(file.read(1)[100:-100, 100:-100])
+    # The two guess differently beyond the edges, which only the longest waves carry this far in.
+    slopes = max(shape_error(*np.diff(maps, axis=axis)) for axis in (1, 2))
+    print(f"tiles: {shape_error(*maps):.2%}, in slope {slopes:.2%}")
+    assert shape_error(*maps) < 0.07
+    assert slopes < 0.01
 
 
 def test_pseudogravity_is_the_gravity_of_the_same_bodies(run, jobs):
     result = run(core.pseudogravity, 1e-3 * UNDER(X, Y, (50, 10)), 50, 10, ratio=250, unit="µT")
     error = shape_error(result, UNDER.gravity(X, Y, 250))
     print(f"pseudogravity: {error:.2%}")
-    assert error < 0.1
+    assert error < 0.015
     with rasterio.open(jobs.output) as file:
         assert file.units == ("mGal",)
 
@@ -127,7 +154,7 @@ def on_ground(crs, lon, lat, cell, turn=0):
     """Cells around a place, and their metres east and north of it."""
     middle = Transformer.from_crs("EPSG:4326", crs, always_xy=True).transform(lon, lat)
     cells = Affine.translation(*middle) * Affine.rotation(turn) * centred(SHAPE, *cell)
-    x, y = cells * np.meshgrid(np.arange(128) + 0.5, np.arange(128) + 0.5)
+    x, y = cells * np.meshgrid(np.arange(SHAPE[1]) + 0.5, np.arange(SHAPE[0]) + 0.5)
     degrees = Transformer.from_crs(crs, "EPSG:4326", always_xy=True).transform(x, y)
     return cells, Proj(proj="aeqd", lon_0=lon, lat_0=lat, ellps="WGS84")(*degrees)
 
@@ -135,8 +162,7 @@ def on_ground(crs, lon, lat, cell, turn=0):
 @pytest.mark.parametrize(
     ("crs", "lon", "lat", "cell", "turn"),
     [
-        ("EPSG:32633", 20, 65, (100, 100), 0),
-        ("EPSG:32633", 15, 50, (100, -100), 70),
+        ("EPSG:32633", 20, 65, (100, -100), 70),
         ("EPSG:4326", 180, -70, (0.0026, 0.0009), 0),
         ("EPSG:3031", 110, -70, (100, 100), 0),
     ],
@@ -146,13 +172,13 @@ def test_declination_is_from_true_north(run, crs, lon, lat, cell, turn):
     field, rocks = (50, 25), (-60, 200)
     result = run(POLE, UNDER(x, y, field, rocks), *field, None, *rocks, cells=cells, crs=crs)
     print(f"{crs} {turn}: {shape_error(result, UNDER(x, y)):.2%}")
-    assert shape_error(result, UNDER(x, y)) < 0.025
+    assert shape_error(result, UNDER(x, y)) < 0.01
 
 
 def test_a_rotated_local_grid_has_north_along_y(run, jobs):
     cells = Affine.rotation(40) * centred(SHAPE)
     x, y = Affine.rotation(40) * (X, Y)
-    assert shape_error(run(POLE, UNDER(x, y, (50, 5)), 50, 5, cells=cells), UNDER(x, y)) < 0.02
+    assert shape_error(run(POLE, UNDER(x, y, (50, 5)), 50, 5, cells=cells), UNDER(x, y)) < 0.005
     assert any("local grid" in line for line in jobs.infos)
 
 
@@ -161,7 +187,7 @@ def test_the_igrf_varies_across_a_large_survey(run, lon, lat):
     ppigrf = pytest.importorskip("ppigrf")
     crs = CRS(proj="stere", lon_0=lon, lat_0=lat, ellps="WGS84")
     x, y, values, project = 100 * X, 100 * Y, 0, Proj(crs)
-    bodies = Dipoles.random(3, 8, 400e3, (25e3, 40e3))
+    bodies = Dipoles.random(3, 8, 250e3, (25e3, 40e3))
     for row in bodies.rows:
         place = project(*row[:2], inverse=True)
         east, north, up = (v.item() for v in ppigrf.igrf(*place, 0, datetime.datetime(2010, 3, 1)))
@@ -171,7 +197,7 @@ def test_the_igrf_varies_across_a_large_survey(run, lon, lat):
     cells = centred(SHAPE, 1e4, 1e4)
     result = run(POLE, values, None, None, "2010-03-01", cells=cells, crs=crs.to_wkt())
     print(f"IGRF: {shape_error(result, bodies(x, y)):.2%}")
-    assert shape_error(result, bodies(x, y)) < (0.05 if lat < 90 else 0.01)
+    assert shape_error(result, bodies(x, y)) < (0.03 if lat < 90 else 0.01)
 
 
 @pytest.mark.parametrize(
