@@ -26,6 +26,7 @@ class Pseudogravity(Algorithm):
             *magnetism.inputs(),
             magnetism.two_decimals("RATIO", tr("Density per magnetisation (kg/m³ per A/m)"), 100.0),
             *parameters.fit_settings(),
+            parameters.scheduler(),
             parameters.raster_output("OUTPUT", tr("Pseudogravity"), optional=False),
         ):
             self.addParameter(parameter)

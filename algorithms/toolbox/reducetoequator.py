@@ -25,6 +25,7 @@ class ReduceToEquator(Algorithm):
         for parameter in (
             *magnetism.inputs(),
             *parameters.fit_settings(),
+            parameters.scheduler(),
             parameters.raster_output("OUTPUT", tr("Reduced to the equator"), optional=False),
         ):
             self.addParameter(parameter)

@@ -25,6 +25,7 @@ class ReduceToPole(Algorithm):
         for parameter in (
             *magnetism.inputs(),
             *parameters.fit_settings(),
+            parameters.scheduler(),
             parameters.raster_output("OUTPUT", tr("Reduced to the pole"), optional=False),
         ):
             self.addParameter(parameter)
