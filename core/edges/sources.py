@@ -8,6 +8,7 @@ from scipy.spatial import cKDTree
 from ..field import Field
 from ..harmonics.grid import Array
 from ..progress import Progress
+from ..wording import counted
 from .cells import Cells
 from .euler import COL, DEPTH, ERROR, ROW, Slopes, solve_windows
 from .levels import noise_level, signal_level
@@ -75,8 +76,8 @@ def find_sources(
     sources, counts = _thinned(solved, cells, progress)
     kept = sources[:, ERROR] <= tolerance / 100 * sources[:, DEPTH]
     progress.info(
-        f"{len(depth):,} windows held a source, and {len(solved):,} of them passed. They come to "
-        f"{kept.sum():,} points."
+        f"{counted(len(depth), 'window')} held a source, and {len(solved):,} passed the checks. "
+        f"That gives {counted(kept.sum(), 'point')}."
     )
     return sources[kept], counts[kept]
 

@@ -14,6 +14,7 @@ from ..results import Result
 from ..selection import Selection, Surface
 from ..surfaces.drape import from_level, from_surface
 from ..survey import read_survey
+from ..wording import counted, span
 from .outputs import PathLike, outputs_to
 from .pipeline import Writer
 from .settings import check_settings, damping_settings
@@ -95,7 +96,7 @@ def _carry(
         here, there = (_elevations(reliefs.get(i, side), at) for i, side in enumerate((start, end)))
         rise = frame.back(there - here, survey.wanted, progress.quiet())[known]
         least, most = float(rise.min()), float(rise.max())
-        progress.info(f"The field moves up by {least:.0f} to {most:.0f} m.")
+        progress.info(f"The field moves up by {span(str(round(least)), str(round(most)))} m.")
         fit = fit_survey(survey, progress.part(0.2, 0.3))
         # A surface is resampled and rounded, so it never touches a level exactly.
         depth = -least if -least > 0.01 * survey.grid.cell else 0.0
@@ -110,7 +111,8 @@ def _carry(
         if 0 in reliefs:
             relief = reliefs[0]
             carried = from_surface(fit.model, relief.model, relief.bounds, there, at, damping, step)
-            progress.info(f"The continuation from the surface converged in {carried.steps} steps.")
+            steps = counted(carried.steps, "step")
+            progress.info(f"The continuation from the surface converged in {steps}.")
             if carried.approximate > ROUGHLY:
                 progress.warn(
                     f"The relief is steep for waves under {carried.exact_to:.0f} m, which hold "

@@ -25,6 +25,7 @@ from ..selection import Selection
 from ..stretch import stretch
 from ..survey import read_survey
 from ..units import times_metres
+from ..wording import counted
 from .outputs import PathLike, chosen_outputs, outputs_to
 from .pipeline import follow
 from .settings import check_settings
@@ -77,7 +78,7 @@ def trace_worms(
             step = progress.part(0.4, 1).share(index, len(levels))
             found += worms.find_worms(Field(fit, height, False, noise, step), cells, weakest, step)
     unit = times_metres(fit.survey.unit, -1)
-    progress.info(f"Found {len(found):,} lines. Their strength is in {unit}.")
+    progress.info(f"Found {counted(len(found), 'line')}. Strength is in {unit}.")
     if not found:
         progress.warn("No edge stands out. Try other heights, or a lower least strength.")
     columns = {
@@ -113,7 +114,7 @@ def euler_depths(
         check_window(window, sources.FEWEST_CELLS * field.cell)
         cells = Cells(field)
         windows = [window] if window else sources.automatic_windows(field, cells)
-        listed = " ".join(f"{width:.0f}" for width in windows)
+        listed = ", ".join(f"{width:.0f}" for width in windows)
         progress.info(
             f"Structural index {index:g}, from {height:g} m up, in windows of {listed} m."
         )

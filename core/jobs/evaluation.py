@@ -28,6 +28,7 @@ from ..raster.source import open_source
 from ..results import Columns, Result
 from ..selection import Rectangle, Source
 from ..stretch import stretch
+from ..wording import counted
 from .outputs import PathLike, outputs_to, write_result
 
 
@@ -106,8 +107,8 @@ def sample_model(
         )
     if not near.all():
         progress.warn(
-            f"{np.count_nonzero(~near):,} points are more than {reach:.0f} m from the model's "
-            "data, and get no value."
+            f"{counted(np.count_nonzero(~near), 'point is', 'points are')} more than {reach:.0f} m "
+            "from the model's data, where it gives no value."
         )
     wanted[wanted] = near
     x, y, heights = places[wanted].T

@@ -20,6 +20,7 @@ from ..progress import SILENT, Progress
 from ..raster.writing import Band
 from ..results import Result
 from ..selection import Rectangle, Selection, Source
+from ..wording import counted
 from .outputs import PathLike, outputs_to
 from .pipeline import Writer
 from .settings import check_settings
@@ -81,7 +82,7 @@ def layer_gravity(
         check_above(level, layer.columns)
         cells = _subdivision(layer, level - highest, kernel is GRADIENT, memory, progress)
         values, terms = _field(layer, cells, level, kernel, progress.part(0.15, 0.9))
-        progress.info(f"The observer is at {level:g} m. The series converged in {terms} terms.")
+        progress.info(f"The observer is at {level:g} m. The series took {counted(terms, 'term')}.")
         settings = {
             **{
                 key.upper(): part.title if isinstance(part, Source) else repr(float(part))

@@ -23,6 +23,7 @@ from ..results import Columns, Layer
 from ..scattered.fit import ScatteredFit
 from ..scattered.readings import Readings
 from ..stretch import stretch
+from ..wording import counted
 from .outputs import PathLike, check_table, outputs_to, write_model_files, write_result, write_text
 
 Results = dict[str, Layer]
@@ -182,7 +183,7 @@ class _Job:
             progress.info(words)
         outliers = np.count_nonzero(fit.trust < REJECTED)
         if self.gridding.robust:
-            progress.info(f"{outliers:,} readings are outliers, and were given almost no weight.")
+            progress.info(f"Found {counted(outliers, 'outlier')}. Outliers get almost no weight.")
         elif outliers > 1e-3 * len(fit.trust) + 2:
             progress.warn(
                 f"{outliers:,} readings disagree strongly with their neighbours. If they are "

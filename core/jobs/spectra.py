@@ -124,7 +124,8 @@ def cross_spectra(
         cross = cross_of(response.grid, cause.grid, rings)
         unit = words.ratio_unit(survey.unit, overlay.unit)
         progress.info(words.describe_cross(cross))
-        progress.info(f'Admittance is "{survey.title}" per "{second.title}", in {unit}.')
+        stated = f", in {unit}" if survey.unit or overlay.unit else ""
+        progress.info(f'Admittance is "{survey.title}" per "{second.title}"{stated}.')
         progress.advance(0.9)
         if table:
             write_text(words.cross_csv(cross, unit), table, staging)

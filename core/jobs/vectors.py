@@ -22,6 +22,7 @@ from ..results import Result
 from ..selection import Selection, Source, Surface
 from ..surfaces.cauchy import Continued, continue_cauchy
 from ..survey import Survey, read_survey
+from ..wording import counted
 from .outputs import PathLike, chosen_outputs, outputs_to
 from .pipeline import Writer
 from .settings import check_settings
@@ -64,7 +65,9 @@ def continue_vectors(
         given = [others[0].values, others[1].values, sign * survey.grid.values]
         known = relief.known & np.isfinite(sum(given))
         if lost := np.sum((relief.known & ~known)[survey.wanted.slices] & ~np.isnan(survey.values)):
-            progress.warn(f"{lost:,} cells lack a horizontal component, and get no result.")
+            progress.warn(
+                f"A horizontal component is missing in {counted(lost, 'cell')}, left empty."
+            )
         parts = [survey.holding(np.where(known, v, np.nan)) for v in _in_frame(survey, *given)]
         step = progress.part(0.1, 0.3)
         fits = [fit_survey(part, step.share(i, 3).muted()) for i, part in enumerate(parts)]

@@ -15,6 +15,7 @@ from ..raster.source import open_source
 from ..selection import Selection, Source
 from ..survey import Survey, read_survey
 from ..units import in_metres
+from ..wording import counted
 from .options import Slab
 from .parker import Columns
 from .units import in_kilograms_per_metre3
@@ -65,8 +66,8 @@ def read_layer(slab: Slab, selection: Selection, progress: Progress) -> Layer:
         )
     if not known.all():
         progress.warn(
-            f"The top, the bottom or the density is missing on {(~known).sum():,} cells. The "
-            "layer has no mass there, and the result has no data."
+            f"The top, the bottom or the density is missing on {counted((~known).sum(), 'cell')}. "
+            "The layer has no mass there, and the result has no data."
         )
     return Layer(survey, Columns.of(*parts), known, tuple(files))
 

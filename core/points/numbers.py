@@ -12,6 +12,7 @@ from ..errors import RectharmError
 from ..harmonics.grid import Array
 from ..progress import Progress
 from ..raster.values import DUMMY, suspects_among
+from ..wording import counted
 from .table import Column
 
 BLANKS = {"", "null", "none", "nan", "na", "n/a", "#n/a", "*", "-", "--"}
@@ -46,16 +47,16 @@ def read_numbers(column: Column, count: int, progress: Progress) -> Array:
         )
     if unread:
         progress.warn(
-            f'{len(unread):,} values of "{column.name}" are not numbers, such as '
-            f'"{unread[0][:40]}". They are left out.'
+            f'"{column.name}" has {counted(len(unread), "value")} with no number, such as '
+            f'"{unread[0][:40]}". Such values are left out.'
         )
     if empty := np.count_nonzero(np.isnan(numbers)) - len(unread):
-        progress.info(f'{empty:,} values of "{column.name}" are NULL or empty, and are left out.')
+        progress.info(f'Left out {counted(empty, "NULL or empty value")} of "{column.name}".')
     if (dummies := np.abs(numbers) >= DUMMY).any():
         numbers[dummies] = np.nan
         progress.warn(
-            f'{dummies.sum():,} values of "{column.name}" are infinite or a dummy such as -1e32. '
-            "They are left out."
+            f'"{column.name}" is infinite or a dummy such as -1e32 at '
+            f"{counted(dummies.sum(), 'point')}. Such values are left out."
         )
     for value, times in suspects_among(numbers):
         progress.warn(
@@ -96,8 +97,8 @@ def _parsed(texts: list[str], column: Column, progress: Progress) -> list[float]
         commas += bool(marks) and mark == "," and "," in text
     if read := sum(map(bool, fitting)):
         progress.info(
-            f'{read:,} values of "{column.name}" are text, and are read as numbers; {commas:,} '
-            "have a decimal comma."
+            f'Read {counted(read, "value")} of "{column.name}" from text, {commas:,} with a '
+            "decimal comma."
         )
     return numbers
 

@@ -9,6 +9,7 @@ from ..harmonics.grid import Array
 from ..progress import Progress
 from ..raster.lattice import full_turn
 from ..raster.notation import parse_crs
+from ..wording import counted
 from .numbers import read_numbers
 from .table import Column, Points
 
@@ -41,7 +42,7 @@ def read_places(points: Points, level: float, progress: Progress) -> Array:
     places = np.column_stack([x, y, heights])
     if (nowhere := ~np.isfinite(places[:, :2]).all(axis=1)).any():
         places[nowhere] = np.nan
-        progress.info(f"{nowhere.sum():,} features have no place, or several, and are left out.")
+        progress.info(f"Left out {counted(nowhere.sum(), 'feature')} with no place, or several.")
     return places
 
 

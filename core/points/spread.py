@@ -8,6 +8,7 @@ from ..errors import RectharmError
 from ..harmonics.grid import Array
 from ..progress import Progress
 from ..scattered.readings import Readings, boxes
+from ..wording import counted
 
 FEWEST, SAME = 10, 1e-3  # places, and the share of the survey's width within which two are one
 NARROWEST = 0.005  # the least width of a survey, as a share of its length
@@ -28,8 +29,8 @@ def check_spread(readings: Readings, given: Array, name: str, progress: Progress
     if strays.any():
         x, y = given[strays][0]
         raise RectharmError(
-            f'{strays.sum():,} readings of "{name}" lie far from all the others, such as that at '
-            f"{x:.10g}, {y:.10g}. If their coordinates are wrong, remove them. Otherwise pick a "
+            f'"{name}" has {counted(strays.sum(), "reading")} far from all the others, as at '
+            f"{x:.10g}, {y:.10g}. Remove any whose coordinates are wrong. Otherwise pick a "
             "rectangle around the part that you want."
         )
     across, along = np.sqrt(np.abs(np.linalg.eigvalsh(np.cov(plan.T))))
@@ -42,8 +43,8 @@ def check_spread(readings: Readings, given: Array, name: str, progress: Progress
     off = np.abs(readings.heights - np.median(readings.heights))
     if (strays := _beyond_a_leap(off) & (off > HARMLESS * readings.width)).any():
         progress.warn(
-            f"{strays.sum():,} readings are far above or below all the others, such as one at "
-            f"{readings.heights[strays][0]:g} m. If those heights are wrong they blur the whole "
+            f"{counted(strays.sum(), 'reading is', 'readings are')} far above or below all the "
+            f"others, as at {readings.heights[strays][0]:g} m. Wrong heights blur the whole "
             "grid, so correct them or set them to NULL."
         )
 

@@ -22,6 +22,7 @@ from ..raster.notation import parse_crs
 from ..scattered.design import Layout
 from ..scattered.readings import Readings, groups
 from ..selection import Rectangle
+from ..wording import counted, span
 from .numbers import read_numbers
 from .places import checked_crs, read_places
 from .spread import FEWEST, check_spread
@@ -112,7 +113,7 @@ def read_points(
     check_spread(readings, given, points.name, progress)
     progress.info(
         f'Read {len(readings):,} readings from the {len(places):,} features of "{points.name}", at '
-        f"heights of {heights.min():.6g} to {heights.max():.6g} m."
+        f"a height of {span(f'{heights.min():.6g}', f'{heights.max():.6g}')} m."
     )
     return PointSurvey(readings, frame, places, taken, absolute)
 
@@ -191,9 +192,10 @@ def _without_repeats(readings: Readings, kind: Array, progress: Progress) -> tup
     same = groups(np.column_stack([place, readings.values]))
     first = np.unique(same, return_index=True)[1]
     if repeats := len(readings) - len(first):
-        progress.info(f"{repeats:,} readings are exact duplicates, and count once.")
+        progress.info(f"Left out {counted(repeats, 'exact duplicate')} of other readings.")
     if rivals := len(first) - place.max() - 1:
         progress.info(
-            f"{rivals:,} readings repeat a place with another value. The fit averages them."
+            f"{counted(rivals, 'reading repeats', 'readings repeat')} a place with another value. "
+            "The fit takes the average there."
         )
     return readings[first], same

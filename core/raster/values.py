@@ -14,6 +14,7 @@ from ..harmonics.series import wrapped
 from ..progress import Progress
 from ..selection import Source
 from ..threads import blocks
+from ..wording import counted
 
 # No field comes near this in any unit, and every dummy (-1e32, 1.7e38, ±3.4e38) lies beyond it.
 DUMMY = 1e20
@@ -52,8 +53,8 @@ def read_values(
             undeclared += _read_into(values[rows, here], dataset, source, part)
     if undeclared:
         progress.warn(
-            f'{undeclared} cells of "{source.title}" hold NaN, infinity or a dummy such as -1e32 '
-            "that the file does not declare. They are treated as having no data."
+            f'In {counted(undeclared, "cell")}, "{source.title}" holds NaN, infinity or a dummy '
+            "such as -1e32 that the file does not declare. That is treated as no data."
         )
     packing = dataset.scales[source.band - 1], dataset.offsets[source.band - 1]
     for value, count in suspects_among(values, *packing):

@@ -133,7 +133,7 @@ def test_a_little_beyond_the_data_and_no_farther(fit, evaluate, jobs):
     far = core.Points([0, 5500, 9000, np.nan], [0, 0, 0, 0], LOCAL)
     values = core.sample_model(model, far, progress=jobs.progress).columns["model"]
     assert list(np.isfinite(values)) == [True, True, False, False]
-    assert "1 points are more than 820 m" in jobs.warnings[-1]
+    assert "1 point is more than 820 m" in jobs.warnings[-1]
 
 
 @pytest.mark.parametrize("basis", BASES)

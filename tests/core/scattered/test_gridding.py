@@ -139,10 +139,10 @@ def test_nulls_duplicates_and_text_change_nothing_and_are_counted(grid, jobs):
     np.testing.assert_array_equal(residuals[-5:], [*residuals[:3], np.nan, np.nan])
     log = "\n".join(jobs.infos)
     for words in (
-        "403 have a decimal comma",
-        "3 readings are exact",
-        '1 values of "g" are NULL',
-        "1 features have no place",
+        "403 with a decimal comma",
+        "3 exact duplicates",
+        '1 NULL or empty value of "g"',
+        "1 feature with no place",
     ):
         assert words in log
 
@@ -184,12 +184,12 @@ def test_absolute_gravity_is_restored_or_left_as_the_anomaly(grid, jobs, tmp_pat
     [
         ({"table": points(X[:5], Y[:5], Z[:5]), "values": NOISY[:5]}, "Only 5 points"),
         ({"table": points(X, 2 * X, Z)}, "along one line"),
-        ({"table": points(np.append(X[1:], 4e5), Y, Z)}, "1 readings .* far from all"),
+        ({"table": points(np.append(X[1:], 4e5), Y, Z)}, "1 reading far from all"),
         (
             {"table": points(np.append(X[:39], 4e5), Y[:40], Z[:40]), "values": NOISY[:40]},
-            "far from all the others, such as that at 400000",
+            "far from all the others, as at 400000",
         ),
-        ({"table": points(np.append(X[20:], X[:20] + 1e5), Y, Z)}, "20 readings .* far from all"),
+        ({"table": points(np.append(X[20:], X[:20] + 1e5), Y, Z)}, "20 readings far from all"),
         ({"table": points(X * np.nan, Y, Z)}, "No feature .* is a single point"),
         ({"table": points(X, Y, Z, "metres"), "crs": "EPSG:4326"}, "tied to the Earth"),
         ({"table": points(X, Y, Z, "EPSG:4326")}, "not swapped"),

@@ -45,8 +45,8 @@ def test_a_thousand_is_never_guessed(values):
 def test_what_was_converted_or_left_out_is_counted(jobs):
     numbers(["1,5", "2,5", "3", 4.0, None, "", "lost", -99999], progress=jobs.progress)
     assert jobs.infos == [
-        '3 values of "g" are text, and are read as numbers; 2 have a decimal comma.',
-        '2 values of "g" are NULL or empty, and are left out.',
+        'Read 3 values of "g" from text, 2 with a decimal comma.',
+        'Left out 2 NULL or empty values of "g".',
     ]
     assert 'such as "lost"' in jobs.warnings[0]
     assert "exactly -99999" in jobs.warnings[1]

@@ -56,7 +56,7 @@ def test_a_lone_spike_among_zeros_gives_a_grid_and_a_warning(jobs):
 @pytest.mark.parametrize(
     ("table", "level", "words"),
     [
-        (points(X, Y, np.append(0, Z[1:] + 1500)), 0, "such as one at 0 m"),
+        (points(X, Y, np.append(0, Z[1:] + 1500)), 0, "others, as at 0 m"),
         (core.Points(X, Y, LOCAL), 981_900, "they have no heights"),
         (points(X, Y, Z, "metres"), 981_900, "normal gravity cannot be taken out"),
     ],
