@@ -101,8 +101,10 @@ class Arguments:
 
     def output(self, name: str) -> str | None:
         """The path of an output, or None if it is skipped."""
-        is_file = self._algorithm.parameterDefinition(name).type() == "fileDestination"
-        path = self.read("FileOutput" if is_file else "OutputLayer", name)
+        kind = self._algorithm.parameterDefinition(name).type()
+        path = self.read("FileOutput" if kind == "fileDestination" else "OutputLayer", name)
+        if path and kind == "vectorDestination" and not path.lower().endswith(".csv"):
+            raise RectharmError(tr('"{}" is a table. End the name with .csv.').format(path))
         if path:
             self.outputs[name] = path
         return path or None

@@ -29,15 +29,16 @@ Job = Callable[[Progress], Mapping[str, Layer]]
 GROUPS = {
     "transform": "Continuation and gradients",
     "filters": "Filters",
-    "magnetic": "Magnetics",
+    "magnetic": "Magnetic reductions",
     "edges": "Edges and depths",
     "surfaces": "Uneven surfaces",
     "relief": "Relief, geoid and sea floor",
     "spectra": "Spectra and wavelets",
-    "models": "Models and scattered readings",
-    "data": "Get data",
+    "gridding": "Gridding of scattered readings",
+    "models": "Saved models",
+    "data": "Import and example data",
 }
-_COLLECTOR = Collector()
+COLLECTOR = Collector()
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -97,7 +98,7 @@ class Algorithm(QgsProcessingAlgorithm):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
     ) -> dict[str, str]:
-        with _COLLECTOR.paused():
+        with COLLECTOR.paused():
             return self._process(parameters, context, feedback)
 
     def _process(

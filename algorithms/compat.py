@@ -22,6 +22,9 @@ def _first(*names: str) -> object:
 ADVANCED = _first(
     "Qgis.ProcessingParameterFlag.Advanced", "QgsProcessingParameterDefinition.Flag.FlagAdvanced"
 )
+OPTIONAL = _first(
+    "Qgis.ProcessingParameterFlag.Optional", "QgsProcessingParameterDefinition.Flag.FlagOptional"
+)
 DOUBLE = _first(
     "Qgis.ProcessingNumberParameterType.Double", "QgsProcessingParameterNumber.Type.Double"
 )
@@ -30,14 +33,16 @@ INTEGER = _first(
 )
 LINES = _first("Qgis.ProcessingSourceType.VectorLine", "QgsProcessing.SourceType.TypeVectorLine")
 POINTS = _first("Qgis.ProcessingSourceType.VectorPoint", "QgsProcessing.SourceType.TypeVectorPoint")
+TABLE = _first("Qgis.ProcessingSourceType.Vector", "QgsProcessing.SourceType.TypeVector")
 UNCHECKED = _first(
     "Qgis.ProcessingFeatureSourceFlag.SkipGeometryValidityChecks",
     "QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks",
 )
 # A field's type is a QMetaType from 3.38 on.
-DOUBLE_FIELD = (
-    QMetaType.Type.Double if qgis.core.Qgis.QGIS_VERSION_INT >= 33800 else QVariant.Double
-)
+if qgis.core.Qgis.QGIS_VERSION_INT >= 33800:
+    DOUBLE_FIELD, TEXT_FIELD = QMetaType.Type.Double, QMetaType.Type.QString
+else:
+    DOUBLE_FIELD, TEXT_FIELD = QVariant.Double, QVariant.String
 POINT_GEOMETRY = _first("Qgis.GeometryType.Point", "QgsWkbTypes.GeometryType.PointGeometry")
 VECTOR_LAYER = _first("Qgis.LayerType.Vector", "QgsMapLayerType.VectorLayer")
 RASTER_LAYER = _first("Qgis.LayerType.Raster", "QgsMapLayerType.RasterLayer")

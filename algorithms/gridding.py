@@ -29,7 +29,7 @@ a few times longer. <b>Residuals</b> are the points again, with each reading les
 
 
 class Gridder(Algorithm):
-    GROUP = "models"
+    GROUP = "gridding"
 
     def add_parameters(
         self, fields: list[Parameter], own: list[Parameter], outputs: list[Parameter]
@@ -39,14 +39,14 @@ class Gridder(Algorithm):
             points.point_input(tr("Readings")),
             *fields,
             points.height_field(),
+            parameters.rectangle(
+                tr("Where the grid is wanted, in any CRS. Empty means everywhere.")
+            ),
             explained(
                 parameters.metres("HEIGHT", tr("Height of the grid (m)"), None),
                 tr("On the datum of the readings' heights. If not set, that of the highest."),
             ),
             parameters.cell_size(tr("If not set, about a quarter of the gap between readings.")),
-            parameters.rectangle(
-                tr("Where the grid is wanted, in any CRS. Empty means everywhere.")
-            ),
             parameters.switch("ROBUST", tr("Resist outliers")),
             *own,
             advanced(

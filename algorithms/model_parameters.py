@@ -22,7 +22,10 @@ def model_output(optional: bool) -> Parameter:
 
 
 def model_extras() -> list[Parameter]:
-    return [parameters.table_output("COEFFICIENTS", tr("Coefficients")), parameters.report_output()]
+    return [
+        parameters.table_output("COEFFICIENTS", tr("Table of coefficients")),
+        parameters.report_output(),
+    ]
 
 
 def sources() -> Parameter:
@@ -37,21 +40,17 @@ def shortest_wavelength(otherwise: str) -> Parameter:
     return parameters.explained(parameters.number("WAVELENGTH", label, None, 0), otherwise)
 
 
-def model_and_product() -> list[Parameter]:
-    labels = {key: product.label for key, product in PRODUCTS.items()}
-    return [
-        QgsProcessingParameterFile("MODEL", tr("Model"), fileFilter=tr(FILES)),
-        parameters.explained(
-            parameters.choice("PRODUCT", tr("Product"), labels),
-            tr(
-                "A model of components has their potential as its field, and them as its gradients."
-            ),
-        ),
-    ]
+def model_input() -> Parameter:
+    return QgsProcessingParameterFile("MODEL", tr("Model"), fileFilter=tr(FILES))
 
 
 def product_settings() -> list[Parameter]:
+    labels = {key: product.label for key, product in PRODUCTS.items()}
     return [
+        parameters.explained(
+            parameters.choice("PRODUCT", tr("Product"), labels),
+            tr("For a model of three components, the field is their potential."),
+        ),
         parameters.z_down(),
         parameters.advanced(
             parameters.choice("PART", tr("Part of the field"), PARTS),

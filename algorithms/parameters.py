@@ -20,6 +20,7 @@ from qgis.core import (
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from .compat import ADVANCED, DOUBLE, INTEGER
+from .tables import TableDestination
 from .text import tr
 
 RECTANGLE_HELP = """
@@ -58,8 +59,12 @@ def whole(name: str, label: str) -> Parameter:
 
 
 def metres(name: str, label: str, default: float | None) -> Parameter:
-    parameter = number(name, label, default)
-    parameter.setMetadata({"widget_wrapper": {"decimals": 2}})
+    return decimals(number(name, label, default), 2)
+
+
+def decimals(parameter: Parameter, count: int) -> Parameter:
+    """The dialog would show six."""
+    parameter.setMetadata({"widget_wrapper": {"decimals": count}})
     return parameter
 
 
@@ -81,9 +86,7 @@ def report_output(optional: bool = True) -> Parameter:
 
 
 def table_output(name: str, label: str) -> Parameter:
-    return QgsProcessingParameterFileDestination(
-        name, label, tr("CSV files (*.csv)"), None, True, False
-    )
+    return TableDestination(name, label)
 
 
 def raster_output(
@@ -101,17 +104,23 @@ def band(name: str, label: str, of: str) -> Parameter:
     return QgsProcessingParameterBand(name, label, 1, of, optional=True)
 
 
-def raster_input(label: str = "") -> list[Parameter]:
+def raster_input(label: str = "", rectangle_help: str = "") -> list[Parameter]:
     return [
         raster("INPUT", label or tr("Gravity or magnetic raster")),
         band("BAND", tr("Band"), "INPUT"),
-        rectangle(tr("Where the answer is wanted, in any CRS. Empty means the whole layer.")),
+        rectangle(rectangle_help),
     ]
 
 
-def rectangle(help_text: str) -> Parameter:
+def analysed_input() -> list[Parameter]:
+    """For the algorithms that describe a raster, and use no data around the rectangle."""
+    return raster_input("", tr("The part to analyse, in any CRS. Empty means the whole layer."))
+
+
+def rectangle(help_text: str = "") -> Parameter:
+    usual = tr("Where the answer is wanted, in any CRS. Empty means the whole layer.")
     parameter = QgsProcessingParameterExtent("EXTENT", tr("Rectangle"), optional=True)
-    return explained(parameter, help_text)
+    return explained(parameter, help_text or usual)
 
 
 def height(default: float) -> Parameter:
@@ -141,13 +150,16 @@ def level(label: str, default: float | None = 0.0) -> Parameter:
 
 
 def azimuth(label: str) -> Parameter:
-    parameter = number("AZIMUTH", label, 0.0)
-    parameter.setMetadata({"widget_wrapper": {"decimals": 1}})
+    parameter = decimals(number("AZIMUTH", label, 0.0), 1)
     return explained(parameter, tr("Clockwise from the north of the layer's CRS."))
 
 
 def z_down() -> Parameter:
     return switch("Z_DOWN", tr("z points down (the sign of 1VD)"))
+
+
+def component_down() -> Parameter:
+    return switch("Z_DOWN", tr("The vertical component points down"))
 
 
 def cell_size(help_text: str) -> Parameter:
@@ -164,12 +176,15 @@ def target_crs() -> Parameter:
 def memory() -> Parameter:
     return advanced(
         number("MEMORY", tr("Memory limit (MB)"), None, 0),
-        tr("If not set, most of the memory that is free."),
+        tr(
+            "If not set, 80% of what is free. Past it, the algorithms that can take a Dask "
+            "scheduler work in tiles, with no need of one. The others stop, and say what they need."
+        ),
     )
 
 
 def scheduler() -> Parameter:
-    """For the algorithms that can work in tiles."""
+    """The last setting of each algorithm that can work in tiles."""
     return advanced(
         QgsProcessingParameterString("SCHEDULER", tr("Address of a Dask scheduler"), optional=True),
         tr("Such as tcp://localhost:8786. If not set, the job runs on this machine."),
@@ -194,7 +209,7 @@ def stated_crs() -> list[Parameter]:
 def margin() -> Parameter:
     return advanced(
         number("MARGIN", tr("Margin of data around the rectangle (m)"), None, 0),
-        tr("Automatic if not set. With 0, only data inside the rectangle is used."),
+        tr("If not set, it is automatic. With 0, only data inside the rectangle is used."),
     )
 
 

@@ -24,7 +24,7 @@ from ..core.errors import Cancelled, RectharmError
 from ..core.results import Columns, Features
 from ..core.selection import Source
 from .arguments import Arguments
-from .compat import DOUBLE_FIELD, UNCHECKED
+from .compat import DOUBLE_FIELD, TEXT_FIELD, UNCHECKED
 from .destination import Destination
 from .points import PointLayer
 from .text import tr
@@ -33,7 +33,6 @@ from .text import tr
 TABLES = (".csv", ".xlsx", ".ods")
 #: Formats that take no attributes but their own.
 DRAWINGS = (".dxf", ".dgn", ".gpx")
-TEXT = 10  # the type of a string, as a QVariant and as a QMetaType
 
 
 class Sink:
@@ -93,7 +92,7 @@ class FeatureSink(Sink):
         for name in () if ending in DRAWINGS else result.columns:
             fields.append(QgsField(name, DOUBLE_FIELD))
         if as_text := ending in TABLES:
-            fields.append(QgsField("WKT", type(DOUBLE_FIELD)(TEXT)))
+            fields.append(QgsField("WKT", TEXT_FIELD))
         geometry = (QgsLineString([0, 1], [0, 1]) if result.lines else QgsPoint(0, 0)).wkbType()
         crs = QgsCoordinateReferenceSystem.fromWkt(result.crs or "")
         self._save(_new_features(result, fields, as_text), fields, geometry, crs)

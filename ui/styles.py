@@ -51,7 +51,7 @@ def _describe(layer: QgsVectorLayer, result: Features) -> None:
 
 def _style_lines(layer: QgsVectorLayer, result: Features) -> None:
     """A class for each value, such as a height. The larger ones are wider, and drawn on top."""
-    ramp, values = _ramp(result.kind), sorted(set(result.columns[result.shown].tolist()))
+    ramp, values = ramp_for(result.kind), sorted(set(result.columns[result.shown].tolist()))
     # Ranges and not categories, since a file may round the values.
     edges = [-1e300, *((a + b) / 2 for a, b in zip(values, values[1:])), 1e300]
     ranges = []
@@ -75,7 +75,7 @@ def _style_sources(layer: QgsVectorLayer, result: Features) -> None:
 
 
 def _style_points(layer: QgsVectorLayer, result: Columns, breaks: list[float]) -> None:
-    ramp = _ramp(result.kind)
+    ramp = ramp_for(result.kind)
     size = min(max(200 / math.sqrt(max(layer.featureCount(), 1)), 0.6), 2.6)  # millimetres
     edges = [-math.inf, *breaks, math.inf]
     ranges = []
@@ -89,7 +89,7 @@ def _style_points(layer: QgsVectorLayer, result: Columns, breaks: list[float]) -
 
 
 def _style_raster(layer: QgsRasterLayer, result: Layer) -> None:
-    ramp, low, high = _ramp(result.kind), result.low, result.high
+    ramp, low, high = ramp_for(result.kind), result.low, result.high
     colours = QgsColorRampShader(low, high, ramp)
     shares = [i / (STOPS - 1) for i in range(STOPS)]
     stops = [(low + share * (high - low), ramp.color(share)) for share in shares]
@@ -109,7 +109,7 @@ def _style_raster(layer: QgsRasterLayer, result: Layer) -> None:
     layer.setRenderer(renderer)
 
 
-def _ramp(kind: Kind) -> QgsColorRamp:
+def ramp_for(kind: Kind) -> QgsColorRamp:
     ramp = QgsStyle.defaultStyle().colorRamp(RAMPS[kind])
     if ramp is None:  # the user has deleted it
         return QgsGradientColorRamp()
@@ -130,4 +130,5 @@ def _label(value: float, result: Layer) -> str:
     """Three digits of the range, however large the level under it."""
     level = max(abs(result.low), abs(result.high)) / (result.high - result.low)
     digits = max(3 + round(math.log10(max(level, 1))), len(f"{abs(value):.0f}"))
-    return f"{value:.{digits}g} {result.unit}".strip()
+    unit = "°" if result.unit == "degree" else f" {result.unit}"
+    return f"{value:.{digits}g}{unit}".strip()

@@ -38,7 +38,7 @@ class Bathymetry(Algorithm):
         for parameter in (
             parameters.raster("GEOID", tr("Geoid (m)"), optional=True),
             parameters.raster("GRAVITY", tr("Or free-air gravity anomaly (mGal)"), optional=True),
-            parameters.rectangle(tr("Where the answer is wanted. Empty means the whole layer.")),
+            parameters.rectangle(),
             parameters.raster("REGIONAL", tr("Regional sea floor (smooth; m)"), optional=True),
             points.point_input(tr("Soundings"), "SOUNDINGS", optional=True),
             points.field("FIELD", tr("Field with the soundings (m)"), of="SOUNDINGS"),

@@ -32,9 +32,9 @@ class Coherence(Algorithm):
 
     def initAlgorithm(self, config: object = None) -> None:
         for parameter in (
-            *parameters.raster_input(),
+            *parameters.analysed_input(),
             parameters.raster("SECOND", tr("Second raster (such as relief)")),
-            parameters.band("SECOND_BAND", tr("Its band"), "SECOND"),
+            parameters.band("SECOND_BAND", tr("Band of the second raster"), "SECOND"),
             parameters.memory(),
             *parameters.stated_crs(),
             parameters.report_output(optional=False),

@@ -15,7 +15,7 @@ from ..text import tr
 class CompareBases(Algorithm):
     ID = "comparebases"
     TITLE = "Compare Fourier bases"
-    GROUP = "models"
+    GROUP = "spectra"
     TAGS = "fourier,basis,series,cosine,sine,periodic,gibbs,ringing,edge,convergence,profile"
     HELP = """
         Shows how well each kind of Fourier series fits your data, and what its derivatives do at
@@ -35,7 +35,7 @@ class CompareBases(Algorithm):
 
     def initAlgorithm(self, config: object = None) -> None:
         for parameter in (
-            *parameters.raster_input(),
+            *parameters.analysed_input(),
             profile_line(),
             parameters.explained(
                 parameters.whole("ORDER", tr("Highest order")),

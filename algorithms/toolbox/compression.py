@@ -31,7 +31,7 @@ class CompareWavelets(Algorithm):
 
     def initAlgorithm(self, config: object = None) -> None:
         for parameter in (
-            *parameters.raster_input(),
+            *parameters.analysed_input(),
             parameters.advanced(
                 parameters.whole("SAMPLES", tr("Most samples along a side")),
                 tr("If not set, 256. The time grows as its square."),

@@ -12,7 +12,7 @@ from ..text import tr
 
 class ContinueVectors(Algorithm):
     ID = "continuevectors"
-    TITLE = "Continue three components from a rough surface"
+    TITLE = "Drape to level, for three components"
     GROUP = "surfaces"
     TAGS = "vector,components,noisy surface,Tikhonov,Cauchy,downward,drape,level"
     HELP = f"""
@@ -34,21 +34,21 @@ class ContinueVectors(Algorithm):
             vertical,
             band,
             parameters.raster("EAST_INPUT", tr("East component")),
-            parameters.band("EAST_BAND", tr("Band"), "EAST_INPUT"),
+            parameters.band("EAST_BAND", tr("Band of the east component"), "EAST_INPUT"),
             parameters.raster("NORTH_INPUT", tr("North component")),
-            parameters.band("NORTH_BAND", tr("Band"), "NORTH_INPUT"),
+            parameters.band("NORTH_BAND", tr("Band of the north component"), "NORTH_INPUT"),
             rectangle,
-            parameters.switch("Z_DOWN", tr("z points down")),
+            parameters.component_down(),
             *parameters.surface(tr("Surface of the survey (elevations)")),
             parameters.explained(
                 parameters.number("SURFACE_ERROR", tr("Error of the elevations (m)"), None, 0),
-                tr("A standard deviation, from cell to cell. Estimated if not set."),
+                tr("A standard deviation, from cell to cell. If not set, it is estimated."),
             ),
             parameters.level(tr("Elevation of the level (m)")),
             *parameters.fit_settings(),
-            parameters.raster_output("UP", tr("Continued vertical component")),
             parameters.raster_output("EAST", tr("Continued east component")),
             parameters.raster_output("NORTH", tr("Continued north component")),
+            parameters.raster_output("UP", tr("Continued vertical component")),
         ):
             self.addParameter(parameter)
 

@@ -29,9 +29,9 @@ class Derivative(Algorithm):
     def initAlgorithm(self, config: object = None) -> None:
         for parameter in (
             *parameters.raster_input(),
-            parameters.number("VERTICAL", tr("Vertical order"), 1.0, 0),
+            parameters.decimals(parameters.number("VERTICAL", tr("Vertical order"), 1.0, 0), 2),
             parameters.number("HORIZONTAL", tr("Horizontal order"), 0, 0),
-            parameters.azimuth(tr("Azimuth of the horizontal derivative (degrees)")),
+            parameters.azimuth(tr("Azimuth of the horizontal derivative (°)")),
             parameters.height(0.0),
             parameters.z_down(),
             *parameters.fit_settings(),

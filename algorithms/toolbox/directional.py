@@ -11,7 +11,7 @@ from ..text import tr
 
 class Directional(Algorithm):
     ID = "directional"
-    TITLE = "Remove flight-line stripes (directional filter)"
+    TITLE = "Directional filter (flight-line stripes)"
     GROUP = "filters"
     TAGS = "directional,stripes,corrugation,decorrugation,microlevelling,flight lines,strike"
     HELP = f"""
@@ -21,22 +21,22 @@ class Directional(Algorithm):
         their <b>spacing</b>, only features under four spacings in wavelength are removed. Without
         it, all that runs that way is.
 
-        A narrow dyke along the lines looks just like a stripe. Check <b>what was removed</b>.
+        A narrow dyke along the lines looks just like a stripe. Check the <b>removed part</b>.
         {parameters.RECTANGLE_HELP}"""
 
     def initAlgorithm(self, config: object = None) -> None:
         for parameter in (
             *parameters.raster_input(),
-            parameters.azimuth(tr("Azimuth of the stripes (degrees)")),
+            parameters.azimuth(tr("Azimuth of the stripes (°)")),
             parameters.metres("SPACING", tr("Spacing of the flight lines (m)"), None),
             parameters.advanced(
-                parameters.number("WIDTH", tr("Width of the filter (degrees)"), 10.0, 1),
-                tr("Half is removed of what runs this far off the azimuth."),
+                parameters.number("WIDTH", tr("Width of the filter (°)"), 10.0, 1),
+                tr("Stripes this far off the azimuth are halved."),
             ),
             *parameters.reading_settings(),
             parameters.scheduler(),
             parameters.raster_output("OUTPUT", tr("Filtered field")),
-            parameters.raster_output("REMOVED", tr("What was removed"), by_default=False),
+            parameters.raster_output("REMOVED", tr("Removed part"), by_default=False),
         ):
             self.addParameter(parameter)
 

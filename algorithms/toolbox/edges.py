@@ -35,6 +35,7 @@ class Edges(Algorithm):
                 tr("If not set, 32 cells. A smaller one evens out more, and keeps finer detail."),
             ),
             *parameters.fit_settings(),
+            parameters.scheduler(),
             *(parameters.raster_output(key, tr(label)) for key, label in EDGE_MAPS.items()),
         ):
             self.addParameter(parameter)

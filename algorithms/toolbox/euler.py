@@ -13,7 +13,7 @@ from ..text import tr
 
 class Euler(Algorithm):
     ID = "euler"
-    TITLE = "Depths to sources (Euler deconvolution)"
+    TITLE = "Euler depths (deconvolution)"
     GROUP = "edges"
     TAGS = "Euler,deconvolution,depth to basement,structural index,sources,solutions"
     HELP = f"""

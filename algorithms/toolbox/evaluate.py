@@ -32,13 +32,13 @@ class Evaluate(Algorithm):
 
     def initAlgorithm(self, config: object = None) -> None:
         for parameter in (
-            *model_parameters.model_and_product(),
-            explained(
-                parameters.metres("HEIGHT", tr("Height (m)"), None),
-                tr("On the datum of the model's heights. If not set, the model's own level."),
-            ),
+            model_parameters.model_input(),
             QgsProcessingParameterRasterLayer("GRID", tr("Raster to match"), optional=True),
             parameters.rectangle(tr("In any CRS. Empty means all of the grid.")),
+            explained(
+                parameters.metres("HEIGHT", tr("Height of the grid (m)"), None),
+                tr("On the datum of the model's heights. If not set, the model's own level."),
+            ),
             parameters.cell_size(tr("If not set, that of the model's own grid.")),
             *model_parameters.product_settings(),
             parameters.target_crs(),

@@ -29,11 +29,11 @@ class Fit(Algorithm):
         are Haines's simpler series, which ring or bend there. An <b>order</b> or a <b>shortest
         wavelength</b> leaves the finer terms out, and the <b>residual</b> shows what they held.
 
-        <b>Plain least squares</b> is the paper's own method. It fits closely with few terms, but
+        <b>Plain least squares</b> is Haines's own method. It fits closely with few terms, but
         seldom continues well, and the log says how badly.
 
         The <b>model</b> is a file, not a layer, so give it a name that you can find again.
-        <b>Coefficients</b> is a table of the terms in the paper's notation: A, B, C and D.
+        The <b>table of coefficients</b> has the terms in Haines's notation: A, B, C and D.
         """
 
     def initAlgorithm(self, config: object = None) -> None:
@@ -54,7 +54,7 @@ class Fit(Algorithm):
                 QgsProcessingParameterRasterLayer("GRADIENT", gradient, optional=True),
                 tr("It must be measured. One that was computed from the input separates nothing."),
             ),
-            *(setting for setting in parameters.fit_settings() if setting.name() != "NOISE"),
+            *parameters.reading_settings(),
             model_parameters.model_output(optional=False),
             parameters.raster_output("RESIDUAL", tr("Residual"), by_default=False),
             *model_parameters.model_extras(),

@@ -35,7 +35,7 @@ class FitVectors(Gridder):
         self.add_parameters(
             [points.field(f"{key}_FIELD", tr(label)) for key, label in FIELDS.items()],
             [
-                parameters.switch("Z_DOWN", tr("The vertical component points down")),
+                parameters.component_down(),
                 parameters.explained(
                     parameters.switch("TRUE_NORTH", tr("North is true north")),
                     tr("Otherwise east and north are those of the CRS's grid."),

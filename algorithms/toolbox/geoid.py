@@ -35,6 +35,7 @@ class _Geoid(Algorithm):
                 tr("For a file that states no unit, or a wrong one."),
             ),
             *parameters.fit_settings(),
+            parameters.scheduler(),
             *outputs,
         ):
             self.addParameter(parameter)
@@ -81,7 +82,7 @@ class GravityToGeoid(_Geoid):
     def initAlgorithm(self, config: object = None) -> None:
         self._declare(
             parameters.raster_input(tr("Gravity anomaly")),
-            parameters.raster_output("OUTPUT", tr("Geoid height"), optional=False),
+            parameters.raster_output("OUTPUT", tr("Geoid heights"), optional=False),
         )
 
     def job(self, arguments: Arguments) -> Job:

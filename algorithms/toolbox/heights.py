@@ -17,7 +17,7 @@ from ..text import tr
 
 class Heights(Algorithm):
     ID = "heights"
-    TITLE = "Several heights in one raster"
+    TITLE = "Continue to several heights"
     GROUP = "transform"
     TAGS = "stack,multi-band,heights,levels,upward,continuation,multiscale"
     HELP = f"""

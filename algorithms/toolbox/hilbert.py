@@ -17,8 +17,8 @@ class Hilbert(Algorithm):
     HELP = f"""
         Finds the east and north components of a field from its vertical one.
 
-        The vertical component is taken to point up. Tick "z points down" for a gravity anomaly, a
-        magnetic Z or a 1VD. From a vertical derivative it gives the two horizontal ones.
+        Tick <b>The vertical component points down</b> for a gravity anomaly, a magnetic Z or a 1VD.
+        From a vertical derivative it gives the two horizontal ones.
 
         A uniform horizontal field leaves no trace in the vertical one, so each result is right
         only up to a constant. The sources must be below the survey.
@@ -28,7 +28,7 @@ class Hilbert(Algorithm):
         for parameter in (
             *parameters.raster_input(tr("Vertical component")),
             parameters.height(0.0),
-            parameters.switch("Z_DOWN", tr("z points down")),
+            parameters.component_down(),
             *parameters.fit_settings(),
             parameters.scheduler(),
             parameters.raster_output("EAST", tr("East component")),

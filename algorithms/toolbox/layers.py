@@ -50,19 +50,17 @@ class LayerGravity(Algorithm):
         for parameter in (
             parameters.raster("TOP", tr("Top (elevations)"), optional=True),
             parameters.explained(
-                parameters.metres("TOP_LEVEL", tr("or a level top (m)"), 0.0), number_wins
+                parameters.metres("TOP_LEVEL", tr("Or a level top (m)"), 0.0), number_wins
             ),
             parameters.raster("BOTTOM", tr("Bottom (elevations)"), optional=True),
             parameters.explained(
-                parameters.metres("BOTTOM_LEVEL", tr("or a level bottom (m)"), 0.0), number_wins
+                parameters.metres("BOTTOM_LEVEL", tr("Or a level bottom (m)"), 0.0), number_wins
             ),
             parameters.raster("DENSITY_RASTER", tr("Density or contrast (kg/m³)"), optional=True),
             parameters.explained(
-                parameters.metres("DENSITY", tr("or a constant one (kg/m³)"), CRUST), number_wins
+                parameters.metres("DENSITY", tr("Or a constant one (kg/m³)"), CRUST), number_wins
             ),
-            parameters.rectangle(
-                tr("Where the answer is wanted, in any CRS. Empty means the whole layer.")
-            ),
+            parameters.rectangle(),
             parameters.level(
                 tr("Elevation of the observer (m; if not set, the layer's top)"), None
             ),

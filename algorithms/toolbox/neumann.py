@@ -11,7 +11,7 @@ from ..text import tr
 
 class Neumann(Algorithm):
     ID = "neumann"
-    TITLE = "Potential from its vertical derivative (Neumann integral)"
+    TITLE = "Vertical integral by Neumann's formula"
     GROUP = "transform"
     TAGS = "Neumann,Green,integral,potential,gradiometer,vertical gradient"
     HELP = f"""
@@ -22,7 +22,7 @@ class Neumann(Algorithm):
         anomaly.
 
         The integral takes the derivative to be zero beyond the grid. That suits anomalies that die
-        away before the edges, and the log warns if they do not.
+        away before the edges, and the log warns if they do not. Then use "Vertical integral".
         {parameters.RECTANGLE_HELP}"""
 
     def initAlgorithm(self, config: object = None) -> None:

@@ -12,7 +12,7 @@ from ..text import tr
 
 class PassFilter(Algorithm):
     ID = "passfilter"
-    TITLE = "Low, high or band pass"
+    TITLE = "Low-, high- or band-pass filter"
     GROUP = "filters"
     TAGS = "low pass,high pass,band pass,wavelength,Gaussian,Butterworth,cosine,smooth"
     HELP = f"""
@@ -22,7 +22,7 @@ class PassFilter(Algorithm):
         for a high pass, which removes the regional. Give both for a band. Half of the amplitude is
         kept at each.
 
-        The Gaussian <b>shape</b> never rings. The other two cut more sharply, and may.
+        The Gaussian <b>shape</b> never rings. The other two cut more sharply, and may ring.
         {parameters.RECTANGLE_HELP}"""
 
     def initAlgorithm(self, config: object = None) -> None:
@@ -30,7 +30,7 @@ class PassFilter(Algorithm):
             *parameters.raster_input(),
             parameters.metres("SHORTEST", tr("Shortest wavelength to keep (m)"), None),
             parameters.metres("LONGEST", tr("Longest wavelength to keep (m)"), None),
-            parameters.choice("SHAPE", tr("Shape"), SHAPES),
+            parameters.choice("SHAPE", tr("Shape of the filter"), SHAPES),
             parameters.advanced(
                 parameters.number("ORDER", tr("Butterworth's order"), 8, 1),
                 tr("The n in 1 / (1 + (k / cut)^n). A higher one cuts more sharply."),
@@ -42,7 +42,7 @@ class PassFilter(Algorithm):
             *parameters.reading_settings(),
             parameters.scheduler(),
             parameters.raster_output("OUTPUT", tr("Filtered field")),
-            parameters.raster_output("REMOVED", tr("What was removed"), by_default=False),
+            parameters.raster_output("REMOVED", tr("Removed part"), by_default=False),
         ):
             self.addParameter(parameter)
 

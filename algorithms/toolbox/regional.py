@@ -16,7 +16,7 @@ class Regional(Algorithm):
     GROUP = "filters"
     TAGS = "regional,residual,trend,polynomial,detrend,separation"
     HELP = f"""
-        Parts a map into a broad regional field and the residual that is left.
+        Splits a map into a broad regional field and the residual that is left.
 
         By <b>continuation</b>, the regional is the field seen from a height. Twice the depth of
         the sources to be kept in the residual is a good first try.

@@ -29,7 +29,7 @@ class Sample(Algorithm):
 
     def initAlgorithm(self, config: object = None) -> None:
         for parameter in (
-            *model_parameters.model_and_product(),
+            model_parameters.model_input(),
             points.point_input(tr("Points")),
             points.height_field(),
             *model_parameters.product_settings(),

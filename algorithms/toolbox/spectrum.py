@@ -21,31 +21,31 @@ class PowerSpectrum(Algorithm):
     HELP = """
         Plots the radially averaged power spectrum, and finds the depths of sources from its slopes.
 
-        The spectrum is parted into straight segments, each with its wavelengths, its depth below
+        The spectrum is split into straight segments, each with its wavelengths, its depth below
         the survey and a standard error. A flat tail is reported as noise. The depths are in the
         log and the <b>report</b>, and can be saved as a table.
 
         <b>Rectangle</b> is the part to analyse; leave it empty for the whole layer. No data around
         it is used, and its middle counts most. Make it ten times as wide as the deepest source.
 
-        Give a <b>longest</b> or <b>shortest wavelength</b> to fit one more line, over your own
-        range. The <b>fractal exponent</b> corrects for correlated sources, which otherwise look
-        too deep.
+        Give a <b>shortest</b> or <b>longest wavelength</b> to fit one more line, over your own
+        range. The <b>fractal exponent</b>, under Advanced, corrects for correlated sources, which
+        otherwise look too deep.
         """
 
     def initAlgorithm(self, config: object = None) -> None:
         own_range = tr("Bounds one more line, beside the automatic segments.")
         for parameter in (
-            *parameters.raster_input(),
-            parameters.explained(
-                parameters.metres("LONGEST", tr("Longest wavelength to fit (m)"), None), own_range
-            ),
+            *parameters.analysed_input(),
             parameters.explained(
                 parameters.metres("SHORTEST", tr("Shortest wavelength to fit (m)"), None), own_range
             ),
             parameters.explained(
+                parameters.metres("LONGEST", tr("Longest wavelength to fit (m)"), None), own_range
+            ),
+            parameters.advanced(
                 parameters.number("EXPONENT", tr("Fractal exponent"), None, 0),
-                tr("β, if the field's power at the top of the sources falls as k^-β. Unset is 0."),
+                tr("β, if the power at the top of the sources falls as k^-β. If not set, 0."),
             ),
             parameters.memory(),
             *parameters.stated_crs(),

@@ -7,7 +7,7 @@ from qgis.core import QgsProcessingParameterBoolean, QgsProcessingParameterEnum
 from ... import core
 from ..arguments import Arguments
 from ..base import Algorithm, Job
-from ..parameters import advanced, number, raster_output
+from ..parameters import advanced, decimals, number, raster_output
 from ..text import tr
 
 
@@ -21,17 +21,22 @@ class SyntheticSurvey(Algorithm):
 
         It shows a swarm of dykes, some plutons and a faulted basement, with the noise, ragged
         outline and hole that real surveys have. Run it, then right-click the new layer and look
-        under Rectangular Harmonics."""
+        under Rectangular Harmonics.
+
+        The magnetic field has an inclination of 72° and a declination of 8°. At the default size,
+        the dykes begin 160 m below the survey, the plutons 240 m and the basement 1000 m."""
 
     def initAlgorithm(self, config: object = None) -> None:
         fields = [tr("Magnetic anomaly (nT)"), tr("Gravity anomaly (mGal)")]
         for parameter in (
-            QgsProcessingParameterEnum("KIND", tr("Field"), fields, False, 0),
+            QgsProcessingParameterEnum("KIND", tr("Kind of survey"), fields, False, 0),
             number("CELLS", tr("Cells along each side"), 400, 16),
-            number("CELL_SIZE", tr("Cell size (m)"), 50.0, 0.001),
-            number("NOISE", tr("Noise (% of the signal)"), 0.1, 0),
+            decimals(number("CELL_SIZE", tr("Cell size (m)"), 50.0, 0.01), 2),
+            decimals(number("NOISE", tr("Noise (% of the signal)"), 0.1, 0), 2),
             QgsProcessingParameterBoolean("GAPS", tr("Ragged outline and a hole"), True),
-            advanced(number("SEED", tr("Seed"), 0, 0), tr("Another seed gives other geology.")),
+            advanced(
+                number("SEED", tr("Random seed"), 0, 0), tr("Another seed gives other geology.")
+            ),
             raster_output("OUTPUT", tr("Synthetic survey"), optional=False),
         ):
             self.addParameter(parameter)

@@ -76,6 +76,7 @@ class Wavelets(Algorithm):
             *parameters.raster_input(),
             *_scales(tr("If not set, 1.")),
             *parameters.reading_settings(),
+            parameters.scheduler(),
             parameters.raster_output("OUTPUT", tr("Scale layers")),
             parameters.raster_output("REBUILT", tr("Rebuilt raster"), by_default=False),
         ):
@@ -104,7 +105,7 @@ class ProfileWavelets(Algorithm):
 
     def initAlgorithm(self, config: object = None) -> None:
         for parameter in (
-            *parameters.raster_input(),
+            *parameters.analysed_input(),
             profile_line(optional=False),
             *_scales(tr("If not set, 8. Daubechies wavelets have 1.")),
             *parameters.stated_crs(),

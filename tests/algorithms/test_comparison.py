@@ -68,7 +68,7 @@ def test_parameters_and_help():
     found = QgsApplication.processingRegistry().algorithmById(ID)
     names = "INPUT BAND EXTENT PROFILE ORDER CRS METRES REPORT TABLE"
     assert {p.name() for p in found.parameterDefinitions()} >= set(names.split())
-    assert found.groupId() == "models"
+    assert found.groupId() == "spectra"
     assert len(found.shortHelpString()) > 200
 
 

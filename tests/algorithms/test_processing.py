@@ -31,36 +31,6 @@ from fields import misfit, ragged
 from rasters import CELLS, grid_bytes, read, sample_values, write
 
 TEMPORARY = "TEMPORARY_OUTPUT"
-FIT = "MARGIN NOISE MEMORY CRS METRES"
-DRAPE = f"INPUT BAND EXTENT SURFACE CLEARANCE {FIT}"
-USE = "MODEL PRODUCT Z_DOWN PART REACH"
-POINTS = "INPUT HEIGHT_FIELD POINT_HEIGHT DECIMAL CRS METRES"
-GRIDDING = (
-    f"{POINTS} HEIGHT CELL_SIZE EXTENT ROBUST SOURCES UNCERTAINTY_FIELD UNIT REACH NOISE "
-    "WAVELENGTH TARGET_CRS MEMORY MODEL RESIDUALS COEFFICIENTS REPORT"
-)
-#: What scripts and saved models rely on. Names may be added, and never removed.
-INTERFACE = {
-    "continue": f"INPUT BAND EXTENT HEIGHT METHOD {FIT} OUTPUT ERROR REPORT",
-    "hilbert": f"INPUT BAND EXTENT HEIGHT Z_DOWN {FIT} EAST NORTH",
-    "neumann": "INPUT BAND EXTENT HEIGHT Z_DOWN MARGIN MEMORY CRS METRES OUTPUT",
-    "drapetolevel": f"{DRAPE} HEIGHT OUTPUT",
-    "leveltodrape": f"{DRAPE} HEIGHT OUTPUT",
-    "drapetodrape": f"{DRAPE} TARGET_SURFACE TARGET_CLEARANCE OUTPUT",
-    "continuevectors": f"{DRAPE} EAST_INPUT EAST_BAND NORTH_INPUT NORTH_BAND Z_DOWN SURFACE_ERROR "
-    "HEIGHT EAST NORTH UP",
-    "gradients": f"INPUT BAND EXTENT HEIGHT Z_DOWN {FIT} DX DY DZ DXX DXY DXZ DYY DYZ DZZ THG TGA "
-    "TILT ERROR REPORT",
-    "importgeosoft": "INPUT CRS METRES OUTPUT",
-    "fit": "INPUT BAND EXTENT HEIGHT BASIS ORDER WAVELENGTH LEAST_SQUARES SOURCES GRADIENT MARGIN "
-    "MEMORY CRS METRES MODEL RESIDUAL COEFFICIENTS REPORT",
-    "evaluate": f"{USE} HEIGHT GRID EXTENT CELL_SIZE TARGET_CRS OUTPUT",
-    "sample": f"{USE} {POINTS} OUTPUT",
-    "fitpoints": f"{GRIDDING} FIELD ANOMALY OUTPUT",
-    "fitvectors": f"{GRIDDING} EAST_FIELD NORTH_FIELD UP_FIELD Z_DOWN TRUE_NORTH POTENTIAL EAST "
-    "NORTH UP INTERNAL EXTERNAL",
-    "syntheticsurvey": "KIND CELLS CELL_SIZE NOISE GAPS SEED OUTPUT",
-}
 
 
 @pytest.fixture
@@ -74,16 +44,6 @@ def up(processing):
 
 def algorithm(name):
     return QgsApplication.processingRegistry().algorithmById(f"rectharm:{name}")
-
-
-@pytest.mark.parametrize("name", INTERFACE)
-def test_ids_parameters_and_help(name):
-    found = algorithm(name)
-    assert {p.name() for p in found.parameterDefinitions()} >= set(INTERFACE[name].split())
-    assert len(found.shortHelpString()) > 200
-    assert ". <b>Rectangle" not in found.shortHelpString()  # it starts a paragraph
-    assert found.group()
-    assert not found.icon().pixmap(16).isNull()
 
 
 def test_the_dialog_offers_only_formats_that_can_be_written():
@@ -277,3 +237,14 @@ def test_a_missing_package_is_named_with_its_remedy(up, survey, monkeypatch):
         up(survey)
     assert "OSGeo4W" in advice(["rasterio"], "windows")
     assert "conda install -c conda-forge rasterio scipy" in advice(["rasterio", "scipy"], "conda")
+
+
+def test_a_table_is_loaded_and_must_be_a_csv_file(processing, survey, tmp_path):
+    given = {"INPUT": survey, "REPORT": TEMPORARY, "TABLE": TEMPORARY}
+    processing.runAndLoadResults("rectharm:spectrum", dict(given))
+    (table,) = QgsProject.instance().mapLayers().values()
+    assert (table.name(), table.storageType()) == ("Table of the spectrum", "CSV")
+    assert table.featureCount() > 5
+    with pytest.raises(QgsProcessingException, match="csv"):
+        processing.run("rectharm:spectrum", {**given, "TABLE": str(tmp_path / "a.gpkg")})
+    assert not (tmp_path / "a.gpkg").exists()

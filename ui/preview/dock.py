@@ -20,7 +20,7 @@ from ...core.selection import Selection
 from ..inputs import extent_of, input_of, insert_at_top
 from ..rectangle_tool import RectangleTool
 from ..runner import Runner
-from ..styles import _ramp
+from ..styles import ramp_for
 from .keeping import run_for, selection_for
 from .overlay import Overlay
 from .panel import Panel
@@ -216,7 +216,7 @@ class PreviewDock(QDockWidget):
         from ...core.preview.session import COLOURS
 
         assert self._summary
-        self.picture, ramp = picture, _ramp(picture.kind)
+        self.picture, ramp = picture, ramp_for(picture.kind)
         colours = [ramp.color((index + 0.5) / COLOURS).rgb() for index in range(COLOURS)]
         self.overlay.show(picture, colours)
         self.panel.bar.describe(picture, colours)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from qgis.PyQt.QtCore import QObject, Qt, QTimer, pyqtSignal
 
-from ...algorithms.base import _COLLECTOR
+from ...algorithms.base import COLLECTOR
 from ...algorithms.packages import REQUIRED, advice
 from ...core.errors import Cancelled, RectharmError
 from ...core.progress import Progress
@@ -67,7 +67,7 @@ class Worker(QObject):
         """Cancel, and wait for the thread to call `last` and end."""
         self.cancel()
         self._timer.stop()
-        with _COLLECTOR.paused():
+        with COLLECTOR.paused():
             self._thread.submit(last)
             self._thread.shutdown()
         self._running = None
@@ -76,7 +76,7 @@ class Worker(QObject):
     def _start(self) -> None:
         request, self._waiting = self._waiting, None
         if request:
-            self._pause.enter_context(_COLLECTOR.paused())
+            self._pause.enter_context(COLLECTOR.paused())
             self._fractions = []
             progress = Progress(self._fractions.append, is_cancelled=request.cancelled.is_set)
             self._running = request, self._thread.submit(_attempt, request.job, progress)
