@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from typing import SupportsInt
 
-def counted(count: int, one: str, several: str = "") -> str:
+
+def counted(count: SupportsInt, one: str, several: str = "") -> str:
     """Such as "1 point" or "2,000 points". `several` is for words that need more than an s."""
-    return f"{count:,} {one if count == 1 else several or one + 's'}"
+    return f"{int(count):,} {one if int(count) == 1 else several or one + 's'}"
 
 
 def span(low: str, high: str) -> str:
