@@ -15,7 +15,7 @@ from ..errors import RectharmError
 from ..field import Field
 from ..harmonics.grid import Array, Window
 from ..memory import is_capped
-from ..plan import FEWEST_CELLS, Plan, too_few
+from ..plan import Plan
 from ..progress import Progress
 from ..raster.source import open_source
 from ..raster.staging import Staging
@@ -26,7 +26,6 @@ from ..recipe import Output, Recipe
 from ..results import Result
 from ..selection import Selection, Source
 from ..stretch import SAMPLE, stretch
-from ..survey import no_data
 from ..threads import core_count
 from ..tiles.background import fit_background
 from ..tiles.cluster import connected
@@ -74,13 +73,6 @@ def follow_in_tiles(
         )
         with open_source(plan.source) as dataset:
             scanned = scan(dataset, plan, layout.stride, progress.part(0, 0.08))
-            if scanned.count < FEWEST_CELLS**2 or np.isnan(scanned.means).all():
-                title = plan.source.title
-                raise (
-                    too_few(f"{scanned.count} with data", title)
-                    if scanned.count
-                    else no_data(title)
-                )
             if dataset.driver in TEXT_DRIVERS or dataset.name.startswith("/vsimem/"):
                 copy = next(iter(paths.values())).with_suffix(".input.tif")
                 stack.callback(_remove, copy)

@@ -23,6 +23,7 @@ from .writing import TILE, Raster, check_size, create_geotiff, keep_crs
 
 # GDAL's own default is 5% of all memory. This holds a row of blocks of a tile, or of a piece.
 CACHE = 24 * MB
+DIRECTORIES = 1 << 16  # bytes, ample for the overviews' tags
 _lock, _earlier = threading.Lock(), list[int]()
 
 
@@ -44,12 +45,37 @@ def require_disk(rasters: Sequence[tuple[Path, Raster]]) -> None:
     needed: dict[int, float] = {}
     for path, raster in rasters:
         disk, free = path.parent.stat().st_dev, shutil.disk_usage(path.parent).free
-        needed[disk] = needed.get(disk, 0) + raster.bytes * 4 / 3  # with its overviews
+        needed[disk] = needed.get(disk, 0) + raster.bytes + _overviews(raster)[1]
         if needed[disk] > free:
             raise RectharmError(
                 f"The result needs {needed[disk] / MB:,.0f} MB of disk, and {free / MB:,.0f} MB is "
                 f'free where "{path.name}" goes. Choose another folder or a smaller rectangle.'
             )
+
+
+def _overviews(raster: Raster) -> tuple[list[int], int]:
+    """Their factors, and the bytes of their blocks: for a narrow raster, as many as its own."""
+    shape = raster.lattice.shape
+    factors = [2 << n for n in range(math.ceil(math.log2(max(shape) / TILE)))]
+    tiles = [np.ceil(np.divide(shape, TILE * factor)).prod() for factor in (1, *factors)]
+    return factors, int(raster.bytes * sum(tiles[1:]) / tiles[0])
+
+
+def _add_overviews(raster: Raster, path: Path) -> None:
+    """GDAL crashes, or leaves them broken, if the disk fills meanwhile. So room is tried first."""
+    (factors, needed), size = _overviews(raster), path.stat().st_size
+    if not factors:
+        return
+    with path.open("ab", buffering=0) as trial:
+        # Each block also takes 16 bytes in the file's directories.
+        left, zeros = needed + needed // 1000 + DIRECTORIES, memoryview(bytes(MB))
+        while left > 0:
+            left -= trial.write(zeros[:left])
+        trial.truncate(size)
+    with rasterio.Env(GDAL_TIFF_OVR_BLOCKSIZE=TILE), rasterio.open(path, "r+") as file:
+        file.build_overviews(factors, Resampling.average)
+    if path.stat().st_size < size + needed:
+        raise OSError("the disk is full")
 
 
 class Stream:
@@ -66,12 +92,11 @@ class Stream:
             self._file.write(values[None], [band], window=window)
 
     def finish(self, overviews: bool = True) -> None:
-        levels = math.ceil(math.log2(max(self._raster.lattice.shape) / TILE)) * overviews
         with self._guarded():
-            if levels > 0:
-                self._file.build_overviews([2 << n for n in range(levels)], Resampling.average)
             self._file.close()
             check_size(self._raster, self._path)
+            if overviews:
+                _add_overviews(self._raster, self._path)
             keep_crs(self._raster.lattice.crs, self._path)
 
     def close(self) -> None:

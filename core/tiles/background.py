@@ -14,6 +14,7 @@ from ..harmonics.anywhere import SUPPORT, spline_gain, spline_rows
 from ..harmonics.gains import chain
 from ..harmonics.grid import Array, Shape, Window
 from ..harmonics.model import Model
+from ..harmonics.prior import Prior
 from ..harmonics.series import Gain, Series, Wavenumbers
 from ..plan import Plan
 from ..progress import Progress
@@ -23,6 +24,9 @@ from .scan import Scan
 # The background gives way to the tiles at this share of its own highest wavenumber. Up to there,
 # block means alias little and splines are good to 1e-3.
 HANDOVER = 0.42
+# A tile's prior keeps the layers down to this many blocks. On a rough field that cuts the steps
+# between tiles two or three times, and adds under 2% to the error. At 1.5 it adds 10 to 20%.
+DEEPEST_LEFT = 6.0
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,16 @@ class Background:
     block: tuple[float, float]
     frame: Placement
     statistics: Model
+
+    @property
+    def prior_of_rest(self) -> Prior:
+        """The whole's prior without the long waves, which each tile would guess in its own way.
+
+        Integrals and gains that depend on direction would carry those guesses all over a tile.
+        """
+        prior = self.statistics.prior
+        shallow = prior.depths <= DEEPEST_LEFT * max(self.block)
+        return replace(prior, variances=prior.variances * shallow, slope_variance=0.0)
 
     def on(self, tile: Placement, gain: Gain, at: Window) -> Array:
         """A product on a window of a tile's frame, in double precision."""

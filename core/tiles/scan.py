@@ -15,9 +15,11 @@ from ..harmonics.grid import Array, Shape, Window
 from ..harmonics.likelihood import prior_of
 from ..harmonics.prior import Prior
 from ..harmonics.samples import Gathering
-from ..plan import Plan
+from ..plan import FEWEST_CELLS, Plan, too_few
 from ..progress import Progress
+from ..survey import no_data
 from ..threads import blocks
+from ..wording import counted
 
 PIECE = 1 << 20  # cells
 # A block's mean stands for its centre if its data is centred to within this share of its side.
@@ -26,11 +28,10 @@ CENTRED = 0.05
 
 @dataclass(frozen=True)
 class Scan:
-    """The upright block `means`, the whole's `prior`, and how many wanted cells have data."""
+    """The upright block `means`, and the whole's `prior`."""
 
     means: Array
     prior: Prior
-    count: int
 
 
 def scan(dataset: DatasetReader, plan: Plan, stride: Shape, progress: Progress) -> Scan:
@@ -38,17 +39,26 @@ def scan(dataset: DatasetReader, plan: Plan, stride: Shape, progress: Progress) 
     shape, count = plan.window.shape, 0
     means = np.full((shape[0] // stride[0], shape[1] // stride[1]), np.nan)
     centred, samples = np.zeros(means.shape, bool), Gathering(shape)
+    held = np.zeros(shape[0], bool), np.zeros(shape[1], bool)
     for at, values in pieces(dataset, plan, stride, progress):
         samples.take(values, at)
-        wanted = plan.wanted.within(at).moved(-at.row, -at.col)
-        count += int(np.count_nonzero(np.isfinite(values[wanted.slices])))
+        if min((wanted := plan.wanted.within(at)).shape) > 0:
+            known = np.isfinite(values[wanted.moved(-at.row, -at.col).slices])
+            count += int(np.count_nonzero(known))
+            for lines, side, axis in zip(held, wanted.slices, (1, 0)):
+                lines[side] |= known.any(axis=axis)
         mean, fair = _block_means(values, stride)
         place = Window(at.row // stride[0], at.col // stride[1], *mean.shape).slices
         means[place], centred[place] = mean, fair
+    rows, cols = map(np.count_nonzero, held)
+    if not count:
+        raise no_data(plan.source.title)
+    if min(rows, cols) < FEWEST_CELLS or count < FEWEST_CELLS**2 or np.isnan(means).all():
+        raise too_few(f"{count} with data, in {cols} columns and {rows} rows", plan.source.title)
     # A lopsided mean is worse than the guess from a good neighbour, but better than nothing.
     means[~centred & ndimage.maximum_filter(centred, 5)] = np.nan
     dx, dy = plan.footprint.dx, plan.footprint.dy
-    return Scan(means, prior_of(samples.scales(dx, dy), shape, dx, dy, progress.quiet()), count)
+    return Scan(means, prior_of(samples.scales(dx, dy), shape, dx, dy, progress.quiet()))
 
 
 def pieces(
@@ -58,11 +68,11 @@ def pieces(
     (rows, cols), (tall, wide) = plan.window.shape, dataset.block_shapes[plan.source.band - 1]
     width = min(cols, max(wide, PIECE // max(tall, 512)))
     size = [-(-n // step) * step for n, step in zip((PIECE // width + 1, width), stride)]
-    counts: Counter[str] = Counter()
+    counts: Counter[tuple[str, ...]] = Counter()
 
     def count(warning: str) -> None:
-        number, words = re.split(r"(?<=\d) ", warning, maxsplit=1)
-        counts[words] += int(number)
+        parts = re.split(r"(\d[\d,]*) cells?\b", warning, maxsplit=1)
+        counts[tuple(parts[::2])] += int(parts[1].replace(",", "")) if parts[1:] else 0
 
     places = [(down, across) for down in blocks(rows, size[0]) for across in blocks(cols, size[1])]
     for index, (down, across) in enumerate(places):
@@ -70,7 +80,7 @@ def pieces(
         at = Window(down.start, across.start, down.stop - down.start, across.stop - across.start)
         yield at, plan.part(at).read(dataset, replace(progress.quiet(), warn=count))
     for words, number in counts.items():
-        progress.warn(f"{number} {words}")
+        progress.warn(counted(number, "cell").join(words))
 
 
 def _block_means(values: Array, stride: Shape) -> tuple[Array, Array]:

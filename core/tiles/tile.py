@@ -71,7 +71,7 @@ def _fit(survey: Survey, background: Background, tapers: list[Array], progress: 
     rest *= tapers[1]
     if np.isnan(rest).all():
         rest[:] = 0
-    plain = fit_grid(replace(grid, values=rest), progress, background.statistics.prior)
+    plain = fit_grid(replace(grid, values=rest), progress, background.prior_of_rest)
     model = frame.refit(plain, np.isfinite(rest), progress)
     return Fit(survey, model, background.statistics, behind)
 

@@ -34,7 +34,7 @@ def workers(tmp_path_factory):
 @pytest.fixture
 def run(tmp_path, jobs, monkeypatch):
     smallest_tiles(monkeypatch)
-    path = local(tmp_path / "in.tif", rough())
+    path = local(tmp_path / "in.tif", np.tile(rough()[:24], 2))
 
     def continued(address, progress=jobs.progress):
         chosen = selection(path, memory=SMALL, scheduler=address)

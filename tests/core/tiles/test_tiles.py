@@ -12,6 +12,11 @@ from rasterio import Affine
 from rasterio.env import get_gdal_config
 
 from rectharm import core
+from rectharm.core.harmonics.grid import Window
+from rectharm.core.raster import streaming
+from rectharm.core.raster.lattice import Lattice
+from rectharm.core.raster.writing import Band, Raster
+from rectharm.core.tiles import mosaic, scan
 from rectharm.core.tiles.layout import Layout
 from rectharm.core.tiles.mosaic import Mosaic
 
@@ -29,6 +34,12 @@ def _six_tiles(monkeypatch):
 @pytest.fixture
 def path(tmp_path):
     return local(tmp_path / "in.tif", rough())
+
+
+@pytest.fixture
+def strip(tmp_path):
+    """Three tiles in a row, for tests that are not about the numbers."""
+    return local(tmp_path / "strip.tif", rough()[:24])
 
 
 def up(chosen, folder, **more):
@@ -65,7 +76,7 @@ def test_there_is_no_seam_in_the_field_or_its_derivatives_among_gaps(tmp_path):
         return up(chosen, folder) | core.gradient_rasters(chosen, outputs, height=100)
 
     for tiled, whole in both_ways(job, path, tmp_path):
-        assert_agree(tiled, whole, 0.015)
+        assert_agree(tiled, whole, 0.02)
         for axis in (0, 1):  # a seam is a line along which the difference bends
             bend, own = (np.diff(v, 2, axis) for v in (tiled - whole, whole))
             lines = np.sqrt(np.nansum(bend**2, 1 - axis) / SHAPE[1 - axis])
@@ -97,6 +108,25 @@ def test_other_gains(path, tmp_path, job):
         assert_agree(tiled, whole, 0.02)
 
 
+def test_neighbours_agree_on_a_gain_that_reaches_far(tmp_path, monkeypatch):
+    steps, fade = [], mosaic._fade
+
+    def watched(earlier, later, share):
+        steps.append(np.std(earlier - later) + abs(np.mean(earlier - later)))
+        fade(earlier, later, share)
+
+    monkeypatch.setattr(mosaic, "_fade", watched)
+    path = local(tmp_path / "in.tif", rough()[:330, :400])
+    core.hilbert_transform(selection(path, memory=SMALL), {"NORTH": tmp_path / "out.tif"})
+    assert max(steps) < 0.05 * read(tmp_path / "out.tif").std()
+
+
+def test_one_row_of_data_is_refused_as_it_is_in_memory(tmp_path):
+    path = local(tmp_path / "in.tif", np.where(np.arange(24)[:, None] == 7, rough()[:24], np.nan))
+    with pytest.raises(core.RectharmError, match="too few cells"):
+        up(selection(path, memory=SMALL), tmp_path)
+
+
 def test_empty_tiles_are_skipped_or_filled(tmp_path):
     values = rough().copy()
     values[:, 180:] = np.nan
@@ -109,20 +139,21 @@ def test_empty_tiles_are_skipped_or_filled(tmp_path):
     assert np.abs(filled).max() < 2 * np.nanmax(np.abs(values))
 
 
-def test_a_text_grid_is_copied_once_and_its_warnings_are_summed(tmp_path, jobs):
-    values = rough().copy()
+def test_a_text_grid_is_copied_once_and_its_warnings_are_summed(tmp_path, jobs, monkeypatch):
+    monkeypatch.setattr(scan, "PIECE", 1 << 12)
+    values = rough()[:24, :330].copy()
     values[5, 5] = values[-5, -5] = -1e32
-    tif = write(tmp_path / "in.tif", values, centred(SHAPE), LOCAL)
+    tif = write(tmp_path / "in.tif", values, centred(values.shape), LOCAL)
     rasterio.shutil.copy(tif, tmp_path / "in.asc", "AAIGrid")
     up(selection(tmp_path / "in.asc", memory=SMALL), jobs.folder, progress=jobs.progress)
     assert [file.name for file in jobs.folder.glob("*") if file.suffix != ".xml"] == ["up.tif"]
-    assert sum(warning.startswith("2 cells") for warning in jobs.warnings) == 1
+    assert sum("2 cells" in warning for warning in jobs.warnings) == 1
     up(selection(tif, memory=SMALL), tmp_path)
     assert_agree(read(jobs.folder / "up.tif"), read(tmp_path / "up.tif"), 1e-4)
 
 
-def test_progress_rises_overviews_are_built_and_cancel_keeps_the_old_file(path, jobs):
-    seen, cache, chosen = [], get_gdal_config("GDAL_CACHEMAX"), selection(path, memory=SMALL)
+def test_progress_rises_overviews_are_built_and_cancel_keeps_the_old_file(strip, jobs):
+    seen, cache, chosen = [], get_gdal_config("GDAL_CACHEMAX"), selection(strip, memory=SMALL)
     made = up(chosen, jobs.folder, progress=core.Progress(seen.append))["OUTPUT"]
     assert (np.diff(seen) > -1e-9).all()
     with rasterio.open(made.path) as file:
@@ -147,9 +178,9 @@ def test_progress_rises_overviews_are_built_and_cancel_keeps_the_old_file(path, 
         (lambda s, f: core.continue_raster(s, -1e5, f / "up.tif"), "survives"),
     ],
 )
-def test_what_cannot_be_tiled_says_so(path, jobs, job, message):
+def test_what_cannot_be_tiled_says_so(strip, jobs, job, message):
     with pytest.raises(core.RectharmError, match=message):
-        job(selection(path, memory=SMALL), jobs.folder)
+        job(selection(strip, memory=SMALL), jobs.folder)
     assert not list(jobs.folder.iterdir())
 
 
@@ -159,11 +190,26 @@ def test_too_little_disk_is_refused_before_the_work(path, jobs, monkeypatch):
         up(selection(path, memory=SMALL), jobs.folder)
 
 
+@pytest.mark.parametrize("room", [100, 900_000], ids=["for no block", "for no overview"])
+def test_a_disk_that_fills_meanwhile_is_an_error(tmp_path, room):
+    resource = pytest.importorskip("resource")
+    raster = Raster([Band(np.empty(0))], Lattice((24, 600), centred((24, 600)), None))
+    stream = streaming.Stream(raster, tmp_path / "out.tif", tmp_path / "out.tif")
+    stream.write(1, Window(0, 0, 24, 600), rough()[:24])
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (room, limits[1]))
+    try:
+        with pytest.raises(core.RectharmError, match="cannot be written"):
+            stream.finish()
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+
+
 @given(st.integers(4, 700), st.integers(4, 700), st.sampled_from([256, 512]))
 def test_the_mosaic_gives_every_cell_once_and_unchanged(rows, cols, step):
     values = np.arange(rows * cols, dtype=float).reshape(rows, cols) + 1
-    mosaic, total = Mosaic(values.shape, np.float64), np.zeros(values.shape)
+    joined, total = Mosaic(values.shape, np.float64), np.zeros(values.shape)
     for tile in Layout(values.shape, step, 0, (1, 1), 1).tiles:
-        at, finished = mosaic.add(tile, values[tile.slices].copy())
+        at, finished = joined.add(tile, values[tile.slices].copy())
         total[at.slices] += finished
     np.testing.assert_array_equal(total, values)
