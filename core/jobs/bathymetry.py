@@ -131,6 +131,11 @@ def _check_sea(elevations: Array, title: str) -> None:
             f'Most of "{title}" is above sea level, at about {middle:.0f} m. Check the setting '
             '"Depths are positive", and that the rectangle is at sea.'
         )
+    if (deepest := -np.nanmin(elevations)) < DEEPEST / 1000:
+        raise RectharmError(
+            f'"{title}" is nowhere deeper than {deepest:.3g} m, so it seems to be in kilometres. '
+            "Give it in metres."
+        )
 
 
 def _sounded(

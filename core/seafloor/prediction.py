@@ -9,10 +9,10 @@ import numpy as np
 from ..errors import RectharmError
 from ..harmonics.grid import Array
 from ..harmonics.model import Model
-from ..harmonics.series import Gain
+from ..harmonics.series import Gain, Wavenumbers
 from ..progress import Progress
 from ..surfaces.stage import Stage
-from .bands import Spectra
+from .bands import Spectra, regional_pass
 from .inversion import WATER, Inversion
 from .soundings import Sounded
 
@@ -20,6 +20,12 @@ ROCK = 2800.0  # kg/m³, the usual density of oceanic crust
 # Soundings set the density if they correlate this well, and it is one that rock or mud can have.
 LEAST_CORRELATION, DENSITIES = 0.5, (300.0, 3500.0)
 ROUNDS = 2  # the regional and the density depend on the relief, but only a little
+# Of waves this many times shorter than its cut, a Gaussian low pass keeps about 1%. A regional is
+# rough if they make up this share of what it holds below the cut, and so many metres.
+SHORTER, ROUGH_SHARE, ROUGH_METRES = 2.5, 0.25, 2.0
+# Where their wavelengths overlap, gravity and regional should show the same relief. A wrong unit
+# is out by ten times or more.
+WEAK = 0.15
 
 
 @dataclass(frozen=True)
@@ -76,8 +82,8 @@ def predict(
     wide = model.series.evaluate(stage.wide, to_gravity, progress.part(0, 0.05))
     gravity, relief = stage.transform(stage.joined(wide)), np.zeros(stage.period)
     if regional:
-        inside = regional.evaluate()
-        base = stage.joined(regional.evaluate(None, stage.wide).clip(inside.min(), inside.max()))
+        inside, smooth = regional.evaluate(), _smoothing(regional, longest, progress)
+        base = stage.joined(regional.evaluate(smooth, stage.wide).clip(inside.min(), inside.max()))
     density, rounds = settings.density or ROCK - WATER, ROUNDS + 1 if sounded else 1
     for index in range(rounds):
         if sounded and not regional:
@@ -91,7 +97,39 @@ def predict(
         thickness = settings.thickness or inversion.thickness(density)
         relief, steps = inversion.solve(density, thickness, progress.share(index, rounds))
     shortest = spectra.shortest(float(depths.mean()))
-    return Prediction(stage, base, relief, density, thickness, shortest, steps)
+    found = Prediction(stage, base, relief, density, thickness, shortest, steps)
+    _warn_if_weak(found, longest, progress)
+    return found
+
+
+def _smoothing(regional: Model, longest: float, progress: Progress) -> Gain | None:
+    """The low pass, for a regional with short waves that gravity would add a second time."""
+    smooth = regional_pass(longest)
+
+    def short(k: Wavenumbers) -> Array:
+        return np.asarray(k.radial * longest > 2 * np.pi * SHORTER, float)
+
+    detail, below = regional.evaluate(short), regional.evaluate(lambda k: 1 - smooth(k))
+    if detail.std() < max(ROUGH_SHARE * below.std(), ROUGH_METRES):
+        return None
+    progress.warn(
+        f"The regional holds waves far shorter than {longest:.0f} m, which gravity supplies, so it "
+        "is smoothed to that wavelength. To keep more of it, give a shorter one."
+    )
+    return smooth
+
+
+def _warn_if_weak(found: Prediction, longest: float, progress: Progress) -> None:
+    stage, smooth = found.stage, regional_pass(longest)(found.stage.waves)
+    shown, expected = (
+        stage.synthesis(stage.transform(values) * gain)[stage.data.slices].std()
+        for values, gain in ((found.relief, smooth), (found.regional, 1 - smooth))
+    )
+    if found.shortest >= longest or (shown < WEAK * expected and expected > ROUGH_METRES):
+        progress.warn(
+            "The gravity shows next to no relief, so the result is little more than the regional. "
+            "Check the input's unit, and whether it is a geoid or a free-air anomaly."
+        )
 
 
 def _calibrated(density: float, slope: float, correlation: float, progress: Progress) -> float:

@@ -60,6 +60,16 @@ def test_noise_is_damped_and_thresholds_suit_lone_seamounts(run):
     assert sparse < fourier < 0.15
 
 
+def test_a_regional_that_was_never_smoothed_is_not_counted_twice(run, jobs):
+    assert misfit(run(regional=FLOOR), FLOOR) < 0.05
+    assert "is smoothed" in jobs.warnings[0]
+
+
+def test_a_geoid_given_as_gravity_is_warned_of(run, jobs):
+    run(GEOID)
+    assert "Check the input's unit" in jobs.warnings[0]
+
+
 def test_gaps_stay_and_depths_may_be_positive(run):
     gaps = ragged(X.shape)
     found = run(np.where(gaps, np.nan, GRAVITY), -REGIONAL, positive_down=True)
@@ -94,6 +104,7 @@ def test_the_report_scores_a_reference_that_changes_nothing(run, jobs, tmp_path)
     [
         ({"regional": None}, "mean depth"),
         ({"regional": -REGIONAL}, "Depths are positive"),
+        ({"regional": REGIONAL / 1000}, "kilometres"),
         ({"soundings": tracks(-FLOOR)}, "Depths are positive"),
         ({"soundings": tracks(FLOOR * np.where(X > 88e3, 1, 9))}, "under 30 cells"),
         ({"settings": {"density": 1.77}}, "kg/m³"),
