@@ -17,7 +17,8 @@ headless.load_package()
 from rasters import LOCAL, centred  # noqa: E402
 from speed import repeating, through_qgis  # noqa: E402
 
-LARGEST, HEIGHT, PATTERN = 30_000, 2000, 5000
+LARGEST, PATTERN = 30_000, 5000
+CELL, HEIGHT = 25, 500  # metres: even the largest grid then needs no resampling
 DISK = 1.1 * LARGEST**2 * 4 * (1 + 4 / 3)  # bytes: the input, and the result with its overviews
 
 
@@ -25,7 +26,7 @@ def store(path: Path, side: int, pattern: np.ndarray) -> Path:
     """The rough pattern, repeated over and over, on a swell as wide as the grid."""
     folded = np.arange(side) % PATTERN
     swell = (2 * pattern.std() * np.sin(np.arange(side) * 5 / side + 1)).astype("float32")
-    cells = centred((side, side))
+    cells = centred((side, side), CELL, CELL)
     with rasterio.open(path, "w", "GTiff", side, side, 1, LOCAL, cells, "float32", tiled=True) as f:
         for top in range(0, side, 512):
             rows = slice(top, min(top + 512, side))

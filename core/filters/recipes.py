@@ -19,6 +19,7 @@ from ..progress import Progress
 from ..recipe import Map, Output, Recipe
 from ..results import Kind
 from ..units import times_metres
+from ..wording import counted, span
 from .options import MOST_HEIGHTS
 from .passes import Pass, stripes
 from .trend import HIGHEST_ORDER, trend_of
@@ -97,8 +98,8 @@ def derivative_recipe(
         )
     z_down = z_down or vertical % 1 != 0  # upward, only whole orders have a real value
     parts = [
-        f"vertical derivative {vertical:g}{' (z down)' * z_down}" * (vertical > 0),
-        f"derivative {horizontal} along {azimuth:g}°" * (horizontal > 0),
+        f"vertical derivative of order {vertical:g}{' (z down)' * z_down}" * (vertical > 0),
+        f"derivative of order {horizontal} along {azimuth:g}°" * (horizontal > 0),
         height_in_words(height) * (height != 0),
     ]
     band = Map(
@@ -141,8 +142,9 @@ def stack_recipe(
         Map(describe(product, z_down, height_in_words(h)), partial(_at, product, h), product.unit)
         for h in heights
     ]
-    span = f"{len(heights)} heights from {heights[0]:.10g} to {heights[-1]:.10g} m"
-    output = Output(path, product.kind, maps, describe(product, z_down, span))
+    ends = span(f"{heights[0]:.10g}", f"{heights[-1]:.10g}")
+    where = f"{counted(len(heights), 'height')}, {ends} m"
+    output = Output(path, product.kind, maps, describe(product, z_down, where))
     arrays = len(heights) + 4 * (product.derivative is None)
     return Recipe({"OUTPUT": output}, max(heights), z_down, noise, review, arrays=arrays)
 

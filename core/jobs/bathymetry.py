@@ -28,6 +28,7 @@ from ..seafloor.scores import Scores
 from ..seafloor.soundings import Sounded
 from ..selection import Selection, Source, Surface
 from ..survey import Survey, read_survey
+from ..wording import counted
 from .geoid import Input
 from .outputs import PathLike, outputs_to, write_text
 from .pipeline import Writer
@@ -148,7 +149,7 @@ def _sounded(
     rows, cols = np.rint(survey.frame.placement.cells(places[:, 0], places[:, 1], crs))
     used = (rows >= 0) & (rows < model.shape[0]) & (cols >= 0) & (cols < model.shape[1])
     if absurd := np.count_nonzero(np.abs(values) > DEEPEST):
-        progress.warn(f"{absurd:,} soundings are beyond {DEEPEST:,} m, and are left out.")
+        progress.warn(f"Left out as beyond {DEEPEST:,} m: {counted(absurd, 'sounding')}.")
     used &= np.abs(values) <= DEEPEST
     if used.sum() >= FEWEST_SOUNDED:
         _check_sea(values[used], points.name)

@@ -52,7 +52,7 @@ def review(
 def _judge(reduction: Reduction, progress: Progress) -> None:
     peak, lost = reduction.effect()
     progress.info(
-        f"No wave is amplified more than {peak:.3g} times. Where noise or the guess beyond the "
+        f"The largest gain is {peak:.3g}. Where noise or the guess beyond the "
         "edges would swamp features that run along the declination, their gain is damped, which "
         f"leaves out about {math.sqrt(lost):.1%} of the result's amplitude."
     )
@@ -72,7 +72,8 @@ def _judge(reduction: Reduction, progress: Progress) -> None:
     elif lowest < LOW - 1e-9:
         progress.warn(
             f"At an inclination of {lowest:.1f}°, anomalies that the edges of the data cut can "
-            f"leave broad bands along the declination. {remedy}"
+            "leave broad bands along the declination, the more so in a job that runs in tiles. "
+            + remedy
         )
 
 

@@ -85,7 +85,9 @@ def test_a_flat_surface_is_plain_continuation(run, jobs, tmp_path):
 
 
 def test_the_default_level_is_the_top_of_the_surface(run, ground, jobs):
-    assert_right(run(core.drape_to_level, field(GROUND), ground, None), field(np.ceil(GROUND.max())))
+    assert_right(
+        run(core.drape_to_level, field(GROUND), ground, None), field(np.ceil(GROUND.max()))
+    )
     assert not any("damped" in line for line in jobs.infos)
     assert not jobs.warnings
 
