@@ -78,7 +78,7 @@ def test_faults_reach_the_user_and_leave_no_file(run, tmp_path):
         ("spectrum", {"LONGEST": 150}, "Widen it"),
         ("spectrum", {"SHORTEST": -1}, "above 0"),
         ("spectrum", {"EXPONENT": 30}, "from 0 to 6"),
-        ("spectrum", {"TABLE": str(tmp_path / "t.gpkg")}, "CSV"),
+        ("spectrum", {"TABLE": str(tmp_path / "t.gpkg")}, ".csv"),
         ("coherence", {"SECOND": plane}, "constant or a plane"),
         ("coherence", {"SECOND": far}, "no data where"),
         ("coherence", {"SECOND": plane, "REPORT": plane}, "is the input"),
