@@ -32,7 +32,9 @@ def draw_residuals(plan: Array, residuals: Array, unit: str) -> bytes:
     )
     places.set(aspect=1, xlabel=f"{length} east", ylabel=f"{length} north", facecolor="0.8")
     figure.colorbar(dots, ax=places, extend="both", shrink=0.7).set_label(plain(unit))
-    counts.hist(residuals.clip(3 * low, 3 * high), 61, (3 * low, 3 * high), log=True, color="0.4")
+    counts.hist(
+        residuals.clip(3 * low, 3 * high), 61, range=(3 * low, 3 * high), log=True, color="0.4"
+    )
     counts.set(xlabel=_label("residual", unit), ylabel="readings")
     return png(figure)
 
