@@ -1,6 +1,8 @@
-"""The directions of the field and of the magnetisation, as parameters."""
+"""What the magnetic reductions share: the directions of the field and of the magnetisation."""
 
 from __future__ import annotations
+
+from typing import Any, ClassVar
 
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 from qgis.core import QgsProcessingParameterString
@@ -8,6 +10,7 @@ from qgis.core import QgsProcessingParameterString
 from .. import core
 from . import parameters
 from .arguments import Arguments
+from .base import Algorithm, Job
 from .text import tr
 
 HELP = f"""
@@ -20,7 +23,39 @@ their whole magnetisation under Advanced.
 {parameters.RECTANGLE_HELP}"""
 
 
-def inputs() -> list[Parameter]:
+class Reduction(Algorithm):
+    """A subclass names its `RESULT` and the core's `FUNCTION`, and may add settings."""
+
+    GROUP = "magnetic"
+    RESULT: ClassVar[str]
+    FUNCTION: ClassVar[str]
+
+    def own_parameters(self) -> list[Parameter]:
+        return []
+
+    def own_settings(self, arguments: Arguments) -> dict[str, Any]:
+        return {}
+
+    def initAlgorithm(self, config: object = None) -> None:
+        for parameter in (
+            *_inputs(),
+            *self.own_parameters(),
+            *parameters.fit_settings(),
+            parameters.scheduler(),
+            parameters.raster_output("OUTPUT", tr(self.RESULT), optional=False),
+        ):
+            self.addParameter(parameter)
+
+    def job(self, arguments: Arguments) -> Job:
+        given = arguments.selection(), _read(arguments), arguments.required_output("OUTPUT")
+        settings, name = (
+            {**self.own_settings(arguments), **arguments.field_settings()},
+            self.FUNCTION,
+        )
+        return lambda progress: getattr(core, name)(*given, progress=progress, **settings)
+
+
+def _inputs() -> list[Parameter]:
     down, around = tr("Positive downward, as in the north."), tr("East of true north.")
     whole = tr("Of remanent and induced magnetisation together. If not set, that of the field.")
     date = QgsProcessingParameterString(
@@ -42,7 +77,7 @@ def inputs() -> list[Parameter]:
     ]
 
 
-def read(arguments: Arguments) -> core.Magnetism:
+def _read(arguments: Arguments) -> core.Magnetism:
     number = arguments.optional_number
     return core.Magnetism(
         number("INCLINATION"),
