@@ -18,8 +18,10 @@ from ..progress import Progress
 from .reduction import Direction
 from .sources import fit_sources
 
-# Samples along the side of a square grid, and at most along a narrow one: they bound the time.
-SQUARE, LONGEST = 64, 160
+# Samples along the side of a square grid. A strip gets more, up to those of a square of FINEST,
+# to have ACROSS over its width: with a dozen, the sources did worse than the ordinary guess.
+SQUARE, FINEST, ACROSS = 64, 90, 32
+LONGEST = 320  # samples along a strip, which bounds the time
 FEWEST = 4  # samples across, under which there is no shape to find sources from
 # The Gaussian's width in samples. Aliases would pass for the waves that are amplified most.
 BLUR = 0.85
@@ -60,8 +62,10 @@ def _sampled(fit: Fit, progress: Progress) -> tuple[Grid, list[int], list[int]]:
     """The blurred data on a coarse lattice, with its steps and first cell in the frame's cells."""
     model = fit.model
     dx, dy = model.series.dx, model.series.dy
-    area = model.shape[0] * dy * model.shape[1] * dx
-    spacing = max(math.sqrt(area) / SQUARE, model.width / LONGEST, dx, dy)
+    sides = model.shape[0] * dy, model.shape[1] * dx
+    side = math.sqrt(math.prod(sides))
+    wanted = min(side / SQUARE, min(sides) / ACROSS)
+    spacing = max(wanted, side / FINEST, max(sides) / LONGEST, dx, dy)
     steps = [math.ceil(spacing / cell - 0.01) for cell in (dy, dx)]
     first = [(n - 1 - (max(n // step, 1) - 1) * step) // 2 for n, step in zip(model.shape, steps)]
     dx, dy = dx * steps[1], dy * steps[0]

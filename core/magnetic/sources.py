@@ -122,7 +122,7 @@ def _layers(series: Series, shape: Shape, theta: Theta) -> Iterator[Layer]:
         for radial in (steps * np.exp(-DEPTH * steps), *rooted):
             spectrum = direction * radial
             size = np.linalg.norm(fft.irfft2(spectrum, series.period)) / spacing
-            yield Layer(spectrum / size, rows, cols)
+            yield Layer((spectrum / size).astype(np.complex64), rows, cols)
 
 
 def _parts(layers: list[Layer]) -> Iterator[tuple[Layer, slice]]:

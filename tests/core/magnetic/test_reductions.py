@@ -66,6 +66,17 @@ def test_sources_around_the_grid_matter_less_with_a_margin(run):
     assert error < 0.09
 
 
+def test_a_strip_is_sampled_finely_enough_across(run):
+    """The ordinary guess beyond the edges errs by 26% here, and sources from 15 rows by 9%."""
+    field, (x, y), rng = (15, -10), centres((30, 200)), np.random.default_rng(120)
+    east, north = rng.uniform(-1, 1, (2, 8)) * [[7000], [1050]]
+    depth = rng.uniform(300, 700, 8)
+    dipoles = Dipoles(np.column_stack([east, north, depth, rng.uniform(0.3, 1, 8) * depth**3]))
+    error = shape_error(run(POLE, dipoles(x, y, field).astype("float32"), *field), dipoles(x, y))
+    print(f"strip {field}: {error:.2%}")
+    assert error < 0.04
+
+
 def test_remanence(run):
     field, rocks = (60, 10), (-40, 140)
     values = UNDER(X, Y, field, rocks)
