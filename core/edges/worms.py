@@ -61,10 +61,13 @@ def find_worms(field: Field, cells: Cells, weakest: float, progress: Progress) -
     )
     contour = zero_contour(np.asarray(bend))
     strength = contour.sample(gradient)
-    least = weakest * float(np.sqrt(np.nanmean(np.square(gradient, dtype=float))))
+    least = weakest * _rms(gradient)
     rounding = np.finfo(gradient.dtype).eps * np.nanmax(np.abs(field.fit.survey.values))
     noise = max(ABOVE_NOISE * noise_level(field, 1), rounding / field.cell)
+    # A regional slope is strong everywhere, and noise alone would draw peaks on it.
+    local = np.hypot(x - np.nanmedian(x), y - np.nanmedian(y))
     strong = strength > max(FADING * least, noise)
+    strong &= contour.sample(local) > max(FADING * weakest * _rms(local), noise)
     kept = _peaks(contour, field, cells) & strong[contour.start] & strong[contour.end]
     lines = contour.lines(kept)
     if not lines:
@@ -81,6 +84,10 @@ def find_worms(field: Field, cells: Cells, weakest: float, progress: Progress) -
         Worm(places[starts[i] : stops[i]], field.height, float(means[i]), float(lengths[i]))
         for i in np.flatnonzero((lengths >= shortest) & (means >= least))
     ]
+
+
+def _rms(values: Array) -> float:
+    return float(np.sqrt(np.nanmean(np.square(values, dtype=float))))
 
 
 def _peaks(contour: Contour, field: Field, cells: Cells) -> Array:

@@ -96,6 +96,14 @@ def test_noise_and_flat_ground_have_no_worms_or_sources(tmp_path, deviation):
     assert sum(line.startswith("No ") for line in said) == 2
 
 
+@pytest.mark.parametrize("deviation", [0, 0.1])
+def test_a_regional_slope_has_no_worms(tmp_path, deviation):
+    def slope(x, y):
+        return 0.0137 * x + 0.003 * y + np.random.default_rng(1).normal(7, deviation, x.shape)
+
+    assert not core.trace_worms(survey(tmp_path, slope)).shapes
+
+
 @pytest.mark.parametrize("case", ["plain", "degrees", "turned", "gaps"])
 def test_worms_of_a_point_mass_are_rings_of_half_its_distance(tmp_path, case):
     found = core.trace_worms(survey(tmp_path, MASS, case), [100, 600])
