@@ -64,8 +64,8 @@ class Destination:
         with self._scratch() as folder:
             yield Path(folder) / self.file.name
             new = {self.file.with_name(file.name): file for file in Path(folder).iterdir()}
-            if self.file not in new and len(new) == 1:  # QGIS made "a.json" into "a.json.geojson"
-                new = {self.file: new.popitem()[1]}
+            if len(new) == 1:
+                new = {self.file: written_for(Path(folder) / self.file.name)}
             endings = STALE.get(self.file.suffix.lower(), ()) if self.file.exists() else ()
             try:
                 for target, file in new.items():
@@ -101,6 +101,12 @@ class Destination:
             return tempfile.TemporaryDirectory(prefix=UNFINISHED, dir=self.file.parent)
         except OSError as error:
             raise self.unwritable(error.strerror) from error
+
+
+def written_for(staged: Path) -> Path:
+    """QGIS makes "a.json" into "a.json.geojson"."""
+    files = list(staged.parent.iterdir())
+    return files[0] if len(files) == 1 else staged
 
 
 def _file_and_table(destination: str) -> tuple[str, str]:

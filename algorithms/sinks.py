@@ -27,12 +27,15 @@ from .arguments import Arguments
 from .compat import DOUBLE_FIELD, TEXT_FIELD, UNCHECKED
 from .destination import Destination
 from .points import PointLayer
+from .readback import Tally, lossy
 from .text import tr
 
 #: Formats that drop geometry. They get it as text, in a column that GDAL reads back as such.
 TABLES = (".csv", ".xlsx", ".ods")
 #: Formats that take no attributes but their own.
 DRAWINGS = (".dxf", ".dgn", ".gpx")
+#: Formats that are not read back: they keep everything, or are a script for a database.
+TRUSTED = (".gpkg", ".shp", ".fgb", ".sql")
 
 
 class Sink:
@@ -40,20 +43,37 @@ class Sink:
 
     def __init__(self, arguments: Arguments, destination: Destination) -> None:
         self._arguments, self.destination = arguments, destination
+        self._ending = destination.file.suffix.lower() if destination.file else ""
 
     def write(self, result: Columns) -> Columns:
         """Returns what styling the layer needs."""
         raise NotImplementedError
 
-    def _save(self, features: Iterable[QgsFeature], *kind: object) -> None:
-        """`kind` is the fields, the type of geometry and the CRS."""
+    def _save(
+        self,
+        features: Iterable[QgsFeature],
+        fields: QgsFields,
+        geometry: object,
+        crs: QgsCoordinateReferenceSystem,
+        results: Iterable[str],
+    ) -> None:
+        """`geometry` is its type, and `results` names the fields that the job has made."""
         arguments, destination = self._arguments, self.destination
-        if destination.whole:
-            with destination.staged() as path:
-                given = str(path), arguments.context, *kind, arguments.options(destination.name)
-                self._fill(lambda: QgsProcessingUtils.createFeatureSink(*given)[0], features)
-        else:
+        if self._ending in TABLES and fields.lookupField("WKT") < 0:
+            fields = QgsFields(fields)
+            fields.append(QgsField("WKT", TEXT_FIELD))
+            features = _with_text(features, fields)
+        kind = fields, geometry, crs
+        if not destination.whole:
             self._fill(lambda: arguments.sink(destination.name, *kind), features)
+            return
+        tally = Tally(crs, arguments.context.transformContext())
+        if self._ending not in (*TRUSTED, *TABLES):
+            features = tally.counting(features)
+        with destination.staged() as path:
+            given = str(path), arguments.context, *kind, arguments.options(destination.name)
+            self._fill(lambda: QgsProcessingUtils.createFeatureSink(*given)[0], features)
+            tally.check(path, results, arguments.feedback.pushWarning)
 
     def _fill(self, opened: Callable[[], QgsFeatureSink], features: Iterable[QgsFeature]) -> None:
         """The sink lives only in here, since a file is not whole until its sink has gone."""
@@ -75,6 +95,14 @@ class Sink:
             del sink
 
 
+def _with_text(features: Iterable[QgsFeature], fields: QgsFields) -> Iterator[QgsFeature]:
+    for feature in features:
+        attributes = feature.attributes()
+        feature.setFields(fields, False)
+        feature.setAttributes([*attributes, feature.geometry().asWkt(8)])
+        yield feature
+
+
 class FeatureSink(Sink):
     """New points or lines, found in the raster `source`."""
 
@@ -84,28 +112,25 @@ class FeatureSink(Sink):
     def write(self, result: Columns) -> Columns:
         assert isinstance(result, Features)
         self.destination.protect(result.files)
-        fields, file = QgsFields(), self.destination.file
-        ending = file.suffix.lower() if file else ""
+        fields, ending = QgsFields(), self._ending
         if ending in DRAWINGS:
             words = tr("A {} file holds the shapes alone. Choose .gpkg to keep their {} too.")
             self._arguments.feedback.pushWarning(words.format(ending, result.shown))
         for name in () if ending in DRAWINGS else result.columns:
             fields.append(QgsField(name, DOUBLE_FIELD))
-        if as_text := ending in TABLES:
-            fields.append(QgsField("WKT", TEXT_FIELD))
         geometry = (QgsLineString([0, 1], [0, 1]) if result.lines else QgsPoint(0, 0)).wkbType()
         crs = QgsCoordinateReferenceSystem.fromWkt(result.crs or "")
-        self._save(_new_features(result, fields, as_text), fields, geometry, crs)
+        self._save(_new_features(result, fields), fields, geometry, crs, fields.names())
         return replace(result, columns={result.shown: result.columns[result.shown]}, shapes=())
 
 
-def _new_features(result: Features, fields: QgsFields, as_text: bool) -> Iterator[QgsFeature]:
+def _new_features(result: Features, fields: QgsFields) -> Iterator[QgsFeature]:
     for shape, *numbers in zip(result.shapes, *(v.tolist() for v in result.columns.values())):
         x, y = shape.T.tolist()
         geometry = QgsGeometry(QgsLineString(x, y) if result.lines else QgsPoint(x[0], y[0]))
         feature = QgsFeature(fields)
         feature.setGeometry(geometry)
-        feature.setAttributes([*numbers, geometry.asWkt(8)] if as_text else numbers[: len(fields)])
+        feature.setAttributes(numbers[: len(fields)])
         yield feature
 
 
@@ -115,16 +140,23 @@ class PointSink(Sink):
     def __init__(self, arguments: Arguments, name: str, layer: PointLayer) -> None:
         super().__init__(arguments, Destination(arguments, name, layer.points.files, layer.table))
         self._layer = layer
+        if self.destination.file and self._ending in DRAWINGS:
+            raise lossy(self.destination.file, tr("attributes"))
 
     def write(self, result: Columns) -> Columns:
         fields, layer = self._own_fields(), self._layer
         names = {name: _free_name(fields, name) for name in result.columns}
         for name, free in names.items():
-            fields.append(QgsField(free, DOUBLE_FIELD))
             if free != name:
                 words = tr('The layer has a field "{}" already, so the new one is "{}".')
                 self._arguments.feedback.pushInfo(words.format(name, free))
-        self._save(self._extended(fields, result), fields, layer.source.wkbType(), layer.crs)
+            elif name == "model" and self._ending == ".kml":
+                names[name] = "modelled"
+                words = tr('KML takes a field "model" for a 3D shape, so the new one is "{}".')
+                self._arguments.feedback.pushInfo(words.format(names[name]))
+            fields.append(QgsField(names[name], DOUBLE_FIELD))
+        features = self._extended(fields, result)
+        self._save(features, fields, layer.source.wkbType(), layer.crs, names.values())
         return replace(result, columns={}, shown=names[result.shown])
 
     def _own_fields(self) -> QgsFields:

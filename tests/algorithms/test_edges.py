@@ -12,6 +12,7 @@ from qgis.core import (
     QgsProject,
     QgsVectorLayer,
 )
+from rasterio import Affine
 
 from fields import Masses, centres
 from rasters import read, write
@@ -85,6 +86,23 @@ def test_a_drawing_holds_the_shapes(processing, mass, tmp_path):
     processing.run("rectharm:worms", {"INPUT": mass, "HEIGHTS": 100, "OUTPUT": path})
     (ring,) = QgsVectorLayer(path).getFeatures()
     assert ring.geometry().length() == pytest.approx(600 * np.pi, rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("name", "ending", "lost"),
+    [("worms", "gpx", "shapes"), ("euler", "itf", "shapes"), ("worms", "itf", "attributes")],
+)
+def test_a_format_that_loses_the_result_is_refused(processing, mass, tmp_path, name, ending, lost):
+    given = {"INPUT": mass, "SHAPE": 2, "OUTPUT": str(tmp_path / f"out.{ending}")}
+    with pytest.raises(QgsProcessingException, match=f"would lose this layer's {lost}"):
+        processing.run(f"rectharm:{name}", given)
+    assert [file.name for file in tmp_path.iterdir()] == ["mass.tif"]
+
+
+def test_a_format_that_rounds_degrees_is_refused(processing, tmp_path):
+    path = write(tmp_path / "a.tif", VALUES, Affine(0.001, 0, 10.4, 0, -0.001, 0.4), "EPSG:4326")
+    with pytest.raises(QgsProcessingException, match="would lose this layer's shapes"):
+        processing.run("rectharm:worms", {"INPUT": str(path), "OUTPUT": str(tmp_path / "a.dgn")})
 
 
 def test_the_input_is_not_replaced(processing, tmp_path):

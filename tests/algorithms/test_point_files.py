@@ -113,3 +113,22 @@ def test_the_index_of_an_earlier_shapefile_goes_with_it(sample, text, tmp_path):
     assert sample(text(), "a.shp").dataProvider().createSpatialIndex()
     sample(text(), "a.shp")
     assert [(tmp_path / name).exists() for name in ("a.qix", "a.prj")] == [False, True]
+
+
+@pytest.mark.parametrize(("ending", "field"), [("csv", "model"), ("kml", "modelled")])
+def test_points_keep_their_places_and_values(sample, text, ending, field):
+    made = sample(text(), f"out.{ending}", log := Log())
+    assert sum(point.hasGeometry() for point in made.getFeatures()) == len(ROWS)
+    expected = [point["model"] for point in sample(text()).getFeatures()]
+    assert [float(point[field]) for point in made.getFeatures()] == pytest.approx(expected)
+    assert not log.warnings
+
+
+def test_a_crs_that_the_format_cannot_name_is_warned_of(sample, text):
+    sample(text(), "out.geojson", log := Log(), CRS="PROJ:+proj=utm +zone=33 +a=6378137 +rf=298")
+    assert any("does not keep the CRS" in warning for warning in log.warnings)
+
+
+def test_a_drawing_cannot_take_new_attributes(sample, text):
+    with pytest.raises(QgsProcessingException, match="would lose this layer's attributes"):
+        sample(text(), "out.dxf")
