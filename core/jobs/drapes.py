@@ -117,7 +117,8 @@ def _carry(
                 progress.warn(
                     f"The relief is steep for waves under {carried.exact_to:.0f} m, which hold "
                     f"{carried.approximate:.0%} of the signal. They are carried as if the surface "
-                    "were level around each cell."
+                    "were level around each cell, so the result is approximate. A smaller "
+                    "rectangle and margin hold less relief."
                 )
             values = carried.values
         else:

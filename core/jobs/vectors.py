@@ -31,6 +31,8 @@ from .transforms import horizontal_component
 ARRAYS = 300  # maps' worth of memory: a dozen fields and the terms, doubled, in double precision
 # ∂E/∂z = ∂Z/∂x on a level. Relief and noise lower their correlation, but only to about this.
 DOUBTFUL = 0.5
+# A component with less of the power, as along a strike, may be all noise, and is not judged alone.
+JUDGED = 0.2
 
 
 def continue_vectors(
@@ -57,11 +59,17 @@ def continue_vectors(
         raise RectharmError(
             f"The surface's error is {surface_error}. Give 0 or more metres, or leave it out."
         )
+    if len({(str(part.path), part.band) for part in (east, north, vertical.source)}) < 3:
+        raise RectharmError(
+            "Two of the components are the same band of the same raster. Choose a raster or a band "
+            "for each."
+        )
     with outputs_to(paths.values()) as staging:
         survey = read_survey(vertical, 0, ARRAYS, progress.part(0, 0.02))
         others = [read_overlay(s, survey.lattice, progress.part(0.02, 0.02)) for s in (east, north)]
         relief = read_relief(surface, survey, progress.part(0.02, 0.1))
         staging.protect([*survey.files, *others[0].files, *others[1].files, *relief.files])
+        _check_units([others[0].unit, others[1].unit, survey.unit], progress)
         given = [others[0].values, others[1].values, sign * survey.grid.values]
         known = relief.known & np.isfinite(sum(given))
         if lost := np.sum((relief.known & ~known)[survey.wanted.slices] & ~np.isnan(survey.values)):
@@ -73,9 +81,10 @@ def continue_vectors(
         fits = [fit_survey(part, step.share(i, 3).muted()) for i, part in enumerate(parts)]
         models = [fit.model for fit in fits]
         _check_directions(models, progress)
-        # This refuses, or warns of, a level that is too far from the surface.
-        away = height - relief.bounds[1]
-        Field(fits[2], away, noise=noise, progress=progress.muted())
+        # These refuse, or warn of, a level too far below the surface's top or above its bottom.
+        low, high = relief.bounds
+        Field(fits[2], min(height - high, 0), noise=noise, progress=progress.muted())
+        Field(fits[2], max(height - low, 0), progress=progress.muted())
 
         step = progress.part(0.3, 0.9)
         continued = continue_cauchy(
@@ -83,8 +92,9 @@ def continue_vectors(
         )
         settings = _describe(continued, survey.unit, progress)
         settings.update(FROM=surface.title, LEVEL_M=f"{height:.10g}", Z_AXIS=("up", "down")[z_down])
-        field, mirrored = (
-            Field(replace(fits[2], model=model)) for model in (continued.model, continued.mirrored)
+        field, mirrored, *unseen = (
+            Field(replace(fits[2], model=model))
+            for model in (continued.model, continued.mirrored, *continued.unseen)
         )
         axes = survey.frame.axes(survey.wanted)
         writer, results = Writer(survey, staging, settings), {}
@@ -96,7 +106,7 @@ def continue_vectors(
             else:
                 axis, along = ("x", axes.east) if key == "EAST" else ("y", axes.north)
                 values = horizontal_component(axis, mirrored, step.quiet())
-                values += along[0] * continued.uniform[0] + along[1] * continued.uniform[1]
+                values += sum(share * part.derivative("") for share, part in zip(along, unseen))
             band = Band(values, f"{words} on the {height:.7g} m level", survey.unit)
             results[key] = writer.write([band], path, "field", step)
     return results
@@ -107,6 +117,15 @@ def _in_frame(survey: Survey, east: Array, north: Array, up: Array) -> list[Arra
     axes = survey.frame.axes(Window(0, 0, *survey.grid.shape))
     (a, b), (c, d) = axes.east, axes.north
     return [(d * east - b * north) / (a * d - b * c), (a * north - c * east) / (a * d - b * c), up]
+
+
+def _check_units(units: list[str], progress: Progress) -> None:
+    if len({unit.lower() for unit in units if unit}) > 1:
+        east, north, vertical = (unit or "no stated unit" for unit in units)
+        progress.warn(
+            f"The east component is in {east}, the north one in {north} and the vertical one in "
+            f"{vertical}. They are not converted: unless these are one unit, the result is wrong."
+        )
 
 
 def _check_directions(models: list[Model], progress: Progress) -> None:
@@ -124,7 +143,8 @@ def _check_directions(models: list[Model], progress: Progress) -> None:
             "These components are those of sources above the surface, so the vertical one has the "
             'wrong sign. Change "z points down".'
         )
-    if shared < DOUBTFUL * total:
+    astray = any(own > JUDGED * total and common < DOUBTFUL * own for common, own in agreement)
+    if astray or shared < DOUBTFUL * total:
         progress.warn(
             "The three components do not look like one field from below. Check that east and north "
             "are not swapped or reversed, and that all three have one unit."

@@ -32,6 +32,8 @@ RAISED = 2.0
 # Among point masses all around a grid, a tenth of this and ten times it both did worse.
 SWAMPING = 0.3
 TOLERANCE = 1e-6  # for sharing transforms among heights
+ABOVE, BELOW = 1, -1
+BLUR = 4  # cells, which leaves a twentieth of the noise in the horizontal components
 
 
 @dataclass(frozen=True)
@@ -39,13 +41,14 @@ class Continued:
     """The upward component on the level, as a `model`, with what was chosen on the way.
 
     The horizontal components are the Hilbert transform of `mirrored`, in which outside sources
-    have the other sign, plus the `uniform` field east and north. `noise` and `surface_error` are
-    standard deviations. Waves under `cutoff` metres are damped by half.
+    have the other sign, plus the `unseen` field east and north, which has no vertical component.
+    `noise` and `surface_error` are standard deviations. Waves under `cutoff` metres are damped by
+    half.
     """
 
     model: Model
     mirrored: Model
-    uniform: tuple[float, float]
+    unseen: tuple[Model, Model]
     noise: float
     surface_error: float
     beta: float
@@ -85,11 +88,9 @@ def continue_cauchy(
     field = [stage.joined(values - mean) for values, mean in zip(wide, uniform)]
     bottom, top = float(shape[0].min()), max(float(shape[0].max()), level)
     del wide
-    for axis in (0, 1):  # the integral has no horizontal term of wavenumber zero
-        uniform[axis] += float(np.mean(field[axis] + field[2] * shape[1 + axis]))
 
-    coefficients = _integral(field, shape, top, stage, progress.part(0, 0.35))
-    outside = _integral(field, shape, bottom, stage, progress.part(0.35, 0.7))
+    coefficients = _integral(field, shape, top, ABOVE, stage, progress.part(0, 0.35))
+    outside = _integral(field, shape, bottom, BELOW, stage, progress.part(0.35, 0.7))
     alpha, cutoff, depth = 0.0, 0.0, top - level
     if depth:
         offsets = np.array([4 * stage.dx, 0]), np.array([0, 4 * stage.dy])
@@ -99,7 +100,7 @@ def continue_cauchy(
             _noisy(values, np.hypot(noise, least), stage, seed) for seed, values in enumerate(field)
         ]
         rougher = smoothed(_noisy(shape[0], surface_error, stage, 3), beta, stage)
-        error = _integral(spoilt, rougher, top, stage, progress.part(0.7, 1)) - coefficients
+        error = _integral(spoilt, rougher, top, ABOVE, stage, progress.part(0.7, 1)) - coefficients
         exponent = 2 * stage.k * depth
         logarithm = _discrepancy(coefficients, float(np.sum(np.abs(error) ** 2)), exponent)
         logarithm = max(logarithm, _least_damping(coefficients, outside, exponent))
@@ -112,9 +113,11 @@ def continue_cauchy(
         replace(vertical, series=stage.series(total), plane=Plane(uniform[2], 0, 0))
         for total in (coefficients + outside, coefficients - outside)
     )
-    return Continued(
-        model, mirrored, (uniform[0], uniform[1]), noise, surface_error, beta, alpha, cutoff, top
+    east, north = (
+        replace(vertical, series=stage.series(part), plane=Plane(mean, 0, 0))
+        for part, mean in zip(_unseen(field, shape, stage), uniform)
     )
+    return Continued(model, mirrored, (east, north), noise, surface_error, beta, alpha, cutoff, top)
 
 
 def _narrowest(model: Model) -> float:
@@ -122,14 +125,19 @@ def _narrowest(model: Model) -> float:
 
 
 def _integral(
-    field: list[Array], shape: list[Array], level: float, stage: Stage, progress: Progress
+    field: list[Array],
+    shape: list[Array],
+    level: float,
+    side: int,
+    stage: Stage,
+    progress: Progress,
 ) -> Array:
-    """The coefficients of the surface integral (20), on a level that is wholly above or below.
+    """The coefficients of the surface integral (20), on a level that is wholly on one `side`.
 
     Above, that is the field of the sources under the surface. Below, it is that of any others.
+    A flat surface is itself the level for both, so the heights cannot tell the side.
     """
     (east, north, up), (heights, to_east, to_north) = field, shape
-    side = 1 if level > heights.mean() else -1
     flux = up - east * to_east - north * to_north
     along = east + up * to_east, north + up * to_north
     turns = [side * 1j * k / np.where(stage.k, stage.k, 1) for k in (stage.waves.x, stage.waves.y)]
@@ -140,8 +148,23 @@ def _integral(
         progress.advance(index / len(terms))
         parts = sum(turn * stage.transform(weights * v) for turn, v in zip(turns, along))
         total += gain * (stage.transform(weights * flux) + parts) / 2
-    total[0, 0] = flux.mean() * (side > 0)
+    total[0, 0] = flux.mean() * (side == ABOVE)
     return total
+
+
+def _unseen(field: list[Array], shape: list[Array], stage: Stage) -> list[Array]:
+    """The coefficients of what the integral drops of the field along the surface: mean and curl.
+
+    Only the guess beyond the edges has a curl. Over the data its field is harmonic in x and y, so
+    it is the same at every height, and a round blur takes away noise and nothing else.
+    """
+    east, north = (stage.transform(field[i] + field[2] * shape[1 + i]) for i in (0, 1))
+    x, y, k = stage.waves.x, stage.waves.y, stage.k
+    blur = np.exp(-((k * BLUR * max(stage.dx, stage.dy)) ** 2) / 2)
+    curl = (x * north - y * east) * blur / np.where(k, k, 1) ** 2
+    parts = [-y * curl, x * curl]
+    parts[0][0, 0], parts[1][0, 0] = east[0, 0], north[0, 0]
+    return parts
 
 
 def _noisy(values: Array, sigma: float, stage: Stage, seed: int) -> Array:

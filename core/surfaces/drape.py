@@ -33,6 +33,9 @@ LONG, ROOM, LEAST_ROOM = 0.15, 30.0, 64
 # The iteration ends at this share of what the shorter waves hold.
 ENOUGH, MOST_STEPS = 1e-3, 30
 TOLERANCE = 1e-4  # of the signal, for sharing transforms among heights
+# The mean counts for this share of the strongest wave. Under high relief the long waves' low pass
+# leaves nothing else, and terms that were scaled to nothing would overflow single precision.
+LEAST_MEAN = 1e-9
 
 
 @dataclass(frozen=True)
@@ -176,6 +179,7 @@ def _at_heights(
 ) -> Array:
     k = radial_nodes(max(series.lengths), series.dx, series.dy)
     size = amplitudes(series, k) if np.ptp(heights) else k
+    size = np.append(max(size[0], LEAST_MEAN * size.max()), size[1:])
     terms = height_terms(gain, heights.ravel(), k, size, TOLERANCE)
     values = np.zeros(at.shape, series.coefficients.real.dtype)
     for index, term in enumerate(terms):

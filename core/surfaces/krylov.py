@@ -23,8 +23,9 @@ def least_residual(
     """
     found, left = np.zeros_like(wanted), wanted.copy()
     sizes, taken = [_size(left)], list[tuple[Array, Array]]()
-    while sizes[-1] > share * sizes[0]:
-        if len(sizes) > most or (len(sizes) > STALLED and sizes[-1] > sizes[-1 - STALLED] / 2):
+    while not sizes[-1] <= share * sizes[0] < np.inf:  # nor does NaN pass for converged
+        stalled = len(sizes) > STALLED and sizes[-1] > sizes[-1 - STALLED] / 2
+        if stalled or len(sizes) > most or not np.isfinite(sizes[-1]):
             return None, len(sizes) - 1
         progress.advance(float(np.log(sizes[-1] / sizes[0]) / np.log(share)))
         direction, change = left.copy(), times(left)

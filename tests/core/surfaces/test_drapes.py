@@ -8,6 +8,7 @@ from rasterio import Affine
 
 from rectharm import core
 from rectharm.core.surfaces import drape
+from rectharm.core.surfaces.krylov import least_residual
 
 from fields import CROWDED, ISOLATED, centres, misfit, ragged
 from rasters import LOCAL, coordinates, read, write
@@ -145,6 +146,19 @@ def test_failure_to_converge_is_an_error_and_leaves_no_file(run, ground, jobs, m
     with pytest.raises(core.RectharmError, match="does not converge"):
         run(core.drape_to_level, field(GROUND), ground, 400.0)
     assert not list(jobs.folder.iterdir())
+
+
+@pytest.mark.parametrize("bad", [np.nan, np.inf])
+def test_an_overflow_is_not_convergence(bad):
+    assert least_residual(np.copy, np.full((4, 4), bad), 1e-3, 30, core.Progress())[0] is None
+
+
+def test_relief_of_half_the_width_is_carried_and_warned_of(run, tmp_path, jobs):
+    slope = (X - X.min()) / 2
+    path = core.Source(local(tmp_path / "slope.tif", slope))
+    found = run(core.drape_to_drape, field(slope), core.Surface(path), core.Surface(path, 100))
+    assert misfit(found, field(slope + 100)) < 0.5 * misfit(field(slope), field(slope + 100))
+    assert any("steep" in warning for warning in jobs.warnings)
 
 
 def test_a_jagged_surface_is_refused_or_warned_of(run, tmp_path, jobs):

@@ -63,7 +63,14 @@ def run(tmp_path, jobs):
 @pytest.mark.parametrize("level", [-100.0, 200.0, 1000.0])
 def test_exact_data_among_sources_all_around_does_not_blow_up(run, level):
     found = run(attraction(CROWDED, X, Y, GROUND)[:3], GROUND, level)
-    assert misfit(found[2], attraction(CROWDED, X, Y, level)[2], inside()) < 0.03
+    truth = attraction(CROWDED, X, Y, level)
+    assert misfit(found[2], truth[2], inside()) < 0.03
+    assert_close(found[:2], truth, 0.04)
+
+
+def test_a_flat_surface_is_continued_down(run):
+    found = run(attraction(ISOLATED, X, Y, 0.0)[:3], np.zeros(SHAPE), -100.0)
+    assert_close(found, attraction(ISOLATED, X, Y, -100.0), 0.01)
 
 
 def assert_close(found, truth, within):
@@ -100,6 +107,21 @@ def test_a_wrong_sign_is_refused_and_a_swap_is_warned_of(run, jobs):
         run(ON_GROUND, GROUND, 400.0, z_down=True)
     run(ON_GROUND[[1, 0, 2]], GROUND, 400.0)
     assert any("swapped" in warning for warning in jobs.warnings)
+
+
+def test_one_component_in_another_unit_is_warned_of(run, jobs):
+    run(ON_GROUND * np.array([1e-3, 1, 1])[:, None, None], GROUND, 400.0)
+    assert any("one unit" in warning for warning in jobs.warnings)
+
+
+def test_one_band_given_twice_is_refused(jobs):
+    up, east, ground = (
+        core.Source("a.tif"),
+        core.Source("b.tif"),
+        core.Surface(core.Source("c.tif")),
+    )
+    with pytest.raises(core.RectharmError, match="same band"):
+        core.continue_vectors(core.Selection(up), east, east, ground, 0.0, {"UP": jobs.output})
 
 
 def test_a_negative_surface_error_is_refused(run):
