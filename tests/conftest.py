@@ -16,6 +16,17 @@ settings.register_profile("quick", derandomize=True, deadline=None, max_examples
 settings.load_profile("quick")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--one-case", action="store_true", help="one case of each numerical test")
+
+
+def pytest_collection_modifyitems(config, items):
+    """Each numerical test with its last case alone. File formats depend on GDAL, so keep all."""
+    if config.getoption("--one-case"):
+        kept = {i.nodeid if "/raster/" in i.nodeid else i.nodeid.split("[")[0]: i for i in items}
+        items[:] = kept.values()
+
+
 @pytest.fixture
 def data():
     """Real surveys, which are not part of the repository."""
