@@ -16,10 +16,11 @@ from .ground.placement import Placement
 from .harmonics.fit import plan_levels
 from .harmonics.grid import Array, Shape, Window
 from .memory import MB, require_memory
-from .progress import Progress
+from .progress import SILENT, Progress
 from .raster.crs import stated_crs
 from .raster.lattice import Lattice, window_of
 from .raster.picking import files_behind, unit_of
+from .raster.source import open_source
 from .raster.values import read_values, working_type
 from .selection import Selection, Source
 
@@ -142,12 +143,7 @@ def plan_reading(
 ) -> Plan:
     """For products `height` metres away, on the rectangle grown by `extension` metres."""
     source, title = selection.source, selection.source.title
-    whole = Lattice(dataset.shape, dataset.transform, stated_crs(dataset, source, progress))
-    rectangle = window_of(whole, selection.rectangle, title)
-    if min(rectangle.shape) < FEWEST_CELLS:
-        raise too_few(f"{rectangle.cols} x {rectangle.rows}", title)
-    own = measure(whole.cut(rectangle))
-    _check_flat(own, title, "Pick a smaller rectangle.")
+    whole, rectangle, own = _rectangle(dataset, selection, progress)
     window, footprint = _with_margin(whole, rectangle, own, selection, height)
     if extension:
         rectangle, window = _extended(whole, rectangle, window, extension, own)
@@ -166,6 +162,25 @@ def plan_reading(
         np.float64 if double else np.float32,
         files_behind(dataset, source),
     )
+
+
+def measure_rectangle(selection: Selection) -> tuple[Window, Footprint]:
+    """For a recipe that depends on the cells, before any value is read."""
+    with open_source(selection.source) as dataset:
+        return _rectangle(dataset, selection, SILENT)[1:]
+
+
+def _rectangle(
+    dataset: DatasetReader, selection: Selection, progress: Progress
+) -> tuple[Lattice, Window, Footprint]:
+    source, title = selection.source, selection.source.title
+    whole = Lattice(dataset.shape, dataset.transform, stated_crs(dataset, source, progress))
+    rectangle = window_of(whole, selection.rectangle, title)
+    if min(rectangle.shape) < FEWEST_CELLS:
+        raise too_few(f"{rectangle.cols} x {rectangle.rows}", title)
+    own = measure(whole.cut(rectangle))
+    _check_flat(own, title, "Pick a smaller rectangle.")
+    return whole, rectangle, own
 
 
 def _within(window: Window, part: Window, flip: tuple[slice, slice]) -> Window:

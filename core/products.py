@@ -44,3 +44,8 @@ def describe(product: Product, z_down: bool, where: str) -> str:
 
 def height_in_words(height: float) -> str:
     return f"{'down' if height < 0 else 'up'} {abs(height):.10g} m"
+
+
+def at_height(name: str, height: float) -> str:
+    """Such as "potential, up 500 m". On the survey's own level, the name alone."""
+    return f"{name}, {height_in_words(height)}" if height else name

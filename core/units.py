@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
+from functools import partial
 
 LENGTHS = {
     **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0),
@@ -30,3 +32,12 @@ def times_metres(unit: str, power: float) -> str:
         return "" if unit == "1" else unit
     exponent = "" if abs(power) == 1 else f"^{abs(power):g}"
     return f"{unit or '1'}{'·' if power > 0 else '/'}m{exponent}"
+
+
+def always(unit: str) -> Callable[[str], str]:
+    """For a `Map` whose unit does not depend on the input's. It can be pickled."""
+    return partial(_first, unit)
+
+
+def _first(unit: str, of_input: str) -> str:
+    return unit

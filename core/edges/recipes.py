@@ -13,10 +13,11 @@ from scipy import ndimage
 from ..errors import RectharmError
 from ..field import Field
 from ..harmonics.grid import Array
-from ..products import height_in_words
+from ..products import at_height
 from ..progress import Progress
 from ..recipe import Map, Output, Recipe
 from ..results import Kind
+from ..units import always
 from .levels import noise_level
 
 # The automatic window holds several of the shortest anomalies that a grid shows.
@@ -35,11 +36,14 @@ def edge_recipe(
     Without one its reach is not known until the cells are, so it asks for the whole grid.
     """
     check_window(window)
-    where = f", {height_in_words(height)}" if height else ""
+    named, ratio = partial(at_height, height=height), always("")
     maps: dict[str, tuple[Kind, Map]] = {
-        "TILT_GRADIENT": ("magnitude", Map(f"gradient of tilt{where}", tilt_gradient, _per_metre)),
-        "THETA": ("magnitude", Map(f"theta map{where}", theta, _no_unit)),
-        "AGC": ("signed", Map(f"gain control{where}", partial(gain_control, window), _no_unit)),
+        "TILT_GRADIENT": (
+            "magnitude",
+            Map(named("gradient of tilt"), tilt_gradient, always("degree/m")),
+        ),
+        "THETA": ("magnitude", Map(named("theta map"), theta, ratio)),
+        "AGC": ("signed", Map(named("gain control"), partial(gain_control, window), ratio)),
     }
     gained = "AGC" in paths
 
@@ -120,11 +124,3 @@ def _bell(values: Array, sides: tuple[float, float]) -> Array:
 def _ratio(top: Array, bottom: Array) -> Array:
     """Zero where the field is flat, and NaN in its gaps."""
     return top / np.where(bottom == 0, np.inf, bottom)
-
-
-def _per_metre(unit: str) -> str:
-    return "degree/m"
-
-
-def _no_unit(unit: str) -> str:
-    return ""

@@ -14,7 +14,7 @@ from ..errors import RectharmError
 from ..field import Field
 from ..harmonics.gains import vertical_integral
 from ..harmonics.grid import Array
-from ..products import compute, describe, height_in_words
+from ..products import at_height, compute, describe, height_in_words
 from ..progress import Progress
 from ..recipe import Map, Output, Recipe
 from ..results import Kind
@@ -100,10 +100,9 @@ def derivative_recipe(
     parts = [
         f"vertical derivative of order {vertical:g}{' (z down)' * z_down}" * (vertical > 0),
         f"derivative of order {horizontal} along {azimuth:g}°" * (horizontal > 0),
-        height_in_words(height) * (height != 0),
     ]
     band = Map(
-        ", ".join(filter(None, parts)),
+        at_height(", ".join(filter(None, parts)), height),
         partial(_derivative, vertical, int(horizontal), math.radians(azimuth)),
         partial(times_metres, power=-vertical - horizontal),
     )
@@ -111,8 +110,8 @@ def derivative_recipe(
 
 
 def integral_recipe(path: Path, height: float, z_down: bool, noise: float | None) -> Recipe:
-    words = ["vertical integral" + " (z down)" * z_down, height_in_words(height) * (height != 0)]
-    band = Map(", ".join(filter(None, words)), _integral, partial(times_metres, power=1))
+    words = at_height("vertical integral" + " (z down)" * z_down, height)
+    band = Map(words, _integral, partial(times_metres, power=1))
     return Recipe({"OUTPUT": Output(path, "field", [band])}, height, z_down, noise)
 
 

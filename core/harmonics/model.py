@@ -55,6 +55,12 @@ class Model:
         """The longer side of the fitted grid, in metres."""
         return max(self.shape[0] * self.series.dy, self.shape[1] * self.series.dx)
 
+    @property
+    def local_variance(self) -> float:
+        """Half the prior's mean squared change over four cells, without its noise."""
+        dx, dy = self.series.dx, self.series.dy
+        return float(self.prior.variogram(np.array([4 * dx, 0]), np.array([0, 4 * dy])).mean())
+
     @cached_property
     def radial_prior(self) -> tuple[Array, Array]:
         """Wavenumbers from zero to the cells' highest, and the prior's spectrum, never zero."""

@@ -14,12 +14,9 @@ from ..edges.recipes import WINDOW_CELLS, check_window, edge_recipe
 from ..errors import RectharmError
 from ..field import Field, Fit, fit_survey
 from ..filters.options import MOST_HEIGHTS
-from ..ground.footprint import measure
 from ..harmonics.grid import Array
+from ..plan import measure_rectangle
 from ..progress import SILENT, Progress
-from ..raster.crs import stated_crs
-from ..raster.lattice import Lattice, window_of
-from ..raster.source import open_source
 from ..results import Features, Result
 from ..selection import Selection
 from ..stretch import stretch
@@ -46,7 +43,8 @@ def edge_maps(
     """Write any of TILT_GRADIENT, THETA and AGC, whose `window` is in metres, from one fit."""
     paths = chosen_outputs(outputs, EDGE_MAPS)
     if "AGC" in paths and window is None:  # settled first, so that the recipe knows its reach
-        window = _automatic_window(selection)
+        cells = measure_rectangle(selection)[1]
+        window = WINDOW_CELLS * math.sqrt(cells.dx * cells.dy)
     return follow(edge_recipe(paths, height, noise, window), selection, progress)
 
 
@@ -185,16 +183,3 @@ def _features(
         survey.files,
         kept,
     )
-
-
-def _automatic_window(selection: Selection) -> float | None:
-    """None for cells that cannot be measured, of which reading the survey will say more."""
-    source = selection.source
-    with open_source(source) as dataset:
-        whole = Lattice(dataset.shape, dataset.transform, stated_crs(dataset, source, SILENT))
-    part = whole.cut(window_of(whole, selection.rectangle, source.title))
-    if min(part.shape) < 2:
-        return None
-    footprint = measure(part)
-    window = WINDOW_CELLS * math.sqrt(footprint.dx * footprint.dy)
-    return window if window > 0 else None

@@ -18,12 +18,12 @@ from ..harmonics.grid import Array
 from ..layers.constants import GAMMA, MGAL
 from ..layers.options import QUANTITIES, UNITS
 from ..layers.units import in_metres_per_second2
-from ..products import height_in_words
+from ..products import at_height
 from ..progress import SILENT, Progress
 from ..recipe import Map, Output, Recipe
 from ..results import Result
 from ..selection import Selection
-from ..units import in_metres
+from ..units import always, in_metres
 from .outputs import PathLike, chosen_outputs
 from .pipeline import follow
 
@@ -86,7 +86,7 @@ def geoid_to_gravity(
 ) -> dict[str, Result]:
     """The gravity anomaly in mGal, GAMMA |k| N. `unit` is by default the file's, or else metres."""
     given = Input("geoid", unit)
-    band = Map(_words("gravity anomaly", height), partial(_gravity, given), partial(_unit, "mGal"))
+    band = Map(at_height("gravity anomaly", height), partial(_gravity, given), always("mGal"))
     outputs = {"OUTPUT": Output(Path(output), "signed", [band])}
     return follow(Recipe(outputs, height, noise=noise, review=given.review), selection, progress)
 
@@ -102,7 +102,7 @@ def gravity_to_geoid(
 ) -> dict[str, Result]:
     """The geoid in metres, up to a plane. `unit` is by default the file's, or else mGal."""
     given = Input("gravity", unit)
-    band = Map(_words("geoid height", height), partial(_geoid, given), partial(_unit, "m"))
+    band = Map(at_height("geoid height", height), partial(_geoid, given), always("m"))
     outputs = {"OUTPUT": Output(Path(output), "field", [band])}
     return follow(Recipe(outputs, height, noise=noise, review=given.review), selection, progress)
 
@@ -123,7 +123,7 @@ def deflections(
     given, wanted = Input(quantity, unit), {}
     for key, path in chosen_outputs(outputs, ("EAST", "NORTH")).items():
         along = partial(_deflection, given, "x" if key == "EAST" else "y")
-        band = Map(_words(f"{key.lower()} deflection", height), along, partial(_unit, "arcsec"))
+        band = Map(at_height(f"{key.lower()} deflection", height), along, always("arcsec"))
         wanted[key] = Output(path, "signed", [band])
     recipe = Recipe(
         wanted, height, noise=noise, review=given.review, settings={"NORTH": "grid"}, arrays=3
@@ -143,11 +143,3 @@ def _geoid(given: Input, field: Field, progress: Progress) -> Array:
 def _deflection(given: Input, axis: str, field: Field, progress: Progress) -> Array:
     slope = given.potential(field).derivative(axis, progress)
     return slope * (-ARC_SECONDS * given.to_metres(field))
-
-
-def _unit(unit: str, of_input: str) -> str:
-    return unit
-
-
-def _words(name: str, height: float) -> str:
-    return f"{name}, {height_in_words(height)}" if height else name

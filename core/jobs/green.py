@@ -11,7 +11,7 @@ import numpy as np
 from ..errors import RectharmError
 from ..field import Field
 from ..harmonics.grid import Array, Grid, Window
-from ..products import height_in_words
+from ..products import at_height, height_in_words
 from ..progress import SILENT, Progress
 from ..recipe import Map, Output, Recipe
 from ..results import Result
@@ -37,8 +37,7 @@ def neumann_integral(
     """The potential `height` metres up, from its upward derivative, or with `z_down` downward."""
     if height < 0:
         raise RectharmError("The Neumann integral does not go down. Give a height of 0 or more.")
-    words = f"potential, {height_in_words(height)}" if height else "potential"
-    band = Map(words, _neumann, partial(times_metres, power=1))
+    band = Map(at_height("potential", height), _neumann, partial(times_metres, power=1))
     recipe = Recipe(
         {"OUTPUT": Output(Path(output), "field", [band])},
         height,

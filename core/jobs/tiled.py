@@ -13,6 +13,7 @@ from rasterio.io import DatasetReader
 
 from ..errors import RectharmError
 from ..field import Field
+from ..ground.frame import Frame
 from ..harmonics.grid import Array, Window
 from ..memory import is_capped
 from ..plan import Plan
@@ -41,7 +42,12 @@ ON_CLUSTER = 2048
 
 
 def follow_in_tiles(
-    recipe: Recipe, plan: Plan, selection: Selection, staging: Staging, progress: Progress
+    recipe: Recipe,
+    plan: Plan,
+    frame: Frame,
+    selection: Selection,
+    staging: Staging,
+    progress: Progress,
 ) -> dict[str, Result]:
     for output in recipe.outputs.values():
         if check_format(output.path) != "GTiff":
@@ -52,7 +58,7 @@ def follow_in_tiles(
     rasters = {key: _raster(output, plan) for key, output in recipe.outputs.items()}
     paths = {key: staging.path(output.path) for key, output in recipe.outputs.items()}
     require_disk([(paths[key], raster) for key, raster in rasters.items()])
-    frame, reach = plan.frame(), math.ceil(recipe.reach / min(plan.footprint.dx, plan.footprint.dy))
+    reach = math.ceil(recipe.reach / min(plan.footprint.dx, plan.footprint.dy))
     maps = [each.compute for output in recipe.outputs.values() for each in output.maps]
     needs = plan, frame.resampled_shape, recipe.arrays + len(maps), reach, selection.memory
 

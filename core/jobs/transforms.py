@@ -11,7 +11,7 @@ from ..errors import RectharmError
 from ..field import Field
 from ..harmonics.gains import vertical_integral
 from ..harmonics.grid import Array
-from ..products import compute, describe, height_in_words
+from ..products import at_height, compute, describe, height_in_words
 from ..progress import SILENT, Progress
 from ..recipe import Map, Output, Recipe
 from ..results import Result
@@ -77,9 +77,9 @@ def hilbert_transform(
     progress: Progress = SILENT,
 ) -> dict[str, Result]:
     """Write the EAST and NORTH components of a field from its upward one, or downward one."""
-    where, wanted = height_in_words(height) if height else "", {}
+    wanted = {}
     for key, path in chosen_outputs(outputs, ("EAST", "NORTH")).items():
-        words = ", ".join(filter(None, (COMPONENTS[key].lower(), where)))
+        words = at_height(COMPONENTS[key].lower(), height)
         along = partial(horizontal_component, "x" if key == "EAST" else "y")
         wanted[key] = Output(path, "signed", [Map(words, along)])
     return follow(Recipe(wanted, height, z_down, noise, arrays=3), selection, progress)

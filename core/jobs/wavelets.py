@@ -10,20 +10,15 @@ import numpy as np
 
 from ..errors import RectharmError
 from ..field import Field
-from ..ground.footprint import measure
 from ..harmonics.grid import Array
 from ..line import Line
-from ..plan import FEWEST_CELLS
+from ..plan import measure_rectangle
 from ..profile import Profile, read_profile
 from ..progress import SILENT, Progress
-from ..raster.crs import stated_crs
-from ..raster.lattice import Lattice, window_of
-from ..raster.source import open_source
 from ..recipe import Map, Output, Recipe
 from ..report.wavelets import ScalogramReport
 from ..results import Result
 from ..selection import Selection
-from ..survey import read_survey
 from ..wavelets.families import wavelet_named
 from ..wavelets.scales import Scales, metres
 from ..wavelets.scalogram import Scalogram, transform
@@ -83,13 +78,7 @@ def _map(scales: Scales, layers: range) -> Map:
 
 def _cell_and_side(selection: Selection) -> tuple[float, float]:
     """A cell's shorter side and the rectangle's longer one, in metres, before any value is read."""
-    source = selection.source
-    with open_source(source) as dataset:
-        whole = Lattice(dataset.shape, dataset.transform, stated_crs(dataset, source, SILENT))
-    window = window_of(whole, selection.rectangle, source.title)
-    cells = measure(whole.cut(window)) if min(window.shape) >= FEWEST_CELLS else None
-    if cells is None or not cells.dx * cells.dy > 0:
-        cells = read_survey(selection).footprint  # which says what is wrong
+    window, cells = measure_rectangle(selection)
     return min(cells.dx, cells.dy), max(window.cols * cells.dx, window.rows * cells.dy)
 
 

@@ -16,6 +16,7 @@ from ..harmonics.grid import Array
 from ..layers.constants import MGAL, G
 from ..progress import Progress
 from ..recipe import Map, Output, Recipe
+from ..units import always
 from .blending import NEGLIGIBLE, blend
 from .directions import Directions, Magnetism
 from .reduction import Direction, Reduction
@@ -66,14 +67,10 @@ def pseudogravity_recipe(
             )
         return {**review(magnetism, False, field, progress), "KG_M3_PER_A_M": repr(float(ratio))}
 
-    band = Map("pseudogravity", partial(_pseudogravity, magnetism, ratio), _milligals)
+    band = Map("pseudogravity", partial(_pseudogravity, magnetism, ratio), always("mGal"))
     return Recipe(
         {"OUTPUT": Output(path, "field", [band])}, noise=noise, review=reviewed, arrays=ARRAYS
     )
-
-
-def _milligals(unit: str) -> str:
-    return "mGal"
 
 
 def _pseudogravity(magnetism: Magnetism, ratio: float, field: Field, progress: Progress) -> Array:

@@ -10,6 +10,7 @@ from ..field import Field
 from ..ground.geography import Geography, geography_of
 from ..harmonics.grid import Array
 from ..progress import Progress
+from ..wording import span
 from .directions import Directions, Magnetism
 from .igrf import read_date
 from .reduction import Direction, Reduction
@@ -108,4 +109,4 @@ def _unwrapped(radians: Array | float) -> Array:
 
 def _span(degrees: Array | float) -> str:
     low, high = (f"{round(float(end(degrees)), 2) + 0.0:g}" for end in (np.min, np.max))
-    return low if low == high else f"{low} to {high}"
+    return span(low, high)

@@ -37,8 +37,7 @@ class Spectra:
         (k, power), prior = model.radial_prior, model.prior
         dx, dy = model.series.dx, model.series.dy
         if noise is None:
-            nearby = prior.variogram(np.array([4 * dx, 0]), np.array([0, 4 * dy])).mean()
-            noise = float(np.sqrt(prior.noise_variance + LEAST_NOISE**2 * nearby))
+            noise = float(np.sqrt(prior.noise_variance + LEAST_NOISE**2 * model.local_variance))
         k, power = k[1:], power[1:]
         scale = 2 * np.log(np.abs(to_gravity(Wavenumbers(k, 0 * k))))
         typical = np.quantile(depths, np.linspace(0.01, 0.99, 50))

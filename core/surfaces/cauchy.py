@@ -93,8 +93,7 @@ def continue_cauchy(
     outside = _integral(field, shape, bottom, BELOW, stage, progress.part(0.35, 0.7))
     alpha, cutoff, depth = 0.0, 0.0, top - level
     if depth:
-        offsets = np.array([4 * stage.dx, 0]), np.array([0, 4 * stage.dy])
-        least = LEAST_NOISE * np.sqrt(vertical.prior.variogram(*offsets).mean())
+        least = LEAST_NOISE * np.sqrt(vertical.local_variance)
         # The error of the integral is measured by doing it again, with such errors added.
         spoilt = [
             _noisy(values, np.hypot(noise, least), stage, seed) for seed, values in enumerate(field)
