@@ -11,19 +11,24 @@ from functools import cached_property
 import numpy as np
 
 from .errors import RectharmError
+from .flaws import report_distrust, report_filling
 from .ground.frame import Axes, OwnCells
 from .harmonics.damping import SENSIBLE_ERROR, Damping, damping_for, sensible_depth
 from .harmonics.fit import fit_grid
 from .harmonics.gains import chain, continuation, horizontal_derivative, vertical_derivative
 from .harmonics.grid import Array, Window
+from .harmonics.limits import UPWARD, beyond
 from .harmonics.model import Model
 from .harmonics.series import Gain
 from .harmonics.uncertainty import standard_errors
+from .normal_gravity import NormalField
 from .progress import SILENT, Progress
+from .repeats import filling_along_rim
 from .survey import Survey
 
 # Beyond this share of the data's width, most of what a height sees lies outside the data.
 FAR = 0.25
+CHECKED = 512  # samples along each side of a continued field, which is smooth
 
 
 @dataclass(frozen=True)
@@ -39,18 +44,33 @@ class Fit:
     plain: Model
     behind: Callable[[Gain, Window], Array] | None = None
 
+    @cached_property
+    def normal_field(self) -> NormalField | None:
+        """None unless the survey is of absolute gravity."""
+        return NormalField.of(self.plain.plane.level, self.survey.unit, self.survey.footprint)
+
 
 def fit_survey(survey: Survey, progress: Progress = SILENT) -> Fit:
-    """Fit once, for any number of products."""
+    """Fit a potential field once, for any number of products, and log what the fit found."""
+    report_filling(filling_along_rim(survey.grid.values), survey.lattice, survey.title, progress)
+    fit = fit_in_frame(survey, progress)
+    rows, cols = fit.model.series.period
+    progress.info(
+        f"Fitted harmonics up to order {cols // 2} east and {rows // 2} north. The data's noise is "
+        f"about {math.sqrt(fit.plain.prior.noise_variance):.2g} {survey.unit}".rstrip()
+        + "."
+    )
+    report_distrust(fit.plain, survey.lattice, survey.title, survey.unit, progress)
+    if fit.normal_field:
+        progress.info(fit.normal_field.description)
+    return fit
+
+
+def fit_in_frame(survey: Survey, progress: Progress = SILENT) -> Fit:
+    """The fit alone, for values that are not the user's readings of a field."""
     split = 0.2 if survey.frame.resampled_shape else 1.0
     plain = fit_grid(survey.grid, progress.part(0, split))
     model = survey.frame.refit(plain, np.isfinite(survey.grid.values), progress.part(split, 1))
-    rows, cols = model.series.period
-    progress.info(
-        f"Fitted harmonics up to order {cols // 2} east and {rows // 2} north. The data's noise is "
-        f"about {math.sqrt(plain.prior.noise_variance):.2g} {survey.unit}".rstrip()
-        + "."
-    )
     return Fit(survey, model, plain)
 
 
@@ -114,17 +134,30 @@ class Field:
 
     def derivative(self, axes: str, progress: Progress = SILENT) -> Array:
         """Along the CRS's east (x), north (y) and the vertical (z): "xz", say. "" is the field."""
-        if not axes.strip("z") or _aligned(self.axes):
+        if not axes.strip("z"):
+            return self.with_normal_gravity(self.in_frame(axes, progress), len(axes))
+        if _aligned(self.axes):
             return self.in_frame(axes, progress)
         if self.axes.uniform:
             return self._evaluate(self._gain(axes, self.axes), progress)
         return self.axes.mixed(axes, self.in_frame, progress)
 
+    def with_normal_gravity(self, values: Array, order: int) -> Array:
+        """Complete a vertical derivative of absolute gravity. No filter passes normal gravity."""
+        if self._filters or not (normal := self.fit.normal_field):
+            return values
+        return values + float(normal.added(order, self.height)) * (-1) ** (order * self.z_down)
+
     def in_frame(self, axes: str, progress: Progress = SILENT) -> Array:
-        """Like `derivative`, but along the frame's own axes, which are always at right angles."""
+        """Like `derivative`, but along the frame's own axes, which are always at right angles.
+
+        It leaves out the fall of normal gravity with height, which would swamp a tilt.
+        """
         if axes in self._kept:
             return self._kept[axes]
         values = self._evaluate(self._gain(axes, Axes((1.0, 0.0), (0.0, 1.0))), progress)
+        if not axes and self._upward and not self._filters:
+            self._check_range(values)
         if (order := len(axes) + self._order) and self.fit.survey.frame.resampled_shape:
             values *= self.axes.scale**order
         if len(axes) == 1:  # several products share the first derivatives
@@ -138,6 +171,18 @@ class Field:
         gains = [chain(*self._upward, *self._steps(along, axes)) for along in derivatives]
         plain, at = self.fit.plain, survey.wanted
         return standard_errors(survey.grid, plain, gains, at, self.damping, progress)
+
+    def _check_range(self, continued: Array) -> None:
+        """The last guard: a fit checks itself, but not what tiles or resampling make of it."""
+        some = np.s_[:: len(continued) // CHECKED + 1, :: continued.shape[1] // CHECKED + 1]
+        values = continued[some][np.isfinite(self.fit.survey.values[some])]
+        low, high = self.fit.plain.bounds
+        if beyond(values, low, high) > 2 * UPWARD:
+            raise RectharmError(
+                f'Continued upward, "{self.fit.survey.title}" would span {values.min():.6g} to '
+                f"{values.max():.6g}, far outside its own {low:.6g} to {high:.6g}, which cannot be "
+                "right. Check its edges for dummy values and seams, or choose a lower height."
+            )
 
     def _steps(self, derivative: str, axes: Axes) -> list[Gain]:
         east, north = ([float(part) for part in vector] for vector in (axes.east, axes.north))

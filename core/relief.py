@@ -9,7 +9,7 @@ import numpy as np
 from scipy import ndimage
 
 from .errors import RectharmError
-from .field import fit_survey
+from .field import fit_in_frame
 from .harmonics.grid import Array
 from .harmonics.model import Model
 from .overlay import Overlay, read_overlay
@@ -85,7 +85,7 @@ def read_relief(surface: Surface, survey: Survey, progress: Progress, sign: int 
         known = ndimage.distance_transform_edt(~given) <= reach
         bridged, unknown = ((read & c)[survey.wanted.slices] for c in (known & ~given, ~known))
         _warn_of_gaps(title, bridged, unknown, progress)
-    model = fit_survey(survey.holding(values), progress.part(0.4, 1).muted()).model
+    model = fit_in_frame(survey.holding(values), progress.part(0.4, 1)).model
     used = values[given & read]
     return Relief(model, known, (float(used.min()), float(used.max())), overlay.files)
 

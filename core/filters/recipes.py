@@ -171,7 +171,8 @@ def _check_wavelength(wavelength: float, field: Field, progress: Progress) -> No
 
 
 def _itself(field: Field, progress: Progress) -> Array:
-    return field.derivative("", progress)
+    """The regional stands for the survey's own level, so normal gravity does not fall in it."""
+    return field.in_frame("", progress)
 
 
 def _less(other: Map, field: Field, progress: Progress) -> Array:
@@ -203,6 +204,8 @@ def _derivative(
     vertical: float, horizontal: int, azimuth: float, field: Field, progress: Progress
 ) -> Array:
     sign = 1 if field.z_down else (-1) ** int(vertical)
+    if not horizontal and vertical % 1 == 0:
+        return field.derivative("z" * int(vertical), progress)
     field = field.through(lambda k: sign * k.radial**vertical, vertical)
     total: Array = np.zeros((), np.float32)
     for east in range(horizontal + 1):

@@ -65,10 +65,10 @@ class Damping:
 
 def damping_for(model: Model, depth: float, noise: float | None = None) -> Damping:
     """`noise` is a standard deviation in the data's unit; by default, the estimated one."""
-    prior, dx, dy = model.prior, model.series.dx, model.series.dy
+    dx, dy = model.series.dx, model.series.dy
     if noise is None:
         least = LEAST_NOISE * min(depth**2 / (9 * dx * dy), 1)
-        noise = float(np.sqrt(prior.noise_variance + least**2 * model.local_variance))
+        noise = float(np.sqrt(model.noise_variance + least**2 * model.local_variance))
     k, spectrum = model.radial_prior
     continuable = np.minimum.accumulate(np.log(spectrum) + 2 * k * depth) - 2 * k * depth
     kept = continuable - np.log(spectrum + noise**2 * dx * dy)

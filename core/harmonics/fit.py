@@ -20,11 +20,14 @@ from .grid import Array, Grid, Shape, Window
 from .kriging import Kriging
 from .levels import BORDER, CREEP, Level
 from .likelihood import estimate_prior
-from .model import Model, Plane
+from .limits import UNSETTLED, Limits, WildGuessError, describe_caution
+from .model import Caution, Model, Plane
 from .pinholes import fill_pinholes, is_riddled
 from .prior import Prior
-from .rim import guess_rim
+from .rim import REACH, guess_rim
 from .series import Series
+from .spikes import Distrusted, Inspection, inspect
+from .trust import ALARM, odd_cells
 
 # The most points in the one dense solve, which then takes some 70 ms. More gain nothing.
 COARSEST_POINTS = 1800
@@ -34,29 +37,71 @@ LEAST_PADDING = 0.9
 CLEARANCE = 28
 # A narrow grid is padded across by a good part of its length, up to this many cells in all.
 LARGEST_PADDED = 1 << 24
+# The prior as it is, and then ever more cautious forms of it: see `Prior.roughened`.
+ROUGHNESSES = (None, 2.0, 1.0)
+
+
+def fit_grid(grid: Grid, progress: Progress = SILENT, prior: Prior | None = None) -> Model:
+    """Fit rectangular harmonics that pass through every value of the grid.
+
+    If the prior's estimate failed, or the guess beyond the data runs wild, the guess is made more
+    cautiously, with a warning. If it still runs wild, the grid is refused.
+    """
+    if grid.values.dtype not in (np.float32, np.float64):
+        grid = replace(grid, values=grid.values.astype(float))
+    seen = inspect(grid)
+    if np.isnan(seen.bounds).any():
+        raise RectharmError("The grid holds no data. Give one with values other than NaN.")
+    if prior is None:
+        despiked = replace(grid, values=seen.spikes.removed_from(grid.values))
+        prior = estimate_prior(despiked, progress)
+        del despiked
+    reason = "" if prior.settled else UNSETTLED
+    for roughness in ROUGHNESSES[not prior.settled :]:
+        try:
+            guessing = prior.roughened(roughness) if roughness else prior
+            model = _fit(grid, guessing, seen, True, progress)
+        except WildGuessError as wild:
+            reason = str(wild)
+            continue
+        if not roughness:
+            return model
+        progress.warn(describe_caution(reason))
+        return replace(model, prior=prior, caution=Caution(reason, guessing))
+    raise RectharmError(
+        f"{reason}, even with a cautious guess. Check the edges of the grid for dummy values and "
+        "seams, or pick a rectangle inside them with a margin of 0."
+    )
+
+
+def fit_unchecked(grid: Grid, prior: Prior, progress: Progress) -> Model:
+    """For a simulated grid, which is to be fitted just as the real one was."""
+    return _fit(grid, prior, inspect(grid), False, progress)
 
 
 @single_threaded()
-def fit_grid(grid: Grid, progress: Progress = SILENT, prior: Prior | None = None) -> Model:
-    """Fit rectangular harmonics that pass through every value of the grid."""
-    if grid.values.dtype not in (np.float32, np.float64):
-        grid = replace(grid, values=grid.values.astype(float))
+def _fit(grid: Grid, prior: Prior, seen: Inspection, checked: bool, progress: Progress) -> Model:
     offset = _typical_value(grid.values)  # kept apart, for the sake of single precision
-    prior = prior or estimate_prior(grid, progress)
+    limits = Limits(grid, seen.bounds[0] - offset, seen.bounds[1] - offset)
     count, period = plan_levels(grid.shape)
 
-    level, finer = Level.of(grid, offset), []
+    level, finer, spikes = Level.of(grid, offset), [], seen.spikes
     for index in range(count):
         known = np.isfinite(level.canvas.values)
         share = progress.part(0.5 - 0.45 / 2**index, 0.5 - 0.225 / 2**index)
         if is_riddled(known):
             fill_pinholes(level.canvas, known, prior, share.part(0, 0.8))
             share = share.part(0.8, 1)
-        rim = guess_rim(level.canvas, known, prior, share)
+        rim = guess_rim(level.canvas, known, level.variances, prior, share)
+        if checked:
+            limits.check_guess(rim.guess[rim.weight > 0], REACH * level.canvas.cell)
         finer.append((level, rim))
-        level = level.coarser(known, rim)
+        level, spikes = level.coarser(known, rim, spikes), Distrusted.none()
+    along_rim = finer[0][1].doubts.cells().moved(-BORDER, -BORDER)
 
-    series, plane = _fit_coarsest(level.canvas, (period[0] >> count, period[1] >> count), prior)
+    series, plane = _fit_coarsest(level, (period[0] >> count, period[1] >> count), prior)
+    if checked:
+        limits.check_series(series, plane, 2**count)
     while finer:
         level, rim = finer.pop()
         share = progress.part(0.5 + 0.125 / 4 ** len(finer), 0.5 + 0.5 / 4 ** len(finer))
@@ -67,7 +112,9 @@ def fit_grid(grid: Grid, progress: Progress = SILENT, prior: Prior | None = None
             correction, reach, coarse.period, coarse.dx, coarse.dy, share.part(0.4, 1)
         )
         series.add(coarse)
-    return Model(series, replace(plane, level=plane.level + offset), prior, grid.shape)
+    along_rim = along_rim[np.isfinite(grid.values[along_rim.rows, along_rim.cols])]  # not filled
+    distrusted = Distrusted.joined([seen.spikes, along_rim])
+    return Model(series, plane.raised(offset), prior, grid.shape, distrusted, seen.bounds)
 
 
 def plan_levels(shape: Shape) -> tuple[int, Shape]:
@@ -86,20 +133,21 @@ def plan_levels(shape: Shape) -> tuple[int, Shape]:
 
 def _typical_value(values: Array) -> float:
     sample = values[:: len(values) // 64 + 1, :: values.shape[1] // 64 + 1]
-    for cells in (sample, values):
-        found = cells[np.isfinite(cells)]
-        if found.size:
-            return float(np.sort(found)[found.size // 2])
-    raise RectharmError("The grid holds no data. Give one with values other than NaN.")
+    found = sample[np.isfinite(sample)]
+    if not found.size:
+        found = values[np.isfinite(values)]
+    return float(np.sort(found)[found.size // 2])
 
 
-def _fit_coarsest(canvas: Grid, period: Shape, prior: Prior) -> tuple[Series, Plane]:
+def _fit_coarsest(coarsest: Level, period: Shape, prior: Prior) -> tuple[Series, Plane]:
     """Krige the whole period at once, and part the regional plane from the series."""
+    canvas = coarsest.canvas
     rows, cols = np.nonzero(np.isfinite(canvas.values))
     if len(rows) > 2 * COARSEST_POINTS:  # only a very narrow grid stops short of the coarsest
         chosen = np.random.default_rng(0).choice(len(rows), COARSEST_POINTS, replace=False)
         rows, cols = rows[chosen], cols[chosen]
     values = canvas.values[rows, cols].astype(float)
+    noise = 0.0 if coarsest.variances is None else coarsest.variances[rows, cols]
     top, left = int(rows.min()), int(cols.min())
     rows, cols = rows - top, cols - left
     data = Window(0, 0, int(rows.max()) + 1, int(cols.max()) + 1)
@@ -107,7 +155,11 @@ def _fit_coarsest(canvas: Grid, period: Shape, prior: Prior) -> tuple[Series, Pl
     targets = data.grown((len(down) - data.rows) // 2, (len(across) - data.cols) // 2)
 
     kriging = Kriging(prior, canvas.dx, canvas.dy, data.shape, targets)
-    weights = kriging.solve(rows, cols, values[:, None])
+    system = kriging.system(rows, cols, noise)
+    innovations = system.innovations(values)
+    if np.abs(innovations).max() > ALARM and (odd := odd_cells(system, innovations)):
+        values[odd.cells] -= odd.errors
+    weights = system.weights(values[:, None])
     field = kriging.predict(rows, cols, weights)[0]
 
     east, north = kriging.slope(rows, cols, weights[:, 0])

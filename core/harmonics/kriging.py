@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.linalg import lapack
 
+from ..errors import RectharmError
 from ..threads import blocks
 from .grid import Array, Shape, Window
 from .prior import Prior
@@ -14,6 +18,45 @@ from .prior import Prior
 NUGGET = 1e-12
 # What is added in turn, should rounding still make a very smooth prior singular.
 JITTERS = (0.0, 1e-10, 1e-8, 1e-6)
+
+
+@dataclass(frozen=True)
+class System:
+    """The covariance of some cells' differences from the first, which are free of the level.
+
+    `factor` is its lower Cholesky factor, in units of `deviation`. `towards_first` is each cell's
+    generalised covariance with the first, its noise included.
+    """
+
+    factor: Array
+    towards_first: Array
+    deviation: float
+
+    def innovations(self, values: Array) -> Array:
+        """Each cell's misfit from the cells before it, in standard deviations, for each column."""
+        differences = np.subtract(values, values[0], dtype=float) / self.deviation
+        return np.asarray(lapack.dtrtrs(self.factor, differences, lower=True)[0])
+
+    def weights(self, values: Array) -> Array:
+        """One weight per cell and then a constant, for each column of `values`."""
+        differences = np.subtract(values, values[0], dtype=float)
+        weights = lapack.dpotrs(self.factor, differences, lower=True)[0]
+        weights[0] = -weights.sum(axis=0)
+        return np.vstack([weights, values[0] - self.towards_first @ weights])
+
+    @cached_property
+    def whitening(self) -> Array:
+        """The matrix W that gives the innovations. WᵀW is the precision, for an unknown level."""
+        inverse = lapack.dtrtri(self.factor, lower=True)[0]
+        inverse[0] = 0
+        inverse[:, 0] = -inverse.sum(axis=1)
+        inverse /= self.deviation
+        return np.asarray(inverse)
+
+    @cached_property
+    def precisions(self) -> Array:
+        """One over the variance of each cell's leave-one-out misfit."""
+        return np.asarray(np.einsum("ij,ij->j", self.whitening, self.whitening))
 
 
 class Kriging:
@@ -27,36 +70,36 @@ class Kriging:
         self._scale = float(table.max() + prior.noise_variance) or 1.0
         self._slope_variance = prior.slope_variance / self._scale
         self._dx, self._dy = dx, dy
+        #: The field's usual change over four cells.
+        self.usual = prior.local_variance(dx, dy) ** 0.5
         self._table = table / -self._scale
         self._nugget = prior.noise_variance / self._scale + NUGGET
         self._origin = rows - 1, cols - 1
         self._targets = targets
         self._towards_targets = sliding_window_view(self._table, targets.shape)
 
-    def solve(self, rows: Array, cols: Array, values: Array) -> Array:
-        """One weight per cell and then a constant, for each column of `values`."""
+    def system(self, rows: Array, cols: Array, variances: Array | float = 0.0) -> System:
+        """Factorise the covariance of these cells, whose `variances` add to the prior's noise."""
         width = self._table.shape[1]
         flat = rows * width + cols
-        pivot = len(flat) // 2
         table, centred = self._table.ravel(), flat + self._origin[0] * width + self._origin[1]
-        towards_pivot = table[centred - flat[pivot]]
-        shift = towards_pivot - self._nugget / 2
-        differences = np.subtract(values, values[pivot], dtype=float)
+        noise = np.broadcast_to(self._nugget + np.divide(variances, self._scale), flat.shape)
+        towards_first = table[centred - flat[0]]
+        shift = towards_first - noise[0] / 2
+        towards_first[0] += noise[0]
         for jitter in JITTERS:
-            # Differences from one cell are free of the unknown level, and have a covariance.
             system = table.take(centred[:, None] - flat, mode="clip")
             system -= shift
             system -= shift[:, None]
-            system[pivot] = system[:, pivot] = 0
-            system.flat[:: len(flat) + 1] += self._nugget + jitter
-            _, weights, failed = lapack.dposv(system.T, differences, lower=True, overwrite_a=True)
+            system[0] = system[:, 0] = 0
+            system.flat[:: len(flat) + 1] += noise + jitter
+            factor, failed = lapack.dpotrf(system.T, lower=True, overwrite_a=True)
             if not failed:
-                break
-        else:
-            raise FloatingPointError("The prior's covariance is not positive definite.")
-        weights[pivot] = -weights.sum(axis=0)
-        level = values[pivot] - towards_pivot @ weights - self._nugget * weights[pivot]
-        return np.vstack([weights, level])
+                return System(factor, towards_first, self._scale**0.5)
+        raise RectharmError(
+            "The grid's spectrum gives no valid covariance, so it cannot be fitted. Check it for "
+            "dummy values that are not declared as no data."
+        )
 
     def predict(self, rows: Array, cols: Array, weights: Array) -> Array:
         """The noise-free field on the targets, one block for each column of `weights`."""
@@ -68,6 +111,12 @@ class Kriging:
             towards = self._towards_targets[rows[some], cols[some]]
             field += weights[some].T @ towards.reshape(-1, size)
         return field.reshape(-1, *self._targets.shape)
+
+    def influence(self, system: System, rows: Array, cols: Array, at: tuple[Array, Array]) -> Array:
+        """How far each innovation (a row) moves the guess at each of the cells `at` (a column)."""
+        down, across = at[0] - rows[:, None], at[1] - cols[:, None]
+        towards = self._table[down + self._origin[0], across + self._origin[1]]
+        return system.innovations(towards - system.towards_first[:, None]) * self._scale
 
     def slope(self, rows: Array, cols: Array, weights: Array) -> tuple[float, float]:
         """The regional gradient east and north, per metre, for one column of weights."""

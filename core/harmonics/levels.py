@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from .grid import Array, Grid, Shape, Window
 from .model import Plane
 from .rim import HALO, OVERLAP, REACH, SHARE, STEP, SURE, VIEW, Rim
 from .series import BLOCK, Series
+from .spikes import SPREADS, Distrusted
 
 # Sure guesses creep outward from level to level, by SURE + SURE/2 + ... cells in all.
 CREEP = 2 * SURE
@@ -23,10 +24,14 @@ BORDER = FRINGE + OVERLAP + HALO
 
 @dataclass(frozen=True)
 class Level:
-    """A grid of `shape` on a larger canvas, where its cell (0, 0) is at (BORDER, BORDER)."""
+    """A grid of `shape` on a larger canvas, where its cell (0, 0) is at (BORDER, BORDER).
+
+    `variances` is the noise beyond the prior's of each cell of the canvas, if any has some.
+    """
 
     canvas: Grid
     shape: Shape
+    variances: Array | None = None
 
     @classmethod
     def empty(cls, shape: Shape, dx: float, dy: float, dtype: np.dtype) -> Level:
@@ -41,11 +46,23 @@ class Level:
         np.subtract(grid.values, offset, out=inside)
         return level
 
-    def coarser(self, known: Array, rim: Rim) -> Level:
-        """Every second cell, with the rim's sure guesses: they pass on the slope at the edge."""
+    def coarser(self, known: Array, rim: Rim, spikes: Distrusted) -> Level:
+        """Every second cell, with the rim's sure guesses: they pass on the slope at the edge.
+
+        The errors that the rim found stay behind, and the uncertainty that they add goes along.
+        `spikes` stay behind too, since a coarse cell would make a hill of one.
+        """
         fine, known = self.canvas, known[::2, ::2]
         values = np.where(known, fine.values[::2, ::2], 0)
         rim.add(rim.guess * rim.sure * SHARE, values, 2)
+        rim.doubts.add(-rim.doubts.errors, values, 2)
+        spikes = spikes[(spikes.rows | spikes.cols) % 2 == 0].moved(BORDER, BORDER)
+        at, usual = (
+            (spikes.rows // 2, spikes.cols // 2),
+            fine.values[spikes.rows, spikes.cols] - spikes.errors,
+        )
+        unseen = np.abs(values[at] - usual) > np.abs(spikes.errors) / SPREADS
+        values[at] = np.where(unseen, usual, values[at])
         known = known.copy()
         rim.add(rim.sure, known, 2)
         shape = (self.shape[0] + 1) // 2, (self.shape[1] + 1) // 2
@@ -53,7 +70,13 @@ class Level:
         inside = Window(0, 0, *shape).grown(CREEP, CREEP)
         here, there = inside.moved(BORDER // 2, BORDER // 2), inside.moved(BORDER, BORDER)
         np.copyto(level.canvas.values[there.slices], values[here.slices], where=known[here.slices])
-        return level
+        if self.variances is None and not rim.doubts.variances.any():
+            return level
+        inherited = np.zeros(known.shape) if self.variances is None else self.variances[::2, ::2]
+        rim.doubts.add(rim.doubts.variances, handed := inherited.copy(), 2)
+        variances = np.zeros(level.canvas.shape)
+        variances[there.slices] = handed[here.slices]
+        return replace(level, variances=variances)
 
     def correction(self, rim: Rim, series: Series, plane: Plane, progress: Progress) -> Array:
         """What `series` + `plane` lack to match the data and the rim, on `self.reach`."""
@@ -70,9 +93,10 @@ class Level:
 
         strips = blocks(len(residual), BLOCK // canvas.shape[1])
         each(add_plane, strips)
-        tiles = rim.trust * (rim.guess - rim.cut(residual))
+        tiles = rim.weight * (rim.guess - rim.cut(residual))
         each(subtract, strips)
         rim.add(tiles, residual)
+        rim.doubts.add(rim.doubts.fringe, residual)
         return residual[self.reach.moved(BORDER, BORDER).slices]
 
     @property

@@ -50,9 +50,10 @@ def prior_of(scales: list[Scale], shape: Shape, dx: float, dy: float, progress: 
     if not scales:
         return Prior(depths, np.zeros(count), np.zeros((count, 2)), 0.0, 0.0)
     objective = _Objective(scales, depths, width)
-    best = minimise(objective, progress)
+    best, settled = minimise(objective, progress)
     variances, stretches = np.exp(best[:count]), objective.stretches(best).T
-    return Prior(depths, variances, stretches, float(np.exp(best[-2])), float(np.exp(best[-1])))
+    slope, noise = np.exp(best[-2:]).tolist()
+    return Prior(depths, variances, stretches, slope, noise, settled)
 
 
 @dataclass(frozen=True)

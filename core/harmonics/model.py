@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,7 @@ from ..progress import SILENT, Progress
 from .grid import Array, Shape, Window
 from .prior import Prior
 from .series import Gain, Series, Wavenumbers
+from .spikes import Distrusted
 
 
 @dataclass(frozen=True)
@@ -42,13 +43,39 @@ class Plane:
 
 
 @dataclass(frozen=True)
+class Caution:
+    """The `reason` for guessing beyond the data with this rougher `prior`."""
+
+    reason: str
+    prior: Prior
+
+
+@dataclass(frozen=True)
 class Model:
-    """The field as a series plus a plane, both harmonic, fitted to a grid of `shape`."""
+    """The field as a series plus a plane, both harmonic, fitted to a grid of `shape`.
+
+    It passes through the `distrusted` cells too, but its guess beyond the data does not rest on
+    them. `bounds` are the data's lowest and highest value. `caution` is set if that guess
+    could not be made with the prior itself.
+    """
 
     series: Series
     plane: Plane
     prior: Prior
     shape: Shape
+    distrusted: Distrusted = field(default_factory=Distrusted.none)
+    bounds: tuple[float, float] = (-np.inf, np.inf)
+    caution: Caution | None = None
+
+    @property
+    def distrusted_variance(self) -> float:
+        """The mean square of the distrusted errors, over all cells."""
+        return float(np.square(self.distrusted.errors).sum()) / self.shape[0] / self.shape[1]
+
+    @property
+    def noise_variance(self) -> float:
+        """What a gain that amplifies must be damped for: the prior's noise and those errors."""
+        return self.prior.noise_variance + self.distrusted_variance
 
     @property
     def width(self) -> float:
@@ -58,8 +85,7 @@ class Model:
     @property
     def local_variance(self) -> float:
         """Half the prior's mean squared change over four cells, without its noise."""
-        dx, dy = self.series.dx, self.series.dy
-        return float(self.prior.variogram(np.array([4 * dx, 0]), np.array([0, 4 * dy])).mean())
+        return self.prior.local_variance(self.series.dx, self.series.dy)
 
     @cached_property
     def radial_prior(self) -> tuple[Array, Array]:

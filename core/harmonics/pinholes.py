@@ -22,6 +22,9 @@ FEWEST_CELLS = 1 << 16
 # The least noise, as a share of the variogram across a block, that its inverse can stand.
 NUGGET = 1e-10
 BLOCKS_PER_SOLVE = 64
+# A block whose mean squared misfit is this many times the prior's holds some odd cell. Its gaps are
+# left to the rim's tiles, which judge each cell.
+UNLIKELY = 10.0
 
 
 def is_riddled(known: Array) -> bool:
@@ -45,7 +48,7 @@ def fill_pinholes(canvas: Grid, known: Array, prior: Prior, progress: Progress) 
         SIDE * SIDE
         - seen[::CORE, ::CORE].sum(axis=(2, 3), dtype=np.int16)[rows // CORE, cols // CORE]
     )
-    order, precision = np.argsort(counts), _precision(prior, canvas.dx, canvas.dy)
+    order, (precision, scale) = np.argsort(counts), _precision(prior, canvas.dx, canvas.dy)
     inner = np.pad(np.ones((CORE, CORE), bool), HALO).ravel()
 
     def work(batch: slice) -> None:
@@ -62,11 +65,15 @@ def fill_pinholes(canvas: Grid, known: Array, prior: Prior, progress: Progress) 
         pull = np.take_along_axis((data - level) * present @ precision[:-1], spare, 1)
         guess = level - np.linalg.solve(system, pull[:, :, None])[:, :, 0]
         keep = np.take_along_axis(wanted[top, left].reshape(present.shape) & inner, cells, 1)
+        filled = np.pad((data - level) * present, ((0, 0), (0, 1)))
+        np.put_along_axis(filled, spare, guess - level, 1)
+        misfit = np.einsum("bi,bi->b", filled @ precision, filled) / scale
+        keep &= (misfit <= UNLIKELY * present.sum(axis=1))[:, None]
         down, across = np.divmod(cells, SIDE)
         canvas.values[(top[:, None] + down)[keep], (left[:, None] + across)[keep]] = guess[keep]
 
     each(work, blocks(len(order), BLOCKS_PER_SOLVE), progress)
-    known |= holes
+    np.isfinite(canvas.values, out=known)
 
 
 def _spread(mask: Array) -> Array:
@@ -80,8 +87,11 @@ def _spread(mask: Array) -> Array:
     return mask
 
 
-def _precision(prior: Prior, dx: float, dy: float) -> Array:
-    """The inverse covariance of a block of unknown level, with a last row and column of zeros."""
+def _precision(prior: Prior, dx: float, dy: float) -> tuple[Array, float]:
+    """The inverse covariance of a block of unknown level, with a last row and column of zeros.
+
+    It is in units of the variance that comes with it.
+    """
     down, across = np.divmod(np.arange(SIDE * SIDE), SIDE)
     lag = np.arange(1 - SIDE, SIDE)
     table = prior.variogram(lag * dx, -lag[:, None] * dy)
@@ -92,4 +102,4 @@ def _precision(prior: Prior, dx: float, dy: float) -> Array:
     covariance += np.eye(len(down)) * (prior.noise_variance / scale + NUGGET)
     bordered = np.pad(covariance, (0, 1), constant_values=1)
     bordered[-1, -1] = 0
-    return np.pad(np.linalg.inv(bordered)[:-1, :-1], (0, 1))
+    return np.pad(np.linalg.inv(bordered)[:-1, :-1], (0, 1)), scale

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,7 +16,8 @@ class Prior:
     Layer i is a sheet of uncorrelated sources `depths[i]` metres down, with the spectrum
     exp(-2kd). It adds `variances[i]` to the field's variance. `stretches[i]` = (p, q) makes it
     anisotropic: see `squared_distance`. `slope_variance` is that of a regional gradient (per
-    metre, squared), and `noise_variance` that of each cell's own error.
+    metre, squared), and `noise_variance` that of each cell's own error. A prior whose estimate
+    failed or ran out of steps is not `settled`.
     """
 
     depths: Array
@@ -24,6 +25,7 @@ class Prior:
     stretches: Array
     slope_variance: float
     noise_variance: float
+    settled: bool = True
 
     def variogram(self, x: Array, y: Array) -> Array:
         """Half the mean squared difference of the noise-free field at offsets in metres."""
@@ -31,6 +33,19 @@ class Prior:
         for depth, variance, (p, q) in zip(self.depths, self.variances, self.stretches):
             total += variance * layer_variogram(squared_distance(x, y, p, q) / (2 * depth) ** 2)
         return total
+
+    def local_variance(self, dx: float, dy: float) -> float:
+        """Half the mean squared change over four cells of this size, without the noise."""
+        return float(self.variogram(np.array([4 * dx, 0]), np.array([0, 4 * dy])).mean())
+
+    def roughened(self, power: float) -> Prior:
+        """Isotropic, and with each layer's variance at least as its depth to this power.
+
+        At 2 a guess carries a slope on but no curvature. At 1 it carries on nothing.
+        """
+        growth = self.depths**power
+        variances = growth * np.maximum.accumulate((self.variances / growth)[::-1])[::-1]
+        return replace(self, variances=variances, stretches=np.zeros_like(self.stretches))
 
     def spectrum(self, kx: Array, ky: Array) -> Array:
         """The layers' power density S, such that the variance is the integral of S / 4π²."""

@@ -16,6 +16,8 @@ from ..threads import blocks, each
 from .grid import Array, Grid, Window
 from .kriging import Kriging
 from .prior import Prior
+from .spikes import Distrusted
+from .trust import OUTER_ROWS, judge
 
 # All in cells, and multiples of four. With these the result is as accurate as one dense solve.
 STEP = 24  # from one tile to the next
@@ -39,18 +41,11 @@ SHARE = np.outer(_fade, _fade).astype(np.float32)
 
 
 @dataclass(frozen=True)
-class Rim:
-    """Tiles with their first cells at `rows` and `cols`.
-
-    `trust` is the weight of each `guess`: the tile's share next to the data, falling smoothly to
-    zero at REACH, and zero on the data. `sure` marks the guesses within SURE cells of the data.
-    """
+class Tiles:
+    """Tiles with their first cells at `rows` and `cols` of a canvas."""
 
     rows: Array
     cols: Array
-    guess: Array
-    trust: Array
-    sure: Array
 
     def cut(self, canvas: Array) -> Array:
         """What the canvas holds under each tile."""
@@ -65,27 +60,133 @@ class Rim:
             view[self.rows[apart] // step, self.cols[apart] // step] += tiles[apart]
 
 
-def guess_rim(canvas: Grid, known: Array, prior: Prior, progress: Progress) -> Rim:
-    """Krige the gaps near the data. The canvas is a whole number of STEPs larger than a VIEW."""
+@dataclass(frozen=True)
+class Doubts(Tiles):
+    """The tiles that distrust some of their cells. Each array holds the tile's share.
+
+    `errors` is what the guess left out of the data. `fringe` lets that die away beyond the data,
+    unmagnified. `variances` is how much less sure the cells and the sure guesses have become.
+    """
+
+    errors: Array
+    fringe: Array
+    variances: Array
+
+    def cells(self) -> Distrusted:
+        """The cells of the canvas that have errors."""
+        tile, down, across = np.nonzero(self.errors)
+        places = (self.rows[tile] + down).astype(np.int64) << 32 | self.cols[tile] + across
+        places, index = np.unique(places, return_inverse=True)
+        errors = np.bincount(index, self.errors[tile, down, across])
+        return Distrusted(places >> 32, places % (1 << 32), errors, np.zeros(len(errors), bool))
+
+
+@dataclass(frozen=True)
+class Rim(Tiles):
+    """The `guess` on each tile, from the data less the errors in `doubts`.
+
+    `weight` is the tile's share next to the data, falling smoothly to zero at REACH, and zero on
+    the data. `sure` marks the guesses within SURE cells of the data.
+    """
+
+    guess: Array
+    weight: Array
+    sure: Array
+    doubts: Doubts
+
+
+def guess_rim(
+    canvas: Grid, known: Array, variances: Array | None, prior: Prior, progress: Progress
+) -> Rim:
+    """Krige the gaps near the data. The canvas is a whole number of STEPs larger than a VIEW.
+
+    `variances` is the noise that each cell has beyond the prior's, if any has.
+    """
     rows, cols = (STEP * i for i in np.nonzero(_any(~known, 0) & _any(known, REACH)))
     views = sliding_window_view(known, (VIEW, VIEW))
-    groups = _alike(views, rows, cols)
-    kriging = Kriging(prior, canvas.dx, canvas.dy, (VIEW, VIEW), Window(HALO, HALO, TILE, TILE))
+    unsure = np.zeros(len(rows), bool)
+    if variances is not None:
+        unsure = _any(variances > 0, HALO)[rows // STEP, cols // STEP]
+    groups = _alike(views, rows, cols, unsure)
+    lattice = canvas.dx, canvas.dy, (VIEW, VIEW), Window(HALO, HALO, TILE, TILE)
+    kriging, tame = Kriging(prior, *lattice), Kriging(_tame_prior(canvas.cell), *lattice)
     guess = np.zeros((len(rows), TILE, TILE), canvas.values.dtype)
-    trust, sure = np.zeros_like(guess), np.zeros(guess.shape, bool)
+    weights, sure = np.zeros_like(guess), np.zeros(guess.shape, bool)
+    doubted: dict[int, Array] = {}
 
     def work(batch: slice) -> None:
         firsts = [tiles[0] for tiles in groups[batch]]
         seen = views[rows[firsts], cols[firsts]]
-        for tiles, weight, near, points in zip(groups[batch], *_nearness(seen), _thinned(seen)):
-            if weight.any():
-                r, c = np.nonzero(points)
-                values = canvas.values[r[:, None] + rows[tiles], c[:, None] + cols[tiles]]
-                guess[tiles] = kriging.predict(r, c, kriging.solve(r, c, values))
-                trust[tiles], sure[tiles] = weight, near
+        for tiles, weight, near, depths in zip(groups[batch], *_nearness(seen), _thinned(seen)):
+            if not weight.any():
+                continue
+            points = _Points.of(depths)
+            cells = points.rows[:, None] + rows[tiles], points.cols[:, None] + cols[tiles]
+            noise = variances[cells][:, 0] if variances is not None else 0.0
+            guess[tiles], doubts = points.guess(
+                canvas.values[cells], noise, weight, near, kriging, tame
+            )
+            weights[tiles], sure[tiles] = weight, near
+            doubted.update((tiles[column], doubt) for column, doubt in doubts.items())
 
     each(work, blocks(len(groups), 16), progress)
-    return Rim(rows + HALO, cols + HALO, guess, trust, sure)
+    rows, cols, some = rows + HALO, cols + HALO, sorted(doubted)
+    parts = np.array([doubted[tile] for tile in some]).reshape(-1, 3, TILE, TILE)
+    doubts = Doubts(rows[some], cols[some], *parts.swapaxes(0, 1))
+    return Rim(rows, cols, guess, weights, sure, doubts)
+
+
+@dataclass(frozen=True)
+class _Points:
+    """The cells of a view that a tile is kriged from, in falling order of `depths` from a gap."""
+
+    rows: Array
+    cols: Array
+    depths: Array
+
+    @classmethod
+    def of(cls, depths: Array) -> _Points:
+        rows, cols = np.nonzero(depths)
+        order = np.argsort(-depths[rows, cols], kind="stable")
+        return cls(rows[order], cols[order], depths[rows, cols][order])
+
+    def guess(
+        self,
+        values: Array,
+        noise: Array | float,
+        weight: Array,
+        sure: Array,
+        kriging: Kriging,
+        tame: Kriging,
+    ) -> tuple[Array, dict[int, Array]]:
+        """A tile for each column of values, and the arrays of `Doubts` for those that have any."""
+        at = self.rows, self.cols
+        system = kriging.system(*at, noise)
+        down, across = np.nonzero(weight[2::4, 2::4] > 0.05)
+        sample = 4 * down + 2 + HALO, 4 * across + 2 + HALO
+        verdict = judge(
+            system, values, self.depths, kriging.influence(system, *at, sample), kriging.usual
+        )
+        guess = kriging.predict(*at, system.weights(values - verdict.errors))
+        columns = np.flatnonzero(verdict.errors.any(axis=0))
+        if not columns.size:
+            return guess, {}
+
+        errors, inside = verdict.errors[:, columns], np.s_[..., HALO:-HALO, HALO:-HALO]
+        doubts = np.zeros((len(columns), 3, VIEW, VIEW))
+        doubts[:, 0, self.rows, self.cols] = errors.T
+        doubts[inside][:, 1] = tame.predict(*at, tame.system(*at).weights(errors))
+        down, across = np.nonzero((sure | doubts[inside][:, 0].any(axis=0))[::2, ::2])
+        handed = 2 * down + HALO, 2 * across + HALO
+        variances = verdict.added_variance(kriging.influence(system, *at, handed))
+        doubts[:, 2, handed[0], handed[1]] = variances[columns]
+        return guess, dict(zip(columns, doubts[inside] * np.stack([SHARE, weight, SHARE])))
+
+
+def _tame_prior(cell: float) -> Prior:
+    """It carries a slope on for a cell or two, and so neither kinks nor magnifies."""
+    depths = cell * np.array([0.5, 1, 2, 4])
+    return Prior(depths, (depths / cell) ** 2, np.zeros((len(depths), 2)), 0.0, 0.0)
 
 
 def _any(mask: Array, distance: int) -> Array:
@@ -99,18 +200,18 @@ def _any(mask: Array, distance: int) -> Array:
     return found
 
 
-def _alike(views: Array, rows: Array, cols: Array) -> list[Array]:
-    """The tiles' indices, grouped by the pattern of gaps in their views."""
-    groups: dict[bytes, list[int]] = {}
+def _alike(views: Array, rows: Array, cols: Array, alone: Array) -> list[Array]:
+    """The tiles' indices, grouped by the pattern of gaps in their views, unless left `alone`."""
+    groups: dict[bytes | int, list[int]] = {}
     for batch in blocks(len(rows), 1024):
         patterns = np.packbits(views[rows[batch], cols[batch]].reshape(-1, VIEW * VIEW), axis=1)
         for index, pattern in enumerate(patterns, batch.start):
-            groups.setdefault(pattern.tobytes(), []).append(index)
+            groups.setdefault(index if alone[index] else pattern.tobytes(), []).append(index)
     return [np.array(tiles) for tiles in groups.values()]
 
 
 def _nearness(seen: Array) -> tuple[Array, Array]:
-    """`Rim.trust` and `Rim.sure` for a stack of views."""
+    """`Rim.weight` and `Rim.sure` for a stack of views."""
     lag = np.abs(np.arange(VIEW) - HALO - np.arange(TILE)[:, None])
     bell = (np.exp(-8 * (lag / REACH) ** 2) * (lag <= REACH)).astype(np.float32)
     bell /= bell[0].sum()
@@ -123,7 +224,10 @@ def _nearness(seen: Array) -> tuple[Array, Array]:
 
 
 def _thinned(seen: Array) -> Array:
-    """The cells to krige from: all of them along a gap, and ever fewer further in."""
+    """The cells to krige from: all of them along a gap, and ever fewer further in.
+
+    Each has its depth from a gap, up to one more than OUTER_ROWS. Other cells have zero.
+    """
     cell = np.arange(VIEW)
     outside = np.maximum(HALO - cell, cell - (HALO + TILE - 1))
 
@@ -132,14 +236,17 @@ def _thinned(seen: Array) -> Array:
         return np.outer(line, line)
 
     chosen, near_gap, grown = seen & lattice(4, HALO), ~seen, 0
+    depths = np.ones(seen.shape, np.int8)
     for depth, distance, spacing in DENSITY:
-        for _ in range(grown, depth):
+        for step in range(grown, depth):
             near_gap = _dilated(near_gap)
+            if step < OUTER_ROWS:
+                depths += ~near_gap
         grown = depth
         chosen |= seen & near_gap & lattice(spacing, distance)
     few = chosen.sum(axis=(1, 2)) < FEWEST_POINTS
     chosen[few] = seen[few]
-    return chosen
+    return np.asarray(depths * chosen)
 
 
 def _dilated(masks: Array) -> Array:

@@ -11,7 +11,10 @@ from .grid import Array
 
 # A gain in log-likelihood below this is not significant, and ends the search.
 TOLERANCE = 0.5
-MOST_STEPS = 60
+# Most searches take under 40 steps. Seams and resampled grids have taken nearly 100.
+MOST_STEPS = 200
+# A search that can find no step, though its slope promises this gain, has failed.
+STUCK = 10.0
 
 
 class Trial(Protocol):
@@ -36,11 +39,14 @@ class Objective(Protocol[Tried]):
     def slope_and_curvature(self, trial: Tried) -> tuple[Array, Array]: ...
 
 
-def minimise(objective: Objective[Tried], progress: Progress) -> Array:
-    """Fisher scoring, damped in the manner of Levenberg and Marquardt."""
+def minimise(objective: Objective[Tried], progress: Progress) -> tuple[Array, bool]:
+    """Fisher scoring, damped in the manner of Levenberg and Marquardt.
+
+    It returns the best parameters that it found, and whether the search settled there.
+    """
     best = objective.at(objective.guess)
-    if best is None:
-        return objective.guess
+    if best is None or not np.isfinite(best.cost):
+        return objective.guess, False
     damping = 1.0
     for _ in range(MOST_STEPS):
         progress.check()
@@ -52,8 +58,10 @@ def minimise(objective: Objective[Tried], progress: Progress) -> Array:
                 break
             damping *= 5
             if damping > 1e8:
-                return best.parameters
+                # No step helps. At a minimum, the slope promises nothing either.
+                promised = slope @ np.linalg.solve(curvature + np.eye(len(slope)), slope) / 2
+                return best.parameters, bool(promised < STUCK)
         if best.cost - trial.cost < TOLERANCE:
-            return trial.parameters
+            return trial.parameters, True
         best, damping = trial, max(damping / 4, 1e-3)
-    return best.parameters
+    return best.parameters, False

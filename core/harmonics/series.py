@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import fft
 
 from ..progress import SILENT, Progress
 from ..threads import blocks, each
+from .aliasing import alias_share, with_aliases
 from .grid import Array, Shape, Window
 
 # Values per block of a transform: large enough to hide Python's overhead, small enough to
@@ -38,13 +40,15 @@ class Series:
     """Σ c(k) exp(i k·r), which repeats after `period` (rows, columns) cells of `dx` by `dy` m.
 
     `coefficients` has the layout of `rfft2`, and cell (0, 0) is the origin. They may stop short
-    of the lattice's highest wavenumbers, which then count as zero.
+    of the lattice's highest wavenumbers, which then count as zero. The waves are `aliased` if
+    they were fitted to values on this lattice, and so cannot be told from shorter ones.
     """
 
     coefficients: Array
     period: Shape
     dx: float
     dy: float
+    aliased: bool = True
 
     @classmethod
     def through(
@@ -92,12 +96,21 @@ class Series:
         return Wavenumbers(kx[None, :], ky[:, None])
 
     def refined(self) -> Series:
-        """The same function on cells of half the size, less its shortest wave.
+        """The same function on cells of half the size, with its shortest waves faded out.
 
-        That wave has no direction, so it has no place among the finer lattice's. The
-        coefficients are shared, and changed in place.
+        A sudden cut would ring along the row and the column of a sharp source, and on beyond the
+        data, where no finer level corrects it. The coefficients are shared, and changed in place.
         """
-        self.coefficients[self.period[0] // 2] = self.coefficients[:, -1] = 0
+        waves, real = self.wavenumbers(), self.coefficients.real.dtype
+        down, across = (
+            np.square(1 - 2 * alias_share(k, cell), dtype=real)
+            for k, cell in ((waves.y, self.dy), (waves.x, self.dx))
+        )
+
+        def fade(rows: slice) -> None:
+            self.coefficients[rows] *= down[rows] * across
+
+        each(fade, blocks(len(down), BLOCK // across.size))
         period = 2 * self.period[0], 2 * self.period[1]
         return Series(self.coefficients, period, self.dx / 2, self.dy / 2)
 
@@ -108,28 +121,33 @@ class Series:
             self.coefficients[half, :cols] += coarser.coefficients[half]
 
     def evaluate(self, at: Window, gain: Gain | None = None, progress: Progress = SILENT) -> Array:
-        """The values on a window, after each coefficient is multiplied by `gain`."""
+        """The values on a window, after each coefficient is multiplied by `gain`.
+
+        The shortest waves take part of their aliases' gain, so that sharp sources stay local.
+        """
         real = self.coefficients.real.dtype
         count, width = self.coefficients.shape
         waves = self.wavenumbers()
         kx, ky = waves.x[0].astype(real), waves.y[:, 0].astype(real)
+        useful = _halves(count) if count < self.period[0] else (slice(None),)
         if gain is not None:
-            width = _useful_width(gain, kx, ky)
+            highest = _highest_useful(gain, kx, ky)
+            width = int(np.count_nonzero(kx <= highest))
+            if (kept := int(np.count_nonzero(np.abs(ky) <= highest)) + 1) < count:
+                useful = _halves(kept)
         half = np.empty((at.rows, width), self.coefficients.dtype)
         values = np.empty(at.shape, real)
 
         def along_columns(block: slice) -> None:
             part = self.coefficients[:, block]
-            if gain is None:
-                part = part.copy()
-            else:
-                part = _gained(part, gain, kx[None, block], ky[:, None])
-            if count < self.period[0]:
-                padded = np.zeros((self.period[0], part.shape[1]), part.dtype)
-                for rows in _halves(count):
+            padded = np.zeros((self.period[0], part.shape[1]), part.dtype)
+            for rows in useful:
+                if gain is None:
                     padded[rows] = part[rows]
-                part = padded
-            part = fft.ifft(part, axis=0, norm="forward", overwrite_x=True)
+                else:
+                    gains = self._gains(gain, kx[block], ky[rows])
+                    np.multiply(part[rows], gains, out=padded[rows], dtype=part.dtype)
+            part = fft.ifft(padded, axis=0, norm="forward", overwrite_x=True)
             for here, there in wrapped(at.row, at.rows, self.period[0]):
                 half[here, block] = part[there]
 
@@ -142,23 +160,34 @@ class Series:
         each(along_rows, blocks(at.rows, BLOCK // self.period[1]), progress.part(0.7, 1))
         return values
 
+    def _gains(self, gain: Gain, kx: Array, ky: Array) -> Array:
+        """The gain for each row of `ky` and column of `kx`, with the share of their aliases."""
 
-def _gained(part: Array, gain: Gain, kx: Array, ky: Array) -> Array:
-    result = np.multiply(part, gain(Wavenumbers(kx, ky)), dtype=part.dtype)
-    if len(ky) % 2 == 0:
+        def at(x: Array, y: Array) -> Array:
+            return np.atleast_2d(gain(Wavenumbers(x[None, :], y[:, None])))
+
+        def along_y(x: Array) -> Array:
+            return with_aliases(partial(at, x), ky, self.dy, 0)
+
+        if self.aliased:
+            return with_aliases(along_y, kx, self.dx, 1)
         # The shortest wave stands for both of its directions, so it takes their mean gain.
-        row = slice(len(ky) // 2, len(ky) // 2 + 1)
-        result[row] = (result[row] + part[row] * gain(Wavenumbers(kx, -ky[row]))) / 2
-    return result
+        gains = at(kx, ky) * np.ones((len(ky), 1), ky.dtype)
+        shortest = np.abs(ky) * self.dy > np.pi * (1 - 1e-6)
+        gains[shortest] = (gains[shortest] + at(kx, -ky[shortest])) / 2
+        return gains
 
 
-def _useful_width(gain: Gain, kx: Array, ky: Array) -> int:
-    """How many columns of coefficients a gain leaves above rounding, read from a few rows."""
-    rows = np.unique(np.geomspace(1, len(ky) // 2, 32).astype(int))
-    probe = Wavenumbers(kx[None, :], ky[np.concatenate([[0], rows, -rows]), None])
-    size = np.abs(np.broadcast_to(gain(probe), (len(probe.y), len(kx)))).max(axis=0)
-    useful = np.flatnonzero(~(size <= np.finfo(kx.dtype).eps * size.max()))
-    return int(useful[-1]) + 1 if useful.size else len(kx)
+def _highest_useful(gain: Gain, kx: Array, ky: Array) -> float:
+    """The wavenumber beyond which a gain leaves only rounding, read from a few rows and columns."""
+    rows = np.unique(np.geomspace(1, max(len(ky) // 2, 1), 32).astype(int)) % len(ky)
+    probes = (
+        Wavenumbers(kx[None, :], ky[np.r_[0, rows, -rows], None]),
+        Wavenumbers(kx[None, [0, -1]], ky[:, None]),
+    )
+    radial = np.concatenate([k.radial.ravel() for k in probes])
+    size = np.concatenate([np.abs(gain(k) + 0 * k.radial).ravel() for k in probes])
+    return float(radial[~(size <= np.finfo(kx.dtype).eps * size.max())].max(initial=0))
 
 
 def _halves(count: int) -> tuple[slice, slice]:

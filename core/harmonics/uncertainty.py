@@ -1,7 +1,8 @@
 """The standard deviation of a product, cell by cell, by simulation.
 
-Fields are drawn from the prior, seen through the same gaps with the same noise, and fitted as the
-data was. The spread of their products about the known truth is the posterior's.
+Fields are drawn from the prior, seen through the same gaps with the same noise and the same
+distrusted errors, and fitted as the data was. The spread of their products about the known truth
+is the posterior's.
 """
 
 from __future__ import annotations
@@ -15,7 +16,7 @@ from scipy import ndimage
 from ..blas import single_threaded
 from ..progress import SILENT, Progress
 from .damping import Damping
-from .fit import fit_grid
+from .fit import fit_unchecked
 from .gains import chain
 from .grid import Array, Grid, Window
 from .model import Model, Plane
@@ -63,8 +64,10 @@ def standard_errors(
     whole = Window(0, 0, *grid.shape)
     at, gaps, prior = at or whole, np.isnan(grid.values), model.prior
     draws = int(np.clip(CELLS_IN_ALL_DRAWS // grid.values.size, FEWEST_DRAWS, MOST_DRAWS))
-    noise = damping.noise if damping else float(np.sqrt(prior.noise_variance))
-    rng = np.random.default_rng(0)
+    # The damping spreads the distrusted errors over all cells, but here they stay where they are.
+    spread, odd = model.distrusted_variance, model.distrusted
+    noise = float(np.sqrt(max(damping.noise**2 - spread, 0) if damping else prior.noise_variance))
+    rng, guessing = np.random.default_rng(0), model.caution.prior if model.caution else prior
     variances = [np.zeros(at.shape, grid.values.dtype) for _ in gains]
     for draw in range(draws):
         progress.advance(draw / draws)
@@ -73,8 +76,9 @@ def standard_errors(
         values = seen.evaluate(1.0, whole, grid)
         plane.add_to(values, whole, grid.dx, grid.dy)
         values += noise * rng.standard_normal(grid.shape, np.float32)
+        values[odd.rows, odd.cols] += odd.errors
         values[gaps] = np.nan
-        fitted = fit_grid(Grid(values, grid.dx, grid.dy), progress.quiet(), prior)
+        fitted = fit_unchecked(Grid(values, grid.dx, grid.dy), guessing, progress.quiet())
         for gain, variance in zip(gains, variances):
             truth = true.evaluate(gain(true.k), at, grid)
             plane.gained(gain, model.width).add_to(truth, at, grid.dx, grid.dy)

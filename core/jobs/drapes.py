@@ -7,13 +7,14 @@ import numpy as np
 from ..errors import RectharmError
 from ..field import FAR, Field, fit_survey
 from ..harmonics.grid import Array, Window
+from ..normal_gravity import NormalField
 from ..progress import SILENT, Progress
 from ..raster.writing import Band
 from ..relief import Relief, read_relief
 from ..results import Result
 from ..selection import Selection, Surface
 from ..surfaces.drape import from_level, from_surface
-from ..survey import read_survey
+from ..survey import Survey, read_survey
 from ..wording import counted, span
 from .outputs import PathLike, outputs_to
 from .pipeline import Writer
@@ -97,6 +98,10 @@ def _carry(
         rise = frame.back(there - here, survey.wanted, progress.quiet())[known]
         least, most = float(rise.min()), float(rise.max())
         progress.info(f"The field moves up by {span(str(round(least)), str(round(most)))} m.")
+        normal = NormalField.of(float(np.nanmedian(survey.values)), survey.unit, survey.footprint)
+        if normal:
+            progress.info(normal.description)
+            survey = _less_normal(survey, normal, reliefs.get(0, start), progress.quiet())
         fit = fit_survey(survey, progress.part(0.2, 0.3))
         # A surface is resampled and rounded, so it never touches a level exactly.
         depth = -least if -least > 0.01 * survey.grid.cell else 0.0
@@ -123,12 +128,23 @@ def _carry(
             values = carried.values
         else:
             values = from_level(fit.model, there - here, at, noise, step)
+        if normal:
+            values = values + normal.at(there)
         values = np.where(known, frame.back(values, survey.wanted, progress.quiet()), np.nan)
 
         settings = {"FROM": _named(start), "TO": _named(end), **damping_settings(damping)}
         band = Band(values, f"on {_named(end)}", survey.unit)
         writer = Writer(survey, staging, settings)
         return {"OUTPUT": writer.write([band], output, "field", progress.part(0.95, 1))}
+
+
+def _less_normal(
+    survey: Survey, normal: NormalField, side: Relief | Surface | float, progress: Progress
+) -> Survey:
+    """Normal gravity follows the elevations, and is no part of what is continued."""
+    frame, values, whole = survey.frame, survey.grid.values, Window(0, 0, *survey.grid.shape)
+    elevations = frame.back(_elevations(side, frame.under(whole)), whole, progress)
+    return survey.holding((values - normal.at(elevations)).astype(values.dtype))
 
 
 def _elevations(side: Relief | Surface | float, at: Window) -> Array:

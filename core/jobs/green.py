@@ -64,7 +64,7 @@ def _dirichlet(field: Field, progress: Progress) -> Array:
     grid = _filled(field)
     level = float(rim_of(grid).mean())  # which the field is taken to keep beyond the grid
     grid.values[:] -= level
-    return _integrated(dirichlet, grid, field, progress) + level
+    return field.with_normal_gravity(_integrated(dirichlet, grid, field, progress) + level, 0)
 
 
 def _neumann(field: Field, progress: Progress) -> Array:

@@ -31,10 +31,12 @@ def check_settings(height: float, noise: float | None, memory: float | None) -> 
 
 def settings_of(recipe: Recipe, field: Field, progress: Progress) -> dict[str, str]:
     """Have the recipe review the field, and gather what the files are to keep."""
+    normal = field.fit.normal_field
     return {
         "HEIGHT_M": repr(float(field.height)),
         "Z_AXIS": "down" if field.z_down else "up",
         **damping_settings(field.damping),
+        **({"NORMAL_GRADIENT": repr(float(normal.added(1)))} if normal else {}),
         **recipe.settings,
         **recipe.review(field, progress),
     }

@@ -13,8 +13,11 @@ from rasterio.io import DatasetReader
 
 from ..errors import RectharmError
 from ..field import Field
+from ..flaws import report_distrust, report_filling
 from ..ground.frame import Frame
 from ..harmonics.grid import Array, Window
+from ..harmonics.limits import describe_caution
+from ..harmonics.spikes import Distrusted
 from ..memory import is_capped
 from ..plan import Plan
 from ..progress import Progress
@@ -77,14 +80,18 @@ def follow_in_tiles(
             f"a halo of {layout.halo}. Means of {layout.stride[1]} x {layout.stride[0]} cells "
             "carry the long waves."
         )
+        lattice, unit = plan.lattice, plan.unit
         with open_source(plan.source) as dataset:
             scanned = scan(dataset, plan, layout.stride, progress.part(0, 0.08))
             if dataset.driver in TEXT_DRIVERS or dataset.name.startswith("/vsimem/"):
                 copy = next(iter(paths.values())).with_suffix(".input.tif")
                 stack.callback(_remove, copy)
                 plan = _copied(dataset, plan, copy, progress.quiet())
+        report_filling(scanned.filling, lattice, plan.source.title, progress)
         step = progress.part(0.08, 0.12)
         background, fit = fit_background(plan, frame.placement, scanned, layout.stride, step)
+        if fit.normal_field:
+            progress.info(fit.normal_field.description)
         field = Field(fit, recipe.height, recipe.z_down, recipe.noise, progress)
         settings = {**settings_of(recipe, field, progress), "TILES": str(len(layout.tiles))}
         del scanned, fit, field
@@ -96,14 +103,16 @@ def follow_in_tiles(
             streams[key] = stack.enter_context(closing(stream))
         seen = recipe.height, recipe.z_down, recipe.noise
         job = Job(plan, background, maps, *seen, layout.halo, reach, recipe.fills)
-        samples = _run(executor, job, layout, recipe, streams, progress.part(0.12, 0.92))
+        samples, found = _run(executor, job, layout, recipe, streams, progress.part(0.12, 0.92))
+        statistics = replace(background.statistics, distrusted=found)
+        report_distrust(statistics, lattice, plan.source.title, unit, progress)
         results = {}
         for index, (key, output) in enumerate(recipe.outputs.items()):
             progress.part(0.92, 1).advance(index / len(streams))
             streams[key].finish()
-            title, unit = f"{plan.source.title}, {output.title}", rasters[key].bands[0].unit
+            title, first = f"{plan.source.title}, {output.title}", rasters[key].bands[0]
             colours = stretch(np.concatenate(samples[key]), output.kind)
-            results[key] = Result(output.path, title, unit, output.kind, *colours)
+            results[key] = Result(output.path, title, first.unit, output.kind, *colours)
     progress.advance(1)
     return results
 
@@ -115,22 +124,28 @@ def _run(
     recipe: Recipe,
     streams: dict[str, Stream],
     progress: Progress,
-) -> dict[str, list[Array]]:
-    """Write every tile, and return a sample of each output's first band."""
+) -> tuple[dict[str, list[Array]], Distrusted]:
+    """Write every tile. Return a sample of each output's first band, and the distrusted cells."""
     bands = [(key, i + 1) for key, out in recipe.outputs.items() for i in range(len(out.maps))]
     mosaics = [Mosaic(layout.shape, job.plan.result_type) for _ in bands]
     samples: dict[str, list[Array]] = {key: [] for key in streams}
     tiles, step = layout.tiles, int(math.sqrt(math.prod(layout.shape) / SAMPLE)) + 1
-    with closing(executor(job, tiles, progress)) as made:
+    distrusted, cautious = [job.background.statistics.distrusted], False
+    with closing(executor(job, tiles, progress)) as finished:
         for index, tile in enumerate(tiles):
-            for (key, band), mosaic, values in zip(bands, mosaics, next(made)):
+            made = next(finished)
+            distrusted.append(made.distrusted[~made.distrusted.spike])  # the scan has those
+            if made.caution and not cautious:
+                progress.warn(describe_caution(made.caution))
+                cautious = True
+            for (key, band), mosaic, values in zip(bands, mosaics, made.maps):
                 at, values = mosaic.add(tile, values)
                 streams[key].write(band, at, values)
                 if band == 1:
                     samples[key].append(values[::step, ::step].flatten())
-            del values
+            del values, made
             progress.advance((index + 1) / len(tiles))
-    return samples
+    return samples, Distrusted.joined(distrusted)
 
 
 def _raster(output: Output, plan: Plan) -> Raster:

@@ -91,7 +91,7 @@ class Reduction:
         """Wavenumbers, and the logarithm of N / P."""
         model = self.model
         k, spectrum = (part[1:] for part in model.radial_prior)
-        variance = model.prior.noise_variance if self.noise is None else self.noise**2
+        variance = model.noise_variance if self.noise is None else self.noise**2
         noise = variance * model.series.dx * model.series.dy
         share = noise / np.maximum(spectrum, 1e-12 * noise) + (EDGE / (k * model.width)) ** 2
         return k, np.log(share * np.mean(np.abs(self._theta(*_around())) ** 2))

@@ -93,7 +93,9 @@ def _lattice_record(lattice: Lattice) -> Record:
 
 
 def _part_record(part: Part) -> Record:
-    return {"height": part.height, "prior": vars(part.model.prior)}
+    prior = vars(part.model.prior) | {"noise_variance": part.model.noise_variance}
+    del prior["settled"]  # it bears on the fit alone
+    return {"height": part.height, "prior": prior}
 
 
 def _model(header: Record, archive: zipfile.ZipFile) -> SavedModel:
@@ -101,9 +103,10 @@ def _model(header: Record, archive: zipfile.ZipFile) -> SavedModel:
     (dx, dy), period = _numbers(header["cell"], 2), _shape(header["period"])
     _require(min(dx, dy, header["true_scale"]) > 0, "its cells have no size")
     _require(header["basis"] in BASES and len(header["parts"]) > 0, "its basis is unknown")
-    parts = []
+    # Only a model of scattered readings has this setting, and no lattice aliased its waves.
+    parts, aliased = [], "SHORTEST_WAVELENGTH_M" not in header["settings"]
     for side, record in header["parts"].items():
-        series = Series(_coefficients(archive, side, period), period, dx, dy)
+        series = Series(_coefficients(archive, side, period), period, dx, dy, aliased)
         model = Model(series, FLAT, _prior(record["prior"]), lattice.shape)
         parts.append(Part(model, float(record["height"]), bool(SIDES.index(side))))
     level, east, north, rise = _numbers(header["uniform"], 4)

@@ -9,7 +9,7 @@ from scipy import ndimage
 
 from ..catalogue import BASES, SOURCES
 from ..errors import RectharmError
-from ..field import Fit, fit_survey
+from ..field import Fit, fit_in_frame
 from ..ground.covering import all_centres
 from ..harmonics.fit import fit_grid
 from ..harmonics.gains import continuation, vertical_derivative
@@ -108,7 +108,7 @@ def _separated(fit: Fit, slope: Array, progress: Progress) -> tuple[dict[bool, M
     if survey.frame.resampled_shape:
         of_slope = replace(survey, grid=replace(survey.grid, values=slope))
         known = np.isfinite(slope)
-        slope = fit_survey(of_slope, progress.quiet()).model.evaluate()
+        slope = fit_in_frame(of_slope, progress.quiet()).model.evaluate()
         at, covered = _on_frame(survey, survey.lattice, known)
         inside = np.zeros(slope.shape, bool)
         inside[at.slices] = covered

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from scipy import ndimage
@@ -14,6 +15,7 @@ from ..ground.footprint import measure
 from ..ground.placement import Placement
 from ..harmonics.grid import Array
 from ..harmonics.volume import Volume
+from ..normal_gravity import NormalField
 from ..raster.lattice import Lattice
 
 # "A little beyond the data", as a share of its shorter side. Little is known of anything farther.
@@ -48,6 +50,13 @@ class SavedModel:
             return product.unit(self.unit)
         unit = self.unit or "1"
         return (f"{unit}*m" if self.unit else "m", self.unit, f"{unit}/m")[product.order]
+
+    @cached_property
+    def normal_field(self) -> NormalField | None:
+        """For a grid of absolute gravity, whose series cannot hold its fall with height."""
+        if self.normal_gravity or self.potential or len(self.volume.parts) > 1:
+            return None
+        return NormalField.of(self.volume.plane.level, self.unit, measure(self.grid))
 
     @property
     def a_little(self) -> float:

@@ -9,8 +9,8 @@ import numpy as np
 from ..errors import RectharmError
 from ..ground.frame import Axes
 from ..harmonics.grid import Array
+from ..normal_gravity import normal_derivative
 from ..progress import SILENT, Progress
-from .normal_gravity import normal_derivative
 from .saved import SavedModel
 
 
@@ -38,7 +38,11 @@ class View:
     def derivative(self, axes: str, progress: Progress = SILENT) -> Array:
         """Along the CRS's east (x), north (y) and the vertical (z): "xz", say. "" is the field."""
         if not axes.strip("z"):
-            return self.in_frame(axes, progress)
+            values = self.in_frame(axes, progress)
+            if normal := self.model.normal_field:
+                added = normal.added(len(axes), self._at[2] - self.model.height)
+                return values + added * (-1) ** (len(axes) * self.z_down)
+            return values
         return self._axes.mixed(axes, self.in_frame, progress)
 
     def in_frame(self, axes: str, progress: Progress = SILENT) -> Array:

@@ -14,7 +14,7 @@ from ..ground.covering import outline
 from ..ground.footprint import middle_of
 from ..ground.placement import Placement, carried, geographic, is_placed, plain_globe
 from ..harmonics.grid import Array
-from ..models.normal_gravity import EARTHLY, is_absolute_gravity, normal_gravity
+from ..normal_gravity import EARTHLY, is_absolute_gravity, normal_gravity
 from ..plan import CONTINENTAL, MARGIN_SIDES, TOO_WIDE
 from ..progress import Progress
 from ..raster.lattice import Lattice

@@ -83,7 +83,8 @@ def draft_view(exact: View, screen: Screen, progress: Progress) -> View:
         wanted=Window(0, 0, *window.shape),
         frame=cast(Frame, frame),
     )
-    return View(replace(fit, survey=sampled), cells)
+    plain = replace(fit.plain, bounds=(-np.inf, np.inf))  # the samples reach far into the gaps
+    return View(replace(fit, survey=sampled, plain=plain), cells)
 
 
 @dataclass(frozen=True)

@@ -68,7 +68,7 @@ class Layout:
         if coefficients is None:
             width = int(self.period[1] / CELLS_PER_WAVE) + 1
             coefficients = np.zeros((self.period[0], width), complex)
-        return Series(coefficients, self.period, self.cell, self.cell)
+        return Series(coefficients, self.period, self.cell, self.cell, aliased=False)
 
 
 class Design:

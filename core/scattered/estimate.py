@@ -42,7 +42,13 @@ def estimate_sources(
         for above in sides
     ]
     objective = _Objective(_lively(readings, _neighbours(readings, stages)), sheets)
-    variances = np.exp(minimise(objective, progress))
+    best, settled = minimise(objective, progress)
+    if not settled:
+        progress.warn(
+            "The estimate of the readings' spectrum did not settle, so the map may be too smooth "
+            "or too rough. Check the residuals, and look for spikes and dummy values."
+        )
+    variances = np.exp(best)
     found = [replace(s, variances=v) for s, v in zip(sheets, variances[:-3].reshape(-1, count))]
     slope, noise, nugget = map(float, variances[-3:])
     return Sources(tuple(found), slope, noise, nugget + objective.least_noise)

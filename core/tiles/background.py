@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from rasterio import Affine
 
-from ..field import Fit, fit_survey
+from ..field import Fit, fit_in_frame
 from ..ground.placement import Placement
 from ..harmonics.anywhere import SUPPORT, spline_gain, spline_rows
 from ..harmonics.gains import chain
@@ -90,9 +90,10 @@ def fit_background(
     )
     level = float(np.nanmean(scanned.means))  # kept apart, for the sake of single precision
     means = (scanned.means - level).astype(plan.working_type)
-    fit = fit_survey(Survey.of(coarse, coarse.frame(frame), means), progress.muted())
+    fit = fit_in_frame(Survey.of(coarse, coarse.frame(frame), means), progress)
     model = replace(fit.model, plane=fit.model.plane.raised(level))
     empty = Series(np.zeros((2, 2), complex), (2, 2), footprint.dx, footprint.dy)
-    statistics = Model(empty, model.plane, scanned.prior, plan.window.shape)
+    spikes, bounds = scanned.seen.spikes, scanned.seen.bounds
+    statistics = Model(empty, model.plane, scanned.prior, plan.window.shape, spikes, bounds)
     background = Background(model, fit.survey.frame.placement, block, frame, statistics)
     return background, Fit(fit.survey, model, statistics)

@@ -18,12 +18,12 @@ import numpy as np
 
 from ..errors import RectharmError
 from ..extras import extra
-from ..harmonics.grid import Array, Window
+from ..harmonics.grid import Window
 from ..progress import SILENT, Progress
 from ..raster.source import open_source
 from ..version import VERSION
 from .executor import Executor
-from .tile import Job, compute_tile
+from .tile import Job, Made, compute_tile
 
 # Seconds to wait for the scheduler to answer, and for a worker when there is none.
 CONNECTING, UNATTENDED = 10.0, 60.0
@@ -57,7 +57,7 @@ class _Cluster:
 
     def __call__(
         self, job: Job, tiles: Sequence[Window], progress: Progress
-    ) -> Generator[list[Array], None, None]:
+    ) -> Generator[Made, None, None]:
         source = job.plan.source
         if os.path.exists(source.path):
             source = replace(source, path=os.path.abspath(source.path))
@@ -96,14 +96,14 @@ class _Cluster:
             time.sleep(POLL)
         return int(threads)
 
-    def _result(self, future: Any, progress: Progress) -> list[Array]:  # noqa: ANN401
+    def _result(self, future: Any, progress: Progress) -> Made:  # noqa: ANN401
         while not future.done():
             progress.check()
             if self._client.status != "running":
                 raise ConnectionError("its scheduler has gone")
             self._threads(progress)
             time.sleep(POLL)
-        return list(future.result(timeout=UNATTENDED))
+        return future.result(timeout=UNATTENDED)
 
 
 def _fingerprint(job: Job, tile: Window) -> int:
@@ -116,7 +116,7 @@ def _fingerprint(job: Job, tile: Window) -> int:
         return zlib.crc32(repr(dataset.shape).encode() + values.tobytes())
 
 
-def _on_worker(shared: bytes, place: tuple[int, ...], version: str, expected: int) -> list[Array]:
+def _on_worker(shared: bytes, place: tuple[int, ...], version: str, expected: int) -> Made:
     if version != VERSION:
         raise RectharmError(f"A worker has rectharm {VERSION}. Install {version} on all of them.")
     job, tile = pickle.loads(shared), Window(*place)

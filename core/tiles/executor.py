@@ -8,9 +8,9 @@ from collections.abc import Generator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Protocol
 
-from ..harmonics.grid import Array, Window
+from ..harmonics.grid import Window
 from ..progress import Progress
-from .tile import Job, compute_tile
+from .tile import Job, Made, compute_tile
 
 
 class Executor(Protocol):
@@ -18,14 +18,14 @@ class Executor(Protocol):
 
     def __call__(
         self, job: Job, tiles: Sequence[Window], progress: Progress
-    ) -> Generator[list[Array], None, None]:
+    ) -> Generator[Made, None, None]:
         """Closing the generator drops the rest. `progress` is for the log and for Cancel."""
 
 
 def on_threads(
     workers: int, job: Job, tiles: Sequence[Window], progress: Progress
-) -> Generator[list[Array], None, None]:
-    stop, running = threading.Event(), deque[Future[list[Array]]]()
+) -> Generator[Made, None, None]:
+    stop, running = threading.Event(), deque[Future[Made]]()
     quiet = Progress(is_cancelled=lambda: stop.is_set() or progress.is_cancelled())
     with ThreadPoolExecutor(workers) as pool:
         try:

@@ -1,4 +1,4 @@
-"""One pass over a raster, in pieces: its block means, and samples for its prior."""
+"""One pass over a raster, in pieces: its block means, its flaws, and samples for its prior."""
 
 from __future__ import annotations
 
@@ -11,12 +11,14 @@ import numpy as np
 from rasterio.io import DatasetReader
 from scipy import ndimage
 
-from ..harmonics.grid import Array, Shape, Window
+from ..harmonics.grid import Array, Grid, Shape, Window
 from ..harmonics.likelihood import prior_of
 from ..harmonics.prior import Prior
 from ..harmonics.samples import Gathering
+from ..harmonics.spikes import Distrusted, Inspection, inspect
 from ..plan import FEWEST_CELLS, Plan, too_few
 from ..progress import Progress
+from ..repeats import Filling, filling_along_rim
 from ..survey import no_data
 from ..threads import blocks
 from ..wording import counted
@@ -28,10 +30,12 @@ CENTRED = 0.05
 
 @dataclass(frozen=True)
 class Scan:
-    """The upright block `means`, and the whole's `prior`."""
+    """The upright block `means`, and the whole's `prior`, spikes, bounds and any `filling`."""
 
     means: Array
     prior: Prior
+    seen: Inspection
+    filling: Filling | None
 
 
 def scan(dataset: DatasetReader, plan: Plan, stride: Shape, progress: Progress) -> Scan:
@@ -40,7 +44,15 @@ def scan(dataset: DatasetReader, plan: Plan, stride: Shape, progress: Progress) 
     means = np.full((shape[0] // stride[0], shape[1] // stride[1]), np.nan)
     centred, samples = np.zeros(means.shape, bool), Gathering(shape)
     held = np.zeros(shape[0], bool), np.zeros(shape[1], bool)
+    spikes, filling = [], None
+    bounds: list[float] = []
     for at, values in pieces(dataset, plan, stride, progress):
+        if not filling and (found := filling_along_rim(values)):
+            filling = replace(found, row=found.row + at.row, col=found.col + at.col)
+        seen = inspect(Grid(values, 1, 1))
+        spikes.append(seen.spikes.moved(at.row, at.col))
+        bounds.extend(seen.bounds)
+        values = seen.spikes.removed_from(values)
         samples.take(values, at)
         if min((wanted := plan.wanted.within(at)).shape) > 0:
             known = np.isfinite(values[wanted.moved(-at.row, -at.col).slices])
@@ -58,7 +70,9 @@ def scan(dataset: DatasetReader, plan: Plan, stride: Shape, progress: Progress) 
     # A lopsided mean is worse than the guess from a good neighbour, but better than nothing.
     means[~centred & ndimage.maximum_filter(centred, 5)] = np.nan
     dx, dy = plan.footprint.dx, plan.footprint.dy
-    return Scan(means, prior_of(samples.scales(dx, dy), shape, dx, dy, progress.quiet()))
+    prior = prior_of(samples.scales(dx, dy), shape, dx, dy, progress.quiet())
+    seen = Inspection(Distrusted.joined(spikes), (np.nanmin(bounds), np.nanmax(bounds)))
+    return Scan(means, prior, seen, filling)
 
 
 def pieces(

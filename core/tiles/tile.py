@@ -13,6 +13,8 @@ from ..ground.footprint import measure
 from ..harmonics.fit import fit_grid
 from ..harmonics.gains import chain
 from ..harmonics.grid import Array, Window
+from ..harmonics.model import Model
+from ..harmonics.spikes import Distrusted
 from ..plan import Plan
 from ..progress import SILENT, Progress
 from ..raster.source import open_source
@@ -37,8 +39,20 @@ class Job:
     fills: bool
 
 
-def compute_tile(job: Job, tile: Window, progress: Progress = SILENT) -> list[Array]:
-    """Each map on a window of the result, in the file's order of rows and columns."""
+@dataclass(frozen=True)
+class Made:
+    """A tile's `maps`, in the file's order of rows and columns, and what its fit found.
+
+    `distrusted` is among the upright cells of the job's whole window.
+    """
+
+    maps: list[Array]
+    distrusted: Distrusted
+    caution: str = ""
+
+
+def compute_tile(job: Job, tile: Window, progress: Progress = SILENT) -> Made:
+    """Each map on a window of the result."""
     whole = job.plan
     cells = tile.moved(whole.rectangle.row, whole.rectangle.col)
     wanted = cells.grown(job.reach, job.reach).within(whole.rectangle)
@@ -47,22 +61,28 @@ def compute_tile(job: Job, tile: Window, progress: Progress = SILENT) -> list[Ar
     with open_source(plan.source) as dataset:
         values = plan.read(dataset, progress)
     if not job.fills and np.isnan(values[plan.wanted.slices]).all():
-        return [np.full(tile.shape, np.nan, plan.result_type)] * len(job.maps)
+        empty = np.full(tile.shape, np.nan, plan.result_type)
+        return Made([empty] * len(job.maps), Distrusted.none())
     if plan.resampled:
-        own = measure(plan.lattice)
-        plan = replace(plan, footprint=replace(plan.footprint, dx=own.dx, dy=own.dy))
+        ground = measure(plan.lattice)
+        plan = replace(plan, footprint=replace(plan.footprint, dx=ground.dx, dy=ground.dy))
     survey = Survey.of(plan, plan.frame(job.background.frame), values)
-    fit = _fit(survey, job.background, _tapers(window, whole, job.halo - job.reach), progress)
+    fit, own = _fit(survey, job.background, _tapers(window, whole, job.halo - job.reach), progress)
     field = Field(fit, job.height, job.z_down, job.noise)
     inner = cells.moved(-wanted.row, -wanted.col).slices
-    return [
+    maps = [
         compute(field, progress)[plan.whole.flip][inner].astype(plan.result_type)
         for compute in job.maps
     ]
+    corner = replace(whole, rectangle=window).wanted
+    distrusted = own.distrusted.within(plan.wanted).moved(corner.row, corner.col)
+    return Made(maps, distrusted, own.caution.reason if own.caution else "")
 
 
-def _fit(survey: Survey, background: Background, tapers: list[Array], progress: Progress) -> Fit:
-    """The fit of what the background leaves, with the background behind it."""
+def _fit(
+    survey: Survey, background: Background, tapers: list[Array], progress: Progress
+) -> tuple[Fit, Model]:
+    """The fit of what the background leaves, with the background behind it, and on its own."""
     frame, grid, at = survey.frame, survey.grid, Window(0, 0, *survey.grid.shape)
     behind = partial(background.on, frame.placement)
     rest = frame.back(behind(chain(), frame.under(at)), at, progress)
@@ -73,7 +93,7 @@ def _fit(survey: Survey, background: Background, tapers: list[Array], progress: 
         rest[:] = 0
     plain = fit_grid(replace(grid, values=rest), progress, background.prior_of_rest)
     model = frame.refit(plain, np.isfinite(rest), progress)
-    return Fit(survey, model, background.statistics, behind)
+    return Fit(survey, model, background.statistics, behind), plain
 
 
 def _tapers(window: Window, whole: Plan, halo: int) -> list[Array]:

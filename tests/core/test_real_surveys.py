@@ -36,7 +36,8 @@ def test_blanca_keeps_its_outline_and_its_own_crs(jobs, data):
 def test_going_up_smooths_a_real_grid_and_keeps_its_level(jobs, data, name, crs, rectangle):
     level, high = (jobs.up(Source(data / name, crs=crs), h, rectangle) for h in (0, 10e3))
     assert np.diff(high).std() < np.diff(level).std()
-    assert abs(high.mean() - level.mean()) < 0.2 * level.std()
+    fall = 3060 if name.startswith("earth") else 0  # absolute gravity, from 10 km to 20 km
+    assert abs(high.mean() + fall - level.mean()) < 0.2 * level.std()
     assert np.corrcoef(high.ravel(), level.ravel())[0, 1] > 0.85
 
 

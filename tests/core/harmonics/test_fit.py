@@ -60,7 +60,8 @@ def test_gaps_do_not_ring(gaps):
     }[gaps]
     model = fit_grid(Grid(np.where(missing, np.nan, CROWDED(x, y)), 100, 100))
     # Lines 200 m apart alias the shallowest sources a little, whatever the method.
-    for axes, limit in (("x", 0.003), ("zz", 0.1 if gaps == "lines" else 0.03)):
+    # The outline cuts through shallow anomalies, whose outermost rows are then distrusted.
+    for axes, limit in (("x", 0.003), ("zz", {"lines": 0.1, "outline": 0.04}.get(gaps, 0.03))):
         assert misfit(derivative(model, axes), CROWDED(x, y, axes), ~missing) < limit
 
 

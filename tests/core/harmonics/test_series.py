@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -30,6 +32,8 @@ def test_a_series_returns_its_values_wherever_the_window_lies(rows, cols, top, l
 def test_gains_act_on_a_wave_as_calculus_says(north, east):
     series, phase, kx, ky = wave((16, 20), (north, east))
     at, k = Window(0, 0, 16, 20), np.hypot(kx, ky)
+    if abs(north) > 4 or east > 5:  # a shorter wave than four cells, which a lattice would alias
+        series = replace(series, aliased=False)
     for gain, truth in (
         (continuation(7), np.exp(-7 * k) * np.cos(phase)),
         (horizontal_derivative(0.6, 0.8), -(0.6 * kx + 0.8 * ky) * np.sin(phase)),
@@ -40,18 +44,32 @@ def test_gains_act_on_a_wave_as_calculus_says(north, east):
 
 
 def test_a_refined_series_is_the_same_function_between_the_cells():
-    coarse, *_ = wave((8, 10), (-3, 2))
-    _, phase, *_ = wave((16, 20), (-3, 2))
+    coarse, *_ = wave((8, 10), (-2, 2))
+    _, phase, *_ = wave((16, 20), (-2, 2))
     np.testing.assert_allclose(
         coarse.refined().evaluate(Window(0, 0, 16, 20)), np.cos(phase), atol=1e-12
     )
 
 
-def test_the_shortest_wave_has_no_slope_at_the_cells():
+@pytest.mark.parametrize("aliased", [False, True])
+def test_the_shortest_wave_has_no_slope_at_the_cells(aliased):
     values = np.outer((-1.0) ** np.arange(8), np.cos(np.arange(12) * np.pi / 3))
     at = Window(0, 0, 8, 12)
-    slope = Series.through(values, at, (8, 12), 1, 1).evaluate(at, horizontal_derivative(0, 1))
-    np.testing.assert_allclose(slope, 0, atol=1e-12)
+    series = replace(Series.through(values, at, (8, 12), 1, 1), aliased=aliased)
+    np.testing.assert_allclose(series.evaluate(at, horizontal_derivative(0, 1)), 0, atol=1e-12)
+
+
+def test_no_derivative_rings_along_the_row_and_column_of_one_cell():
+    at, distance = Window(-40, -40, 81, 81), np.hypot(*np.mgrid[-40:41, -40:41])
+    series = Series.through(np.ones((1, 1)), Window(0, 0, 1, 1), (512, 512), 1, 1)
+    east, down = horizontal_derivative(1, 0), vertical_derivative(up=False)
+    for gain in (east, horizontal_derivative(0.6, 0.8), chain(east, east), chain(down, down)):
+        assert np.abs(series.evaluate(at, gain))[distance > 11].max() < 1e-5
+    # The downward derivative of a point source is -1 / (2π r³), the same in every direction.
+    far = distance > 11
+    np.testing.assert_allclose(
+        series.evaluate(at, down)[far], -1 / (2 * np.pi * distance[far] ** 3), rtol=0.03
+    )
 
 
 def test_a_plane_continues_unchanged_and_differentiates_to_its_slope():

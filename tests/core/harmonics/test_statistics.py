@@ -96,5 +96,6 @@ def test_far_from_the_edge_the_error_of_a_gradient_is_that_of_the_noise():
     values, noise = noisy(0.01)
     grid = Grid(values, 100, 100)
     (sigma,) = standard_errors(grid, fit_grid(grid), [core.horizontal_derivative(1, 0)])
-    # White noise has the mean square wavenumber (π / cell)² / 3 along an axis.
-    assert sigma[20:-20, 20:-20] == pytest.approx(noise * np.pi / 100 / np.sqrt(3), rel=0.15)
+    white = Grid(np.random.default_rng(1).normal(0, noise, X.shape), 100, 100)
+    slope = fit_grid(white).evaluate(core.horizontal_derivative(1, 0))
+    assert sigma[20:-20, 20:-20] == pytest.approx(slope[20:-20, 20:-20].std(), rel=0.15)

@@ -9,7 +9,7 @@ import rasterio
 from pyproj import Transformer
 
 from rectharm import core
-from rectharm.core.models.normal_gravity import normal_gravity
+from rectharm.core.normal_gravity import normal_gravity
 
 import fields
 from fields import misfit

@@ -1,0 +1,108 @@
+"""Cells that a fit distrusts, and the search for single ones that stand far from all around."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..threads import blocks, each
+from .grid import Array, Grid, Window
+
+# A spike departs from its neighbours' median by SPREADS times their own scatter, and by STEPS
+# times the step between cells that nine in ten stay under. Gaussian noise never does.
+SPREADS, STEPS = 6.0, 8.0
+FEWEST_NEIGHBOURS = 3
+SAMPLED_ROWS = 64
+BLOCK = 1 << 17  # cells, which stay in the cache
+
+
+@dataclass(frozen=True)
+class Distrusted:
+    """Cells that their neighbours do not bear out, and by how much: `errors`, in the data's unit.
+
+    `spike` marks those that stand alone. The rest lie along an edge or a gap.
+    """
+
+    rows: Array
+    cols: Array
+    errors: Array
+    spike: Array
+
+    @classmethod
+    def none(cls) -> Distrusted:
+        return cls(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0), np.zeros(0, bool))
+
+    @classmethod
+    def joined(cls, parts: list[Distrusted]) -> Distrusted:
+        """A cell that is in several parts is taken from the first."""
+        columns = zip(*((p.rows, p.cols, p.errors, p.spike) for p in [cls.none(), *parts]))
+        every = cls(*map(np.concatenate, columns))
+        return every[np.unique((every.rows << 32) + every.cols, return_index=True)[1]]
+
+    def __len__(self) -> int:
+        return len(self.errors)
+
+    def __getitem__(self, some: Array) -> Distrusted:
+        return Distrusted(self.rows[some], self.cols[some], self.errors[some], self.spike[some])
+
+    def within(self, window: Window) -> Distrusted:
+        rows, cols = self.rows - window.row, self.cols - window.col
+        return self[(rows >= 0) & (rows < window.rows) & (cols >= 0) & (cols < window.cols)]
+
+    def moved(self, rows: int, cols: int) -> Distrusted:
+        return Distrusted(self.rows + rows, self.cols + cols, self.errors, self.spike)
+
+    def removed_from(self, values: Array) -> Array:
+        """The values less these errors: a copy, unless there are none."""
+        if len(self):
+            values = values.copy()
+            values[self.rows, self.cols] -= self.errors
+        return values
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """A grid's `spikes`, and the `bounds` of its values: NaN if it has none."""
+
+    spikes: Distrusted
+    bounds: tuple[float, float]
+
+
+def inspect(grid: Grid) -> Inspection:
+    """One pass over the values."""
+    values, (rows, cols) = grid.values, grid.shape
+    steps = np.abs(np.diff(values[:: rows // SAMPLED_ROWS + 1].astype(float)))
+    steps = steps[steps > 0]  # in a coarsely rounded grid, the step is the rounding
+    least = STEPS * float(np.quantile(steps, 0.9)) if steps.size else np.inf
+
+    def search(strip: slice) -> tuple[Distrusted, float, float]:
+        part = values[strip]
+        rises = np.diff(part)
+        # Half, since a slope adds to the step on one side and takes from it on the other.
+        steep = np.flatnonzero(np.abs(rises, out=rises) > least / 2).astype(np.int64)
+        down, across = np.divmod(steep, max(cols - 1, 1))
+        found = _spikes(values, np.tile(down + strip.start, 2), np.r_[across, across + 1], least)
+        return found, np.fmin.reduce(part, axis=None), np.fmax.reduce(part, axis=None)
+
+    found, lows, highs = zip(*each(search, blocks(rows, BLOCK // cols)))
+    bounds = float(np.fmin.reduce(lows)), float(np.fmax.reduce(highs))
+    return Inspection(Distrusted.joined(list(found)), bounds)
+
+
+def _spikes(values: Array, rows: Array, cols: Array, least: float) -> Distrusted:
+    """Those of these cells that are spikes of at least this size."""
+    if not len(rows):
+        return Distrusted.none()
+    down = rows[:, None] + np.array([-1, -1, -1, 0, 0, 1, 1, 1])
+    across = cols[:, None] + np.array([-1, 0, 1, -1, 1, -1, 0, 1])
+    near = down.clip(0, len(values) - 1), across.clip(0, values.shape[1] - 1)
+    around = np.where((near[0] == down) & (near[1] == across), values[near].astype(float), np.nan)
+    count, each_cell = np.isfinite(around).sum(axis=1), np.arange(len(rows))
+    around.sort(axis=1)  # NaN goes last
+    usual = (around[each_cell, (count - 1) // 2] + around[each_cell, count // 2]) / 2
+    # Where there are enough neighbours, one of them may be a spike too.
+    scatter = np.sort(np.abs(around - usual[:, None]))[each_cell, count - 1 - (count > 4)]
+    errors = values[rows, cols] - usual
+    odd = (np.abs(errors) > np.maximum(SPREADS * scatter, least)) & (count >= FEWEST_NEIGHBOURS)
+    return Distrusted(rows, cols, errors, odd)[odd]

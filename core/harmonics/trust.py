@@ -1,0 +1,141 @@
+"""How far each cell is borne out by its neighbours.
+
+A smooth prior extrapolates from high differences of the outermost cells, and so magnifies their
+errors hundreds of times. Two tests find what must not be extrapolated. One gives a noise variance
+to single cells, by their leave-one-out misfits. The other judges whole rows along a gap, since an
+error that a row shares can be plausible in each cell and still bend the guess far away.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import lapack
+
+from .grid import Array
+from .kriging import System
+
+# Misfits in standard deviations of the prior. Real fields are not stationary, and strong shallow
+# anomalies reach about the first. Once that alarm is raised, every suspect cell gets a variance of
+# its own, and those that are left with errors over the last count as odd.
+ALARM, SUSPECT, ODD = 20.0, 2.5, 5.0
+# Each round cuts the variance of a cell that was wrongly suspected about twentyfold. The second
+# pass takes in odd cells that their neighbours hid from the first.
+ROUNDS, PASSES = 5, 2
+#: The rows of cells along a gap that are judged as rows. Judging deeper ones costs clean grids
+#: more than it gains on flawed ones.
+OUTER_ROWS = 3
+# A row that moves the guess by the first of these many standard deviations starts to lose its
+# say, and at the second has none. Lower values cost smooth fields their slope at the edge.
+DOUBTED, IGNORED = 3.0, 5.0
+# Those deviations follow the local strength of the field, within this factor of the prior's.
+LOCAL_STRENGTH = 10.0
+# An anomaly grows less likely from row to row, while a flaw comes all at once. So the deviations
+# also grow by this share of the last row's surprise.
+FOREWARNED = 0.5
+# A move under this share of the field's change over four cells does no harm.
+HARMLESS = 0.05
+FEWEST_WITNESSES = 20  # cells further in, without which a row cannot be judged
+# With a larger share of odd cells, all of them in the outer rows, it is the rows that are wrong.
+MOST_ODD = 0.1
+
+
+@dataclass(frozen=True)
+class OddCells:
+    """The estimated `errors` of some `cells`. Their covariance is rootᵀ root."""
+
+    cells: Array
+    errors: Array
+    root: Array
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What the guess must not see of each column of values: `errors`, cell by cell.
+
+    `ignored` is the share of each innovation that was set aside with its row.
+    """
+
+    system: System
+    errors: Array
+    odd: dict[int, OddCells]
+    ignored: Array
+
+    def added_variance(self, influence: Array) -> Array:
+        """How much less sure the guesses with this `Kriging.influence` are, for each column."""
+        variances = self.ignored.T @ influence**2
+        for column, odd in self.odd.items():
+            shares = self.system.whitening[:, odd.cells].T @ influence
+            variances[column] += np.square(odd.root @ shares).sum(axis=0)
+        return np.asarray(variances)
+
+
+def judge(system: System, values: Array, depths: Array, influence: Array, usual: float) -> Verdict:
+    """Judge each column of values, whose cells come in falling order of `depths` from a gap.
+
+    `influence` is that on a sample of the guesses, and `usual` the field's change over four cells.
+    """
+    innovations, errors, odd = system.innovations(values), np.zeros(values.shape), {}
+    inner = int(np.count_nonzero(depths > OUTER_ROWS))
+    alarms = np.abs(innovations) > ALARM
+    for column in np.flatnonzero(alarms.any(axis=0)):
+        if not (found := odd_cells(system, innovations[:, column])):
+            continue
+        count = np.count_nonzero(found.errors**2 * system.precisions[found.cells] > ODD**2)
+        witnessed = inner >= FEWEST_WITNESSES and not alarms[:inner, column].any()
+        if count <= MOST_ODD * len(values) or not witnessed:
+            odd[int(column)], errors[found.cells, column] = found, found.errors
+            innovations[:, column] -= system.whitening[:, found.cells] @ found.errors
+    ignored = _ignored_rows(innovations, depths, influence, HARMLESS * usual)
+    if ignored.any():
+        errors += system.factor[:, inner:] @ (innovations * ignored)[inner:] * system.deviation
+    return Verdict(system, errors, odd, ignored)
+
+
+def odd_cells(system: System, innovations: Array) -> OddCells | None:
+    """Give each suspect cell its likeliest noise variance, by the rule of MacKay (1992).
+
+    A variance of its own for each cell makes the noise heavy-tailed, as Student's t is.
+    """
+    white, precisions = system.whitening, system.precisions
+    pull = innovations @ white  # each cell's leave-one-out misfit, times its precision
+    noise, unexplained, found = np.zeros(len(pull)), pull, None
+    for _ in range(PASSES):
+        suspect = (unexplained**2 > SUSPECT**2 * precisions) & (noise == 0)
+        noise[suspect] = (unexplained[suspect] / precisions[suspect]) ** 2
+        if not suspect.any():
+            break
+        cells = np.flatnonzero(noise)
+        part = white[:, cells]
+        block, own = part.T @ part, precisions[cells]
+        for _ in range(ROUNDS):
+            # The last term is over the rounding of the block, which may be singular by itself.
+            factor = lapack.dpotrf(block + np.diag(1 / noise[cells] + 1e-12 * own), lower=True)[0]
+            root = lapack.dtrtri(factor, lower=True, overwrite_c=True)[0]
+            errors = root @ pull[cells] @ root
+            determined = 1 - np.einsum("ij,ij->j", root, root) / noise[cells]
+            noise[cells] = np.maximum(errors**2 / np.maximum(determined, 1e-9), 1e-3 / own)
+        found, unexplained = OddCells(cells, errors, root), (innovations - part @ errors) @ white
+        if (unexplained**2 <= ODD**2 * precisions).all():
+            break
+    return found
+
+
+def _ignored_rows(innovations: Array, depths: Array, influence: Array, harmless: float) -> Array:
+    """Going outward, a row that moves the guess implausibly far is set aside with all beyond it."""
+    ignored, surprise = np.zeros(innovations.shape), np.zeros(innovations.shape[1])
+    starts = np.searchsorted(-depths, -np.arange(OUTER_ROWS, -1, -1)).tolist()
+    for start, stop in zip(starts, starts[1:]):
+        row = influence[start:stop]
+        if not starts[0] or start < FEWEST_WITNESSES or not (expected := np.square(row).sum()):
+            continue
+        local = np.square(innovations[:start]).mean(axis=0)
+        allowed = np.maximum(
+            local.clip(LOCAL_STRENGTH**-2, LOCAL_STRENGTH**2), FOREWARNED**2 * surprise
+        )
+        allowed += harmless**2 * row.shape[1] / expected
+        surprise = np.square(row.T @ innovations[start:stop]).sum(axis=0) / expected
+        share = (np.sqrt(surprise / allowed) - DOUBTED) / (IGNORED - DOUBTED)
+        ignored[start:] = np.maximum(ignored[start], np.minimum(share, 1))
+    return ignored
