@@ -162,7 +162,7 @@ class _Points:
         """A tile for each column of values, and the arrays of `Doubts` for those that have any."""
         at = self.rows, self.cols
         system = kriging.system(*at, noise)
-        down, across = np.nonzero(weight[2::4, 2::4] > 0.05)
+        down, across = np.nonzero(weight[2::4, 2::4] > 0.05 * weight.max())
         sample = 4 * down + 2 + HALO, 4 * across + 2 + HALO
         verdict = judge(
             system, values, self.depths, kriging.influence(system, *at, sample), kriging.usual

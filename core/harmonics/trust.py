@@ -20,9 +20,10 @@ from .kriging import System
 # anomalies reach about the first. Once that alarm is raised, every suspect cell gets a variance of
 # its own, and those that are left with errors over the last count as odd.
 ALARM, SUSPECT, ODD = 20.0, 2.5, 5.0
-# Each round cuts the variance of a cell that was wrongly suspected about twentyfold. The second
-# pass takes in odd cells that their neighbours hid from the first.
-ROUNDS, PASSES = 5, 2
+# The worst cell alone is suspected, up to ONE_BY_ONE times, which finds a few odd cells exactly.
+# Then all suspects are taken at once, twice, since some hide behind their neighbours. Each of the
+# ROUNDS cuts the variance of a cell that was wrongly suspected about twentyfold.
+ONE_BY_ONE, AT_ONCE, ROUNDS = 4, 2, 5
 #: The rows of cells along a gap that are judged as rows. Judging deeper ones costs clean grids
 #: more than it gains on flawed ones.
 OUTER_ROWS = 3
@@ -83,7 +84,7 @@ def judge(system: System, values: Array, depths: Array, influence: Array, usual:
         if not (found := odd_cells(system, innovations[:, column])):
             continue
         count = np.count_nonzero(found.errors**2 * system.precisions[found.cells] > ODD**2)
-        witnessed = inner >= FEWEST_WITNESSES and not alarms[:inner, column].any()
+        witnessed = inner >= FEWEST_WITNESSES and influence.any() and not alarms[:inner, column].any()
         if count <= MOST_ODD * len(values) or not witnessed:
             odd[int(column)], errors[found.cells, column] = found, found.errors
             innovations[:, column] -= system.whitening[:, found.cells] @ found.errors
@@ -101,15 +102,16 @@ def odd_cells(system: System, innovations: Array) -> OddCells | None:
     white, precisions = system.whitening, system.precisions
     pull = innovations @ white  # each cell's leave-one-out misfit, times its precision
     noise, unexplained, found = np.zeros(len(pull)), pull, None
-    for _ in range(PASSES):
-        suspect = (unexplained**2 > SUSPECT**2 * precisions) & (noise == 0)
-        noise[suspect] = (unexplained[suspect] / precisions[suspect]) ** 2
+    for singly in [True] * ONE_BY_ONE + [False] * AT_ONCE:
+        misfits = unexplained**2 / precisions * (noise == 0)
+        suspect = misfits >= max(SUSPECT**2, singly * misfits.max())
         if not suspect.any():
             break
+        noise[suspect] = misfits[suspect] / precisions[suspect]
         cells = np.flatnonzero(noise)
         part = white[:, cells]
         block, own = part.T @ part, precisions[cells]
-        for _ in range(ROUNDS):
+        for _ in range(1 if singly else ROUNDS):
             # The last term is over the rounding of the block, which may be singular by itself.
             factor = lapack.dpotrf(block + np.diag(1 / noise[cells] + 1e-12 * own), lower=True)[0]
             root = lapack.dtrtri(factor, lower=True, overwrite_c=True)[0]
@@ -117,7 +119,7 @@ def odd_cells(system: System, innovations: Array) -> OddCells | None:
             determined = 1 - np.einsum("ij,ij->j", root, root) / noise[cells]
             noise[cells] = np.maximum(errors**2 / np.maximum(determined, 1e-9), 1e-3 / own)
         found, unexplained = OddCells(cells, errors, root), (innovations - part @ errors) @ white
-        if (unexplained**2 <= ODD**2 * precisions).all():
+        if (unexplained**2 <= (ALARM if singly else ODD) ** 2 * precisions).all():
             break
     return found
 
@@ -137,5 +139,6 @@ def _ignored_rows(innovations: Array, depths: Array, influence: Array, harmless:
         allowed += harmless**2 * row.shape[1] / expected
         surprise = np.square(row.T @ innovations[start:stop]).sum(axis=0) / expected
         share = (np.sqrt(surprise / allowed) - DOUBTED) / (IGNORED - DOUBTED)
+        share[(np.abs(innovations[start:stop]) > ALARM).any(axis=0)] = 1
         ignored[start:] = np.maximum(ignored[start], np.minimum(share, 1))
     return ignored
