@@ -36,13 +36,15 @@ class Fit:
     """A survey's `model` in its frame, and the `plain` one on its own cells: often the same.
 
     In a tile, the model holds only the short waves, and `behind` gives a product of the long ones
-    on a window of the frame. Then `plain` has the whole raster's prior and size, and no series.
+    on a window of the frame. In a `tiled` job, `plain` has the whole raster's prior and size, and
+    no series.
     """
 
     survey: Survey
     model: Model
     plain: Model
     behind: Callable[[Gain, Window], Array] | None = None
+    tiled: bool = False
 
     @cached_property
     def normal_field(self) -> NormalField | None:

@@ -12,6 +12,7 @@ from ..errors import RectharmError
 from ..ground.geography import Geography, on_cells
 from ..harmonics.grid import Array, Shape
 from .igrf import check_covered, igrf_angles, read_date
+from .reduction import Direction
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,11 @@ class Directions:
     geography: Geography
     inclination: Array | float
     declination: Array | float
+
+    @property
+    def central(self) -> Direction:
+        """The one in the middle of the survey, in the frame."""
+        return Direction(*(float(np.broadcast_to(a, (3, 3))[1, 1]) for a in self.in_frame((3, 3))))
 
     def in_frame(self, shape: Shape) -> tuple[Array | float, Array | float]:
         """The inclination, and the azimuth from the frame's y axis: numbers, or cell by cell."""

@@ -18,8 +18,8 @@ from ..progress import Progress
 from ..recipe import Map, Output, Recipe
 from ..units import always
 from .blending import NEGLIGIBLE, blend
-from .directions import Directions, Magnetism
-from .reduction import Direction, Reduction
+from .directions import Magnetism
+from .reduction import Reduction, gridding_error_of
 from .refit import with_sources
 from .review import review
 
@@ -91,14 +91,8 @@ def _refitted(magnetism: Magnetism, field: Field, progress: Progress) -> Field:
     geography = geography_of(field.fit.survey)
     earth = magnetism.field(geography)
     rocks = magnetism.remanence(geography) or earth
-    fit = with_sources(field.fit, _central(earth), _central(rocks), progress)
+    fit = with_sources(field.fit, earth.central, rocks.central, progress)
     return field if fit is field.fit else Field(fit, field.height, field.z_down, field.noise)
-
-
-def _central(directions: Directions) -> Direction:
-    return Direction(
-        *(float(np.broadcast_to(a, (3, 3))[1, 1]) for a in directions.in_frame((3, 3)))
-    )
 
 
 def _reduced(magnetism: Magnetism, to_equator: bool, field: Field, progress: Progress) -> Array:
@@ -120,9 +114,10 @@ def _gains(
 ) -> Iterator[tuple[Reduction, Array | float]]:
     survey, model = field.fit.survey, field.fit.plain
     geography, shape = geography_of(survey), survey.wanted.shape
-    remanence = magnetism.remanence(geography)
+    earth, remanence = magnetism.field(geography), magnetism.remanence(geography)
+    gridding = gridding_error_of(field, earth.central, (remanence or earth).central)
     rocks = remanence.in_frame(shape) if remanence else None
-    for along, weights in blend(*magnetism.field(geography).in_frame(shape), to_equator):
+    for along, weights in blend(*earth.in_frame(shape), to_equator):
         for magnetised, shares in blend(*rocks) if rocks else [(along, 1.0)]:
             if np.max(both := weights * shares) > NEGLIGIBLE:
-                yield Reduction(model, along, magnetised, to_equator, field.noise), both
+                yield Reduction(model, along, magnetised, to_equator, field.noise, gridding), both

@@ -8,10 +8,12 @@ from functools import cached_property
 
 import numpy as np
 
+from ..field import Field
 from ..harmonics.gains import apart_from_plane
 from ..harmonics.grid import Array
 from ..harmonics.model import Model
 from ..harmonics.series import Wavenumbers
+from .gridding import NO_ERROR, GriddingError, gridding_error
 
 # The sine of the least inclination: it keeps 0 / 0 away, and is finer than any field is known.
 LEVEL = 1e-4
@@ -42,7 +44,8 @@ class Reduction:
     The exact gain is 1 / Θ to the pole, and θ(level)² / Θ to the equator. Its phase is always
     applied. What it amplifies beyond 1 is weighted by Wiener's |Θ|² P / (|Θ|² P + N), where P is
     the spectrum at the pole, taken to be alike in all directions, and N that of the errors.
-    `noise` is a standard deviation, by default the fit's. The level and the plane are kept.
+    `noise` is a standard deviation, by default the fit's, and `gridding` adds to it. The level and
+    the plane are kept.
     """
 
     model: Model
@@ -50,6 +53,7 @@ class Reduction:
     magnetisation: Direction
     to_equator: bool = False
     noise: float | None = None
+    gridding: GriddingError = NO_ERROR
 
     def __call__(self, k: Wavenumbers) -> Array:
         return apart_from_plane(self._damped, 1.0)(k)
@@ -94,7 +98,18 @@ class Reduction:
         variance = model.noise_variance if self.noise is None else self.noise**2
         noise = variance * model.series.dx * model.series.dy
         share = noise / np.maximum(spectrum, 1e-12 * noise) + (EDGE / (k * model.width)) ** 2
-        return k, np.log(share * np.mean(np.abs(self._theta(*_around())) ** 2))
+        return k, np.log(share * np.mean(np.abs(self._theta(*_around())) ** 2) + self.gridding(k))
+
+
+def gridding_error_of(field: Field, earth: Direction, rocks: Direction) -> GriddingError:
+    """There is none if the noise is given, nor in tiles, which have no spectrum of the whole."""
+    if field.fit.tiled or field.noise is not None:
+        return NO_ERROR
+
+    def power(x: Array, y: Array) -> Array:
+        return np.asarray(np.abs(earth.factor(x, y) * rocks.factor(x, y)) ** 2)
+
+    return gridding_error(field.fit.plain, field.fit.survey.grid.values, power)
 
 
 def _around() -> tuple[Array, Array]:

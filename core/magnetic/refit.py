@@ -32,7 +32,7 @@ def with_sources(fit: Fit, field: Direction, magnetisation: Direction, progress:
 
     The sum still passes through every value. A tile stays as it is, since it has no long waves.
     """
-    if fit.behind:
+    if fit.tiled:
         return fit
     survey, frame = fit.survey, fit.survey.frame
     samples, steps, first = _sampled(fit, progress.part(0, 0.1))

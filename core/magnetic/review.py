@@ -13,7 +13,7 @@ from ..progress import Progress
 from ..wording import span
 from .directions import Directions, Magnetism
 from .igrf import read_date
-from .reduction import Direction, Reduction
+from .reduction import Direction, Reduction, gridding_error_of
 
 # Degrees of inclination. At 15, dipoles around a grid spoil about a quarter of the result. At 0,
 # even those well inside it come out a tenth wrong.
@@ -46,7 +46,8 @@ def review(
                 "near a pole. Give its date instead, and they will vary from place to place."
             )
     hardest = _flattest(earth), _flattest(rocks or earth)
-    _judge(Reduction(field.fit.plain, *hardest, to_equator, field.noise), progress)
+    gridding = gridding_error_of(field, earth.central, (rocks or earth).central)
+    _judge(Reduction(field.fit.plain, *hardest, to_equator, field.noise, gridding), progress)
     return {**settings, **(_settings(rocks, "REMANENT_") if rocks else {})}
 
 
@@ -62,6 +63,13 @@ def _judge(reduction: Reduction, progress: Progress) -> None:
         lowest = min(lowest, abs(math.degrees(reduction.field.inclination)))
     elif reduction.magnetisation == reduction.field:
         return  # which amplifies nothing
+    if (spoiled := reduction.gridding.k[reduction.gridding.shares > 0]).size:
+        progress.info(
+            f"Waves of about {float(f'{2 * math.pi / spoiled[0]:.2g}'):.10g} m and less hold more power along the "
+            "declination than sources explain, as a grid made from flight lines does. That is "
+            "damped as noise. If it is short bodies that all strike along the declination, give "
+            "the noise yourself, which leaves it undamped."
+        )
     remedy = "Compare it with the total gradient, which depends little on these directions"
     remedy += "." if reduction.to_equator else ", or reduce to the equator."
     if lowest < FLAT:
@@ -73,8 +81,8 @@ def _judge(reduction: Reduction, progress: Progress) -> None:
     elif lowest < LOW - 1e-9:
         progress.warn(
             f"At an inclination of {lowest:.1f}°, anomalies that the edges of the data cut can "
-            "leave broad bands along the declination, the more so in a job that runs in tiles. "
-            + remedy
+            "leave broad bands along the declination, and errors of gridding between flight lines "
+            f"can leave narrow streaks, the more so in a job that runs in tiles. {remedy}"
         )
 
 

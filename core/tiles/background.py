@@ -96,4 +96,4 @@ def fit_background(
     spikes, bounds = scanned.seen.spikes, scanned.seen.bounds
     statistics = Model(empty, model.plane, scanned.prior, plan.window.shape, spikes, bounds)
     background = Background(model, fit.survey.frame.placement, block, frame, statistics)
-    return background, Fit(fit.survey, model, statistics)
+    return background, Fit(fit.survey, model, statistics, tiled=True)

@@ -93,7 +93,7 @@ def _fit(
         rest[:] = 0
     plain = fit_grid(replace(grid, values=rest), progress, background.prior_of_rest)
     model = frame.refit(plain, np.isfinite(rest), progress)
-    return Fit(survey, model, background.statistics, behind), plain
+    return Fit(survey, model, background.statistics, behind, tiled=True), plain
 
 
 def _tapers(window: Window, whole: Plan, halo: int) -> list[Array]:
