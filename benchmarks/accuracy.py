@@ -33,11 +33,12 @@ def header(*cells: object) -> None:
 
 def compare(chosen: list[cases.Case], ours: tools.Answers, peers: dict[str, tools.Answers]) -> None:
     """For each family and product, against whichever peer is best on that family."""
-    header("Family", *cases.PRODUCTS)
-    ratios: dict[str, list[float]] = {key: [] for key in cases.PRODUCTS}
+    keys = [key for key in cases.PRODUCTS if any(key in case.truth for case in chosen)]
+    header("Family", *keys)
+    ratios: dict[str, list[float]] = {key: [] for key in keys}
     for family in dict.fromkeys(case.family for case in chosen):
         members, cells = [n for n, case in enumerate(chosen) if case.family == family], []
-        for key in cases.PRODUCTS:
+        for key in keys:
             errors = [
                 gmean([chosen[n].error(key, answers[n][key]) for n in members])
                 for answers in (ours, *peers.values())
@@ -48,6 +49,18 @@ def compare(chosen: list[cases.Case], ours: tools.Answers, peers: dict[str, tool
             cells.append(f"{100 * errors[0]:.3g}% ({ratios[key][-1]:.2f})" if errors else "")
         row(family, *cells)
     row("**Mean ratio**", *(f"**{gmean(found):.2f}**" for found in ratios.values()))
+    worst = [
+        max(
+            case.error(key, ours[n][key])
+            / min(
+                case.error(key, answers[n][key]) for answers in peers.values() if key in answers[n]
+            )
+            for n, case in enumerate(chosen)
+            if key in case.truth
+        )
+        for key in keys
+    ]
+    row("Worst single grid", *(f"{ratio:.2f}" for ratio in worst))
 
 
 def coverage(chosen: list[cases.Case], ours: tools.Answers) -> None:
@@ -98,11 +111,18 @@ def picture(case: cases.Case, ours: dict[str, np.ndarray], peers: dict[str, np.n
 
 def main(grids: list[Path], folder: Path) -> None:
     rng = np.random.default_rng(2026)
-    chosen = [*cases.synthetic(rng), *(c for path in grids for c in cases.windows(path, rng))]
-    peers = tools.peers(chosen, folder)
-    ours = [tools.ours(case, folder, True) for case in chosen]
-    compare(chosen, ours, peers)
-    coverage(chosen, ours)
+    synthetic = list(cases.synthetic(rng))
+    real = [case for path in grids for case in cases.windows(path, rng)]
+    smooth = [case for case in synthetic if case.family in ("crowded", "isolated", "ragged")]
+    flawed = list(cases.flawed([*smooth, *real][:: cases.PER_FAMILY // 2], rng))
+    every, answers = [], []
+    for chosen in filter(None, (real, flawed, synthetic)):
+        peers = tools.peers(chosen, folder)
+        ours = [tools.ours(case, folder, chosen is not flawed) for case in chosen]
+        compare(chosen, ours, peers)
+        if chosen is not flawed:
+            every, answers = every + chosen, answers + ours
+    coverage(every, answers)
     n = [case.family for case in chosen].index("ragged")  # the first, not the most flattering
     shown = ("GMT doubled", "Harmonica padded", "Harmonica")
     picture(chosen[n], ours[n], {name: peers[name][n]["dz"] for name in shown})

@@ -1,15 +1,16 @@
-"""Grids whose products are known: point masses, and windows cut from real surveys."""
+"""Grids whose products are known: point masses, windows cut from real surveys, and both with flaws."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import rasterio
 from scipy import fft, ndimage
 
+import flaws
 from fields import Masses, centres, misfit, ragged
 
 CELL, UP, DOWN = 100.0, 800.0, -300.0
@@ -70,7 +71,10 @@ def synthetic(rng: np.random.Generator) -> Iterator[Case]:
 
 
 def windows(path: Path, rng: np.random.Generator) -> Iterator[Case]:
-    """Cells are taken as squares. The truth is the transform of the whole grid, mirrored."""
+    """Cells are taken as squares. The truth is the transform of the whole grid, mirrored.
+
+    There is none for d/dx, whose exact gain jumps at the shortest wave and rings.
+    """
     with rasterio.open(path) as file:
         whole = Case(path.stem, file.read(1, masked=True).astype(float).filled(np.nan), {})
     gaps, values = np.isnan(whole.values), whole.filled()
@@ -79,7 +83,7 @@ def windows(path: Path, rng: np.random.Generator) -> Iterator[Case]:
     spectrum = fft.rfft2(np.pad(values, [(0, n) for n in values.shape], "symmetric"))
     kx = 2 * np.pi * fft.rfftfreq(period[1], CELL)
     k = np.hypot(kx, 2 * np.pi * fft.fftfreq(period[0], CELL)[:, None])
-    gains = {"up": np.exp(-k * UP), "dz": -k, "dx": 1j * kx, "dzz": k * k}
+    gains = {"up": np.exp(-k * UP), "dz": -k, "dzz": k * k}
     truth = {key: fft.irfft2(spectrum * gain, period) for key, gain in gains.items()}
     border = min(50, min(values.shape) // 8)
     room = ndimage.distance_transform_cdt(np.pad(~gaps, 1))[1:-1, 1:-1]
@@ -89,6 +93,21 @@ def windows(path: Path, rng: np.random.Generator) -> Iterator[Case]:
         top, left = row - shape[0] // 2, col - shape[1] // 2
         cut = np.s_[top : top + shape[0], left : left + shape[1]]
         yield Case(path.stem, values[cut], {key: full[cut] for key, full in truth.items()})
+
+
+def flawed(clean: list[Case], rng: np.random.Generator) -> Iterator[Case]:
+    """Each grid with each flaw, in its standard deviations. The truth is the clean grid's."""
+    spoilers = {
+        "spikes": lambda values: flaws.spiked(values, rng, np.nanstd(values)),
+        "a seam along the rim": lambda values: flaws.seamed(values, rng, 0.2 * np.nanstd(values)),
+        "a step across": lambda values: flaws.stepped(values, rng, 0.2 * np.nanstd(values)),
+        "cubic resampling": lambda values: flaws.resampled(values, "cubic"),
+        "bilinear resampling": lambda values: flaws.resampled(values, "bilinear"),
+    }
+    for family, spoil in spoilers.items():
+        for case in clean:
+            truth = {key: case.truth[key] for key in ("up", "dz")}
+            yield replace(case, family=family, values=spoil(case.values), truth=truth)
 
 
 def _shape(rng: np.random.Generator) -> tuple[int, int]:

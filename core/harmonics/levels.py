@@ -56,13 +56,7 @@ class Level:
         values = np.where(known, fine.values[::2, ::2], 0)
         rim.add(rim.guess * rim.sure * SHARE, values, 2)
         rim.doubts.add(-rim.doubts.errors, values, 2)
-        spikes = spikes[(spikes.rows | spikes.cols) % 2 == 0].moved(BORDER, BORDER)
-        at, usual = (
-            (spikes.rows // 2, spikes.cols // 2),
-            fine.values[spikes.rows, spikes.cols] - spikes.errors,
-        )
-        unseen = np.abs(values[at] - usual) > np.abs(spikes.errors) / SPREADS
-        values[at] = np.where(unseen, usual, values[at])
+        _level_off(spikes.moved(BORDER, BORDER), fine.values, values)
         known = known.copy()
         rim.add(rim.sure, known, 2)
         shape = (self.shape[0] + 1) // 2, (self.shape[1] + 1) // 2
@@ -72,10 +66,10 @@ class Level:
         np.copyto(level.canvas.values[there.slices], values[here.slices], where=known[here.slices])
         if self.variances is None and not rim.doubts.variances.any():
             return level
-        inherited = np.zeros(known.shape) if self.variances is None else self.variances[::2, ::2]
-        rim.doubts.add(rim.doubts.variances, handed := inherited.copy(), 2)
         variances = np.zeros(level.canvas.shape)
-        variances[there.slices] = handed[here.slices]
+        rim.doubts.add(rim.doubts.variances, variances[BORDER // 2 :, BORDER // 2 :], 2)
+        if self.variances is not None:
+            variances[there.slices] += self.variances[::2, ::2][here.slices]
         return replace(level, variances=variances)
 
     def correction(self, rim: Rim, series: Series, plane: Plane, progress: Progress) -> Array:
@@ -103,3 +97,11 @@ class Level:
     def reach(self) -> Window:
         """The data's cells and the fringe."""
         return Window(0, 0, *self.shape).grown(FRINGE, FRINGE)
+
+
+def _level_off(spikes: Distrusted, fine: Array, coarse: Array) -> None:
+    """Give the spikes that the rim has not mended their neighbours' value, on the coarse cells."""
+    spikes = spikes[(spikes.rows | spikes.cols) % 2 == 0]
+    at, usual = (spikes.rows // 2, spikes.cols // 2), fine[spikes.rows, spikes.cols] - spikes.errors
+    unmended = np.abs(coarse[at] - usual) > np.abs(spikes.errors) / SPREADS
+    coarse[at] = np.where(unmended, usual, coarse[at])

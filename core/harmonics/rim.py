@@ -7,6 +7,7 @@ Those that see the same pattern of gaps, as all do along a straight edge, share 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -108,8 +109,8 @@ def guess_rim(
     if variances is not None:
         unsure = _any(variances > 0, HALO)[rows // STEP, cols // STEP]
     groups = _alike(views, rows, cols, unsure)
-    lattice = canvas.dx, canvas.dy, (VIEW, VIEW), Window(HALO, HALO, TILE, TILE)
-    kriging, tame = Kriging(prior, *lattice), Kriging(_tame_prior(canvas.cell), *lattice)
+    kriging = Kriging(prior, canvas.dx, canvas.dy, (VIEW, VIEW), Window(HALO, HALO, TILE, TILE))
+    tame = _tame_kriging(canvas.dx / canvas.dy)
     guess = np.zeros((len(rows), TILE, TILE), canvas.values.dtype)
     weights, sure = np.zeros_like(guess), np.zeros(guess.shape, bool)
     doubted: dict[int, Array] = {}
@@ -183,10 +184,12 @@ class _Points:
         return guess, dict(zip(columns, doubts[inside] * np.stack([SHARE, weight, SHARE])))
 
 
-def _tame_prior(cell: float) -> Prior:
+@lru_cache(4)
+def _tame_kriging(aspect: float) -> Kriging:
     """It carries a slope on for a cell or two, and so neither kinks nor magnifies."""
-    depths = cell * np.array([0.5, 1, 2, 4])
-    return Prior(depths, (depths / cell) ** 2, np.zeros((len(depths), 2)), 0.0, 0.0)
+    depths = np.array([0.5, 1, 2, 4])
+    prior = Prior(depths, depths**2, np.zeros((len(depths), 2)), 0.0, 0.0)
+    return Kriging(prior, aspect**0.5, aspect**-0.5, (VIEW, VIEW), Window(HALO, HALO, TILE, TILE))
 
 
 def _any(mask: Array, distance: int) -> Array:

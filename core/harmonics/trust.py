@@ -40,6 +40,7 @@ HARMLESS = 0.05
 FEWEST_WITNESSES = 20  # cells further in, without which a row cannot be judged
 # With a larger share of odd cells, all of them in the outer rows, it is the rows that are wrong.
 MOST_ODD = 0.1
+TINY = 1e-100
 
 
 @dataclass(frozen=True)
@@ -128,19 +129,23 @@ def odd_cells(system: System, innovations: Array) -> OddCells | None:
 
 def _ignored_rows(innovations: Array, depths: Array, influence: Array, harmless: float) -> Array:
     """Going outward, a row that moves the guess implausibly far is set aside with all beyond it."""
-    ignored, surprise = np.zeros(innovations.shape), np.zeros(innovations.shape[1])
+    ignored = np.zeros(innovations.shape)
     starts = np.searchsorted(-depths, -np.arange(OUTER_ROWS, -1, -1)).tolist()
-    for start, stop in zip(starts, starts[1:]):
-        row = influence[start:stop]
-        if not starts[0] or start < FEWEST_WITNESSES or not (expected := np.square(row).sum()):
-            continue
-        local = np.square(innovations[:start]).mean(axis=0)
-        allowed = np.maximum(
-            local.clip(LOCAL_STRENGTH**-2, LOCAL_STRENGTH**2), FOREWARNED**2 * surprise
-        )
-        allowed += harmless**2 * row.shape[1] / expected
-        surprise = np.square(row.T @ innovations[start:stop]).sum(axis=0) / expected
-        share = (np.sqrt(surprise / allowed) - DOUBTED) / (IGNORED - DOUBTED)
-        share[(np.abs(innovations[start:stop]) > ALARM).any(axis=0)] = 1
-        ignored[start:] = np.maximum(ignored[start], np.minimum(share, 1))
+    rows = [slice(a, b) for a, b in zip(starts, starts[1:]) if FEWEST_WITNESSES <= a < b]
+    if not (starts[0] and rows and influence.size):
+        return ignored
+    # One line for each row, and one column for each tile.
+    firsts, squares = np.array([row.start for row in rows]), innovations**2
+    moves = np.array([innovations[row].T @ influence[row] for row in rows])
+    expected = np.add.reduceat((influence**2).sum(axis=1), firsts)[:, None] + TINY
+    surprise = (moves**2).sum(axis=2) / expected
+    local = np.array([squares[:first].sum(axis=0) / first for first in firsts])
+    allowed = np.minimum(np.maximum(local, LOCAL_STRENGTH**-2), LOCAL_STRENGTH**2)
+    allowed[1:] = np.maximum(allowed[1:], FOREWARNED**2 * surprise[:-1])
+    allowed += harmless**2 * influence.shape[1] / expected
+    shares = (np.sqrt(surprise / allowed) - DOUBTED) / (IGNORED - DOUBTED)
+    shares[np.maximum.reduceat(squares, firsts) > ALARM**2] = 1
+    if shares.max() > 0:
+        for row, share in zip(rows, np.maximum.accumulate(shares.clip(0, 1))):
+            ignored[row] = share
     return ignored

@@ -64,8 +64,9 @@ def _judge(reduction: Reduction, progress: Progress) -> None:
     elif reduction.magnetisation == reduction.field:
         return  # which amplifies nothing
     if (spoiled := reduction.gridding.k[reduction.gridding.shares > 0]).size:
+        longest = float(f"{2 * math.pi / spoiled[0]:.2g}")
         progress.info(
-            f"Waves of about {float(f'{2 * math.pi / spoiled[0]:.2g}'):.10g} m and less hold more power along the "
+            f"Waves of about {longest:.10g} m and less hold more power along the "
             "declination than sources explain, as a grid made from flight lines does. That is "
             "damped as noise. If it is short bodies that all strike along the declination, give "
             "the noise yourself, which leaves it undamped."
