@@ -1,4 +1,4 @@
-"""Grids whose products are known: point masses, windows cut from real surveys, and both with flaws."""
+"""Grids whose products are known: point masses and windows of real surveys, clean and flawed."""
 
 from __future__ import annotations
 

@@ -66,7 +66,7 @@ class Series:
         """
         values = folded(values, period)
         kind = np.result_type(values.dtype, np.complex64)
-        coefficients = np.zeros((period[0], period[1] // 2 + 1), kind)
+        coefficients = np.empty((period[0], period[1] // 2 + 1), kind)
         rows = np.arange(at.row, at.row + len(values)) % period[0]
 
         def along_rows(block: slice) -> None:
@@ -76,7 +76,10 @@ class Series:
             coefficients[rows[block]] = fft.rfft(padded, norm="forward")
 
         def along_columns(block: slice) -> None:
-            part = coefficients[:, block].copy()  # faster than a transform across the whole array
+            # Faster than a transform across the whole array, and the empty rows are never read.
+            part = np.zeros((period[0], block.stop - block.start), kind)
+            for _, there in wrapped(at.row, len(values), period[0]):
+                part[there] = coefficients[there, block]
             coefficients[:, block] = fft.fft(part, axis=0, norm="forward", overwrite_x=True)
 
         each(along_rows, blocks(len(values), BLOCK // period[1]), progress.part(0, 0.4))
