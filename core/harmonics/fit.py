@@ -59,13 +59,13 @@ def fit_grid(grid: Grid, progress: Progress = SILENT, prior: Prior | None = None
     reason = "" if prior.settled else UNSETTLED
     for roughness in ROUGHNESSES[not prior.settled :]:
         try:
-            guessing = prior.roughened(roughness) if roughness else prior
+            guessing = prior.roughened(roughness) if roughness else prior.quiet or prior
             model = _fit(grid, guessing, seen, True, progress)
         except WildGuessError as wild:
             reason = str(wild)
             continue
         if not roughness:
-            return model
+            return replace(model, prior=prior)
         progress.warn(describe_caution(reason))
         return replace(model, prior=prior, caution=Caution(reason, guessing))
     raise RectharmError(

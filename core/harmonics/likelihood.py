@@ -6,7 +6,7 @@ filled gaps, and it sees the longest wavelengths, which a periodogram does not.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -44,6 +44,16 @@ def estimate_prior(grid: Grid, progress: Progress = SILENT) -> Prior:
 
 @single_threaded()
 def prior_of(scales: list[Scale], shape: Shape, dx: float, dy: float, progress: Progress) -> Prior:
+    prior = _likeliest(scales, shape, dx, dy, progress)
+    if not any(scale.quiet for scale in scales):
+        return prior
+    quiet = _likeliest([scale.quiet or scale for scale in scales], shape, dx, dy, progress)
+    return replace(prior, quiet=quiet) if quiet.settled else prior
+
+
+def _likeliest(
+    scales: list[Scale], shape: Shape, dx: float, dy: float, progress: Progress
+) -> Prior:
     width, top = max(shape[0] * dy, shape[1] * dx), SHALLOWEST * min(dx, dy)
     count = int(np.log(DEEPEST * width / top) / np.log(DEPTH_STEP)) + 1
     depths = top * DEPTH_STEP ** np.arange(count)

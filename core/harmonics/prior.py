@@ -17,7 +17,8 @@ class Prior:
     exp(-2kd). It adds `variances[i]` to the field's variance. `stretches[i]` = (p, q) makes it
     anisotropic: see `squared_distance`. `slope_variance` is that of a regional gradient (per
     metre, squared), and `noise_variance` that of each cell's own error. A prior whose estimate
-    failed or ran out of steps is not `settled`.
+    failed or ran out of steps is not `settled`. If a few sharp sources dominate the spectrum,
+    `quiet` is the prior of the ground away from them, which is the one to guess with.
     """
 
     depths: Array
@@ -26,6 +27,7 @@ class Prior:
     slope_variance: float
     noise_variance: float
     settled: bool = True
+    quiet: Prior | None = None
 
     def variogram(self, x: Array, y: Array) -> Array:
         """Half the mean squared difference of the noise-free field at offsets in metres."""

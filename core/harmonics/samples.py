@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -23,6 +23,9 @@ PATTERNS = 12
 # No scale counts as more independent windows than this, so that the plentiful short
 # wavelengths cannot bend the model at the scarce long ones.
 HEAVIEST = 100.0
+# A window holds a sharp source if its third differences have SHARP times the power that nine in
+# ten stay under. Such windows matter once they hold this share of all that power.
+SHARP, DOMINANT = 100.0, 0.9
 
 _row, _col = np.divmod(np.arange(POINTS), SIDE)
 #: For each pair of points in a window, the index of their offset in `Scale.x` and `Scale.y`.
@@ -36,7 +39,8 @@ class Scale:
     For each pattern, `contrasts` turns a window into differences from one of its points, which
     frees it of the unknown level. `scatter` sums the outer products of those differences over
     `counts` windows. `power` is their mean square, and `roughness` is what remains of it about
-    the plane `slope` (east, north) that best fits these windows.
+    the plane `slope` (east, north) that best fits these windows. `quiet` is the same without
+    the windows that hold sharp sources, if those dominate.
     """
 
     x: Array
@@ -47,6 +51,7 @@ class Scale:
     power: float
     roughness: float
     slope: Array
+    quiet: Scale | None = None
 
 
 def sample_scales(grid: Grid) -> list[Scale]:
@@ -102,9 +107,23 @@ def _strides(shape: Shape) -> list[Shape]:
 
 def _sample(windows: Array, stride: Shape, dx: float, dy: float, count: int) -> Scale | None:
     """`count` is how many of the grid's cells have data."""
+    scale = _summary(windows, stride, dx, dy, count)
+    power = sum(np.nansum(np.diff(windows, 3, axis) ** 2, axis=(1, 2)) for axis in (1, 2))
+    if scale is None or not np.any(power):
+        return scale
+    power = np.asarray(power)
+    sharp = power > SHARP * np.quantile(power[power > 0], 0.9)
+    if power[sharp].sum() <= DOMINANT * power.sum():
+        return scale
+    return replace(scale, quiet=_summary(windows[~sharp], stride, dx, dy, count))
+
+
+def _summary(windows: Array, stride: Shape, dx: float, dy: float, count: int) -> Scale | None:
     windows = windows.reshape(-1, POINTS)
     known = np.isfinite(windows)
-    _, first, group, counts = np.unique(known @ (1 << np.arange(POINTS)), True, True, True)
+    _, first, group, counts = np.unique(
+        known @ (1 << np.arange(POINTS, dtype=np.int64)), True, True, True
+    )
     sizes = known[first].sum(axis=1)
     merit = counts * np.maximum(sizes - 1, 0) ** 2
     chosen = np.argsort(-merit, kind="stable")[:PATTERNS]

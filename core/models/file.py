@@ -94,7 +94,7 @@ def _lattice_record(lattice: Lattice) -> Record:
 
 def _part_record(part: Part) -> Record:
     prior = vars(part.model.prior) | {"noise_variance": part.model.noise_variance}
-    del prior["settled"]  # it bears on the fit alone
+    del prior["settled"], prior["quiet"]  # they bear on the fit alone
     return {"height": part.height, "prior": prior}
 
 

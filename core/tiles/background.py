@@ -49,7 +49,7 @@ class Background:
 
         Integrals and gains that depend on direction would carry those guesses all over a tile.
         """
-        prior = self.statistics.prior
+        prior = self.statistics.prior.quiet or self.statistics.prior
         shallow = prior.depths <= DEEPEST_LEFT * max(self.block)
         return replace(prior, variances=prior.variances * shallow, slope_variance=0.0)
 

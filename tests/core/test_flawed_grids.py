@@ -86,6 +86,8 @@ def test_a_sharp_source_draws_no_cross(jobs, tmp_path):
     far = np.hypot(X - 330, Y + 270) > 900
     ours, plain = jobs.gradients(path, "DX")["DX"], np.gradient(values, 100, axis=1)
     assert np.abs(ours - truth)[far].max() < 0.1 * np.abs(plain - truth)[far].max()
+    edges = np.s_[:, [0, -1]]  # which a prior made rough by the one source would blunt
+    assert np.abs(ours - truth)[edges].max() < np.abs(plain - truth)[edges].max()
     core.reduce_to_pole(selection(path), core.Magnetism(*FIELD), jobs.output)
     ripple = np.diff(read(jobs.output) - whole(X, Y), 2, axis=0)[far[1:-1]]
     assert np.abs(ripple).max() < 1e-3 * values.max()
