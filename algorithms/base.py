@@ -15,13 +15,16 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ..core.apart import run_apart
-from ..core.errors import Cancelled, RectharmError
+from ..core.errors import Cancelled, InUseError, RectharmError
+from ..core.packages import unusable_packages
 from ..core.progress import Progress
+from ..core.replacing import replacing
 from ..core.results import Columns, Layer
 from .arguments import Arguments
 from .collector import Collector
+from .loaded import LoadedLayers
 from .loading import Styler, dress_on_loading
-from .packages import REQUIRED, advice, missing_packages
+from .packages import advice, advice_on
 from .sinks import Sink
 from .text import ICON, icon, tr
 
@@ -54,6 +57,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def __init__(self, styler: Styler) -> None:
         super().__init__()
         self._styler = styler
+        self._loaded = LoadedLayers(None)
         self._made: list[tuple[str, str, Layer]] = []
         #: Where `job` wants the columns or features that the core returns under each name.
         self.sinks: dict[str, Sink] = {}
@@ -92,6 +96,15 @@ class Algorithm(QgsProcessingAlgorithm):
     def createInstance(self) -> Algorithm:
         return type(self)(self._styler)
 
+    def prepareAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> bool:
+        self._loaded = LoadedLayers(context.project())  # which only the main thread may read
+        return True
+
     def processAlgorithm(
         self,
         parameters: dict[str, Any],
@@ -107,41 +120,50 @@ class Algorithm(QgsProcessingAlgorithm):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
     ) -> dict[str, str]:
-        if missing := missing_packages():
-            raise QgsProcessingException(advice(missing))
+        if unusable := unusable_packages():
+            raise QgsProcessingException(advice(unusable))
         arguments = Arguments(self, parameters, context, feedback)
-        progress = Progress(
-            lambda fraction: feedback.setProgress(100 * fraction),
-            feedback.pushInfo,
-            feedback.pushWarning,
-            feedback.isCanceled,
-        )
-        results: dict[str, Layer] = {}
         try:
-            job = self.job(arguments)
-            for sink in self.sinks.values():
-                sink.destination.check_apart()
-            results.update(run_apart(job, progress))
-            for key, sink in self.sinks.items():
-                if isinstance(columns := results[key], Columns):
-                    results[key] = sink.write(columns)
+            results = self._results(arguments, feedback)
         except Cancelled:
-            unchanged = (
-                tr("The layer was not written.") if results else tr("No output was changed.")
-            )
-            feedback.pushInfo(f"{tr('Cancelled.')} {unchanged}")
+            feedback.pushInfo(tr("Cancelled. No file was changed."))
             return {}
+        except InUseError as error:
+            raise QgsProcessingException(self._loaded.explain(error)) from None
         except RectharmError as error:
             raise QgsProcessingException(str(error)) from None
         except ImportError as error:
-            broken = [name for name in REQUIRED if (error.name or "").startswith(name)]
-            raise QgsProcessingException(f"{advice(broken or REQUIRED)}\n({error})") from None
+            raise QgsProcessingException(advice_on(error)) from None
         finally:
             self.sinks = {}
         self._made = [
             (k, path, results[k]) for k, path in arguments.outputs.items() if k in results
         ]
         return arguments.outputs
+
+    def _results(self, arguments: Arguments, feedback: QgsProcessingFeedback) -> dict[str, Layer]:
+        """Rasters, tables and vector files are all moved into place together, at the very end."""
+        progress = Progress(
+            lambda fraction: feedback.setProgress(100 * fraction),
+            feedback.pushInfo,
+            feedback.pushWarning,
+            feedback.isCanceled,
+        )
+        job = self.job(arguments)
+        for sink in self.sinks.values():
+            sink.destination.check_apart()
+        with replacing() as replacement:
+
+            def joined(progress: Progress) -> Mapping[str, Layer]:
+                with replacement.joined():
+                    return job(progress)
+
+            results = dict(run_apart(joined, progress))
+            with replacement.joined():
+                for key, sink in self.sinks.items():
+                    if isinstance(columns := results[key], Columns):
+                        results[key] = sink.write(columns)
+        return results
 
     def postProcessAlgorithm(
         self, context: QgsProcessingContext, feedback: QgsProcessingFeedback

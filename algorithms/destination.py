@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import os
 import re
-import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 from qgis.core import QgsDataSourceUri, QgsVectorFileWriter
 
-from ..core.errors import RectharmError
-from ..core.formats import UNFINISHED, keep_other_layers, layers_in
+from ..core.errors import RectharmError, present
+from ..core.formats import keep_other_layers, layers_in
+from ..core.replacing import Replacement, check_replaceable, replacing, same_file
 from .arguments import Arguments
 from .text import tr
 
@@ -44,37 +44,34 @@ class Destination:
             self._check_file(self.file)
 
     def protect(self, inputs: Iterable[str], table: str | None = None) -> None:
-        if self.file and any(_same(self.file, Path(file)) for file in inputs):
+        if not (self.file and any(same_file(self.file, Path(file)) for file in inputs)):
+            return
+        if self._table:
             tables = {table} if table else layers_in(self.file)
-            if not self._table or self._table.lower() in map(str.lower, tables):
-                complaint = tr('The output would replace the input, "{}". Choose another name.')
-                raise RectharmError(complaint.format(self.file))
+            if self._table.lower() not in map(str.lower, tables):
+                return
+        complaint = tr('The output would replace the input, "{}". Choose another name.')
+        raise RectharmError(complaint.format(self.file))
 
     def check_apart(self) -> None:
         """Refuse a file that another output is to be, once they have all been read."""
         for key, path in self._arguments.outputs.items():
-            if self.file and self.whole and key != self.name and _same(self.file, Path(path)):
+            if self.file and self.whole and key != self.name and same_file(self.file, Path(path)):
                 complaint = tr('Two outputs are both "{}". Give each its own name.')
                 raise RectharmError(complaint.format(path))
 
     @contextmanager
     def staged(self) -> Iterator[Path]:
         """Where to write a whole file. It replaces the target if the block ends well."""
-        assert self.file
-        with self._scratch() as folder:
-            yield Path(folder) / self.file.name
-            new = {self.file.with_name(file.name): file for file in Path(folder).iterdir()}
-            if len(new) == 1:
-                new = {self.file: written_for(Path(folder) / self.file.name)}
-            endings = STALE.get(self.file.suffix.lower(), ()) if self.file.exists() else ()
-            try:
-                for target, file in new.items():
-                    os.replace(file, target)
-            except OSError as error:
-                raise self.unwritable(error.strerror) from error
-            for stale in set(map(self.file.with_suffix, endings)) - new.keys():
-                with suppress(OSError):
-                    stale.unlink()
+        target = present(self.file)
+        keep_other_layers(target)  # which may have been added while the job ran
+        with replacing() as replacement:
+            folder = replacement.folder_beside(target)
+            yield folder / target.name
+            moves = {file: target.with_name(file.name) for file in folder.iterdir()}
+            if len(moves) == 1:
+                moves = dict.fromkeys(moves, target)
+            replacement.plan(moves, _side_files(target) if target.exists() else ())
 
     def unwritable(self, reason: str | None) -> RectharmError:
         complaint = tr(
@@ -93,14 +90,14 @@ class Destination:
         if file.exists() and not os.access(file, os.W_OK):
             raise self.unwritable(tr("it is read-only"))
         keep_other_layers(file)
-        self._scratch().cleanup()
+        check_replaceable([file, *_side_files(file)])
+        trial = Replacement()
+        trial.folder_beside(file)
+        trial.clear()
 
-    def _scratch(self) -> tempfile.TemporaryDirectory[str]:
-        assert self.file
-        try:
-            return tempfile.TemporaryDirectory(prefix=UNFINISHED, dir=self.file.parent)
-        except OSError as error:
-            raise self.unwritable(error.strerror) from error
+
+def _side_files(file: Path) -> list[Path]:
+    return [file.with_suffix(ending) for ending in STALE.get(file.suffix.lower(), ())]
 
 
 def written_for(staged: Path) -> Path:
@@ -116,9 +113,3 @@ def _file_and_table(destination: str) -> tuple[str, str]:
         return uri.database(), uri.table()
     path, _, table = ("" if PROVIDER.match(destination) else destination).partition("|layername=")
     return path, table
-
-
-def _same(one: Path, other: Path) -> bool:
-    with suppress(OSError):
-        return one.samefile(other)
-    return os.path.normcase(os.path.realpath(one)) == os.path.normcase(os.path.realpath(other))

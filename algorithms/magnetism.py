@@ -15,8 +15,8 @@ from .text import tr
 
 HELP = f"""
 Give the <b>inclination</b> and <b>declination</b> of the Earth's field during the survey, or its
-<b>date</b>. With a date they come from the IGRF and vary across the map; that needs the Python
-package ppigrf. Declination is from true north: the turn of the grid is allowed for.
+<b>date</b>. With a date they come from the IGRF and vary across the map. Declination is from true
+north: the turn of the grid is allowed for.
 
 The rocks are taken to be magnetised along the field. If remanence matters, give the direction of
 their whole magnetisation under Advanced.

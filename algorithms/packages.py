@@ -1,26 +1,26 @@
-"""Which Python packages are missing, and how to install them on this platform."""
+"""How to install or update a Python package on this platform."""
 
 from __future__ import annotations
 
 import os
 import sys
 from collections.abc import Sequence
-from importlib.util import find_spec
 from pathlib import Path
 
+from ..core.packages import PACKAGES, REQUIRED, installed_version, is_too_old, pip_arguments
 from .text import tr
 
-REQUIRED = ("numpy", "scipy", "rasterio", "pyproj")
 
-
-def missing_packages() -> list[str]:
-    """Found without importing any, which would slow QGIS's start."""
-    return [name for name in REQUIRED if find_spec(name) is None]
+def advice_on(error: ImportError) -> str:
+    """For a package that is there but does not load."""
+    broken = [name for name in REQUIRED if (error.name or "").startswith(name)]
+    return f"{advice(broken or REQUIRED)}\n({error})"
 
 
 def advice(names: Sequence[str], platform: str | None = None) -> str:
     """The platform's own packages come first: a wheel's second GDAL or PROJ can crash QGIS."""
     plain, prefixed = " ".join(names), " ".join(f"python3-{name}" for name in names)
+    pinned = pip_arguments(names)
     steps = {
         "conda": tr("In QGIS's conda environment, run: {}").format(
             f"conda install -c conda-forge {plain}"
@@ -28,19 +28,32 @@ def advice(names: Sequence[str], platform: str | None = None) -> str:
         "windows": tr(
             "Run OSGeo4W Setup from the Start menu, choose Advanced Install, and select {}. If "
             "there is no Setup, open the OSGeo4W Shell and run: {}"
-        ).format(prefixed, f"python -m pip install {plain}"),
+        ).format(prefixed, f"python -m pip install {pinned}"),
         "macos": tr("In a terminal, run: {}").format(
-            f'"{_mac_python()}" -m pip install --user {plain}'
+            f'"{_mac_python()}" -m pip install --user {pinned}'
         ),
         "flatpak": tr("In a terminal, run: {}").format(
-            f"flatpak run --command=pip3 org.qgis.qgis install --user {plain}"
+            f"flatpak run --command=pip3 org.qgis.qgis install --user {pinned}"
         ),
         "debian": tr("In a terminal, run: {}").format(f"sudo apt install {prefixed}"),
         "linux": tr("Install your distribution's packages, often named: {}").format(prefixed),
     }
+    platform = platform or _platform()
+    step = steps[platform]
+    if "numpy" in names and platform in ("windows", "macos", "flatpak"):
+        step = tr(
+            "Reinstall or update QGIS, whose own libraries need the numpy that it comes with."
+        )
     needs = tr("Rectangular Harmonics needs Python packages that this QGIS cannot load: {}.")
-    after = tr("Then restart QGIS.")
-    return f"{needs.format(', '.join(names))}\n{steps[platform or _platform()]}\n{after}"
+    return f"{needs.format(', '.join(map(_named, names)))}\n{step}\n{tr('Then restart QGIS.')}"
+
+
+def _named(name: str) -> str:
+    if not is_too_old(name):
+        return name
+    return tr("{} {} or later (it has {})").format(
+        name, PACKAGES[name].oldest, installed_version(name)
+    )
 
 
 def _platform() -> str:

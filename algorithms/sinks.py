@@ -110,7 +110,8 @@ class FeatureSink(Sink):
         super().__init__(arguments, Destination(arguments, name, [str(source.path)]))
 
     def write(self, result: Columns) -> Columns:
-        assert isinstance(result, Features)
+        if not isinstance(result, Features):
+            raise TypeError("New features need shapes.")
         self.destination.protect(result.files)
         fields, ending = QgsFields(), self._ending
         if ending in DRAWINGS:

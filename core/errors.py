@@ -1,5 +1,11 @@
 """The two ways in which a job ends early."""
 
+from __future__ import annotations
+
+from typing import TypeVar
+
+Value = TypeVar("Value")
+
 
 class RectharmError(Exception):
     """A fault in the input or the settings. The message names the cause and the remedy."""
@@ -7,3 +13,20 @@ class RectharmError(Exception):
 
 class Cancelled(Exception):  # noqa: N818 - a request, not an error
     """The user asked for the job to stop."""
+
+
+class InUseError(RectharmError):
+    """A file cannot be replaced. Its arguments are the path and the system's reason."""
+
+    def __str__(self) -> str:
+        return (
+            f'"{self.args[0]}" cannot be replaced ({self.args[1]}), probably because a program has '
+            "it open. Close it there, or choose another name. No output was changed."
+        )
+
+
+def present(value: Value | None) -> Value:
+    """A value that the code before has made sure of. Unlike an assertion, it is always checked."""
+    if value is None:
+        raise TypeError("A value is missing that should have been set by now.")
+    return value

@@ -6,7 +6,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from rasterio.io import DatasetReader
 from scipy import ndimage
 
 from .errors import RectharmError
@@ -15,6 +14,7 @@ from .ground.warp import APRON, Positions, resample
 from .harmonics.grid import Array, Window
 from .memory import require_memory
 from .progress import SILENT, Progress
+from .raster.access import Dataset
 from .raster.crs import stated_crs
 from .raster.hints import hinted_crs
 from .raster.lattice import Lattice, border
@@ -63,7 +63,7 @@ def read_overlay(source: Source, onto: Lattice, progress: Progress = SILENT) -> 
     return Overlay(values, unit, files)
 
 
-def second_lattice(dataset: DatasetReader, source: Source, progress: Progress) -> Lattice:
+def second_lattice(dataset: Dataset, source: Source, progress: Progress) -> Lattice:
     """The cells of a raster other than the input. With no CRS, it has the input's coordinates."""
     stated = source.crs or dataset.crs or hinted_crs(dataset, False)
     crs = stated_crs(dataset, source, progress) if stated else None

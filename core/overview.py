@@ -6,7 +6,6 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from rasterio import Affine
 
 from .errors import RectharmError
 from .ground.footprint import measure
@@ -16,6 +15,7 @@ from .raster.crs import stated_crs
 from .raster.lattice import Lattice, window_of
 from .raster.picking import files_behind, read_cells, unit_of
 from .raster.source import open_source
+from .raster.transform import Affine
 from .selection import Selection
 
 

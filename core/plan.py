@@ -6,7 +6,6 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from rasterio.io import DatasetReader
 
 from .errors import RectharmError
 from .ground.conformal import Conformal, distortion
@@ -17,6 +16,7 @@ from .harmonics.fit import plan_levels
 from .harmonics.grid import Array, Shape, Window
 from .memory import MB, require_memory
 from .progress import SILENT, Progress
+from .raster.access import Dataset
 from .raster.crs import stated_crs
 from .raster.lattice import Lattice, window_of
 from .raster.picking import files_behind, unit_of
@@ -109,7 +109,7 @@ class Plan:
             "resample the raster to larger cells.",
         )
 
-    def read(self, dataset: DatasetReader, progress: Progress) -> Array:
+    def read(self, dataset: Dataset, progress: Progress) -> Array:
         """The window's values, upright. Cells off the raster have none."""
         around, inside = self.whole.columns_around, _clipped(self.whole, self.window)
         if inside == self.window:
@@ -135,7 +135,7 @@ class Plan:
 
 
 def plan_reading(
-    dataset: DatasetReader,
+    dataset: Dataset,
     selection: Selection,
     height: float,
     extension: float,
@@ -149,7 +149,7 @@ def plan_reading(
         rectangle, window = _extended(whole, rectangle, window, extension, own)
         footprint = measure(whole.cut(window))
         _check_flat(footprint, title, "Set a smaller extension.")
-    double = dataset.dtypes[source.band - 1] == "float64"
+    double = dataset.bands[source.band - 1].dtype == "float64"
     return Plan(
         source,
         unit_of(dataset, source),
@@ -171,7 +171,7 @@ def measure_rectangle(selection: Selection) -> tuple[Window, Footprint]:
 
 
 def _rectangle(
-    dataset: DatasetReader, selection: Selection, progress: Progress
+    dataset: Dataset, selection: Selection, progress: Progress
 ) -> tuple[Lattice, Window, Footprint]:
     source, title = selection.source, selection.source.title
     whole = Lattice(dataset.shape, dataset.transform, stated_crs(dataset, source, progress))

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-from rasterio.io import DatasetReader
 
 from .errors import RectharmError
 from .ground.footprint import Footprint
@@ -13,6 +12,7 @@ from .ground.frame import Frame
 from .harmonics.grid import Array, Grid, Window
 from .plan import FEWEST_CELLS, Plan, plan_reading, too_few
 from .progress import SILENT, Progress
+from .raster.access import Dataset
 from .raster.lattice import Lattice
 from .raster.source import open_source
 from .selection import Selection
@@ -80,7 +80,7 @@ def read_survey(
         return read_planned(dataset, plan, frame, progress)
 
 
-def read_planned(dataset: DatasetReader, plan: Plan, frame: Frame, progress: Progress) -> Survey:
+def read_planned(dataset: Dataset, plan: Plan, frame: Frame, progress: Progress) -> Survey:
     survey = Survey.of(plan, frame, plan.read(dataset, progress))
     check_data(survey)
     plan.announce(frame, progress)

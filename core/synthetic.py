@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import numpy as np
-from rasterio import Affine
 from scipy import fft
 
 from .harmonics.grid import Array
 from .progress import Progress
 from .raster.lattice import Lattice
 from .raster.notation import parse_crs
+from .raster.transform import Affine
 from .raster.writing import Band, Raster
 
 CRS, CENTRE = "EPSG:32633", (500_000.0, 7_000_000.0)

@@ -2,5 +2,6 @@
 # Run the tests on Debian's QGIS, installing what is missing. Arguments go to pytest.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-scripts/install.sh python3-pytest python3-hypothesis python3-pywt python3-distributed xvfb xauth
+scripts/install.sh python3-pytest python3-hypothesis python3-pywt python3-distributed \
+  python3-pytest-xdist xvfb xauth
 exec /usr/bin/python3 -m pytest -q "$@"

@@ -27,6 +27,22 @@ def pytest_collection_modifyitems(config, items):
         items[:] = kept.values()
 
 
+@pytest.hookimpl(hookwrapper=True)
+def pytest_make_collect_report():
+    _refuse_missing_package((yield).get_result())
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_makereport():
+    _refuse_missing_package((yield).get_result())
+
+
+def _refuse_missing_package(report):
+    """CI installs everything, so a test that skips there for want of a package is a fault."""
+    if os.environ.get("CI") and report.skipped and "could not import" in str(report.longrepr):
+        report.outcome, report.longrepr = "failed", str(report.longrepr)
+
+
 @pytest.fixture
 def data():
     """Real surveys, which are not part of the repository."""

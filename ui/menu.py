@@ -19,8 +19,9 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QMenu, QWidget
 
 from ..algorithms.compat import POINT_GEOMETRY, RASTER_LAYER, VECTOR_LAYER
-from ..algorithms.packages import advice, missing_packages
+from ..algorithms.packages import advice
 from ..algorithms.text import NAME, icon, tr
+from ..core.packages import unusable_packages
 from .inputs import extent_of, input_of, insert_at_top, temporary_output
 from .messages import show
 from .preview.dock import PreviewDock
@@ -117,7 +118,7 @@ class LayerMenu:
 
     def _ready(self) -> bool:
         """Say what is missing, if anything is."""
-        if missing := missing_packages():
+        if missing := unusable_packages():
             show(self._iface, advice(missing), Qgis.MessageLevel.Warning)
         return not missing
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 from pyproj import Proj
-from rasterio import Affine
 from scipy import ndimage
 
 from ..blas import single_threaded
@@ -17,6 +16,7 @@ from ..harmonics.series import Gain
 from ..progress import Progress
 from ..raster.lattice import Lattice
 from ..raster.notation import parse_crs
+from ..raster.transform import Affine
 from .footprint import SAMPLES, Footprint, Globe
 from .frame import Axes, Vector
 from .placement import Placement

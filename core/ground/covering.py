@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from rasterio import Affine
 
 from ..errors import RectharmError
 from ..harmonics.grid import Array, Window
 from ..raster.lattice import Lattice, border, bounds_of, full_turn
 from ..raster.notation import parse_crs
+from ..raster.transform import Affine
 from ..selection import Rectangle
 from .footprint import measure
 from .placement import Placement, carried, is_placed

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from pyproj import CRS, Transformer
 
+from ..errors import present
 from ..harmonics.grid import Array
 from ..raster.lattice import Lattice, full_turn
 from ..raster.notation import parse_crs
@@ -18,14 +19,15 @@ class Globe:
     """Between a lattice's cells and longitude and latitude, in degrees, on its own ellipsoid."""
 
     def __init__(self, lattice: Lattice, crs: CRS) -> None:
-        assert crs.geodetic_crs is not None
-        assert crs.ellipsoid is not None
-        self.a, self.b = crs.ellipsoid.semi_major_metre, crs.ellipsoid.semi_minor_metre
+        ellipsoid = present(crs.ellipsoid)
+        self.a, self.b = ellipsoid.semi_major_metre, ellipsoid.semi_minor_metre
         self._lattice, self._turn = lattice, full_turn(crs)
-        self._degrees = 360 / (self._turn or full_turn(crs.geodetic_crs))
+        self._degrees = 360 / (self._turn or full_turn(present(crs.geodetic_crs)))
         # A rotated pole is geographic too, and its own longitudes and latitudes serve as well.
         self._unproject = (
-            None if self._turn else Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True)
+            None
+            if self._turn
+            else Transformer.from_crs(crs, present(crs.geodetic_crs), always_xy=True)
         )
 
     def locate(self, rows: Array, cols: Array) -> tuple[Array, Array]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from pyproj import CRS, Proj, Transformer
 
+from ..errors import present
 from ..harmonics.grid import Array, Shape, Window
 from ..raster.lattice import full_turn
 from ..raster.notation import parse_crs
@@ -45,13 +46,11 @@ def geography_of(survey: Survey) -> Geography:
         east, north = (np.full((1, 1), x + 1j * y) for x, y in (axes.east, axes.north))
         return Geography(east, north)
 
-    base = crs.geodetic_crs
-    while base is not None and base.is_derived:  # a rotated pole's north is not the true one
-        base = base.source_crs
-    assert base is not None
-    geod, meridian, unit = base.get_geod(), base.prime_meridian, 360 / full_turn(base)
-    assert geod is not None
-    assert meridian is not None
+    base = present(crs.geodetic_crs)
+    while base.is_derived:  # a rotated pole's north is not the true one
+        base = present(base.source_crs)
+    geod, meridian = present(base.get_geod()), present(base.prime_meridian)
+    unit = 360 / full_turn(base)
     unproject = Transformer.from_crs(crs, base, always_xy=True)
     sides = (np.linspace(a, a + n - 1, SAMPLES) for a, n in ((at.row, at.rows), (at.col, at.cols)))
     x, y = unproject.transform(*survey.lattice.centres(*np.meshgrid(*sides, indexing="ij")))

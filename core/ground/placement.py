@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from pyproj import CRS, Proj, Transformer
 from pyproj.exceptions import ProjError
-from rasterio import Affine
 
-from ..errors import RectharmError
+from ..errors import RectharmError, present
 from ..harmonics.grid import Array
 from ..raster.lattice import Lattice, full_turn
 from ..raster.notation import parse_crs
+from ..raster.transform import Affine
 from .footprint import Globe
 
 # Directions are measured over this many metres, or over about as much in degrees.
@@ -82,8 +82,8 @@ class Placement:
         return plain_globe(parse_crs(self.lattice.crs or "metres"))
 
     def _projection(self, globe: Globe) -> Proj:
-        assert self.centre
-        return Proj(proj="stere", lon_0=self.centre[0], lat_0=self.centre[1], a=globe.a, b=globe.b)
+        lon, lat = present(self.centre)
+        return Proj(proj="stere", lon_0=lon, lat_0=lat, a=globe.a, b=globe.b)
 
 
 def plain_globe(crs: CRS) -> Globe:

@@ -11,6 +11,7 @@ from scipy import fft
 
 from ..progress import SILENT, Progress
 from ..threads import blocks, each
+from . import scaled_fft
 from .aliasing import alias_share, with_aliases
 from .grid import Array, Shape, Window
 
@@ -73,14 +74,14 @@ class Series:
             padded = np.zeros((block.stop - block.start, period[1]), values.dtype)
             for here, there in wrapped(at.col, values.shape[1], period[1]):
                 padded[:, there] = values[block, here]
-            coefficients[rows[block]] = fft.rfft(padded, norm="forward")
+            coefficients[rows[block]] = scaled_fft.rfft(padded)
 
         def along_columns(block: slice) -> None:
             # Faster than a transform across the whole array, and the empty rows are never read.
             part = np.zeros((period[0], block.stop - block.start), kind)
             for _, there in wrapped(at.row, len(values), period[0]):
                 part[there] = coefficients[there, block]
-            coefficients[:, block] = fft.fft(part, axis=0, norm="forward", overwrite_x=True)
+            coefficients[:, block] = scaled_fft.fft(part, axis=0, overwrite_x=True)
 
         each(along_rows, blocks(len(values), BLOCK // period[1]), progress.part(0, 0.4))
         each(along_columns, _column_blocks(coefficients.shape[1], period), progress.part(0.4, 1))
@@ -150,12 +151,12 @@ class Series:
                 else:
                     gains = self._gains(gain, kx[block], ky[rows])
                     np.multiply(part[rows], gains, out=padded[rows], dtype=part.dtype)
-            part = fft.ifft(padded, axis=0, norm="forward", overwrite_x=True)
+            part = scaled_fft.ifft(padded, axis=0, overwrite_x=True)
             for here, there in wrapped(at.row, at.rows, self.period[0]):
                 half[here, block] = part[there]
 
         def along_rows(block: slice) -> None:
-            whole = fft.irfft(half[block], self.period[1], norm="forward")
+            whole = scaled_fft.irfft(half[block], self.period[1])
             for here, there in wrapped(at.col, at.cols, self.period[1]):
                 values[block, here] = whole[:, there]
 

@@ -13,8 +13,9 @@ from ..models.file import write_model
 from ..models.saved import SavedModel
 from ..models.table import write_table
 from ..progress import Progress
-from ..raster.staging import Staging, staged, unwritable
+from ..raster.staging import Staging, staged
 from ..raster.writing import Raster, check_format, write_raster
+from ..replacing import unwritable
 from ..results import Kind, Result
 from ..stretch import stretch
 

@@ -9,7 +9,6 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from rasterio.io import DatasetReader
 
 from ..errors import RectharmError
 from ..field import Field
@@ -21,6 +20,7 @@ from ..harmonics.spikes import Distrusted
 from ..memory import is_capped
 from ..plan import Plan
 from ..progress import Progress
+from ..raster.access import Dataset
 from ..raster.source import open_source
 from ..raster.staging import Staging
 from ..raster.streaming import Stream, require_disk, small_cache
@@ -70,7 +70,7 @@ def follow_in_tiles(
         executor: Executor
         if selection.scheduler:
             layout = lay_out(*needs, 1, progress, ON_CLUSTER)
-            executor = stack.enter_context(connected(selection.scheduler))
+            executor = stack.enter_context(connected(selection.scheduler, progress))
         else:
             layout = lay_out(*needs, 1 if is_capped() else core_count(), progress)
             executor = partial(on_threads, layout.workers)
@@ -153,7 +153,7 @@ def _raster(output: Output, plan: Plan) -> Raster:
     return Raster(bands, plan.whole.cut(plan.rectangle), plan.result_type)
 
 
-def _copied(dataset: DatasetReader, plan: Plan, path: Path, progress: Progress) -> Plan:
+def _copied(dataset: Dataset, plan: Plan, path: Path, progress: Progress) -> Plan:
     """For a format that has to be read whole each time that it is opened."""
     lattice, flip = plan.whole.cut(plan.window), plan.whole.flip
     raster, shift = Raster([Band(np.empty(0))], lattice, plan.working_type), plan.window

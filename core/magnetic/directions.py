@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import RectharmError
+from ..errors import RectharmError, present
 from ..ground.geography import Geography, on_cells
 from ..harmonics.grid import Array, Shape
 from .igrf import check_covered, igrf_angles, read_date
@@ -45,9 +45,8 @@ class Magnetism:
     def field(self, geography: Geography) -> Directions:
         if self.date is not None:
             return Directions(geography, *igrf_angles(read_date(self.date), geography))
-        assert self.inclination is not None
-        assert self.declination is not None
-        return Directions(geography, math.radians(self.inclination), math.radians(self.declination))
+        down, around = present(self.inclination), present(self.declination)
+        return Directions(geography, math.radians(down), math.radians(around))
 
     def remanence(self, geography: Geography) -> Directions | None:
         down, around = self.remanent_inclination, self.remanent_declination

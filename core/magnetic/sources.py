@@ -56,7 +56,7 @@ class Layer:
     def coefficients(self, strengths: Array, period: Shape) -> Array:
         sheet = np.zeros(period)
         sheet[np.ix_(self.rows, self.cols)] = strengths.reshape(self.shape)
-        return np.asarray(fft.rfft2(sheet, norm="forward") * self.spectrum)
+        return np.asarray(fft.rfft2(sheet) / sheet.size * self.spectrum)
 
     def pooled(self, values: Array) -> Array:
         near = ndimage.gaussian_filter(values.reshape(self.shape), NEIGHBOURS, mode="constant")

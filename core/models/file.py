@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from rasterio import Affine
 
 from ..catalogue import BASES
 from ..errors import RectharmError
@@ -23,6 +22,7 @@ from ..harmonics.series import Series
 from ..harmonics.volume import FLAT, Part, Volume
 from ..memory import require_memory
 from ..raster.lattice import Lattice
+from ..raster.transform import Affine
 from ..version import VERSION
 from .saved import SavedModel
 
@@ -89,7 +89,7 @@ def read_model(path: str | os.PathLike[str]) -> SavedModel:
 
 
 def _lattice_record(lattice: Lattice) -> Record:
-    return {"shape": lattice.shape, "transform": lattice.transform[:6], "crs": lattice.crs}
+    return {"shape": lattice.shape, "transform": lattice.transform.numbers, "crs": lattice.crs}
 
 
 def _part_record(part: Part) -> Record:

@@ -13,6 +13,7 @@ from ..errors import RectharmError
 from ..ground.covering import all_centres, grid_crs, lattice_over, outline
 from ..ground.placement import carried
 from ..harmonics.grid import Array
+from ..neighbours import nearest
 from ..points.survey import PointSurvey
 from ..progress import Progress
 from ..raster.lattice import Lattice
@@ -137,7 +138,7 @@ def _covered(survey: PointSurvey, grid: Lattice, reach: float) -> Array:
     beyond = A_LITTLE * survey.readings.width  # the series repeats not far past that
     near = ((centres > plan.min(axis=0) - beyond) & (centres < plan.max(axis=0) + beyond)).all(1)
     tree = cKDTree(plan, balanced_tree=False)
-    near[near] = np.isfinite(tree.query(centres[near], distance_upper_bound=reach, workers=-1)[0])
+    near[near] = np.isfinite(nearest(tree, centres[near], within=reach)[0])
     if not near.any():
         raise RectharmError("No cell is near a reading. Move the rectangle, or set smaller cells.")
     return near.reshape(grid.shape)

@@ -15,6 +15,7 @@ from ..ground.footprint import measure
 from ..ground.placement import Placement
 from ..harmonics.grid import Array
 from ..harmonics.volume import Volume
+from ..neighbours import nearest
 from ..normal_gravity import NormalField
 from ..raster.lattice import Lattice
 
@@ -89,5 +90,5 @@ class SavedModel:
             )
             bound = reach + max(metres) / 2
             asked = np.column_stack([rows[near], cols[near]]) * metres
-            found[near] = np.isfinite(rim.query(asked, distance_upper_bound=bound, workers=-1)[0])
+            found[near] = np.isfinite(nearest(rim, asked, within=bound)[0])
         return found

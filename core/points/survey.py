@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
-from rasterio import Affine
 
 from ..errors import RectharmError
 from ..ground.conformal import distortion
@@ -19,6 +18,7 @@ from ..plan import CONTINENTAL, MARGIN_SIDES, TOO_WIDE
 from ..progress import Progress
 from ..raster.lattice import Lattice
 from ..raster.notation import parse_crs
+from ..raster.transform import Affine
 from ..scattered.design import Layout
 from ..scattered.readings import Readings, groups
 from ..selection import Rectangle

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from typing import cast
 
 import numpy as np
-from rasterio import Affine
 from scipy.interpolate import make_interp_spline
 
 from ..field import Fit
@@ -21,6 +20,7 @@ from ..harmonics.series import Gain
 from ..progress import Progress
 from ..raster.lattice import Lattice
 from ..raster.notation import parse_crs
+from ..raster.transform import Affine
 from .excerpt import Excerpt, truncated
 
 # The samples in a draft. Tilt, the dearest product, then takes some 30 ms on one core.

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import numpy as np
-from rasterio.io import DatasetReader
 
 from ..errors import RectharmError
 from ..progress import Progress
 from ..selection import Source
+from .access import Dataset
 from .hints import hinted_crs
 from .notation import parse_crs
 
@@ -17,13 +17,14 @@ HOW_TO_STATE = (
 )
 
 
-def stated_crs(dataset: DatasetReader, source: Source, progress: Progress) -> str | None:
+def stated_crs(dataset: Dataset, source: Source, progress: Progress) -> str | None:
     """The CRS as the user or the file gives it, or as the axes imply. None for plain metres."""
     name, (x, y) = f'"{source.title}"', _centre_range(dataset)
     # Half a cell of slack: global grids may be registered either way.
-    slack = np.abs(dataset.transform[:2] + dataset.transform[3:5]).max() / 2
+    cells = dataset.transform
+    slack = np.abs([cells.a, cells.b, cells.d, cells.e]).max() / 2
     fits = np.abs(y).max() <= 90 + slack and np.abs(x).max() <= 540 and np.ptp(x) <= 400
-    stated = source.crs or (dataset.crs.to_wkt() if dataset.crs else hinted_crs(dataset, fits))
+    stated = source.crs or dataset.crs or hinted_crs(dataset, fits)
     if stated is None:
         if fits:
             raise RectharmError(
@@ -54,8 +55,8 @@ def stated_crs(dataset: DatasetReader, source: Source, progress: Progress) -> st
     return stated  # WKT stays as it is, with any shift of datum
 
 
-def _centre_range(dataset: DatasetReader) -> tuple[np.ndarray, np.ndarray]:
-    cols, rows = np.meshgrid([0.5, dataset.width - 0.5], [0.5, dataset.height - 0.5])
+def _centre_range(dataset: Dataset) -> tuple[np.ndarray, np.ndarray]:
+    rows, cols = np.meshgrid(*([0.5, n - 0.5] for n in dataset.shape))
     x, y = dataset.transform * (cols, rows)
     return x, y
 

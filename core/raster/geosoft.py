@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
-from rasterio import Affine
 
 from ..errors import RectharmError
 from ..harmonics.grid import Array
 from ..memory import require_memory
 from .geosoft_crs import crs_beside
+from .transform import Affine
 from .whole import WholeGrid
 
 HEADER_BYTES = 512

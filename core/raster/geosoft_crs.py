@@ -4,13 +4,17 @@ from __future__ import annotations
 
 from contextlib import suppress
 from pathlib import Path
-from xml.etree import ElementTree
+from xml.parsers import expat
 
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from ..errors import RectharmError
 from .notation import crs_named, local_crs
+
+# The grid's lineage holds projections too, elsewhere: those of the grids that it was made from.
+PROJECTION = ("dataset", "georeference", "projection")
+UNITS = (*PROJECTION, "units")
 
 
 def crs_beside(grid: Path) -> str | None:
@@ -20,18 +24,14 @@ def crs_beside(grid: Path) -> str | None:
     if path is None:
         return None
     try:
-        root = ElementTree.parse(path).getroot()
-    except (ElementTree.ParseError, LookupError, ValueError) as error:
+        projection, unit = _projection(path)
+    except (expat.ExpatError, LookupError, ValueError) as error:
         raise RectharmError(
             f'"{path.name}", which holds the CRS of "{grid.name}", is damaged ({error}). Copy it '
             "again, or move it away and state the CRS yourself."
         ) from error
-    # The grid's lineage holds projections too: those of the grids that it was made from.
-    projection = root.find(".//{*}dataset/{*}georeference/{*}projection")
     if projection is None:
         return None
-    units = projection.find("{*}units")
-    unit = {} if units is None else units.attrib
     metres = None
     if not unit.get("name", "deg").startswith("deg"):
         with suppress(ValueError):
@@ -44,7 +44,29 @@ def crs_beside(grid: Path) -> str | None:
     return str(local_crs(metres).to_wkt()) if metres and metres > 0 else None
 
 
-def _named(projection: ElementTree.Element) -> CRS | None:
+def _projection(path: Path) -> tuple[dict[str, str] | None, dict[str, str]]:
+    """The attributes of the grid's projection, and of its units."""
+    found: dict[tuple[str, ...], dict[str, str]] = {}
+    inside: list[str] = []
+
+    def start(name: str, attributes: dict[str, str]) -> None:
+        inside.append(name.rpartition(" ")[2])
+        for place in (PROJECTION, UNITS):
+            if tuple(inside[-len(place) :]) == place:
+                found.setdefault(place, attributes)
+
+    def refuse(*_: object) -> None:
+        raise ValueError("it declares entities, which can swell without bound")
+
+    parser = expat.ParserCreate(namespace_separator=" ")
+    parser.StartElementHandler, parser.EndElementHandler = start, lambda _: inside.pop()
+    parser.EntityDeclHandler = refuse
+    with path.open("rb") as file:
+        parser.ParseFile(file)
+    return found.get(PROJECTION), found.get(UNITS, {})
+
+
+def _named(projection: dict[str, str]) -> CRS | None:
     with suppress(CRSError):
         return CRS.from_epsg(projection.get("wellknown_epsg", ""))
     return crs_named(projection.get("name", ""))

@@ -11,14 +11,14 @@ import re
 from pathlib import Path
 
 import numpy as np
-from rasterio import Affine
-from rasterio.io import MemoryFile
 
 from ..errors import RectharmError
 from ..harmonics.grid import Array
 from ..memory import require_memory
+from .access import backend
 from .notation import local_crs
 from .text import open_bytes
+from .transform import Affine
 from .whole import WholeGrid
 
 # SENSE: whether stored rows are columns, and whether the north and the east come first.
@@ -114,5 +114,5 @@ def _projection(head: str) -> str | None:
     if "#MAP_PROJ" not in head.upper():
         return None
     text = (head + "#GRID\n" + "0\n" * 50).encode("latin-1", "replace")
-    with MemoryFile(text, ext=".gxf") as memory, memory.open() as dataset:
-        return str(dataset.crs.to_wkt()) if dataset.crs else None
+    with backend().in_memory(".gxf", text) as path, backend().open(path) as dataset:
+        return dataset.crs

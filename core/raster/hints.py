@@ -4,20 +4,19 @@ from __future__ import annotations
 
 import re
 
-from rasterio.io import DatasetReader
-
+from .access import Dataset
 from .netcdf import axis_values
 from .notation import crs_named, local_crs
 
 METRES = {"m": 1.0, "metre": 1.0, "meter": 1.0, "km": 1e3, "kilometre": 1e3, "kilometer": 1e3}
 
 
-def hinted_crs(dataset: DatasetReader, fits_degrees: bool) -> str | None:
+def hinted_crs(dataset: Dataset, fits_degrees: bool) -> str | None:
     """`fits_degrees` says whether the coordinates could be longitudes and latitudes."""
-    if own := dataset.tags(ns="RECTHARM").get("CRS"):  # from a reader of ours
+    if own := dataset.tags(domain="RECTHARM").get("CRS"):  # from a reader of ours
         return str(own)
     if dataset.driver == "ERS":
-        return _from_er_mapper(dataset.tags(ns="ERS"))
+        return _from_er_mapper(dataset.tags(domain="ERS"))
     return _from_axes(dataset, fits_degrees)
 
 
@@ -35,7 +34,7 @@ def _from_er_mapper(header: dict[str, str]) -> str | None:
     return str(crs.to_wkt()) if crs else None
 
 
-def _from_axes(dataset: DatasetReader, fits_degrees: bool) -> str | None:
+def _from_axes(dataset: Dataset, fits_degrees: bool) -> str | None:
     """From a netCDF file's axes, whose attributes GDAL lists as "axis#attribute"."""
     variable = dataset.tags(1).get("NETCDF_VARNAME")
     axes: dict[str, dict[str, str]] = {}

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
-from rasterio import Affine
 
 from ..errors import RectharmError
 from ..harmonics.grid import Array, Shape, Window
 from ..selection import Rectangle
 from .notation import parse_crs
+from .transform import Affine
 
 # Points along each side of an outline that is carried into another CRS.
 OUTLINE_POINTS = 4097

@@ -5,34 +5,31 @@ from __future__ import annotations
 from contextlib import suppress
 
 import numpy as np
-import rasterio
-from rasterio.errors import RasterioIOError
-from rasterio.io import DatasetReader
 
-from ..harmonics.grid import Array
+from ..harmonics.grid import Array, Window
+from .access import Dataset, RasterError, backend
 
 ACROSS = ("x", "X", "easting", "Easting", "lon", "longitude")
 DOWN = ("y", "Y", "northing", "Northing", "lat", "latitude")
 
 
-def axis_values(dataset: DatasetReader, name: str) -> Array | None:
+def axis_values(dataset: Dataset, name: str) -> Array | None:
     """A variable of the same file, if it has one of that name."""
-    with suppress(RasterioIOError), rasterio.open(f'NETCDF:"{dataset.files[0]}":{name}') as axis:
-        return np.ravel(axis.read(1))
+    with suppress(RasterError), backend().open(f'NETCDF:"{dataset.files[0]}":{name}') as axis:
+        return np.ravel(axis.read(1, Window(0, 0, *axis.shape)))
     return None
 
 
-def open_trusting_axes(path: str) -> DatasetReader | None:
+def open_trusting_axes(path: str) -> Dataset | None:
     """The grid placed by its two dimensions, if their names and values bear that out."""
-    with rasterio.Env(GDAL_NETCDF_IGNORE_XY_AXIS_NAME_CHECKS=True):
-        dataset = rasterio.open(path)
+    dataset = backend().open(path, {"GDAL_NETCDF_IGNORE_XY_AXIS_NAME_CHECKS": "YES"})
     if _along_columns(dataset, ACROSS + DOWN):
         return dataset
     dataset.close()
     return None
 
 
-def is_transposed(dataset: DatasetReader) -> bool:
+def is_transposed(dataset: Dataset) -> bool:
     """Whether GDAL has taken a netCDF grid's northward axis for its columns."""
     return (
         dataset.driver == "netCDF"
@@ -41,9 +38,9 @@ def is_transposed(dataset: DatasetReader) -> bool:
     )
 
 
-def _along_columns(dataset: DatasetReader, names: tuple[str, ...]) -> bool:
+def _along_columns(dataset: Dataset, names: tuple[str, ...]) -> bool:
     cells = dataset.transform
-    columns = cells.c + cells.a * (np.arange(dataset.width) + 0.5)
+    columns = cells.c + cells.a * (np.arange(dataset.shape[1]) + 0.5)
     axes = (axis_values(dataset, name) for name in names)
     alike = (axis for axis in axes if axis is not None and axis.shape == columns.shape)
     return any(np.abs(axis - columns).max() < abs(cells.a) / 10 for axis in alike)

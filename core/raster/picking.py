@@ -6,17 +6,17 @@ import os
 from dataclasses import replace
 
 import numpy as np
-from rasterio.io import DatasetReader
 
 from ..harmonics.grid import Array, Window
 from ..progress import Progress
 from ..selection import Source
+from .access import Dataset
 from .source import files_of
 from .values import CELLS_PER_READ, read_values
 
 
 def read_cells(
-    dataset: DatasetReader,
+    dataset: Dataset,
     source: Source,
     rows: Array,
     cols: Array,
@@ -45,11 +45,11 @@ def read_cells(
     return values
 
 
-def unit_of(dataset: DatasetReader, source: Source) -> str:
-    return str(dataset.units[source.band - 1] or dataset.tags(source.band).get("units", ""))
+def unit_of(dataset: Dataset, source: Source) -> str:
+    return dataset.bands[source.band - 1].unit or dataset.tags(source.band).get("units", "")
 
 
-def files_behind(dataset: DatasetReader, source: Source) -> tuple[str, ...]:
+def files_behind(dataset: Dataset, source: Source) -> tuple[str, ...]:
     """The source, and every file that an output must not replace."""
     parts = files_of(dataset.name) if dataset.driver == "VRT" else dataset.files
     return os.fspath(source.path), *parts

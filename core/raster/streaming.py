@@ -10,15 +10,12 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
-import rasterio
-from rasterio.enums import Resampling
-from rasterio.env import get_gdal_config, set_gdal_config
 
 from ..errors import RectharmError
 from ..harmonics.grid import Array, Window
 from ..memory import MB
-from .source import GDAL_ERRORS
-from .staging import unwritable
+from ..replacing import unwritable
+from .access import backend
 from .writing import TILE, Raster, check_size, create_geotiff, keep_crs
 
 # GDAL's own default is 5% of all memory. This holds a row of blocks of a tile, or of a piece.
@@ -31,13 +28,13 @@ _lock, _earlier = threading.Lock(), list[int]()
 def small_cache() -> Iterator[None]:
     """GDAL has one cache for the whole process. It gets its size back when the last job leaves."""
     with _lock:
-        _earlier.append(get_gdal_config("GDAL_CACHEMAX"))
-        set_gdal_config("GDAL_CACHEMAX", min(_earlier[-1], CACHE))
+        _earlier.append(backend().cache_size())
+        backend().set_cache_size(min(_earlier[-1], CACHE))
     try:
         yield
     finally:
         with _lock:
-            set_gdal_config("GDAL_CACHEMAX", _earlier.pop())
+            backend().set_cache_size(_earlier.pop())
 
 
 def require_disk(rasters: Sequence[tuple[Path, Raster]]) -> None:
@@ -72,8 +69,7 @@ def _add_overviews(raster: Raster, path: Path) -> None:
         while left > 0:
             left -= trial.write(zeros[:left])
         trial.truncate(size)
-    with rasterio.Env(GDAL_TIFF_OVR_BLOCKSIZE=TILE), rasterio.open(path, "r+") as file:
-        file.build_overviews(factors, Resampling.average)
+    backend().add_overviews(path, factors, {"GDAL_TIFF_OVR_BLOCKSIZE": str(TILE)})
     if path.stat().st_size < size + needed:
         raise OSError("the disk is full")
 
@@ -88,8 +84,7 @@ class Stream:
 
     def write(self, band: int, at: Window, values: Array) -> None:
         with self._guarded():
-            window = tuple((side.start, side.stop) for side in at.slices)
-            self._file.write(values[None], [band], window=window)
+            self._file.write(band, at, values)
 
     def finish(self, overviews: bool = True) -> None:
         with self._guarded():
@@ -101,13 +96,12 @@ class Stream:
 
     def close(self) -> None:
         """After a failure, when the file is of no more use."""
-        with suppress(*GDAL_ERRORS, OSError):
+        with suppress(OSError):
             self._file.close()
 
     @contextmanager
     def _guarded(self) -> Iterator[None]:
         try:
-            with rasterio.Env():
-                yield
-        except (*GDAL_ERRORS, OSError) as error:
-            raise unwritable(self._target, error.__cause__ or error) from error
+            yield
+        except OSError as error:
+            raise unwritable(self._target, error) from error

@@ -11,9 +11,8 @@ import zipfile
 from itertools import dropwhile
 from typing import IO
 
-from rasterio.io import DatasetReader
-
 from ..errors import RectharmError
+from .access import Dataset
 
 #: Driver: how many fields of a line it reads.
 TEXT_DRIVERS = {"AAIGrid": None, "GRASSASCIIGrid": None, "XYZ": 3}
@@ -34,12 +33,12 @@ def open_bytes(path: str) -> IO[bytes] | None:
     return None
 
 
-def check_numbers(dataset: DatasetReader) -> None:
+def check_numbers(dataset: Dataset) -> None:
     """Raise at the first value that is not a number."""
     file = open_bytes(dataset.files[0]) if dataset.driver in TEXT_DRIVERS else None
     if file is None:
         return
-    gaps = rb"nan|null" if dataset.dtypes[0].startswith("float") else rb"\0"
+    gaps = rb"nan|null" if dataset.bands[0].dtype.startswith("float") else rb"\0"
     with file:
         body = dropwhile(
             lambda line: re.match(rb'(?i)\s*((?!nan)[a-z"#/]|$)', line[1]), enumerate(file, 1)

@@ -7,10 +7,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
-from rasterio import Affine
-from rasterio.io import DatasetReader, MemoryFile
 
-from ..harmonics.grid import Array
+from ..harmonics.grid import Array, Window
+from .access import BandHeader, Dataset, Header, backend
+from .transform import Affine
 
 
 @dataclass(frozen=True)
@@ -31,15 +31,13 @@ class WholeGrid:
         return cls(np.ascontiguousarray(values), corner * cells, crs, unit)
 
     @contextmanager
-    def opened(self) -> Iterator[DatasetReader]:
+    def opened(self) -> Iterator[Dataset]:
         """As a raster in memory. Its CRS is in a tag, since GeoTIFF would round it."""
-        rows, cols = self.values.shape
-        with MemoryFile() as memory:
-            with memory.open(
-                "GTiff", cols, rows, 1, None, self.transform, self.values.dtype, np.nan
-            ) as dataset:
-                dataset.write(self.values, 1)
-                dataset.set_band_unit(1, self.unit)
-                dataset.update_tags(ns="RECTHARM", CRS=self.crs or "")
-            with memory.open() as dataset:
+        whole, tags = Window(0, 0, *self.values.shape), {"RECTHARM": {"CRS": self.crs or ""}}
+        band = BandHeader(self.values.dtype.name, np.nan, unit=self.unit)
+        header = Header(whole.shape, self.transform, None, [band], tags)
+        with backend().in_memory(".tif") as path:
+            with backend().create(path, header, {}) as dataset:
+                dataset.write(1, whole, self.values)
+            with backend().open(path) as dataset:
                 yield dataset

@@ -2,30 +2,36 @@
 
 from __future__ import annotations
 
+import html
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from xml.etree import ElementTree
 
 import numpy as np
-import rasterio
-import rasterio.shutil
-from rasterio.io import DatasetWriter
 
 from ..errors import RectharmError
 from ..formats import DRIVERS, keep_other_layers
-from ..harmonics.grid import Array
+from ..harmonics.grid import Array, Window
 from ..progress import Progress
+from ..replacing import unwritable
 from ..threads import blocks
 from ..version import VERSION
+from .access import BandHeader, Dataset, Header, backend
 from .lattice import Lattice
 from .notation import parse_crs
-from .source import GDAL_ERRORS
-from .staging import Staging, unwritable
+from .staging import Staging
 
 TILE = 256
 # For formats with no NaN: the dummy that geophysical software knows, as float32 holds it.
 NO_DATA = float(np.float32(-1e32))
+GEOTIFF = {
+    "TILED": "YES",
+    "BLOCKXSIZE": str(TILE),
+    "BLOCKYSIZE": str(TILE),
+    "INTERLEAVE": "BAND",
+    "BIGTIFF": "IF_SAFER",
+}
 OPTIONS = {"netCDF": {"FORMAT": "NC4"}, "AAIGrid": {"SIGNIFICANT_DIGITS": "17"}}
 
 
@@ -79,42 +85,22 @@ def write_raster(raster: Raster, target: Path, staging: Staging, progress: Progr
     """Write the raster where `staging` keeps the target."""
     driver, path = check_format(target, len(raster.bands)), staging.path(target)
     try:
-        with rasterio.Env():
-            if driver == "GTiff":
-                _write_geotiff(raster, path, np.nan, progress)
-                check_size(raster, path)
-            else:
-                _convert(_upright(raster), path, driver, progress)
-            keep_crs(raster.lattice.crs, path)
-    except (*GDAL_ERRORS, OSError) as error:
-        raise unwritable(target, error.__cause__ or error) from error
+        if driver == "GTiff":
+            _write_geotiff(raster, path, np.nan, progress)
+            check_size(raster, path)
+        else:
+            _convert(_upright(raster), path, driver, progress)
+        keep_crs(raster.lattice.crs, path)
+    except OSError as error:
+        raise unwritable(target, error) from error
 
 
-def create_geotiff(raster: Raster, path: Path, no_data: float) -> DatasetWriter:
+def create_geotiff(raster: Raster, path: Path, no_data: float) -> Dataset:
     """With all but its values."""
-    lattice, (rows, cols) = raster.lattice, raster.lattice.shape
-    file = rasterio.open(
-        path,
-        "w",
-        "GTiff",
-        cols,
-        rows,
-        len(raster.bands),
-        lattice.crs,
-        lattice.transform,
-        raster.dtype,
-        no_data,
-        tiled=True,
-        blockxsize=TILE,
-        blockysize=TILE,
-        interleave="band",
-        bigtiff="if_safer",
-    )
-    file.update_tags(**raster.tags)
-    for index, band in enumerate(raster.bands, 1):
-        file.set_band_description(index, band.description)
-        file.set_band_unit(index, band.unit)
-    return file
+    lattice, dtype = raster.lattice, np.dtype(raster.dtype).name
+    bands = [BandHeader(dtype, no_data, band.description, band.unit) for band in raster.bands]
+    header = Header(lattice.shape, lattice.transform, lattice.crs, bands, {"": raster.tags})
+    return backend().create(path, header, GEOTIFF)
 
 
 def _write_geotiff(raster: Raster, path: Path, no_data: float, progress: Progress) -> None:
@@ -126,31 +112,30 @@ def _write_geotiff(raster: Raster, path: Path, no_data: float, progress: Progres
                 values = band.values[strip].astype(raster.dtype, copy=False)
                 if not np.isnan(no_data):
                     values = np.where(np.isnan(values), no_data, values)
-                file.write(values[None], [index], window=((strip.start, strip.stop), (0, cols)))
+                file.write(index, Window(strip.start, 0, len(values), cols), values)
 
 
 def check_size(raster: Raster, path: Path) -> None:
-    """GDAL writes its last blocks on closing, and rasterio does not pass on a failure then."""
+    """GDAL writes its last blocks on closing, and a failure then is not passed on."""
     if path.stat().st_size < raster.bytes:
         raise OSError("the disk is full")
-    with rasterio.open(path) as file:
-        file.read(file.count, window=((file.height - 1, file.height), (0, file.width)))
+    with backend().open(path) as file:
+        file.read(len(file.bands), Window(file.shape[0] - 1, 0, 1, file.shape[1]))
 
 
 def keep_crs(wkt: str | None, path: Path) -> None:
     """Formats round an unusual CRS to a known one, datum and all. A side file overrules them."""
     if wkt is None:
         return
-    with rasterio.open(path) as file:
-        found = file.crs.to_wkt() if file.crs else None
+    with backend().open(path) as file:
+        found = file.crs
     if found and parse_crs(found).equals(parse_crs(wkt), ignore_axis_order=True):
         return
     side = Path(f"{path}.aux.xml")
-    root = ElementTree.parse(side).getroot() if side.exists() else ElementTree.Element("PAMDataset")
-    for old in root.findall("SRS"):
-        root.remove(old)
-    ElementTree.SubElement(root, "SRS").text = wkt
-    ElementTree.ElementTree(root).write(side, "utf-8")
+    # Any that is there is GDAL's own, of a moment ago.
+    text = side.read_text("utf-8") if side.exists() else "<PAMDataset>\n</PAMDataset>\n"
+    start, end = re.sub(r"(?s)<SRS\b.*?</SRS>", "", text).rsplit("</PAMDataset>", 1)
+    side.write_text(f"{start}<SRS>{html.escape(wkt, False)}</SRS>\n</PAMDataset>{end}", "utf-8")
 
 
 def _upright(raster: Raster) -> Raster:
@@ -169,7 +154,7 @@ def _convert(raster: Raster, path: Path, driver: str, progress: Progress) -> Non
     scratch = path.with_name(path.name + ".tif")
     _write_geotiff(raster, scratch, NO_DATA, progress)
     check_size(raster, scratch)
-    rasterio.shutil.copy(scratch, path, driver, **OPTIONS.get(driver, {}))
+    backend().copy(scratch, path, driver, OPTIONS.get(driver, {}))
     for file in path.parent.iterdir():
         if file.name.startswith(scratch.name):
             file.unlink()
@@ -178,15 +163,17 @@ def _convert(raster: Raster, path: Path, driver: str, progress: Progress) -> Non
 
 def _check_copy(raster: Raster, path: Path) -> None:
     """Drivers drop what their format cannot hold, and some ignore a full disk: read it back."""
-    with rasterio.open(path) as file:
+    with backend().open(path) as file:
         drift = ~raster.lattice.transform * file.transform
-        corners = np.array([[0, file.width, 0], [0, 0, file.height]])
-        if file.shape != raster.lattice.shape or np.abs(drift * corners - corners).max() > 0.01:
+        whole = Window(0, 0, *file.shape)
+        corners = np.array([0, whole.cols, 0]), np.array([0, 0, whole.rows])
+        moved = np.abs(np.subtract(drift * corners, corners)).max()
+        if file.shape != raster.lattice.shape or moved > 0.01:
             raise RectharmError(
                 f'The format of "{path.name}" cannot hold cells of the shape or size '
                 "of the input's. Write a .tif instead."
             )
         for index, band in enumerate(raster.bands, 1):
-            found = file.read(index, masked=True).filled(np.nan)
+            found = np.where(file.read_mask(index, whole), file.read(index, whole), np.nan)
             if not np.allclose(found, band.values, rtol=1e-6, atol=1e-30, equal_nan=True):
                 raise OSError("its values did not arrive whole; the disk may be full")

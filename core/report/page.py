@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from html import escape
 
-from ..errors import RectharmError
+from ..packages import optional_package
 from ..progress import Progress
 from ..version import VERSION
 
@@ -29,13 +29,9 @@ class Page:
     """
 
     def __init__(self) -> None:
-        try:
-            from . import plots
-        except ImportError as error:
-            raise RectharmError(
-                f"The report needs the Python package matplotlib ({error}). Install it, or leave "
-                "the report out."
-            ) from error
+        optional_package("matplotlib", "The report", "leave the report out")
+        from . import plots
+
         self.plots = plots
         self._warnings: list[str] = []
         self._parts: list[str] = []

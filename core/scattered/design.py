@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
+from ..harmonics import scaled_fft
 from ..harmonics.anywhere import SUPPORT, height_terms, radial_nodes, spline_gain, spline_matrix
 from ..harmonics.gains import continuation
 from ..harmonics.grid import Array, Shape
@@ -113,8 +114,8 @@ class Design:
 
         def one(channel: tuple[Array, Array | float, Array]) -> Array:
             gain, slope, weights = channel
-            half = fft.ifft(coefficients * (gain * slope), axis=0, norm="forward", overwrite_x=True)
-            cells = fft.irfft(half[:rows], period[1], norm="forward")[:, :cols]
+            half = scaled_fft.ifft(coefficients * (gain * slope), axis=0, overwrite_x=True)
+            cells = scaled_fft.irfft(half[:rows], period[1])[:, :cols]
             return weights * (self._splines @ cells.ravel())
 
         return np.asarray(sum(each(one, self._channels)))

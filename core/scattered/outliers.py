@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..harmonics.grid import Array
+from ..neighbours import nearest
 from .readings import Readings
 
 # A residual of this many robust standard deviations halves a reading's weight.
@@ -22,6 +23,6 @@ def trust_in(readings: Readings, residuals: Array, least: float) -> Array:
     suspects = np.flatnonzero(sizes > 2 * scales)
     if suspects.size:
         tree = cKDTree(readings.plan, balanced_tree=False)
-        near = tree.query(readings.plan[suspects], min(NEIGHBOURS, len(sizes)), workers=-1)[1]
+        near = nearest(tree, readings.plan[suspects], min(NEIGHBOURS, len(sizes)))[1]
         scales[suspects] = np.maximum(scales[suspects], NORMAL * np.median(sizes[near], axis=1))
     return 1 / (1 + np.minimum(sizes / (DOUBTFUL * scales), 1e3) ** 4)

@@ -13,6 +13,7 @@ from scipy.linalg import lapack
 from scipy.spatial import cKDTree
 
 from ..harmonics.grid import Array
+from ..neighbours import nearest
 from ..progress import Progress
 from ..threads import blocks, each
 from .readings import Readings
@@ -93,7 +94,7 @@ def _groups_and_neighbours(places: Array, size: int) -> Array:
         if start:
             tree = cKDTree(places[:stop], balanced_tree=False)
             middles = [places[group].mean(axis=0) for group in groups]
-            near = tree.query(middles, min(2 * (count + size), stop), workers=-1)[1]
+            near = nearest(tree, np.array(middles), min(2 * (count + size), stop))[1]
             near[turn[near] >= turn[stage[:, -1:]]] = -1
             first = np.argsort(near < 0, axis=1, kind="stable")[:, :count]
             stage[:, : first.shape[1]] = np.take_along_axis(near, first, axis=1)

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy import fft
 
+from ..harmonics import scaled_fft
 from ..harmonics.anywhere import Term, radial_nodes
 from ..harmonics.fit import cross_fade
 from ..harmonics.grid import Array, Shape, Window
@@ -86,12 +87,12 @@ class Stage:
 
     def transform(self, values: Array, width: int | None = None) -> Array:
         """The coefficients, or only their first `width` columns."""
-        half = fft.rfft(values, norm="forward", workers=core_count())[:, :width]
-        return np.asarray(fft.fft(half, axis=0, norm="forward", workers=core_count()))
+        half = scaled_fft.rfft(values, workers=core_count())[:, :width]
+        return np.asarray(scaled_fft.fft(half, axis=0, workers=core_count()))
 
     def synthesis(self, coefficients: Array) -> Array:
-        half = fft.ifft(coefficients, axis=0, norm="forward", workers=core_count())
-        return np.asarray(fft.irfft(half, self.period[1], norm="forward", workers=core_count()))
+        half = scaled_fft.ifft(coefficients, axis=0, workers=core_count())
+        return np.asarray(scaled_fft.irfft(half, self.period[1], workers=core_count()))
 
     def tabulated(
         self, terms: Sequence[Term], width: int | None = None

@@ -6,7 +6,6 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from rasterio import Affine
 
 from ..field import Fit, fit_in_frame
 from ..ground.placement import Placement
@@ -18,6 +17,7 @@ from ..harmonics.prior import Prior
 from ..harmonics.series import Gain, Series, Wavenumbers
 from ..plan import Plan
 from ..progress import Progress
+from ..raster.transform import Affine
 from ..survey import Survey
 from .scan import Scan
 

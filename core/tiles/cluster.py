@@ -1,24 +1,30 @@
-"""Running tiles on a Dask cluster, which does the scheduling and redoes a lost worker's tiles."""
+"""Running tiles on a Dask cluster, which does the scheduling and redoes a lost worker's tiles.
+
+A scheduler can fall silent without closing its connection, and Dask's calls then wait for ever. So
+each is made on a thread of its own, which is left behind on Cancel or when its time is up.
+"""
 
 from __future__ import annotations
 
+import asyncio
 import os
-import pickle
+import threading
 import time
 import warnings
 import zlib
 from collections import deque
-from collections.abc import Generator, Iterator, Sequence
-from concurrent.futures import CancelledError
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import CancelledError, Future, wait
+from contextlib import contextmanager
 from dataclasses import astuple, replace
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 import numpy as np
 
-from ..errors import RectharmError
-from ..extras import extra
+from ..errors import Cancelled, RectharmError
 from ..harmonics.grid import Window
+from ..packages import optional_package
 from ..progress import SILENT, Progress
 from ..raster.source import open_source
 from ..version import VERSION
@@ -27,6 +33,7 @@ from .tile import Job, Made, compute_tile
 
 # Seconds to wait for the scheduler to answer, and for a worker when there is none.
 CONNECTING, UNATTENDED = 10.0, 60.0
+CLOSING = 0.5  # seconds to wait for the connection to close, which then goes on by itself
 POLL = 0.05  # seconds between looks at a tile, and at Cancel
 AHEAD = 2  # tiles under way for each of the cluster's threads
 
@@ -34,21 +41,55 @@ AHEAD = 2  # tiles under way for each of the cluster's threads
 warnings.filterwarnings("ignore", "Sending large graph|Large object of size", UserWarning)
 
 
+Answer = TypeVar("Answer")
+
+
 @contextmanager
-def connected(address: str) -> Iterator[Executor]:
-    distributed = extra("distributed", "A Dask cluster", "leave the scheduler out")
+def connected(address: str, progress: Progress) -> Iterator[Executor]:
+    distributed = optional_package("distributed", "A Dask cluster", "leave the scheduler out")
+    opening = _started(
+        partial(distributed.Client, address.strip(), timeout=CONNECTING, set_as_default=False)
+    )
+
+    def close(opened: Future[Any]) -> None:
+        if not opened.exception():
+            wait([_started(partial(opened.result().close, timeout=CONNECTING))], CLOSING)
+
     try:
-        client = distributed.Client(address.strip(), timeout=CONNECTING, set_as_default=False)
-    except Exception as error:  # which one depends on the address's protocol
-        raise RectharmError(
-            f'No Dask scheduler answers at "{address}" ({error}). Start one and give its address, '
-            "such as tcp://localhost:8786, or leave it out to run on this machine."
-        ) from error
-    try:
+        try:
+            client = _answer(opening, progress)
+        except Cancelled:
+            raise
+        except Exception as error:  # which one depends on the address's protocol
+            raise RectharmError(
+                f'No Dask scheduler answers at "{address}" ({error}). Start one and give its '
+                "address, such as tcp://localhost:8786, or leave it out to run on this machine."
+            ) from error
         yield _Cluster(client, address)
     finally:
-        with suppress(Exception):  # the scheduler may have gone
-            client.close(timeout=CONNECTING)
+        opening.add_done_callback(close)  # even one that opens after the job has given up
+
+
+def _started(call: Callable[[], Answer]) -> Future[Answer]:
+    future: Future[Answer] = Future()
+
+    def work() -> None:
+        try:
+            future.set_result(call())
+        except BaseException as error:  # Dask's CancelledError is no Exception
+            future.set_exception(error)
+
+    threading.Thread(target=work, name="rectharm cluster call", daemon=True).start()
+    return future
+
+
+def _answer(call: Future[Answer], progress: Progress) -> Answer:
+    deadline = time.monotonic() + CONNECTING
+    while not wait([call], POLL).done:
+        progress.check()
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"its scheduler has not answered for {CONNECTING:g} seconds")
+    return call.result()
 
 
 class _Cluster:
@@ -66,17 +107,18 @@ class _Cluster:
         try:
             threads = self._threads(progress)
             progress.info(f"The cluster at {self._address} has {threads} threads.")
-            shared = self._client.submit(bytes, pickle.dumps(job), pure=False)
+            # Inside a function, which Dask sends as it is and does not search for other tasks.
+            shared = self._submit(progress, partial(_itself, job))
             for tile in tiles:
                 given = shared, astuple(tile), VERSION, _fingerprint(job, tile)
-                running.append(self._client.submit(_on_worker, *given, pure=False))
+                running.append(self._submit(progress, _on_worker, *given))
                 if len(running) > AHEAD * threads:
                     yield self._result(running.popleft(), progress)
             while running:
                 yield self._result(running.popleft(), progress)
         except RectharmError:
             raise
-        except (Exception, CancelledError) as error:
+        except (Exception, CancelledError, asyncio.CancelledError) as error:
             progress.check()
             raise RectharmError(
                 f"The cluster at {self._address} failed: {type(error).__name__}: {error}. Check "
@@ -84,9 +126,12 @@ class _Cluster:
                 "versions of Dask and numpy, and enough memory."
             ) from error
 
+    def _submit(self, progress: Progress, *task: object) -> object:
+        return _answer(_started(partial(self._client.submit, *task, pure=False)), progress)
+
     def _threads(self, progress: Progress) -> int:
         deadline = time.monotonic() + UNATTENDED
-        while not (threads := sum(self._client.nthreads().values())):
+        while not (threads := sum(_answer(_started(self._client.nthreads), progress).values())):
             progress.check()
             if time.monotonic() > deadline:
                 raise RectharmError(
@@ -97,13 +142,18 @@ class _Cluster:
         return int(threads)
 
     def _result(self, future: Any, progress: Progress) -> Made:  # noqa: ANN401
-        while not future.done():
+        """A tile may take any time, so long as the scheduler answers meanwhile."""
+        fetching: Future[Made] = _started(future.result)
+        while not wait([fetching], POLL).done:
             progress.check()
             if self._client.status != "running":
                 raise ConnectionError("its scheduler has gone")
             self._threads(progress)
-            time.sleep(POLL)
-        return future.result(timeout=UNATTENDED)
+        return fetching.result()
+
+
+def _itself(job: Job) -> Job:
+    return job
 
 
 def _fingerprint(job: Job, tile: Window) -> int:
@@ -116,10 +166,10 @@ def _fingerprint(job: Job, tile: Window) -> int:
         return zlib.crc32(repr(dataset.shape).encode() + values.tobytes())
 
 
-def _on_worker(shared: bytes, place: tuple[int, ...], version: str, expected: int) -> Made:
+def _on_worker(job: Job, place: tuple[int, ...], version: str, expected: int) -> Made:
     if version != VERSION:
         raise RectharmError(f"A worker has rectharm {VERSION}. Install {version} on all of them.")
-    job, tile = pickle.loads(shared), Window(*place)
+    tile = Window(*place)
     remedy = "Put the input where every worker finds it under the same path."
     try:
         same = _fingerprint(job, tile) == expected

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from rasterio.io import DatasetReader
 from scipy import ndimage
 
 from ..harmonics.grid import Array, Grid, Shape, Window
@@ -18,6 +17,7 @@ from ..harmonics.samples import Gathering
 from ..harmonics.spikes import Distrusted, Inspection, inspect
 from ..plan import FEWEST_CELLS, Plan, too_few
 from ..progress import Progress
+from ..raster.access import Dataset
 from ..repeats import Filling, filling_along_rim
 from ..survey import no_data
 from ..threads import blocks
@@ -38,7 +38,7 @@ class Scan:
     filling: Filling | None
 
 
-def scan(dataset: DatasetReader, plan: Plan, stride: Shape, progress: Progress) -> Scan:
+def scan(dataset: Dataset, plan: Plan, stride: Shape, progress: Progress) -> Scan:
     """Cells beyond the last whole block are in no mean."""
     shape, count = plan.window.shape, 0
     means = np.full((shape[0] // stride[0], shape[1] // stride[1]), np.nan)
@@ -76,10 +76,10 @@ def scan(dataset: DatasetReader, plan: Plan, stride: Shape, progress: Progress) 
 
 
 def pieces(
-    dataset: DatasetReader, plan: Plan, stride: Shape, progress: Progress
+    dataset: Dataset, plan: Plan, stride: Shape, progress: Progress
 ) -> Iterator[tuple[Window, Array]]:
     """The upright window in pieces that suit the file. Their warnings are summed at the end."""
-    (rows, cols), (tall, wide) = plan.window.shape, dataset.block_shapes[plan.source.band - 1]
+    (rows, cols), (tall, wide) = plan.window.shape, dataset.bands[plan.source.band - 1].block
     width = min(cols, max(wide, PIECE // max(tall, 512)))
     size = [-(-n // step) * step for n, step in zip((PIECE // width + 1, width), stride)]
     counts: Counter[tuple[str, ...]] = Counter()

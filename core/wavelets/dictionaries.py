@@ -13,8 +13,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, sparse
 
-from ..extras import extra
 from ..harmonics.grid import Array, Shape
+from ..packages import optional_package
 from .families import Wavelet
 
 # Wavelets get this share of free room beyond the data, so that opposite edges need not agree.
@@ -73,7 +73,7 @@ def half_waves(shape: Shape, sines: bool) -> Dictionary:
 
 def daubechies(shape: Shape, order: int) -> Dictionary:
     """The orthonormal, decimated transform."""
-    pywt = extra("pywt", "The Daubechies wavelet", "leave it out")
+    pywt = optional_package("pywt", "The Daubechies wavelet", "leave it out")
     axes = (0, 1) if shape[0] > 1 else (1,)
     levels = max(int(math.log2(min(shape[axis] for axis in axes))) - 2, 1)
     unit, settings = 2**levels, (pywt.Wavelet(f"db{order}"), "periodization", axes)

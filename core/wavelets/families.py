@@ -9,8 +9,8 @@ import numpy as np
 from scipy import special
 
 from ..errors import RectharmError
-from ..extras import extra
 from ..harmonics.grid import Array
+from ..packages import optional_package
 from .names import FAMILIES, ORDERS
 
 
@@ -68,5 +68,5 @@ def wavelet_named(family: str, order: int | None = None) -> Wavelet:
         )
     if family != "daubechies":
         return Wavelet(family, int(order))
-    pywt = extra("pywt", "The Daubechies wavelet", "choose another wavelet")
+    pywt = optional_package("pywt", "The Daubechies wavelet", "choose another wavelet")
     return Wavelet(family, int(order), tuple(pywt.Wavelet(f"db{order}").dec_lo))

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import rasterio
 from pyproj import Transformer
 from qgis.core import (
     QgsApplication,
@@ -73,9 +72,12 @@ def test_parameters_and_help():
 
 
 def test_a_rectangle_with_gaps_and_awkward_names(run, tmp_path):
-    path = write(tmp_path / "a.tif", np.where(ragged((40, 50)), -1, sample_values()), nodata=-1)
-    with rasterio.open(path, "r+") as file:
-        file.units = [r"<i>$\frac$"]
+    path = write(
+        tmp_path / "a.tif",
+        np.where(ragged((40, 50)), -1, sample_values()),
+        nodata=-1,
+        unit=r"<i>$\frac$",
+    )
     box = "495000,499000,6001000,6004000"
     results = run(INPUT=QgsRasterLayer(str(path), "<script>"), EXTENT=box, ORDER=3)
     rows, page = table(results), Path(results["REPORT"]).read_text()

@@ -12,10 +12,9 @@ from qgis.core import (
     QgsProject,
     QgsVectorLayer,
 )
-from rasterio import Affine
 
 from fields import Masses, centres
-from rasters import read, write
+from rasters import Affine, read, write
 
 TEMPORARY = "TEMPORARY_OUTPUT"
 VALUES = Masses(np.array([[0, 0, 500, 1e7]]))(*centres((40, 50))).astype("float32")

@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
-import rasterio
 
 from rectharm import core
+
+from rasters import opened, read
 
 CASES = {
     "passfilter": (
@@ -40,5 +41,6 @@ def test_each_parameter_reaches_the_core(processing, survey, jobs, name):
     (given, job), key = CASES[name], "RESIDUAL" if name == "regional" else "OUTPUT"
     made = processing.run(f"rectharm:{name}", {"INPUT": survey, key: "TEMPORARY_OUTPUT", **given})
     job(core.Selection(core.Source(survey)), jobs.output)
-    with rasterio.open(made[key]) as found, rasterio.open(jobs.output) as wanted:
-        np.testing.assert_array_equal(found.read(), wanted.read())
+    with opened(jobs.output) as wanted:
+        for band in range(1, len(wanted.bands) + 1):
+            np.testing.assert_array_equal(read(made[key], band), read(jobs.output, band))

@@ -1,5 +1,6 @@
 """The ZIP, unpacked into a clean profile and run by qgis_process."""
 
+import configparser
 import json
 import os
 import shutil
@@ -41,6 +42,7 @@ def qgis_process(archive, tmp_path):
 def test_the_zip_holds_the_plugin_and_its_licence_and_no_tests(archive):
     names = zipfile.ZipFile(archive).namelist()
     assert {"rectharm/metadata.txt", "rectharm/LICENSE", "rectharm/icon.svg"} <= set(names)
+    assert "rectharm/core/magnetic/igrf14.csv" in names
     assert all(name.startswith("rectharm/") for name in names)
     assert not [name for name in names if "/test" in name or "pycache" in name]
 
@@ -53,14 +55,31 @@ def test_qgis_process_runs_it(qgis_process, jobs, survey, tmp_path):
     np.testing.assert_allclose(read(output), jobs.up(survey), atol=1e-5)
 
 
-@pytest.mark.parametrize("fault", ["sys.modules['rasterio'] = None", "sys.path.insert(0, {!r})"])
-def test_it_loads_with_rasterio_missing_or_broken(qgis_process, survey, tmp_path, fault):
-    site, broken = tmp_path / "site", tmp_path / "broken"
-    for folder in (site, broken):
-        folder.mkdir()
-    (broken / "rasterio.py").write_text("raise ImportError('no library', name='rasterio._base')")
-    (site / "sitecustomize.py").write_text("import sys\n" + fault.format(str(broken)))
-    given = [f"--INPUT={survey}", f"--OUTPUT={tmp_path / 'a.tif'}", "--HEIGHT=1"]
-    done = qgis_process("run", "rectharm:continue", *given, PYTHONPATH=str(site))
-    assert "sudo apt install python3-rasterio\n" in done.stderr + done.stdout
-    assert done.returncode != 0
+@pytest.mark.parametrize(
+    "fault",
+    [
+        "raise ImportError('no library', name='rasterio._base')",
+        "raise ValueError('numpy.dtype size changed')",
+        "__version__ = '1.1.5'",
+    ],
+)
+def test_it_runs_with_a_rasterio_that_is_broken_or_too_old(
+    qgis_process, jobs, survey, tmp_path, fault
+):
+    (tmp_path / "site").mkdir()
+    (tmp_path / "site" / "rasterio.py").write_text(fault)
+    given = [f"--INPUT={survey}", f"--OUTPUT={tmp_path / 'a.tif'}", "--HEIGHT=300"]
+    done = qgis_process("run", "rectharm:continue", *given, PYTHONPATH=str(tmp_path / "site"))
+    assert done.returncode == 0, done.stderr
+    np.testing.assert_allclose(read(tmp_path / "a.tif"), jobs.up(survey), atol=1e-5)
+
+
+def test_the_details_for_the_plugin_repository_are_given_to_the_build(archive, tmp_path):
+    def general(path):
+        metadata = configparser.ConfigParser(interpolation=None)
+        metadata.read_string(zipfile.ZipFile(path).read("rectharm/metadata.txt").decode())
+        return metadata["general"]
+
+    details = {key: f"given {key} 100%" for key in build_zip.DETAILS}
+    assert not details.keys() & general(archive).keys()
+    assert dict(general(build_zip.build(tmp_path, details))) == {**general(archive), **details}

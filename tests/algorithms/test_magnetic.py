@@ -1,12 +1,11 @@
 """The magnetic algorithms, through real QGIS."""
 
 import pytest
-import rasterio
 from qgis.core import QgsProcessingException
 
 from dipoles import UNDER, shape_error
 from fields import centres
-from rasters import LOCAL, centred, read, write
+from rasters import LOCAL, centred, opened, read, write
 
 X, Y = centres((70, 70))
 FIELD = {"INCLINATION": -50, "DECLINATION": 12}
@@ -42,10 +41,9 @@ def test_remanence(run):
 
 
 def test_a_date_gives_the_angles(run):
-    pytest.importorskip("ppigrf")
     result = run("reducetopole", UNDER(X, Y, (72.7, 0)), DATE="2000-01-01")
     assert shape_error(read(result), UNDER(X, Y)) < 0.01
-    with rasterio.open(result) as file:
+    with opened(result) as file:
         assert "2000-01-01" in file.tags().values()
 
 

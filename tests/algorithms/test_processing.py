@@ -5,11 +5,10 @@ import sys
 
 import numpy as np
 import pytest
-import rasterio
-import rasterio.shutil
 from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
+    QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingModelAlgorithm,
@@ -20,15 +19,16 @@ from qgis.core import (
     QgsReferencedRectangle,
 )
 from qgis.PyQt.QtCore import QLocale
-from rasterio import Affine
 
 from rectharm.algorithms.packages import advice
 from rectharm.core.formats import DRIVERS
+from rectharm.core.raster.access import backend
 from rectharm.core.version import VERSION
 
 import headless
 from fields import misfit, ragged
-from rasters import CELLS, grid_bytes, read, sample_values, write
+from rasters import CELLS, Affine, bounds, grid_bytes, opened, read, sample_values, write
+from windows import hold_open
 
 TEMPORARY = "TEMPORARY_OUTPUT"
 
@@ -87,8 +87,7 @@ def test_only_the_outputs_asked_for_are_made(processing, survey):
 )
 def test_a_rectangle_in_every_spelling(up, survey, extent):
     QgsProject.instance().setCrs(QgsCoordinateReferenceSystem("EPSG:4326"))
-    with rasterio.open(up(survey, EXTENT=extent())) as file:
-        assert file.bounds == (496000, 6001000, 498000, 6002500)
+    assert bounds(up(survey, EXTENT=extent())) == (496000, 6001000, 498000, 6002500)
 
 
 def test_a_layer_can_be_the_rectangle(up, survey, tmp_path):
@@ -100,8 +99,7 @@ def test_a_rectangle_across_the_antimeridian(up, tmp_path):
     world = write(
         tmp_path / "a.tif", sample_values((30, 360)), Affine(1, 0, -180, 0, -1, 15), "EPSG:4326"
     )
-    with rasterio.open(up(str(world), EXTENT="175,-175,-5,5 [EPSG:4326]")) as file:
-        assert file.bounds == (175, -5, 185, 5)
+    assert bounds(up(str(world), EXTENT="175,-175,-5,5 [EPSG:4326]")) == (175, -5, 185, 5)
 
 
 def test_the_layers_crs_wins_over_the_files(up, survey, tmp_path):
@@ -142,7 +140,7 @@ def test_a_layer_that_qgis_shows_warped_keeps_its_own_cells(up, jobs, tmp_path, 
 )
 def test_a_layer_inside_a_container(up, survey, tmp_path, driver, source):
     path = tmp_path / ("a.gpkg" if driver == "GPKG" else "a.nc")
-    rasterio.shutil.copy(survey, path, driver)
+    backend().copy(survey, path, driver, {})
     layer = QgsRasterLayer(source.format(path), "a")
     assert misfit(read(up(layer)), read(up(survey))) < 1e-5
     with pytest.raises(QgsProcessingException, match="is the input"):
@@ -222,8 +220,8 @@ def test_the_example_model_chains_the_algorithms(processing, jobs, survey):
 
 def test_the_synthetic_survey_and_the_geosoft_import(processing, tmp_path):
     given = {"KIND": 1, "CELLS": 32, "CELL_SIZE": 250, "OUTPUT": TEMPORARY}
-    with rasterio.open(processing.run("rectharm:syntheticsurvey", given)["OUTPUT"]) as file:
-        assert (file.shape, file.res, file.units) == ((32, 32), (250, 250), ("mGal",))
+    with opened(processing.run("rectharm:syntheticsurvey", given)["OUTPUT"]) as file:
+        assert (file.shape, file.transform.a, file.bands[0].unit) == ((32, 32), 250, "mGal")
     (tmp_path / "a.grd").write_bytes(grid_bytes())
     given = {"INPUT": str(tmp_path / "a.grd"), "CRS": "EPSG:32633", "OUTPUT": TEMPORARY}
     np.testing.assert_array_equal(
@@ -232,11 +230,33 @@ def test_the_synthetic_survey_and_the_geosoft_import(processing, tmp_path):
 
 
 def test_a_missing_package_is_named_with_its_remedy(up, survey, monkeypatch):
-    monkeypatch.setitem(sys.modules, "rasterio", None)
-    with pytest.raises(QgsProcessingException, match="apt install python3-rasterio"):
+    monkeypatch.setitem(sys.modules, "pyproj", None)
+    with pytest.raises(QgsProcessingException, match="apt install python3-pyproj"):
         up(survey)
-    assert "OSGeo4W" in advice(["rasterio"], "windows")
-    assert "conda install -c conda-forge rasterio scipy" in advice(["rasterio", "scipy"], "conda")
+    assert "conda install -c conda-forge pyproj scipy" in advice(["pyproj", "scipy"], "conda")
+    for platform in ("windows", "macos", "flatpak"):
+        assert f'"pyproj>=3.1" "numpy=={np.__version__}"' in advice(["pyproj"], platform)
+        assert "pip" not in advice(["numpy"], platform)
+
+
+def test_a_package_that_is_too_old_is_named_with_both_versions(up, survey, monkeypatch):
+    monkeypatch.setattr("scipy.__version__", "1.4.1")
+    with pytest.raises(QgsProcessingException, match=r"scipy 1\.5 or later \(it has 1\.4\.1\)"):
+        up(survey)
+
+
+def test_a_loaded_result_that_cannot_be_replaced_is_named_before_the_work(
+    processing, up, survey, tmp_path, monkeypatch
+):
+    output = up(survey, OUTPUT=str(tmp_path / "up.tif"))
+    QgsProject.instance().addMapLayer(QgsRasterLayer(output, "my result"))
+    hold_open(monkeypatch, tmp_path / "up.tif")
+    monkeypatch.setattr("rectharm.core.jobs.pipeline.fit_survey", None)
+    context = QgsProcessingContext()
+    context.setProject(QgsProject.instance())
+    given = {"INPUT": survey, "HEIGHT": 100, "OUTPUT": output}
+    with pytest.raises(QgsProcessingException, match=r'open as "my result"\. Remove that'):
+        processing.run("rectharm:continue", given, context=context)
 
 
 def test_a_table_is_loaded_and_must_be_a_csv_file(processing, survey, tmp_path):

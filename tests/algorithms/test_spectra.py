@@ -5,12 +5,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import rasterio
 from qgis.core import QgsProcessingException, QgsProcessingFeedback, QgsRasterLayer, QgsVectorLayer
-from rasterio import Affine
 
 from fields import centres
-from rasters import CELLS, UTM, write
+from rasters import CELLS, UTM, Affine, opened, read, write
 
 X, Y = centres((100, 100))
 NOISE = np.random.default_rng(0).normal(size=X.shape)
@@ -18,9 +16,10 @@ MASS = 1e10 / np.hypot(np.hypot(X, Y), 300) ** 3 + NOISE
 
 
 def with_unit(path, unit):
-    with rasterio.open(path, "r+") as file:
-        file.units = [unit] * file.count
-    return str(path)
+    with opened(path) as file:
+        values = np.stack([read(path, band + 1) for band in range(len(file.bands))])
+        place = Affine(*file.transform.numbers), file.crs
+    return str(write(path, values, *place, np.nan, unit=unit))
 
 
 def rows_of(path):

@@ -3,13 +3,12 @@
 from functools import lru_cache
 
 import numpy as np
-import rasterio
 from scipy import ndimage, signal
 
 from rectharm import core
 
 from fields import centres
-from rasters import coordinates, read, write
+from rasters import Affine, coordinates, opened, read, write
 
 CELL, DENSITY, LONGEST = 2000.0, 1770.0, 60e3
 X, Y = centres((72, 90), CELL, CELL)
@@ -41,8 +40,8 @@ class Azores:
 
     def __init__(self, geoid, depths, folder):
         self.selection, self.output = core.Selection(core.Source(geoid, crs="EPSG:4326")), folder
-        with rasterio.open(depths) as file:
-            self.truth, cells = file.read(1).astype(float), file.transform
+        with opened(depths) as file:
+            self.truth, cells = read(depths), Affine(*file.transform.numbers)
         self.smooth = low_pass(self.truth, 160e3, 1439, 1850)
         self.regional = core.Source(write(folder / "regional.tif", self.smooth, cells, "EPSG:4326"))
 

@@ -5,10 +5,18 @@ import zlib
 from dataclasses import dataclass, field
 
 import numpy as np
-import rasterio
-from rasterio import Affine
+from pyproj import CRS
 
 from rectharm import core
+from rectharm.core.raster.access import BandHeader, Header, backend
+
+try:
+    import rasterio
+    from rasterio import Affine
+except ImportError:  # as in a stock QGIS, whose tests write only GeoTIFFs
+    from rectharm.core.raster.transform import Affine
+
+    rasterio = None
 
 import fields
 
@@ -26,27 +34,55 @@ def sample_values(shape=(40, 50)):
     return fields.ISOLATED(*fields.centres(shape, 200, 200)).astype("float32")
 
 
-def write(path, values=None, transform=CELLS, crs=UTM, nodata=None, driver="GTiff", **options):
+def write(
+    path, values=None, transform=CELLS, crs=UTM, nodata=None, driver="GTiff", unit="", **options
+):
     values = sample_values() if values is None else values
     bands = values if values.ndim == 3 else values[None]
     count, rows, cols = bands.shape
+    if rasterio is None:
+        described = [BandHeader(bands.dtype.name, nodata, unit=unit)] * count
+        header = Header((rows, cols), transform, crs and CRS(crs).to_wkt(), described)
+        with backend().create(path, header, {}) as file:
+            for index, band in enumerate(bands, 1):
+                file.write(index, core.Window(0, 0, rows, cols), band)
+        return path
     with rasterio.open(
         path, "w", driver, cols, rows, count, crs, transform, bands.dtype, nodata, **options
     ) as file:
         file.write(bands)
+        if unit:
+            file.units = [unit] * count
     return path
 
 
+def opened(path):
+    """As the plugin sees it, with whichever library there is."""
+    return backend().open(path)
+
+
+def bounds(path):
+    """West, south, east and north, for a raster with north up."""
+    with opened(path) as file:
+        (west, north), (east, south) = file.transform * (0, 0), file.transform * file.shape[::-1]
+    return west, south, east, north
+
+
 def read(path, band=1):
+    if rasterio is None:
+        with opened(path) as file:
+            whole = core.Window(0, 0, *file.shape)
+            return np.where(file.read_mask(band, whole), file.read(band, whole), np.nan).astype(
+                float
+            )
     with rasterio.open(path) as file:
         return file.read(band, masked=True).astype(float).filled(np.nan)
 
 
 def coordinates(path):
-    with rasterio.open(path) as file:
-        return file.transform * np.meshgrid(
-            np.arange(file.width) + 0.5, np.arange(file.height) + 0.5
-        )
+    with opened(path) as file:
+        rows, cols = np.indices(file.shape) + 0.5
+        return file.transform * (cols, rows)
 
 
 @dataclass

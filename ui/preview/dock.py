@@ -14,7 +14,7 @@ from qgis.PyQt.QtWidgets import QDockWidget, QFrame, QScrollArea
 
 from ...algorithms.arguments import wkt_of
 from ...algorithms.text import tr
-from ...core.errors import RectharmError
+from ...core.errors import RectharmError, present
 from ...core.progress import Progress
 from ...core.selection import Selection
 from ..inputs import extent_of, input_of, insert_at_top
@@ -131,7 +131,7 @@ class PreviewDock(QDockWidget):
         self.picture = None
         self.overlay.clear()
         self.panel.bar.clear()
-        self.panel.plot.plot(self._summary.spectrum if self._summary else [], [])
+        self.panel.plot.plot(present(self._summary).spectrum if self._summary else [], [])
         self.panel.keep.setEnabled(False)
         self.panel.state.clear()
         self.panel.notes.setText(why)
@@ -152,12 +152,11 @@ class PreviewDock(QDockWidget):
             self._refit()
 
     def _refit(self) -> None:
-        assert self._layer is not None
         area = tr("{}: a rectangle") if self._area else tr("{}: the whole layer")
-        self.panel.title.setText(area.format(self._layer.name()))
+        self.panel.title.setText(area.format(present(self._layer).name()))
         self._forget("")
         try:
-            self._selection = selection_for({**input_of(self._layer), **self._area})
+            self._selection = selection_for({**input_of(present(self._layer)), **self._area})
         except RectharmError as error:
             self._selection = None
             self._forget(str(error))
@@ -167,9 +166,8 @@ class PreviewDock(QDockWidget):
 
     def _check_layer(self) -> None:
         """Another band, CRS or no-data value would make Keep differ from the preview."""
-        assert self._layer is not None
         try:
-            now = selection_for({**input_of(self._layer), **self._area})
+            now = selection_for({**input_of(present(self._layer)), **self._area})
         except RectharmError:
             now = None
         if now != self._selection:
@@ -207,34 +205,33 @@ class PreviewDock(QDockWidget):
     def _request(self) -> tuple[Any, ...]:
         from ...core.preview.views import Screen
 
-        assert self._layer is not None
         # QGIS does not move a layer that has no CRS.
-        crs = self._layer.crs().isValid() and wkt_of(self._canvas.mapSettings().destinationCrs())
+        placed = present(self._layer).crs().isValid()
+        crs = placed and wkt_of(self._canvas.mapSettings().destinationCrs())
         return self.panel.settings(), Screen(*self.overlay.pixels(), crs or None)
 
     def _drawn(self, picture: Picture) -> None:
         from ...core.preview.session import COLOURS
 
-        assert self._summary
         self.picture, ramp = picture, ramp_for(picture.kind)
         colours = [ramp.color((index + 0.5) / COLOURS).rgb() for index in range(COLOURS)]
         self.overlay.show(picture, colours)
         self.panel.bar.describe(picture, colours)
-        self.panel.plot.plot(self._summary.spectrum, picture.gain)
-        self.panel.notes.setText("\n\n".join([*picture.notes, *self._summary.warnings]))
+        self.panel.plot.plot(present(self._summary).spectrum, picture.gain)
+        self.panel.notes.setText("\n\n".join([*picture.notes, *present(self._summary).warnings]))
         self.panel.state.setText(tr("Full detail") if picture.exact else tr("Draft"))
         self.panel.keep.setEnabled(True)
         if not (picture.exact or self._quick.busy):
             self._rest.start(REST)
 
     def _keep(self) -> None:
-        assert self._layer is not None
-        assert self._summary
         algorithm, parameters = run_for(self.panel.settings())
-        if self._summary.margin is not None:
-            parameters["MARGIN"] = self._summary.margin
-        insert_at_top(self._layer)
-        self._runner.start(algorithm, {**input_of(self._layer), **self._area, **parameters})
+        if (margin := present(self._summary).margin) is not None:
+            parameters["MARGIN"] = margin
+        insert_at_top(present(self._layer))
+        self._runner.start(
+            algorithm, {**input_of(present(self._layer)), **self._area, **parameters}
+        )
 
 
 def _open(sessions: list[Session], selection: Selection, progress: Progress) -> Summary:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from qgis.PyQt.QtCore import QObject, Qt, QTimer, pyqtSignal
 
 from ...algorithms.base import COLLECTOR
-from ...algorithms.packages import REQUIRED, advice
+from ...algorithms.packages import advice_on
 from ...core.errors import Cancelled, RectharmError
 from ...core.progress import Progress
 
@@ -113,6 +113,6 @@ def _attempt(job: Callable[[Progress], object], progress: Progress) -> tuple[obj
     except RectharmError as error:
         return None, str(error)
     except ImportError as error:
-        return None, f"{advice(REQUIRED)}\n({error})"
+        return None, advice_on(error)
     except Exception:
         return None, traceback.format_exc()

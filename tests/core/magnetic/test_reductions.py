@@ -1,7 +1,6 @@
 """Reductions and pseudogravity against dipoles, edges included."""
 
 import datetime
-import sys
 
 import numpy as np
 import pytest
@@ -13,6 +12,7 @@ from rasterio import Affine
 
 from rectharm import core
 from rectharm.core.magnetic.blending import blend
+from rectharm.core.magnetic.igrf import igrf_field
 
 from dipoles import AROUND, UNDER, Dipoles, shape_error, unit
 from fields import centres, ragged
@@ -193,15 +193,24 @@ def test_a_rotated_local_grid_has_north_along_y(run, jobs):
     assert any("local grid" in line for line in jobs.infos)
 
 
+@pytest.mark.parametrize(
+    "date", ["1900-01-01", "1967-08-09", "1998-07-21", "2030-01-01", "2026-12-19"]
+)
+def test_the_igrf_is_that_of_an_independent_synthesis(date):
+    ppigrf, when = pytest.importorskip("ppigrf"), datetime.datetime.fromisoformat(date)
+    lon, lat = np.meshgrid(np.linspace(-180, 360, 14), np.linspace(-89.999, 89.999, 13))
+    theirs = np.array(ppigrf.igrf(lon, lat, 0, when))[:, 0]
+    np.testing.assert_allclose(igrf_field(when, lon, lat), theirs, atol=0.05)
+
+
 @pytest.mark.parametrize(("lon", "lat"), [(-45, -22), (0, 90)])
 def test_the_igrf_varies_across_a_large_survey(run, lon, lat):
-    ppigrf = pytest.importorskip("ppigrf")
     crs = CRS(proj="stere", lon_0=lon, lat_0=lat, ellps="WGS84")
     x, y, values, project = 100 * X, 100 * Y, 0, Proj(crs)
     bodies = Dipoles.random(3, 8, 250e3, (25e3, 40e3))
     for row in bodies.rows:
         place = project(*row[:2], inverse=True)
-        east, north, up = (v.item() for v in ppigrf.igrf(*place, 0, datetime.datetime(2010, 3, 1)))
+        east, north, up = igrf_field(datetime.datetime(2010, 3, 1), *np.array(place))
         turn = project.get_factors(*place).meridian_convergence
         down, around = np.degrees([np.arctan2(-up, np.hypot(east, north)), np.arctan2(east, north)])
         values = values + Dipoles(row[None])(x, y, (down, around - turn))
@@ -216,7 +225,6 @@ def test_the_igrf_varies_across_a_large_survey(run, lon, lat):
     [(1890, LOCAL, "covers 1900"), ("2999-01-01", LOCAL, "covers"), (2001.5, "metres", "on Earth")],
 )
 def test_what_the_igrf_does_not_cover_is_refused(run, date, crs, words):
-    pytest.importorskip("ppigrf")
     with pytest.raises(core.RectharmError, match=words):
         run(POLE, SMALL, None, None, date, crs=crs)
 
@@ -231,11 +239,9 @@ def test_what_the_igrf_does_not_cover_is_refused(run, date, crs, words):
         ((50, 0, 2001), "not both"),
         ((50, 0, None, 20), "of the magnetisation"),
         ((None, None, "3/4/2001"), "cannot be read"),
-        ((None, None, 2001), "pip install ppigrf"),
     ],
 )
-def test_bad_directions_are_refused(run, jobs, monkeypatch, magnetism, words):
-    monkeypatch.setitem(sys.modules, "ppigrf", None)
+def test_bad_directions_are_refused(run, jobs, magnetism, words):
     with pytest.raises(core.RectharmError, match=words):
         run(POLE, SMALL, *magnetism)
     assert not jobs.output.exists()

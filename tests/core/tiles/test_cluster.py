@@ -3,6 +3,8 @@
 import os
 import signal
 import socket
+import threading
+import time
 
 import numpy as np
 import pytest
@@ -78,3 +80,28 @@ def test_a_cluster_with_no_worker(run, monkeypatch):
     empty = distributed.LocalCluster(n_workers=0, **LOOPBACK)
     with empty, pytest.raises(core.RectharmError, match="no worker"):
         run(empty.scheduler_address)
+
+
+@pytest.mark.parametrize("cancelled", [True, False])
+def test_a_scheduler_that_falls_silent_in_mid_run(workers, run, jobs, monkeypatch, cancelled):
+    """It is silent until the job has ended, so a job that waited for it would find it awake."""
+    monkeypatch.setattr(cluster, "AHEAD", 0)  # so that no later tile is already on its way
+    paused, ended, gave_up = [], threading.Event(), []
+
+    def advance(fraction):
+        if fraction > 0.12 and not paused:  # the first tile is written
+            monkeypatch.setattr(cluster, "CONNECTING", 600 if cancelled else 2)
+            paused.append(time.monotonic())
+            workers.scheduler.loop.add_callback(lambda: ended.wait(60) or gave_up.append(True))
+
+    def is_cancelled():
+        return cancelled and bool(paused) and time.monotonic() > paused[0] + 1
+
+    try:
+        with pytest.raises(core.Cancelled if cancelled else core.RectharmError) as raised:
+            run(workers.scheduler_address, core.Progress(advance, is_cancelled=is_cancelled))
+    finally:
+        ended.set()
+    assert cancelled or "has not answered for 2 seconds" in str(raised.value)
+    assert not gave_up
+    assert not list(jobs.folder.iterdir())

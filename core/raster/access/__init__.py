@@ -1,0 +1,39 @@
+"""The one way to GDAL: through rasterio where a usable one is installed, or else its own bindings.
+
+Every QGIS ships the bindings, and pip can install only rasterio. Nothing outside this package
+imports either.
+"""
+
+from __future__ import annotations
+
+import importlib
+import os
+from functools import cache
+
+from ...errors import RectharmError
+from .interface import Backend, BandHeader, Dataset, Header, RasterError
+
+__all__ = ["BandHeader", "Dataset", "Header", "RasterError", "backend"]
+
+#: Set it to "rasterio" or "gdal" to try that alone.
+CHOICE = "RECTHARM_RASTER_LIBRARY"
+LIBRARIES = ("rasterio", "gdal")
+
+
+@cache
+def backend() -> Backend:
+    """The first library that loads and is new enough."""
+    chosen, faults = os.environ.get(CHOICE), []
+    if chosen and chosen not in LIBRARIES:
+        raise RectharmError(f'{CHOICE} is "{chosen}". Set it to rasterio or gdal, or unset it.')
+    for name in [chosen] if chosen else LIBRARIES:
+        try:
+            found: Backend = importlib.import_module(f".with_{name}", __name__).Library()
+        except Exception as error:  # a build for another numpy or GDAL fails in many ways
+            faults.append(f"{name}: {error}")
+        else:
+            return found
+    raise RectharmError(
+        f"No library for rasters can be loaded ({'; '.join(faults)}). In QGIS, repair or reinstall "
+        "QGIS, which comes with GDAL's Python bindings. Elsewhere, install rasterio."
+    )
