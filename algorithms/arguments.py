@@ -168,8 +168,9 @@ class Arguments:
         if not self.given("EXTENT"):
             return None
         known, own = own is not None, own or QgsCoordinateReferenceSystem()
-        value, crs = self._value("EXTENT"), self.read("ExtentCrs", "EXTENT")
-        # Text is read here, since QGIS would turn 170 to -170 degrees into the rest of the world.
+        value = self._value("EXTENT")
+        # Text is read here, since QGIS would turn 170 to -170 degrees into the rest of the world,
+        # and would first try to open the text as a layer.
         match = EXTENT_TEXT.fullmatch(value) if isinstance(value, str) else None
         bounds = [_number(text) for text in match.groups()[:4]] if match else [math.nan]
         if match and not any(map(math.isnan, bounds)):
@@ -180,7 +181,7 @@ class Arguments:
             if match[5] and not crs.isValid():
                 return Rectangle(west, south, east, north, match[5])
         else:
-            box = self.read("Extent", "EXTENT")
+            box, crs = self.read("Extent", "EXTENT"), self.read("ExtentCrs", "EXTENT")
             if box.isNull():
                 raise RectharmError(
                     tr('The rectangle cannot be read. Give it as "west,east,south,north [CRS]".')

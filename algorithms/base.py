@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import uuid
 from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
 
@@ -168,9 +169,10 @@ class Algorithm(QgsProcessingAlgorithm):
     def postProcessAlgorithm(
         self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, str]:
+        run = uuid.uuid4().hex
         for key, path, result in self._made:
             label = self.parameterDefinition(key).description()
-            dress_on_loading(context, path, label, result, self._styler)
+            dress_on_loading(context, path, label, result, self._styler, run)
         return {}  # which keeps the results of processAlgorithm
 
     def _paragraphs(self) -> list[str]:

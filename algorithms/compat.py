@@ -7,6 +7,7 @@ from typing import Any
 
 import qgis.core
 from qgis.PyQt.QtCore import QMetaType, QVariant
+from qgis.PyQt.QtWidgets import QDialog, QDockWidget, QWidget
 
 
 def _first(*names: str) -> object:
@@ -77,3 +78,16 @@ def add_to_history(
 
         ProcessingLog.addToLog(command)
     QgsGui.instance().processingRecentAlgorithmLog().push(algorithm.id())
+
+
+def show_dialog(dialog: QWidget) -> None:
+    """From 4.2 an algorithm's dialog is a widget, which shows itself in a window or a dock."""
+    getattr(dialog, "showWidget", dialog.show)()
+
+
+def close_dialog(dialog: QWidget) -> None:
+    """With whatever holds it, but never the main window."""
+    holder = dialog
+    while holder is not None and not isinstance(holder, (QDialog, QDockWidget)):
+        holder = holder.parentWidget()
+    (dialog if holder is None else holder).close()

@@ -30,7 +30,7 @@ def layers_in(database: Path) -> set[str]:
         if not database.exists() or not database.stat().st_size:
             return set()
         uri = read_only_uri(database.absolute())
-        with closing(sqlite3.connect(uri, PATIENCE, uri=True)) as file:
+        with closing(sqlite3.connect(uri, timeout=PATIENCE, uri=True)) as file:
             listed = file.execute("SELECT name FROM sqlite_master WHERE type IN ('table', 'view')")
             tables = {name for (name,) in listed}
             if "gpkg_contents" not in tables:

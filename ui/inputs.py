@@ -21,7 +21,7 @@ def temporary_output() -> QgsProcessingOutputLayerDefinition:
 
 
 def insert_at_top(layer: QgsMapLayer) -> None:
-    """QGIS would put the next result just above its input, hidden under the earlier ones."""
+    """For QGIS 3.22, which would put the next result just above its input. Later ones ignore it."""
     project = QgsProject.instance()
     root = project.layerTreeRoot()
     node = root.findLayer(layer)

@@ -18,7 +18,13 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QMenu, QWidget
 
-from ..algorithms.compat import POINT_GEOMETRY, RASTER_LAYER, VECTOR_LAYER
+from ..algorithms.compat import (
+    POINT_GEOMETRY,
+    RASTER_LAYER,
+    VECTOR_LAYER,
+    close_dialog,
+    show_dialog,
+)
 from ..algorithms.packages import advice
 from ..algorithms.text import NAME, icon, tr
 from ..core.packages import unusable_packages
@@ -73,7 +79,7 @@ class LayerMenu:
         self._iface.currentLayerChanged.disconnect(self._show_for)
         for dialog in self._dialogs:
             if not sip.isdeleted(dialog):
-                dialog.close()
+                close_dialog(dialog)
         sip.delete(self._tool)
         for menu in (self._menu, self._point_menu):
             self._iface.removeCustomActionForLayerType(menu.menuAction())
@@ -128,7 +134,7 @@ class LayerMenu:
         dialog = processing.createAlgorithmDialog(algorithm, {**input_of(layer), **more})
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._dialogs = [*(old for old in self._dialogs if not sip.isdeleted(old)), dialog]
-        dialog.show()
+        show_dialog(dialog)
 
     def _draw(self, algorithm: str, layer: QgsRasterLayer) -> None:
         def drawn(rectangle: QgsRectangle) -> None:

@@ -88,8 +88,12 @@ def test_a_drawn_rectangle_fills_the_dialog_in_and_cuts_the_result(layer, crs):
     assert iface.mapCanvas().mapTool() is before
     assert "Drag" not in messages()
     (dialog,) = dialogs()
+    logged, log = [], QgsApplication.messageLog().messageReceived
+    listening = log.connect(lambda message, *_: logged.append(message))
     dialog.runButton().click()
     box = layer_named("blanca, up 500 m").extent()
+    log.disconnect(listening)
+    assert not [message for message in logged if "Cannot open" in message]
     assert (box.xMinimum(), box.yMinimum(), box.width(), box.height()) == (
         498e3,
         6999e3,

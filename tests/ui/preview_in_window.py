@@ -8,6 +8,7 @@ import pytest
 import qgis.utils
 from osgeo import gdal
 from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsProject
+from qgis.gui import QgsGui
 from qgis.PyQt import sip
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QDockWidget
@@ -49,16 +50,23 @@ def assert_shows(dock, made):
     assert seen > 10
 
 
-def test_keep_gives_what_is_previewed_for_every_product(layer):
+def last_command():
+    """In Processing's history, which was a log file until QGIS 3.24."""
+    if hasattr(QgsGui, "historyProviderRegistry"):
+        return QgsGui.historyProviderRegistry().queryEntries()[-1].entry["python_command"]
     from processing.core.ProcessingLog import ProcessingLog
 
+    return ProcessingLog.getLogEntries()[-1].text
+
+
+def test_keep_gives_what_is_previewed_for_every_product(layer):
     dock = preview(layer, height=-60, lift=120, regional=900, wavelength=1500, order=0.7)
     for index in range(dock.panel.product.count()):
         dock.panel.product.setCurrentIndex(index)
         made = keep(dock)
         assert_shows(dock, made)
         assert made.renderer().type() == "singlebandpseudocolor"
-    last = ProcessingLog.getLogEntries()[-1].text
+    last = last_command()
     assert last.startswith('processing.run("rectharm:regional"')
     assert "'HEIGHT':900" in last
 

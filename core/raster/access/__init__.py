@@ -6,7 +6,6 @@ imports either.
 
 from __future__ import annotations
 
-import importlib
 import os
 from functools import cache
 
@@ -28,12 +27,21 @@ def backend() -> Backend:
         raise RectharmError(f'{CHOICE} is "{chosen}". Set it to rasterio or gdal, or unset it.')
     for name in [chosen] if chosen else LIBRARIES:
         try:
-            found: Backend = importlib.import_module(f".with_{name}", __name__).Library()
+            return _load(name)
         except Exception as error:  # a build for another numpy or GDAL fails in many ways
             faults.append(f"{name}: {error}")
-        else:
-            return found
     raise RectharmError(
         f"No library for rasters can be loaded ({'; '.join(faults)}). In QGIS, repair or reinstall "
         "QGIS, which comes with GDAL's Python bindings. Elsewhere, install rasterio."
     )
+
+
+def _load(name: str) -> Backend:
+    """With import statements, since QGIS unloads only what those have loaded."""
+    if name == "rasterio":
+        from .with_rasterio import Rasterio
+
+        return Rasterio()
+    from .with_gdal import Bindings
+
+    return Bindings()

@@ -125,7 +125,7 @@ def _text(value: str | bytes) -> str:
     return value.decode("latin-1") if isinstance(value, bytes) else value
 
 
-class Library(Backend):
+class Bindings(Backend):
     def __init__(self) -> None:
         require_version(gdal)
 

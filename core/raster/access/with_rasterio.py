@@ -78,7 +78,7 @@ class _Dataset(Dataset):
             self._file.close()
 
 
-class Library(Backend):
+class Rasterio(Backend):
     def __init__(self) -> None:
         require_version(rasterio)
 

@@ -93,7 +93,7 @@ def test_a_damaged_header_gives_a_grid_or_a_message(tmp_path_factory, compressed
     with contextlib.suppress(RectharmError):
         whole = read_grid(path)
         values, transform = whole.values, whole.transform
-        assert np.isfinite(transform[:6]).all()
+        assert np.isfinite(transform.numbers).all()
         assert not transform.is_degenerate
         if at >= 512 and compressed:
             np.testing.assert_array_equal(values, VALUES)

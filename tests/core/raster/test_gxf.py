@@ -38,7 +38,7 @@ def gxf(path, stored=STORED[1], body=None, encoding="ascii", **more):
 def test_every_order_of_storage(tmp_path, sense):
     grid = read_gxf(gxf(tmp_path / "a.gxf", STORED[sense], SENSE=sense))
     np.testing.assert_array_equal(grid.values, VALUES)
-    assert grid.transform == CELLS
+    assert grid.transform.numbers == CELLS[:6]
 
 
 @pytest.mark.parametrize("encoding", ["ascii", "utf-8-sig", "utf-16"])
@@ -90,4 +90,4 @@ def test_a_real_file_reads_as_it_does_in_gdal(data):
     grid = read_gxf(path)
     np.testing.assert_array_equal(grid.values, read(path))
     with rasterio.open(path) as file:
-        assert (grid.transform, grid.crs) == (file.transform, file.crs.to_wkt())
+        assert (grid.transform.numbers, grid.crs) == (file.transform[:6], file.crs.to_wkt())
