@@ -4,4 +4,5 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 scripts/install.sh python3-pytest python3-hypothesis python3-pywt python3-distributed \
   python3-pytest-xdist xvfb xauth
-exec /usr/bin/python3 -m pytest -q "$@"
+export OPENBLAS_NUM_THREADS=1 # every core has a process of its own
+exec /usr/bin/python3 -m pytest -q -n auto --maxprocesses 4 --dist loadfile "$@"

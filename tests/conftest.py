@@ -17,14 +17,24 @@ settings.load_profile("quick")
 
 
 def pytest_addoption(parser):
-    parser.addoption("--one-case", action="store_true", help="one case of each numerical test")
+    parser.addoption("--one-case", action="store_true", help="one case of each test")
+
+
+def pytest_configure(config):
+    if config.getoption("--one-case"):
+        settings.register_profile("few", settings.get_profile("quick"), max_examples=3)
+        settings.load_profile("few")
 
 
 def pytest_collection_modifyitems(config, items):
-    """Each numerical test with its last case alone. File formats depend on GDAL, so keep all."""
+    """Each test with its last case alone, on each library for rasters."""
+
+    def key(item):
+        given = item.callspec.params if hasattr(item, "callspec") else {}
+        return item.nodeid.split("[")[0], given.get("library")
+
     if config.getoption("--one-case"):
-        kept = {i.nodeid if "/raster/" in i.nodeid else i.nodeid.split("[")[0]: i for i in items}
-        items[:] = kept.values()
+        items[:] = {key(item): item for item in items}.values()
 
 
 @pytest.hookimpl(hookwrapper=True)

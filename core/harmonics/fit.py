@@ -59,13 +59,13 @@ def fit_grid(grid: Grid, progress: Progress = SILENT, prior: Prior | None = None
     reason = "" if prior.settled else UNSETTLED
     for roughness in ROUGHNESSES[not prior.settled :]:
         try:
-            guessing = prior.roughened(roughness) if roughness else prior.quiet or prior
+            guessing = prior.roughened(roughness) if roughness else prior
             model = _fit(grid, guessing, seen, True, progress)
         except WildGuessError as wild:
             reason = str(wild)
             continue
         if not roughness:
-            return replace(model, prior=prior)
+            return model
         progress.warn(describe_caution(reason))
         return replace(model, prior=prior, caution=Caution(reason, guessing))
     raise RectharmError(
@@ -99,7 +99,9 @@ def _fit(grid: Grid, prior: Prior, seen: Inspection, checked: bool, progress: Pr
         level, spikes = level.coarser(known, rim, spikes), Distrusted.none()
     along_rim = finer[0][1].doubts.cells().moved(-BORDER, -BORDER)
 
-    series, plane = _fit_coarsest(level, (period[0] >> count, period[1] >> count), prior)
+    series, plane = _fit_coarsest(
+        level, (period[0] >> count, period[1] >> count), prior.quiet or prior
+    )
     if checked:
         limits.check_series(series, plane, 2**count)
     while finer:

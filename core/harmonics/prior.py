@@ -18,7 +18,7 @@ class Prior:
     anisotropic: see `squared_distance`. `slope_variance` is that of a regional gradient (per
     metre, squared), and `noise_variance` that of each cell's own error. A prior whose estimate
     failed or ran out of steps is not `settled`. If a few sharp sources dominate the spectrum,
-    `quiet` is the prior of the ground away from them, which is the one to guess with.
+    `quiet` is the prior of the ground away from them, which a guess tries first.
     """
 
     depths: Array
@@ -47,7 +47,9 @@ class Prior:
         """
         growth = self.depths**power
         variances = growth * np.maximum.accumulate((self.variances / growth)[::-1])[::-1]
-        return replace(self, variances=variances, stretches=np.zeros_like(self.stretches))
+        return replace(
+            self, variances=variances, stretches=np.zeros_like(self.stretches), quiet=None
+        )
 
     def spectrum(self, kx: Array, ky: Array) -> Array:
         """The layers' power density S, such that the variance is the integral of S / 4π²."""

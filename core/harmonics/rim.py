@@ -109,7 +109,8 @@ def guess_rim(
     if variances is not None:
         unsure = _any(variances > 0, HALO)[rows // STEP, cols // STEP]
     groups = _alike(views, rows, cols, unsure)
-    kriging = Kriging(prior, canvas.dx, canvas.dy, (VIEW, VIEW), Window(HALO, HALO, TILE, TILE))
+    lattice = canvas.dx, canvas.dy, (VIEW, VIEW), Window(HALO, HALO, TILE, TILE)
+    krigings = [Kriging(some, *lattice) for some in (prior.quiet, prior) if some]
     tame = _tame_kriging(canvas.dx / canvas.dy)
     guess = np.zeros((len(rows), TILE, TILE), canvas.values.dtype)
     weights, sure = np.zeros_like(guess), np.zeros(guess.shape, bool)
@@ -122,13 +123,16 @@ def guess_rim(
             if not weight.any():
                 continue
             points = _Points.of(depths)
-            cells = points.rows[:, None] + rows[tiles], points.cols[:, None] + cols[tiles]
-            noise = variances[cells][:, 0] if variances is not None else 0.0
-            guess[tiles], doubts = points.guess(
-                canvas.values[cells], noise, weight, near, kriging, tame
-            )
-            weights[tiles], sure[tiles] = weight, near
-            doubted.update((tiles[column], doubt) for column, doubt in doubts.items())
+            weights[tiles], sure[tiles], pending = weight, near, tiles
+            for kriging in krigings:  # what is too rough for quiet ground gets a second hearing
+                cells = points.rows[:, None] + rows[pending], points.cols[:, None] + cols[pending]
+                noise = variances[cells][:, 0] if variances is not None else 0.0
+                guess[pending], doubts = points.guess(
+                    canvas.values[cells], noise, weight, near, kriging, tame
+                )
+                if not (pending := pending[list(doubts)]).size:
+                    break
+            doubted.update(zip(pending, doubts.values()))
 
     each(work, blocks(len(groups), 16), progress)
     rows, cols, some = rows + HALO, cols + HALO, sorted(doubted)

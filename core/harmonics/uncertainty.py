@@ -8,7 +8,7 @@ is the posterior's.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import ndimage
@@ -67,7 +67,10 @@ def standard_errors(
     # The damping spreads the distrusted errors over all cells, but here they stay where they are.
     spread, odd = model.distrusted_variance, model.distrusted
     noise = float(np.sqrt(max(damping.noise**2 - spread, 0) if damping else prior.noise_variance))
-    rng, guessing = np.random.default_rng(0), model.caution.prior if model.caution else prior
+    rng, guessing = (
+        np.random.default_rng(0),
+        model.caution.prior if model.caution else replace(prior, quiet=None),
+    )
     variances = [np.zeros(at.shape, grid.values.dtype) for _ in gains]
     for draw in range(draws):
         progress.advance(draw / draws)

@@ -49,9 +49,7 @@ class Background:
 
         Integrals and gains that depend on direction would carry those guesses all over a tile.
         """
-        prior = self.statistics.prior.quiet or self.statistics.prior
-        shallow = prior.depths <= DEEPEST_LEFT * max(self.block)
-        return replace(prior, variances=prior.variances * shallow, slope_variance=0.0)
+        return _shallow_part(self.statistics.prior, DEEPEST_LEFT * max(self.block))
 
     def on(self, tile: Placement, gain: Gain, at: Window) -> Array:
         """A product on a window of a tile's frame, in double precision."""
@@ -72,6 +70,12 @@ class Background:
         smoothing = ((k.x * self.block[0]) ** 2 + (k.y * self.block[1]) ** 2) / 24
         ratio = k.radial * (max(self.block) / (HANDOVER * math.pi))
         return np.exp(np.maximum(smoothing - ratio**4, -60))
+
+
+def _shallow_part(prior: Prior, deepest: float) -> Prior:
+    quiet = prior.quiet and _shallow_part(prior.quiet, deepest)
+    variances = prior.variances * (prior.depths <= deepest)
+    return replace(prior, variances=variances, slope_variance=0.0, quiet=quiet)
 
 
 def fit_background(
