@@ -83,7 +83,7 @@ def _window(whole: Lattice, onto: Lattice, title: str) -> Window:
     rows, cols = Placement(whole).cells(*onto.centres(*samples), onto.crs)
     # The row of a pole may lie between the samples.
     steps = np.abs(np.diff(rows[-SAMPLES * SAMPLES :].reshape(SAMPLES, SAMPLES)))
-    slack = 2 * np.nanmax(steps, initial=0) if whole.columns_around else 0
+    slack = 2 * np.fmax.reduce(steps, axis=None, initial=0) if whole.columns_around else 0
     rows, cols = rows[np.isfinite(rows)], cols[np.isfinite(rows)]
     if not rows.size:
         raise _elsewhere(title)

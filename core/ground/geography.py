@@ -47,7 +47,8 @@ def geography_of(survey: Survey) -> Geography:
         return Geography(east, north)
 
     base = present(crs.geodetic_crs)
-    while base.is_derived:  # a rotated pole's north is not the true one
+    # A rotated pole's north is not the true one. pyproj 3.1 has no `is_derived`.
+    while "DERIVINGCONVERSION" in base.to_wkt():
         base = present(base.source_crs)
     geod, meridian = present(base.get_geod()), present(base.prime_meridian)
     unit = 360 / full_turn(base)

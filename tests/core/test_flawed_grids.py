@@ -59,19 +59,22 @@ def check_bounded(seed, flaw, shape, **more):
         assert moved < bound * gain * size + lost, key
 
 
+# Each example is ten jobs, and a seed has no simpler form to shrink to.
+FEW = settings(max_examples=max(settings().max_examples // 10, 1), phases=[Phase.generate])
 FLAWS = ["stepped", "seamed", "cubic", "bilinear", "spiked"]
 
 
 @pytest.mark.parametrize("flaw", FLAWS)
-@settings(max_examples=2, phases=[Phase.generate])
+@FEW
 @given(seed=st.integers(0, 9999))
 def test_a_flaw_anywhere_has_a_bounded_effect(flaw, seed):
     check_bounded(seed, flaw, (60, 72))
 
 
-@settings(max_examples=3, phases=[Phase.generate])  # a seed has no simpler form to shrink to
-@given(st.integers(0, 9999), st.sampled_from(FLAWS[::-1]))
-def test_a_flaw_anywhere_has_a_bounded_effect_in_tiles(seed, flaw):
+@pytest.mark.parametrize("flaw", ["stepped", "cubic", "spiked"])
+@settings(FEW, max_examples=1)
+@given(seed=st.integers(0, 9999))
+def test_a_flaw_anywhere_has_a_bounded_effect_in_tiles(flaw, seed):
     with pytest.MonkeyPatch.context() as patch:
         smallest_tiles(patch)
         check_bounded(seed, flaw, (64, 340), memory=SMALL)
@@ -86,8 +89,6 @@ def test_a_sharp_source_draws_no_cross(jobs, tmp_path):
     far = np.hypot(X - 330, Y + 270) > 900
     ours, plain = jobs.gradients(path, "DX")["DX"], np.gradient(values, 100, axis=1)
     assert np.abs(ours - truth)[far].max() < 0.1 * np.abs(plain - truth)[far].max()
-    edges = np.s_[:, [0, -1]]  # which a prior made rough by the one source would blunt
-    assert np.abs(ours - truth)[edges].max() < np.abs(plain - truth)[edges].max()
     core.reduce_to_pole(selection(path), core.Magnetism(*FIELD), jobs.output)
     ripple = np.diff(read(jobs.output) - whole(X, Y), 2, axis=0)[far[1:-1]]
     assert np.abs(ripple).max() < 1e-3 * values.max()

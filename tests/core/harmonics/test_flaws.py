@@ -63,6 +63,12 @@ def test_a_dropout_inside_spoils_neither_the_prior_nor_the_edges():
     assert misfit(model.evaluate(east), CROWDED(X, Y, "x"), far) < 0.1
 
 
+def test_a_sharp_source_inside_does_not_blunt_the_slope_at_the_edges():
+    masses, edges = Masses(np.vstack([DEEP.rows, [330, -270, 70, 500 * 70**2]])), np.s_[:, [0, -1]]
+    slope = fitted(masses(X, Y))[0].evaluate(core.horizontal_derivative(1, 0))
+    assert misfit(slope[edges], masses(X, Y, "x")[edges]) < 0.01
+
+
 def test_an_odd_cell_among_scattered_gaps_is_not_magnified_in_them():
     x, y = centres((250, 270))
     clean, gaps = DEEP(x / 2, y / 2), np.random.default_rng(0).random(x.shape) < 0.4
