@@ -67,4 +67,5 @@ class Subdivision:
 
 def spread(shares: Array, values: Array) -> Array:
     """The mean of the columns over each new cell. There are none beyond the lattice."""
-    return np.asarray(ndimage.map_coordinates(values, shares, order=1, mode="grid-constant"))
+    # A border of zeros, since scipy 1.5 has no mode that interpolates towards those beyond.
+    return np.asarray(ndimage.map_coordinates(np.pad(values, 1), shares + 1, order=1))
