@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 Array = np.ndarray
 Shape = tuple[int, int]
@@ -68,3 +69,20 @@ class Window:
         row, col = min(self.row, other.row), min(self.col, other.col)
         rows = max(self.row + self.rows, other.row + other.rows) - row
         return Window(row, col, rows, max(self.col + self.cols, other.col + other.cols) - col)
+
+
+class Blocks:
+    """An array's blocks of one shape, to read or write by the rows and columns of their corners.
+
+    A sliding view over both axes would count as too large for a 32-bit system.
+    """
+
+    def __init__(self, values: Array, shape: Shape, writeable: bool = False) -> None:
+        self._lines = sliding_window_view(values, shape[1], axis=1, writeable=writeable)
+        self._down = np.arange(shape[0])
+
+    def __getitem__(self, corners: tuple[Array, Array]) -> Array:
+        return self._lines[corners[0][:, None] + self._down, corners[1][:, None]]
+
+    def __setitem__(self, corners: tuple[Array, Array], blocks: Array) -> None:
+        self._lines[corners[0][:, None] + self._down, corners[1][:, None]] = blocks

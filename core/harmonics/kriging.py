@@ -6,12 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy.linalg import lapack
 
 from ..errors import RectharmError
 from ..threads import blocks
-from .grid import Array, Shape, Window
+from .grid import Array, Blocks, Shape, Window
 from .prior import Prior
 
 # The least noise, as a share of the variogram across the block, that keeps the solve stable.
@@ -76,7 +75,7 @@ class Kriging:
         self._nugget = prior.noise_variance / self._scale + NUGGET
         self._origin = rows - 1, cols - 1
         self._targets = targets
-        self._towards_targets = sliding_window_view(self._table, targets.shape)
+        self._towards_targets = Blocks(self._table, targets.shape)
 
     def system(self, rows: Array, cols: Array, variances: Array | float = 0.0) -> System:
         """Factorise the covariance of these cells, whose `variances` add to the prior's noise."""

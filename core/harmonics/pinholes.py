@@ -11,7 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..progress import Progress
 from ..threads import blocks, each
-from .grid import Array, Grid
+from .grid import Array, Blocks, Grid
 from .prior import Prior
 
 # In cells. A wider halo is more accurate, and its cost grows as the cube of the block's area.
@@ -31,9 +31,9 @@ def is_riddled(known: Array) -> bool:
     """Whether gaps are all over the grid, in patterns that seldom repeat."""
     if known.size < FEWEST_CELLS or min(known.shape) < 48:
         return False
-    views = sliding_window_view(known, (48, 48))[::24, ::24]
-    rows, cols = np.random.default_rng(0).integers(0, views.shape[:2], (100, 2)).T
-    return len({view.tobytes() for view in views[rows, cols]}) > 25
+    places = (np.subtract(known.shape, 48) // 24) + 1
+    rows, cols = 24 * np.random.default_rng(0).integers(0, places, (100, 2)).T
+    return len({view.tobytes() for view in Blocks(known, (48, 48))[rows, cols]}) > 25
 
 
 def fill_pinholes(canvas: Grid, known: Array, prior: Prior, progress: Progress) -> None:

@@ -14,7 +14,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..progress import Progress
 from ..threads import blocks, each
-from .grid import Array, Grid, Window
+from .grid import Array, Blocks, Grid, Window
 from .kriging import Kriging
 from .prior import Prior
 from .spikes import Distrusted
@@ -50,12 +50,12 @@ class Tiles:
 
     def cut(self, canvas: Array) -> Array:
         """What the canvas holds under each tile."""
-        return sliding_window_view(canvas, (TILE, TILE))[self.rows, self.cols]
+        return Blocks(canvas, (TILE, TILE))[self.rows, self.cols]
 
     def add(self, tiles: Array, canvas: Array, step: int = 1) -> None:
         """Add one block per tile to a canvas that has every `step`th cell."""
         tiles = tiles[:, ::step, ::step]
-        view = sliding_window_view(canvas, tiles.shape[1:], writeable=True)
+        view = Blocks(canvas, (TILE // step, TILE // step), writeable=True)
         colour = self.rows // STEP % 2 * 2 + self.cols // STEP % 2
         for apart in (colour == c for c in range(4)):  # tiles of one colour never overlap
             view[self.rows[apart] // step, self.cols[apart] // step] += tiles[apart]
@@ -104,7 +104,7 @@ def guess_rim(
     `variances` is the noise that each cell has beyond the prior's, if any has.
     """
     rows, cols = (STEP * i for i in np.nonzero(_any(~known, 0) & _any(known, REACH)))
-    views = sliding_window_view(known, (VIEW, VIEW))
+    views = Blocks(known, (VIEW, VIEW))
     unsure = np.zeros(len(rows), bool)
     if variances is not None:
         unsure = _any(variances > 0, HALO)[rows // STEP, cols // STEP]
@@ -207,7 +207,7 @@ def _any(mask: Array, distance: int) -> Array:
     return found
 
 
-def _alike(views: Array, rows: Array, cols: Array, alone: Array) -> list[Array]:
+def _alike(views: Blocks, rows: Array, cols: Array, alone: Array) -> list[Array]:
     """The tiles' indices, grouped by the pattern of gaps in their views, unless left `alone`."""
     groups: dict[bytes | int, list[int]] = {}
     for batch in blocks(len(rows), 1024):

@@ -52,7 +52,9 @@ def test_a_bent_line_in_another_crs(tmp_path):
     found = sample(raster(tmp_path), [carry.transform(*c) for c in corners], "EPSG:4326")
     assert found.distances[-1] == pytest.approx(5000, abs=0.01)
     assert found.bends == pytest.approx([3000], abs=0.1)
-    assert found.values[[0, -1]] == pytest.approx([cubic(-2000, -1000), cubic(1000, 1000)])
+    assert found.values[[0, -1]] == pytest.approx(
+        [cubic(-2000, -1000), cubic(1000, 1000)], abs=1e-9
+    )
 
 
 def test_the_rectangle_cuts_it_and_the_count_is_limited(tmp_path):

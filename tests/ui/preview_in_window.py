@@ -41,11 +41,16 @@ def assert_shows(dock, made):
     assert picture.exact
     for row, col in np.random.default_rng(0).integers(pixels.shape, size=(300, 2)):
         point = CANVAS.getCoordinateTransform().toMapCoordinatesF(col + 0.5, row + 0.5)
-        value, known = made.dataProvider().sample(to_layer.transform(point), 1)
+        point = to_layer.transform(point)
+        across = (point.x() - made.extent().xMinimum()) / made.rasterUnitsPerPixelX()
+        down = (made.extent().yMaximum() - point.y()) / made.rasterUnitsPerPixelY()
+        if min(abs(cells - round(cells)) for cells in (across, down)) < 1e-6:
+            continue  # on the line between two cells, either of which is right
+        value, known = made.dataProvider().sample(point, 1)
         assert known == (pixels[row, col] < 255)
         if known:
             share = np.clip((value - picture.low) / (picture.high - picture.low), 0, 1)
-            assert abs(255 * share - 0.5 - pixels[row, col]) < 0.51
+            assert abs(255 * share - 0.5 - pixels[row, col]) < 0.51, (made.name(), across, down)
             seen += 1
     assert seen > 10
 
