@@ -23,6 +23,11 @@ class Grid:
     dx: float
     dy: float
 
+    def __post_init__(self) -> None:
+        # Whole metres would make whole distances, whose squares overflow 32 bits beyond 46 km.
+        object.__setattr__(self, "dx", float(self.dx))
+        object.__setattr__(self, "dy", float(self.dy))
+
     @property
     def shape(self) -> Shape:
         return self.values.shape[0], self.values.shape[1]
