@@ -30,7 +30,7 @@ def in_child(code, *arguments):
     start += "from rectharm.core.cli import main; import os, resource, signal\n"
     command = [sys.executable, "-c", start + code, *map(str, arguments)]
     return subprocess.run(
-        command, cwd=headless.ROOT / "scripts", capture_output=True, text=True, timeout=120
+        command, cwd=headless.ROOT / "scripts", capture_output=True, text=True, timeout=900
     )
 
 

@@ -13,7 +13,7 @@ from rasterio.env import get_gdal_config
 
 from rectharm import core
 from rectharm.core.harmonics.grid import Window
-from rectharm.core.raster import streaming
+from rectharm.core.raster import streaming, transform
 from rectharm.core.raster.lattice import Lattice
 from rectharm.core.raster.writing import Band, Raster
 from rectharm.core.tiles import mosaic, scan
@@ -193,7 +193,9 @@ def test_too_little_disk_is_refused_before_the_work(path, jobs, monkeypatch):
 @pytest.mark.parametrize("room", [100, 900_000], ids=["for no block", "for no overview"])
 def test_a_disk_that_fills_meanwhile_is_an_error(tmp_path, room):
     resource = pytest.importorskip("resource")
-    raster = Raster([Band(np.empty(0))], Lattice((24, 600), centred((24, 600)), None))
+    raster = Raster(
+        [Band(np.empty(0))], Lattice((24, 600), transform.Affine(*centred((24, 600))[:6]), None)
+    )
     stream = streaming.Stream(raster, tmp_path / "out.tif", tmp_path / "out.tif")
     stream.write(1, Window(0, 0, 24, 600), rough()[:24])
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)

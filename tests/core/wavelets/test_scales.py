@@ -123,7 +123,7 @@ def test_the_table_holds_the_profile_and_the_report_escapes_its_name(tmp_path):
     [
         ({"family": "haar"}, "is no wavelet"),
         ({"family": "morlet", "order": 2}, "from 5 to 20"),
-        ({"family": "daubechies"}, "pip install PyWavelets"),
+        ({"family": "daubechies"}, 'pip install "PyWavelets'),
         ({"voices": 0}, "scales to an octave"),
         ({"shortest": 900, "longest": 300}, "one of: 283, 566"),
         ({"longest": float("nan")}, "Give metres"),
