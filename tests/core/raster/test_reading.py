@@ -43,7 +43,7 @@ def filled(dummy, dtype="float32"):
 
 def converted(folder, name, driver, **options):
     clean = write(folder / "clean.tif", filled(-99999), nodata=-99999)
-    rasterio.shutil.copy(clean, folder / name, driver, **options)
+    rasterio.shutil.copy(clean, folder / name, driver, strict=False, **options)
     return folder / name
 
 
