@@ -80,7 +80,7 @@ class Design:
         readings: Readings,
         layout: Layout,
         side: SourceLayers,
-        envelope: Envelope | None,
+        envelopes: list[Envelope],
         tolerance: float,
     ) -> None:
         """`tolerance` is the error, as a share of the signal, allowed for the heights."""
@@ -88,13 +88,14 @@ class Design:
         waves, highest = empty.wavenumbers(), 2 * np.pi / layout.wavelength
         radial = waves.radial
         kept = (radial > 0) & (radial <= highest)
-        shallow, self._deep = (
+        *varying, self._deep = (
             kept * layers.prior().spectrum(waves.x, waves.y) / np.prod(empty.lengths)
-            for layers in side.parted(envelope.depth if envelope else 0)
+            for layers in side.parted([envelope.depth for envelope in envelopes])
         )
-        self._shallow, self._envelope = np.sqrt(shallow), None
-        if envelope:
-            self._envelope = envelope.at(*layout.around_the_period()) ** 2
+        self._varying = [
+            (np.sqrt(spectrum), envelope.at(*layout.around_the_period()) ** 2)
+            for spectrum, envelope in zip(varying, envelopes)
+        ]
         self._splines = spline_matrix(*layout.cells(readings.plan), layout.shape)
 
         k = radial_nodes(max(empty.lengths), layout.cell, layout.cell)
@@ -134,8 +135,13 @@ class Design:
         total, *others = each(one, self._channels)
         for other in others:
             total += other
-        if self._envelope is None:
-            return total * self._deep
-        cores = core_count()
-        sources = fft.irfft2(total * self._shallow, period, workers=cores) * self._envelope
-        return total * self._deep + self._shallow * fft.rfft2(sources, workers=cores)[:, :width]
+
+        def modulated(band: tuple[Array, Array]) -> Array:
+            root, envelope = band
+            cores = max(core_count() // len(self._varying), 1)
+            half = fft.ifft(total * root, axis=0, overwrite_x=True, workers=cores)
+            sources = fft.irfft(half, period[1], workers=cores) * envelope
+            half = fft.rfft(sources, workers=cores)[:, :width]
+            return np.asarray(root * fft.fft(half, axis=0, workers=cores))
+
+        return np.asarray(sum(each(modulated, self._varying), total * self._deep))

@@ -11,18 +11,18 @@ from ....numerics.grid import Array
 from ....runtime.blas import single_threaded
 from ....runtime.memory import MB, require_memory
 from ....runtime.progress import SILENT, Progress
+from .broad_sources import with_broad_sources
 from .cross_validation import WORTHWHILE, best_of, best_truncation, held_out_errors, tempered
 from .design import CELLS_PER_WAVE, Layout
 from .likelihood import estimate_sources
 from .local_variance import Envelope
 from .outliers import trust_in
-from .preconditioner import VecchiaPreconditioner
+from .preconditioner import innovations_of
 from .prior import EquivalentSources
 from .readings import Readings, boxes, coarse_first, groups
 from .separation import separability
 from .sharp_sources import STRONG, with_sharp_sources
 from .solver import Solution, solve
-from .trend import Trend
 
 # Readings are block-averaged in cubes of this share of the gap between them, if that leaves no more
 # than this share of them. Along a flight line they are highly redundant.
@@ -33,7 +33,6 @@ DAMPINGS = (1.0, 10.0, 100.0, 1e3, 1e4)
 # Waves are dropped once those that remain beyond hold this share of the noise's variance.
 NEGLIGIBLE = 0.03
 MOST_CELLS = 3e6  # of the series' lattice over the readings, unless the user asks for more
-ENVELOPE_GROUP = 8  # readings in a group, when the envelope is measured
 FEW, FEW_BLOCKS = 100, 25  # with fewer readings or blocks, cross-validation chooses by chance
 ROUNDS = 5  # the most fits that resisting outliers takes
 # Below these shares (see `separability`) the two sides are not told apart, or only poorly.
@@ -131,7 +130,7 @@ def _fit_once(
     damping = dampings[best_of(errors)]
     sources = sources.damped(damping, readings)
     sharp = with_sharp_sources(sources, envelope, readings)
-    sources = sharp or sources
+    sources = with_broad_sources(sharp or sources, readings, gap, progress.quiet())
     if choices.wavelength:
         wavelength = choices.wavelength
     elif sharp:
@@ -170,11 +169,7 @@ def _validated(
     """Add the envelope if it predicts better, and give the held-out errors at each damping."""
     plain = held_out_errors(readings, gap, sources, dampings, progress.share(0, 3))
     damped = sources.damped(dampings[best_of(plain)], readings)
-    trend, noise = Trend.of(readings, sources), damped.noise_of(readings)
-    white = VecchiaPreconditioner.of(
-        readings, sources, trend.terms, noise, ENVELOPE_GROUP, progress.share(1, 3)
-    )
-    innovations = white.innovations(readings.values - trend.terms @ trend.start)
+    innovations = innovations_of(readings, sources, damped.noise_of(readings), progress.share(1, 3))
     depth, variogram = max(side.shallow_part(gap) for side in sources.sides)
     envelope = Envelope.of(readings, innovations, gap, depth)
     active = replace(

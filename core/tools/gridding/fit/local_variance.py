@@ -1,11 +1,11 @@
-"""The amplitude envelope of the shallow sources, which makes the covariance non-stationary.
+"""The amplitude envelope of some layers of sources, which makes the covariance non-stationary.
 
 With a stationary covariance, a strong anomaly rings into the quiet ground around it.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import ndimage
@@ -51,3 +51,8 @@ class Envelope:
     def at(self, x: Array, y: Array) -> Array:
         index = [(v - start) / self.cell for v, start in zip((x, y), self.origin)]
         return np.asarray(ndimage.map_coordinates(self.amplitudes, index, order=1, mode="nearest"))
+
+    def times(self, other: Envelope) -> Envelope:
+        """The product of the two, on this one's cells."""
+        x, y = self.origin[:, None, None] + self.cell * np.indices(self.amplitudes.shape)
+        return replace(self, amplitudes=(self.amplitudes * other.at(x, y)).clip(WEAKEST, STRONGEST))

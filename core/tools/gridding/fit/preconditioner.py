@@ -19,8 +19,10 @@ from ....runtime.progress import Progress
 from ....runtime.threads import blocks, each
 from .prior import EquivalentSources
 from .readings import Readings
+from .trend import Trend
 
 EARLIER = 3  # neighbours for each reading in a group
+SMALL_GROUP = 8  # readings, which is enough where only the innovations are wanted
 PAIRS_AT_ONCE = 1 << 16  # whose covariances stay in the cache together
 # What is added to the diagonal in turn, as a share of it, should rounding make a system singular.
 JITTERS = (1e-13, 1e-10, 1e-7, 1e-4)
@@ -88,6 +90,15 @@ class VecchiaPreconditioner:
         white = self.weights @ values[self.index, None]
         spread = white.swapaxes(1, 2) @ self.weights
         return np.bincount(self.index.ravel().clip(0), spread.ravel(), len(values))
+
+
+def innovations_of(
+    readings: Readings, sources: EquivalentSources, noise: Array, progress: Progress
+) -> Array:
+    """Each reading's error when it is predicted from earlier ones, in standard deviations."""
+    trend = Trend.of(readings, sources)
+    white = VecchiaPreconditioner.of(readings, sources, trend.terms, noise, SMALL_GROUP, progress)
+    return white.innovations(readings.values - trend.terms @ trend.start)
 
 
 def _groups_and_neighbours(places: Array, size: int) -> Array:

@@ -6,7 +6,7 @@ so the fit is kriging (Matheron 1963) with a covariance that obeys Laplace's equ
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,7 +17,7 @@ from ....numerics.grid import Array
 from .local_variance import Envelope
 from .readings import Readings
 
-# The share of the variogram that follows an envelope, and the gaps of depth from which none does.
+# The share of the variogram that follows the first envelope, and the depth in gaps where both end.
 SHALLOW, BROAD = 0.1, 2.5
 # Over a strong anomaly, errors of position and height matter, and its sources may be shallower than
 # any layer. So this share of the variogram that the envelope adds counts as noise.
@@ -60,13 +60,11 @@ class SourceLayers:
     def covariance(self, one: Readings, other: Readings) -> Array:
         return np.asarray(sum(v * c for v, c in zip(self.variances, self.covariances(one, other))))
 
-    def parted(self, depth: float) -> tuple[SourceLayers, SourceLayers]:
-        """Split the layers into those shallower than `depth` and the rest."""
-        first = int(np.searchsorted(self.depths, depth))
-        return (
-            replace(self, depths=self.depths[:first], variances=self.variances[:first]),
-            replace(self, depths=self.depths[first:], variances=self.variances[first:]),
-        )
+    def parted(self, depths: Sequence[float]) -> list[SourceLayers]:
+        """Split the layers at these depths, from the shallowest down."""
+        ends = np.searchsorted(self.depths, depths)
+        parts = zip(np.split(self.depths, ends), np.split(self.variances, ends))
+        return [replace(self, depths=own, variances=variances) for own, variances in parts]
 
     def shallow_part(self, gap: float) -> tuple[float, float]:
         """The depth above which layers follow an envelope, and their variogram at half a gap.
@@ -99,7 +97,7 @@ class EquivalentSources:
 
     A reading's noise has the variance `noise` times its own, plus `nugget`. Where there is an
     `envelope`, it scales the nugget and the shallow layers from place to place. Those have the
-    given `variogram` at half a gap.
+    given `variogram` at half a gap. A `broad` envelope does the same for the layers below them.
     """
 
     sides: tuple[SourceLayers, ...]
@@ -108,11 +106,16 @@ class EquivalentSources:
     nugget: float
     envelope: Envelope | None = None
     variogram: float = 0.0
+    broad: Envelope | None = None
+
+    @property
+    def envelopes(self) -> list[Envelope]:
+        return [each for each in (self.envelope, self.broad) if each]
 
     def placed(self, readings: Readings) -> Readings:
-        """Attach the envelope's amplitude to each reading, which the other methods need."""
-        under = self.envelope.at(*readings.plan.T) if self.envelope else None
-        return replace(readings, amplitudes=under)
+        """Attach the envelopes' amplitudes to each reading, which the other methods need."""
+        under = [each.at(*readings.plan.T) for each in self.envelopes]
+        return replace(readings, amplitudes=np.column_stack(under) if under else None)
 
     def noise_of(self, readings: Readings) -> Array:
         squares = _amplitudes(readings) ** 2
@@ -126,10 +129,13 @@ class EquivalentSources:
 
     def covariance(self, one: Readings, other: Readings) -> Array:
         """The covariance due to the source layers alone, without trend or noise."""
-        both, total = _amplitudes(one) * _amplitudes(other), np.zeros(())
+        total = np.zeros(())
         for side in self.sides:
-            shallow, deep = side.parted(self.envelope.depth if self.envelope else 0)
-            total = total + both * shallow.covariance(one, other) + deep.covariance(one, other)
+            *varying, deep = side.parted([each.depth for each in self.envelopes])
+            total = total + deep.covariance(one, other)
+            for index, layers in enumerate(varying):
+                both = _amplitudes(one, index) * _amplitudes(other, index)
+                total = total + both * layers.covariance(one, other)
         return total
 
     def among(self, groups: Readings) -> Array:
@@ -145,8 +151,10 @@ class EquivalentSources:
         return replace(self, nugget=self.nugget + (factor - 1) * typical)
 
 
-def _amplitudes(readings: Readings) -> Array:
-    return np.ones(readings.values.shape) if readings.amplitudes is None else readings.amplitudes
+def _amplitudes(readings: Readings, envelope: int = 0) -> Array:
+    if readings.amplitudes is None:
+        return np.ones(readings.values.shape)
+    return readings.amplitudes[..., envelope]
 
 
 def _of_fields(flat: Array, h: Array) -> Array:

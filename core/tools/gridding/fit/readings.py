@@ -22,8 +22,8 @@ class Readings:
     """`values` at `places`, whose rows are x east, y north and z up.
 
     `variances` are those of the values' errors, up to a common factor. With `directions`, each
-    value is the derivative of one potential along that unit vector. `amplitudes` are the
-    `Envelope` under each.
+    value is the derivative of one potential along that unit vector. `amplitudes` has a
+    column for each `Envelope`.
     """
 
     places: Array

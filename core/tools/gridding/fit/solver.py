@@ -72,7 +72,7 @@ def solve(
     if len(readings) > LARGE:
         noise = np.maximum(noise, (NOISE_FLOORS[2] * signal) ** 2)
     tolerance = HEIGHT_ERROR / np.sqrt(1 + signal**2 / np.percentile(noise, 10))
-    designs = [Design(readings, layout, s, sources.envelope, tolerance) for s in sources.sides]
+    designs = [Design(readings, layout, s, sources.envelopes, tolerance) for s in sources.sides]
 
     def matvec(weights: Array) -> Array:
         field = sum(design.forward(design.back(weights)) for design in designs)

@@ -29,7 +29,7 @@ def layers(external=False):
 @given(st.integers(0, 99), st.booleans(), st.booleans())
 def test_the_transforms_multiply_by_the_closed_form_covariance(seed, vectors, external):
     readings = readings_of(60, seed, vectors)
-    design = Design(readings, Layout.around(readings.plan, 250), layers(external), None, 1e-5)
+    design = Design(readings, Layout.around(readings.plan, 250), layers(external), [], 1e-5)
     weights = np.random.default_rng(seed).normal(size=60)
     weights -= weights.mean()  # the series has no constant term
     dense = layers(external).covariance(readings[:, None], readings[None, :])
