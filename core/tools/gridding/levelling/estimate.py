@@ -36,6 +36,9 @@ STEPS = 6  # of the variances and the weights, in each round
 FREEDOM = 4.0  # of Student's t, for the innovations and for the lines' errors
 # Terms of Legendre's series along a line: offset, drift and bend. Very many lines get fewer.
 TERMS, MOST_UNKNOWNS = 3, 3000
+# Ties are often left out of a survey's levelling, so each may also wander, between knots that are
+# so many gaps apart. The readings set how far, and it is nothing if the ties agree with the lines.
+KNOTS, MOST_KNOTS = 3.0, 600
 # A jump between two lines, which all later ones share, must be so many standard errors high.
 SIGNIFICANT, MOST_JUMPS = 4.0, 10
 
@@ -60,7 +63,10 @@ def level_lines(
 ) -> Levelling:
     """Only the `used` readings inform it, and all get corrections. Those have a mean of zero."""
     count = len(lines.names)
-    design = _design(lines, int(np.clip(MOST_UNKNOWNS // count, 1, TERMS)))
+    parts = _legendre(lines, int(np.clip(MOST_UNKNOWNS // count, 1, TERMS)))
+    parts += _wander(lines, lines.ties(given.plan), gap)
+    design = sparse.hstack(parts, "csr")
+    kinds = np.repeat(np.arange(len(parts)), [part.shape[1] for part in parts])
     require_memory(40.0 * design.shape[1] ** 2, None, f"Levelling {count:,} lines", "Take fewer.")
     group = groups(np.column_stack([given.cubes(CUBE * gap), lines.index])[used])
     readings, shares = given[used].means(group), given[used].shares(group)
@@ -76,7 +82,7 @@ def level_lines(
         noise = sources.noise_of(level) + sources.beyond(level, DETAIL * gap)
         white = VecchiaPreconditioner.of(level, sources, trend.terms, noise, GROUP, step).matrix()
         innovations = white @ (readings.values - trend.terms @ trend.start)
-        errors, jumps = _line_errors(readings, innovations, white @ terms, errors, count, gap)
+        errors, jumps = _line_errors(readings, innovations, white @ terms, errors, kinds, gap)
         size = max(np.std(terms @ errors), np.sqrt(np.median(noise)))
         if np.std(terms @ errors - before) <= SETTLED * size:
             break
@@ -84,8 +90,8 @@ def level_lines(
     return Levelling(lines, -(design @ errors), jumps)
 
 
-def _design(lines: Lines, count: int) -> sparse.csr_matrix:
-    """A column for each term of each line. On a short line, drift and bend have less room."""
+def _legendre(lines: Lines, count: int) -> list[sparse.csr_matrix]:
+    """A matrix for each term, with a column a line. A short line has less drift and bend."""
     on = np.flatnonzero(lines.index >= 0)
     lengths, index = lines.lengths, lines.index[on]
     typical = np.median(lengths[index]) + np.finfo(float).tiny
@@ -93,7 +99,20 @@ def _design(lines: Lines, count: int) -> sparse.csr_matrix:
     scale = np.maximum(share, 1)
     terms = [np.ones(len(on)), along / scale, (3 * along**2 - share**2) / (2 * scale**2)]
     shape = len(lines.index), len(lengths)
-    return sparse.hstack([sparse.csr_matrix((t, (on, index)), shape) for t in terms[:count]], "csr")
+    return [sparse.csr_matrix((term, (on, index)), shape) for term in terms[:count]]
+
+
+def _wander(lines: Lines, ties: Array, gap: float) -> list[sparse.csr_matrix]:
+    """If there are ties, a matrix with a column for each knot of a broken line along each."""
+    on = np.flatnonzero((lines.index >= 0) & ties[lines.index])
+    if not on.size:
+        return []
+    place = lines.along[on] / max(KNOTS * gap, lines.lengths[ties].sum() / MOST_KNOTS)
+    before = np.floor(place)
+    knots = groups(np.column_stack([np.append(before, before + 1), np.tile(lines.index[on], 2)]))
+    weights = np.append(1 - (place - before), place - before)
+    shape = len(lines.index), knots.max() + 1
+    return [sparse.csr_matrix((weights, (np.tile(on, 2), knots)), shape)]
 
 
 def _line_errors(
@@ -101,10 +120,11 @@ def _line_errors(
     innovations: Array,
     terms: sparse.csr_matrix,
     errors: Array,
-    count: int,
+    kinds: Array,
     gap: float,
 ) -> tuple[Array, list[int]]:
-    """Reweighted least squares, with each term's variance set by a fixed-point iteration."""
+    """Reweighted least squares, with each kind of term's variance set by fixed-point iteration."""
+    count = np.count_nonzero(kinds == 0)
     left = innovations - terms @ errors
     local = Envelope.of(readings, left, gap).at(*readings.plan.T) ** -2.0
     variances, jumps, levels = None, list[int](), np.zeros(len(errors))
@@ -118,9 +138,9 @@ def _line_errors(
             variances = np.full(len(pull), np.var(readings.values) + 1e-200)
         if step == STEPS // 2:
             # A line with a large variance of its own would hide a jump beside it.
-            alike = np.repeat(np.median(variances.reshape(-1, count), axis=1), count)
+            alike = np.array([np.median(variances[kinds == k]) for k in np.unique(kinds)])[kinds]
             (jumps, levels), variances = _jumps(normal, pull, alike, count), alike
-        own, variances = _solved(normal, pull - normal @ levels, variances, count)
+        own, variances = _solved(normal, pull - normal @ levels, variances, kinds)
         errors = own + levels
     return errors, jumps
 
@@ -130,17 +150,17 @@ def _posterior(normal: Array, variances: Array) -> Array:
     return np.asarray(scales * linalg.inv(normal * scales + np.eye(len(normal)), overwrite_a=True))
 
 
-def _solved(normal: Array, pull: Array, variances: Array, count: int) -> tuple[Array, Array]:
+def _solved(normal: Array, pull: Array, variances: Array, kinds: Array) -> tuple[Array, Array]:
     """The lines' errors, and better variances for them."""
+
+    def means(values: Array) -> Array:
+        return np.asarray((np.bincount(kinds, values) / np.bincount(kinds))[kinds])
+
     posterior = _posterior(normal, variances)
-    own = posterior @ pull
-    known = (1 - posterior.diagonal() / variances).clip(0)  # the share that the readings determine
-    squares, known, doubts = (v.reshape(-1, count) for v in (own**2, known, posterior.diagonal()))
-    prior = variances.reshape(-1, count)
-    typical = 1 / np.mean(1 / prior, axis=1, keepdims=True)
-    typical *= ((squares / prior).sum(axis=1) / (known.sum(axis=1) + 1e-12) + 1e-6)[:, None]
-    later = (FREEDOM * typical + squares + np.minimum(doubts, typical)) / (FREEDOM + 1)
-    return own, later.ravel()
+    own, doubts = posterior @ pull, posterior.diagonal()
+    known = (1 - doubts / variances).clip(0)  # the share that the readings determine
+    typical = (means(own**2 / variances) / (means(known) + 1e-14) + 1e-6) / means(1 / variances)
+    return own, (FREEDOM * typical + own**2 + np.minimum(doubts, typical)) / (FREEDOM + 1)
 
 
 def _jumps(normal: Array, pull: Array, variances: Array, count: int) -> tuple[list[int], Array]:

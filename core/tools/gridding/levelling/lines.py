@@ -12,6 +12,7 @@ from ....io.text.numbers import is_blank
 from ....numerics.grid import Array
 
 FEWEST = 3  # lines, and readings on a typical one
+TIES = 0.3  # lines across the rest are ties if they have under this share of the length
 TURN = 0.5  # a line ends where the cosine of its turn, over one gap, is less than this
 LEAP = 10  # or where a step is this many times the usual one, and over two gaps
 
@@ -40,6 +41,14 @@ class Lines:
         angle = np.arctan2(2 * means(x * y), means(x * x - y * y)) / 2
         angle += np.pi * (angle < -np.pi / 4)
         return cls(names, index, (x * np.cos(angle) + y * np.sin(angle)) * on)
+
+    def ties(self, plan: Array) -> Array:
+        """For each line, whether it is one of a few that run across the rest."""
+        on = self.index >= 0
+        east, north = (np.bincount(self.index[on], (self.along * axis)[on]) for axis in plan.T)
+        doubled, lengths = np.exp(2j * np.arctan2(north, east)), self.lengths
+        across = (doubled * np.conj(lengths @ doubled)).real < 0
+        return np.asarray(across & (lengths @ across < TIES * lengths.sum()))
 
     @property
     def order(self) -> Array:
