@@ -38,7 +38,10 @@ FREEDOM = 4.0  # of Student's t, for the innovations and for the lines' errors
 TERMS, MOST_UNKNOWNS = 3, 3000
 # Ties are often left out of a survey's levelling, so each may also wander, between knots that are
 # so many gaps apart. The readings set how far, and it is nothing if the ties agree with the lines.
-KNOTS, MOST_KNOTS = 3.0, 600
+KNOTS, MOST_KNOTS = 2.0, 900
+# The other terms then start with this share of its variance. From an even start, the lines may
+# take up the ties' errors and never give them back.
+TRUSTED = 1e-4
 # A jump between two lines, which all later ones share, must be so many standard errors high.
 SIGNIFICANT, MOST_JUMPS = 4.0, 10
 
@@ -64,9 +67,10 @@ def level_lines(
     """Only the `used` readings inform it, and all get corrections. Those have a mean of zero."""
     count = len(lines.names)
     parts = _legendre(lines, int(np.clip(MOST_UNKNOWNS // count, 1, TERMS)))
-    parts += _wander(lines, lines.ties(given.plan), gap)
-    design = sparse.hstack(parts, "csr")
-    kinds = np.repeat(np.arange(len(parts)), [part.shape[1] for part in parts])
+    wander = _wander(lines, lines.ties(given.plan), gap)
+    design = sparse.hstack(parts + wander, "csr")
+    kinds = np.concatenate([np.full(part.shape[1], k) for k, part in enumerate(parts + wander)])
+    shares_of_variance = np.where((kinds < len(parts)) & bool(wander), TRUSTED, 1.0)
     require_memory(40.0 * design.shape[1] ** 2, None, f"Levelling {count:,} lines", "Take fewer.")
     group = groups(np.column_stack([given.cubes(CUBE * gap), lines.index])[used])
     readings, shares = given[used].means(group), given[used].shares(group)
@@ -82,7 +86,10 @@ def level_lines(
         noise = sources.noise_of(level) + sources.beyond(level, DETAIL * gap)
         white = VecchiaPreconditioner.of(level, sources, trend.terms, noise, GROUP, step).matrix()
         innovations = white @ (readings.values - trend.terms @ trend.start)
-        errors, jumps = _line_errors(readings, innovations, white @ terms, errors, kinds, gap)
+        start = shares_of_variance * (np.var(readings.values) + 1e-200)
+        errors, jumps = _line_errors(
+            readings, innovations, white @ terms, errors, kinds, start, gap
+        )
         size = max(np.std(terms @ errors), np.sqrt(np.median(noise)))
         if np.std(terms @ errors - before) <= SETTLED * size:
             break
@@ -121,21 +128,20 @@ def _line_errors(
     terms: sparse.csr_matrix,
     errors: Array,
     kinds: Array,
+    variances: Array,
     gap: float,
 ) -> tuple[Array, list[int]]:
     """Reweighted least squares, with each kind of term's variance set by fixed-point iteration."""
-    count = np.count_nonzero(kinds == 0)
+    count = int(np.count_nonzero(kinds == 0))
     left = innovations - terms @ errors
     local = Envelope.of(readings, left, gap).at(*readings.plan.T) ** -2.0
-    variances, jumps, levels = None, list[int](), np.zeros(len(errors))
+    jumps, levels = list[int](), np.zeros(len(errors))
     for step in range(STEPS):
         squares = local * (innovations - terms @ errors) ** 2
         scale = np.median(squares) / 0.55 + 1e-30 * squares.max() + 1e-200  # as of Student's t
         robust = (FREEDOM + 1) / (FREEDOM + squares / scale) if step or errors.any() else 1
         weighted = terms.T.multiply(local * robust / (CAUTION * scale)).tocsr()
         normal, pull = (weighted @ terms).toarray(), weighted @ innovations
-        if variances is None:
-            variances = np.full(len(pull), np.var(readings.values) + 1e-200)
         if step == STEPS // 2:
             # A line with a large variance of its own would hide a jump beside it.
             alike = np.array([np.median(variances[kinds == k]) for k in np.unique(kinds)])[kinds]

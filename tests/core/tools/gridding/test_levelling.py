@@ -110,3 +110,13 @@ def test_what_is_not_lines_is_refused(jobs, settings, words):
             points(x, y, z), core.Column("v", readings(x, y, z)), jobs.output, **settings
         )
     assert not list(jobs.folder.iterdir())
+
+
+def test_ties_that_wander_do_not_pass_it_on_to_level_lines():
+    x, y, z, line = flown()
+    errors = 0.2 * np.sin(y / 400 + line) * (line > 21)
+    survey = Readings(np.column_stack([x, y, z]), readings(x, y, z) + errors, np.ones(len(x)))
+    found = level_lines(survey, lines_of(x, y, line), x == x, 200, (False,), SILENT)
+    assert list(np.flatnonzero(found.lines.ties(survey.plan))) == [21, 22, 23]
+    assert found.corrections[line <= 21].std() < 0.1 * errors[line > 21].std()
+    assert (errors + found.corrections)[line > 21].std() < 0.3 * errors[line > 21].std()

@@ -122,3 +122,16 @@ def test_a_level_and_a_surface_together_are_refused(jobs):
     x, y, z, _ = flown(False, step=100)
     with pytest.raises(core.RectharmError, match="Choose only one"):
         grid(jobs, x, y, z, x, height=100, drape=True)
+
+
+def test_a_strong_broad_anomaly_is_bridged_better_than_by_a_cubic(jobs):
+    x, y, z, line = flown(ties=False, step=100)
+    quiet, ore = fields.Masses.random(3, 400, 2500, (60, 200)), fields.Masses([[300, 150, 350, 1]])
+    values = quiet(x, y, height=z) + 3000 * 450**2 * ore(x, y, height=z)
+    held, model = line == 12, jobs.output.with_suffix(".rha")
+    given = points(x[~held], y[~held], z[~held]), core.Column("v", values[~held])
+    core.fit_points(*given, jobs.output, model=model)
+    found = core.sample_model(model, points(x[held], y[held], z[held])).columns["model"]
+    rows = [values[line == n][np.argsort(x[line == n])] for n in range(10, 15)]
+    cubic = (4 * (rows[1] + rows[3]) - rows[0] - rows[4]) / 6
+    assert (found - values[held]).std() < 0.5 * (cubic - rows[2]).std()

@@ -1,0 +1,45 @@
+"""Warnings about readings that the fit misses."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...runtime.progress import Progress
+from ...runtime.wording import counted
+from .cleaning import Cleaned
+from .fit.fit import ScatteredFit
+from .fit.readings import Readings
+
+REJECTED = 0.1  # a reading with less trust than this is called an outlier
+VISIBLE = 0.1  # a residual below this share of the readings' deviation is not warned of
+POOR = 0.7  # residuals of this share of the readings' deviation hold half of their variance
+
+
+def report_misfits(cleaned: Cleaned, fit: ScatteredFit, robust: bool, progress: Progress) -> None:
+    doubted = fit.trust < REJECTED
+    if not robust:
+        spread = cleaned.readings.values[~cleaned.spikes].std()
+        doubted &= ~cleaned.spikes & (np.abs(fit.residuals) > VISIBLE * spread)
+    outliers = np.count_nonzero(doubted)
+    if robust:
+        progress.info(f"Found {counted(outliers, 'outlier')}. Outliers get almost no weight.")
+    elif outliers > 1e-3 * len(fit.trust) + 2:
+        progress.warn(
+            f"The fit misses {outliers:,} readings by far more than it misses those nearby. "
+            'Look at the residuals. If they are scattered errors, tick "Resist outliers". If '
+            "they are on sharp anomalies, set smaller cells; if along whole lines, level those."
+        )
+    if _unexplained(cleaned.readings, fit) > POOR:
+        progress.warn(
+            "The residuals vary about as much as the readings do, so the grid shows "
+            "little of them. Check the field and the heights. If they are right, set a smaller "
+            "noise or a shorter wavelength under Advanced."
+        )
+
+
+def _unexplained(readings: Readings, fit: ScatteredFit) -> float:
+    """The residuals' RMS as a share of the readings' deviation, outliers and poor ones apart."""
+    weights, kinds = fit.trust * readings.worth, readings.kinds
+    levels = np.bincount(kinds, weights * readings.values) / (np.bincount(kinds, weights) + 1e-300)
+    spread = weights @ ((readings.values - levels[kinds]) ** 2 + (1e-5 * levels[kinds]) ** 2)
+    return float(np.sqrt(weights @ fit.residuals**2 / spread)) if spread else 0.0
