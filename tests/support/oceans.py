@@ -26,6 +26,10 @@ def seamounts():
     rng, floor = np.random.default_rng(3), np.full(X.shape, -5000.0)
     for x, y, width in zip(*rng.uniform(-45e3, 45e3, (2, 7)), rng.uniform(4e3, 8e3, 7)):
         floor += 0.3 * width * np.exp(-((X - x) ** 2 + (Y - y) ** 2) / (2 * width**2))
+    return floor, *attraction_of(floor)
+
+
+def attraction_of(floor):
     x, y = centres(2 * np.array(X.shape) - 1, CELL, CELL)
     gravity, geoid, step = 0, 0, 50
     for z in np.arange(-5000, floor.max(), step):
@@ -33,7 +37,7 @@ def seamounts():
         r = np.sqrt(x**2 + y**2 + (z + step / 2) ** 2)
         gravity += signal.fftconvolve(mass, -1e5 * (z + step / 2) / r**3, "same")
         geoid += signal.fftconvolve(mass, 1 / (9.806 * r), "same")
-    return floor, gravity, geoid
+    return gravity, geoid
 
 
 class Azores:

@@ -15,6 +15,8 @@ from ...numerics.grid import Array
 # is all noise. Noise and buried rocks already hold half the power at this many times that
 # wavelength. On the Azores that agrees with the fixed filter of satellite bathymetry, near 16 km.
 CAUTION = 1.5
+# A spectrum that only rises is followed to this wavenumber times depth, where the gain is 7.
+STEEPEST = 2.0
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,11 @@ class Spectra:
         per_octave = np.log(power + white) + scale - fading + 2 * np.log(k)
         # Isostasy weakens the longest waves, so the fall is counted from the strongest safe one.
         peak = int(np.argmax(np.where(k * depths.mean() < 0.5, per_octave, -np.inf)))
+        # A lone seamount is strongest at shorter waves still.
+        while k[peak] * depths.mean() < STEEPEST and peak + 1 < len(k):
+            if per_octave[peak + 1] <= per_octave[peak]:
+                break
+            peak += 1
         turn = peak + int(np.argmin(per_octave[peak:]))
         lost = -np.log1p((CAUTION * k / k[turn]) ** 4)
         lost[turn:] -= per_octave[turn:] - per_octave[turn]

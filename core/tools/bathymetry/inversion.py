@@ -6,6 +6,8 @@ higher terms of the relief found so far are subtracted from the gravity, until i
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ...errors import RectharmError
@@ -22,7 +24,9 @@ from .wavelet_threshold import Shrinkage
 WATER = 1030.0  # kg/m³
 TOLERANCE = 1e-3  # for sharing transforms among depths, and for ending Parker's series
 # The iteration has settled when a step changes the relief by less than this share of it.
-SETTLED, MOST_STEPS, MOST_TERMS = 3e-3, 25, 40
+SETTLED, MOST_STEPS, MOST_TERMS = 3e-3, 50, 40
+# The least share of a step that is taken, and the least while the steps swing to and fro.
+SLOW, SLOWEST = 0.25, 0.03
 
 
 class Inversion:
@@ -63,19 +67,15 @@ class Inversion:
 
     def solve(self, density: float, thickness: float, progress: Progress) -> tuple[Array, int]:
         """Heights above the regional surface on the whole period, and the steps taken."""
-        sheet, data = self.linear(density, thickness), self._domain.data.slices
-        pace, last = 1.0, np.inf
-        for step in range(1, MOST_STEPS + 1):
-            progress.advance(1 - 0.7 ** (step - 1))
-            change = self.linear(density, thickness, self._higher(sheet, progress)) - sheet
-            size = float(change[data].std())
-            pace, last = pace if size < 0.8 * last else max(pace / 2, 0.25), size
-            sheet += pace * change
-            if size <= SETTLED * sheet[data].std():
-                # Land stands in air, so it weighs more for its height.
-                land = np.maximum(self._regional + sheet, 0)
-                return sheet - land * WATER / (density + WATER), step
-        raise _unsettled()
+        sheet, steps = fixed_point(
+            lambda sheet: self.linear(density, thickness, self._higher(sheet, progress)),
+            self.linear(density, thickness),
+            self._domain.data.slices,
+            progress,
+        )
+        # Land stands in air, so it weighs more for its height.
+        land = np.maximum(self._regional + sheet, 0)
+        return sheet - land * WATER / (density + WATER), steps
 
     def _higher(self, sheet: Array, progress: Progress) -> Array:
         """The layer's gravity less the sheet's, in metres of slab: Parker's higher terms.
@@ -100,6 +100,26 @@ class Inversion:
             if n > 2 and np.linalg.norm(term * useful) <= enough:
                 return total
         raise _unsettled()
+
+
+def fixed_point(
+    improved: Callable[[Array], Array], sheet: Array, data: tuple[slice, slice], progress: Progress
+) -> tuple[Array, int]:
+    """Iterate until the `data` cells settle, in steps that shorten when they stop gaining."""
+    pace, last, before = 1.0, np.inf, sheet[data]
+    for step in range(1, MOST_STEPS + 1):
+        progress.advance(1 - 0.7 ** (step - 1))
+        change = improved(sheet) - sheet
+        size = float(change[data].std())
+        if size >= 0.8 * last:
+            # Over a shoal the steps overshoot to and fro, and only shorter ones settle.
+            swinging = np.vdot(change[data], before) < 0
+            pace = max(pace / 2, SLOWEST if swinging else min(pace, SLOW))
+        last, before = size, change[data]
+        sheet = sheet + pace * change
+        if size <= SETTLED * sheet[data].std():
+            return sheet, step
+    raise _unsettled()
 
 
 def slab(density: float) -> float:

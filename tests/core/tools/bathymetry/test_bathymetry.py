@@ -6,11 +6,12 @@ import rasterio
 from scipy import ndimage
 
 from rectharm import core
+from rectharm.core.runtime.progress import SILENT
 from rectharm.core.tools.bathymetry import combination, inversion
 from rectharm.core.tools.bathymetry.resolution import creased_below
 
 from fields import misfit, ragged
-from oceans import CELL, DENSITY, LONGEST, Azores, X, Y, low_pass, seamounts
+from oceans import CELL, DENSITY, LONGEST, Azores, X, Y, attraction_of, low_pass, seamounts
 from rasters import LOCAL, read
 from terrain import local
 
@@ -193,3 +194,19 @@ def test_the_azores_are_predicted_to_200_metres(data, tmp_path):
     azores = Azores(data / "azores-geoid.nc", data / "azores-bathymetry.nc", tmp_path)
     assert azores.rms(azores.smooth) == pytest.approx(328, abs=1)
     assert azores.rms(azores.predict(regional=azores.regional)) < 190
+
+
+def test_a_lone_steep_seamount_is_recovered(run, jobs):
+    floor = -5000 + 3500 * np.exp(-(X**2 + Y**2) / (2 * 4e3**2))
+    found = run(attraction_of(floor)[0], low_pass(floor, LONGEST, CELL, CELL))
+    assert misfit(found, floor) < 0.1
+    assert not jobs.warnings
+
+
+def test_the_iteration_settles_where_a_shoal_makes_it_overshoot():
+    true, slope = np.arange(9.0).reshape(3, 3), np.full((3, 3), 0.2)
+    slope[1, 1] = -9
+    found, _ = inversion.fixed_point(
+        lambda sheet: true + slope * (sheet - true), true + 0.1, np.s_[:, :], SILENT
+    )
+    np.testing.assert_allclose(found, true, atol=0.02)
