@@ -8,42 +8,52 @@ from typing import TYPE_CHECKING
 from qgis.core import QgsApplication
 
 from .algorithms import toolbox
+from .algorithms.hooks import Hooks
 from .algorithms.provider import Provider
-from .ui.styles import apply_style
+from .ui.dialogs import dialog_for
+from .ui.look.present import present, restyle
 
 if TYPE_CHECKING:
     from qgis.gui import QgisInterface
 
     from .ui.geosoft_browser import GeosoftItemProvider
     from .ui.geosoft_drop import GeosoftDropHandler
-    from .ui.menu import LayerMenu
+    from .ui.look.orphans import OrphanRemover
+    from .ui.menu import Menus
+    from .ui.saving import Keeper
 
 
 class Plugin:
     def __init__(self, iface: QgisInterface | None) -> None:
         self.iface = iface
         self.provider: Provider | None = None
-        self.menu: LayerMenu | None = None
+        self.menu: Menus | None = None
         self.drops: GeosoftDropHandler | None = None
         self.browser: GeosoftItemProvider | None = None
+        self.listeners: list[Keeper | OrphanRemover] = []
 
     def initProcessing(self) -> None:
         """All that qgis_process needs."""
         if self.provider is None:
-            self.provider = Provider(apply_style)
+            self.provider = Provider(Hooks(present, restyle, dialog_for))
             QgsApplication.processingRegistry().addProvider(self.provider)
 
     def initGui(self) -> None:
         from .ui.geosoft_browser import GeosoftItemProvider
         from .ui.geosoft_drop import GeosoftDropHandler
-        from .ui.menu import LayerMenu
+        from .ui.look.orphans import OrphanRemover
+        from .ui.menu import Menus
+        from .ui.saving import Keeper
 
         self.initProcessing()
-        self.menu = LayerMenu(self.iface)
+        self.menu = Menus(self.iface)
         self.drops = GeosoftDropHandler(self.iface)
         self.browser = GeosoftItemProvider(self.drops.open)
+        self.listeners = [Keeper(self.iface), OrphanRemover()]
 
     def unload(self) -> None:
+        while self.listeners:
+            self.listeners.pop().remove()
         if self.browser:
             self.browser.remove()
         if self.drops:

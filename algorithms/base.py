@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import uuid
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, ClassVar
 
 from qgis.core import (
@@ -16,6 +17,7 @@ from qgis.core import (
     QgsProperty,
 )
 from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtWidgets import QWidget
 
 from ..core.datatypes.results import Columns, Layer, Result
 from ..core.errors import Cancelled, InUseError, RectharmError
@@ -24,28 +26,32 @@ from ..core.runtime.job_thread import run_in_thread
 from ..core.runtime.packages import unusable_packages
 from ..core.runtime.progress import Progress
 from .gc_pause import Collector
+from .hooks import MANUAL, Arrival, Hooks
 from .inputs.arguments import Arguments
 from .inputs.paths import path_in
 from .inputs.rasters import RasterState, loaded_rasters
 from .outputs.loaded import LoadedLayers
-from .outputs.loading import Styler, dress_on_loading
+from .outputs.loading import dress_on_loading
 from .outputs.sinks import Sink
 from .packages import advice, advice_on
 from .text import ICON, icon, tr
 
 #: It returns its layers by output, the one layer that is OUTPUT, or figures that are no layer.
 Job = Callable[[Progress], object]
+#: Each group's title, and its page of the manual.
 GROUPS = {
-    "transform": "Continuation and gradients",
-    "filters": "Filters",
-    "magnetic": "Magnetic reductions",
-    "edges": "Edges and depths",
-    "surfaces": "Uneven surfaces",
-    "relief": "Relief, geoid and sea floor",
-    "spectra": "Spectra and wavelets",
-    "gridding": "Gridding of scattered readings",
-    "models": "Saved models",
-    "data": "Import and example data",
+    "maps": ("Maps for reports", "maps"),
+    "transform": ("Continuation and gradients", "using"),
+    "filters": ("Filters", "filters"),
+    "magnetic": ("Magnetic reductions", "magnetic"),
+    "edges": ("Edges and depths", "edges"),
+    "surfaces": ("Uneven surfaces", "surfaces"),
+    "relief": ("Relief, geoid and sea floor", "relief"),
+    "spectra": ("Spectra and wavelets", "spectra"),
+    "gridding": ("Gridding of scattered readings", "points"),
+    "models": ("Saved models", "models"),
+    "data": ("Import and example data", "walkthrough"),
+    "study": ("Study of the methods", "bases"),
 }
 COLLECTOR = Collector()
 
@@ -59,15 +65,19 @@ class Algorithm(QgsProcessingAlgorithm):
     TAGS: ClassVar[str]
     #: Paragraphs of HTML, parted by empty lines. The first is the toolbox's tooltip.
     HELP: ClassVar[str]
+    #: Its page of the manual, if that is not its group's.
+    PAGE: ClassVar[str] = ""
 
-    def __init__(self, styler: Styler) -> None:
+    def __init__(self, hooks: Hooks) -> None:
         super().__init__()
-        self._styler = styler
+        self._hooks = hooks
         self._loaded = LoadedLayers(None)
         self._rasters: dict[str, RasterState] = {}
         self._made: list[tuple[str, str, Layer]] = []
         #: Where `job` wants the columns or features that the core returns under each name.
         self.sinks: dict[str, Sink] = {}
+        #: The name of a group for the results, if `job` wants them in one.
+        self.together = ""
 
     def job(self, arguments: Arguments) -> Job:
         """Read the arguments. The job runs on another thread, and must not touch QGIS."""
@@ -76,6 +86,8 @@ class Algorithm(QgsProcessingAlgorithm):
     def add(self, *parameters: QgsProcessingParameterDefinition) -> None:
         """Declare these, in the order in which the dialog shows them."""
         for parameter in parameters:
+            if parameter.name() == "REPORT":  # the Results Viewer lists it by this
+                parameter.setDescription(tr("Report: {}").format(self.displayName()))
             self.addParameter(parameter)
 
     def name(self) -> str:
@@ -88,7 +100,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return self.GROUP
 
     def group(self) -> str:
-        return tr(GROUPS[self.GROUP])
+        return tr(GROUPS[self.GROUP][0])
 
     def tags(self) -> list[str]:
         return tr(self.TAGS).split(",")
@@ -97,7 +109,14 @@ class Algorithm(QgsProcessingAlgorithm):
         return self._paragraphs()[0]
 
     def shortHelpString(self) -> str:
-        return "\n".join(self._paragraphs())
+        """QGIS paints <b> nearly black, whatever the theme, and leaves <strong> alone."""
+        return re.sub(r"<(/?)b>", r"<\1strong>", "\n".join(self._paragraphs()))
+
+    def helpUrl(self) -> str:
+        return f"{MANUAL}:{self.PAGE or GROUPS[self.GROUP][1]}.md"
+
+    def createCustomParametersWidget(self, parent: QWidget = None) -> QWidget | None:
+        return self._hooks.dialog(self, parent)
 
     def icon(self) -> QIcon:
         return icon()
@@ -106,7 +125,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return ICON
 
     def createInstance(self) -> Algorithm:
-        return type(self)(self._styler)
+        return type(self)(self._hooks)
 
     def checkParameterValues(
         self, parameters: dict[str, Any], context: QgsProcessingContext
@@ -182,9 +201,13 @@ class Algorithm(QgsProcessingAlgorithm):
         self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, str]:
         run = uuid.uuid4().hex
-        for key, path, result in self._made:
-            label = self.parameterDefinition(key).description()
-            dress_on_loading(context, path, label, result, self._styler, run)
+        for rank, (key, path, result) in enumerate(self._made):
+            label, arrival = (
+                self.parameterDefinition(key).description(),
+                Arrival(run, rank, self.together),
+            )
+            dress = partial(self._hooks.present, result, arrival)
+            dress_on_loading(context, path, label, result.title, dress)
         return {}  # which keeps the results of processAlgorithm
 
     def _paragraphs(self) -> list[str]:

@@ -50,6 +50,15 @@ RASTER_LAYER = _first("Qgis.LayerType.Raster", "QgsMapLayerType.RasterLayer")
 WKT_PREFERRED = _first(
     "Qgis.CrsWktVariant.Preferred", "QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED"
 )
+BY_PROVIDER = _first("Qgis.RasterResamplingStage.Provider")
+QUANTILES = _first(
+    "Qgis.ShaderClassificationMethod.Quantile", "QgsColorRampShader.ClassificationMode.Quantile"
+)
+LINE_GEOMETRY = _first("Qgis.GeometryType.Line", "QgsWkbTypes.GeometryType.LineGeometry")
+FROM_RAMP = _first(
+    "Qgis.GradientColorSource.ColorRamp", "QgsGradientFillSymbolLayer.GradientColorType.ColorRamp"
+)
+METRES = _first("Qgis.DistanceUnit.Meters", "QgsUnitTypes.DistanceUnit.DistanceMeters")
 #: Makes a (driver, ending) pair for a provider's list of formats.
 FORMAT_PAIR = getattr(qgis.core, "QgsProcessingFormatExtensionPair", lambda *pair: pair)
 
@@ -80,6 +89,17 @@ def add_to_history(
     QgsGui.instance().processingRecentAlgorithmLog().push(algorithm.id())
 
 
+def algorithm_dialog(
+    algorithm: qgis.core.QgsProcessingAlgorithm, parent: QWidget | None
+) -> QWidget | None:
+    """Processing's usual dialog, or None from 4.2, where it has another form."""
+    try:
+        from processing.gui.AlgorithmDialog import AlgorithmDialog
+    except ImportError:
+        return None
+    return AlgorithmDialog(algorithm, parent=parent)
+
+
 def show_dialog(dialog: QWidget) -> None:
     """From 4.2 an algorithm's dialog is a widget, which shows itself in a window or a dock."""
     getattr(dialog, "showWidget", dialog.show)()
@@ -91,3 +111,11 @@ def close_dialog(dialog: QWidget) -> None:
     while holder is not None and not isinstance(holder, (QDialog, QDockWidget)):
         holder = holder.parentWidget()
     (dialog if holder is None else holder).close()
+
+
+def set_label_format(label: qgis.core.QgsLayoutItemLabel, text: qgis.core.QgsTextFormat) -> None:
+    """Before 3.24 a layout's label takes only a font."""
+    if hasattr(label, "setTextFormat"):
+        label.setTextFormat(text)
+    else:
+        label.setFont(text.font())

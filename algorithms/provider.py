@@ -14,7 +14,7 @@ from ..core.io.formats import DRIVERS
 from . import toolbox
 from .base import Algorithm
 from .compat import FORMAT_PAIR
-from .outputs.loading import Styler
+from .hooks import Hooks
 from .text import ICON, NAME, icon
 
 
@@ -28,10 +28,9 @@ def algorithms() -> Iterator[type[Algorithm]]:
 
 
 class Provider(QgsProcessingProvider):
-    def __init__(self, styler: Styler) -> None:
-        """`styler` is applied to each result that is loaded into a project."""
+    def __init__(self, hooks: Hooks) -> None:
         super().__init__()
-        self._styler = styler
+        self._hooks = hooks
 
     def id(self) -> str:
         return "rectharm"
@@ -47,7 +46,7 @@ class Provider(QgsProcessingProvider):
 
     def loadAlgorithms(self) -> None:
         for algorithm in algorithms():
-            self.addAlgorithm(algorithm(self._styler))
+            self.addAlgorithm(algorithm(self._hooks))
 
     def supportedOutputRasterLayerExtensions(self) -> list[str]:
         return list(DRIVERS)

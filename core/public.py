@@ -25,6 +25,7 @@ from .tools.bases.scores import Score
 from .tools.bathymetry.jobs import Soundings, predict_bathymetry
 from .tools.bathymetry.prediction import SeaFloor
 from .tools.data.export import export_geosoft
+from .tools.data.flight_lines import synthetic_lines
 from .tools.data.jobs import import_geosoft, write_synthetic
 from .tools.drape.jobs import drape_to_drape, drape_to_level, level_to_drape
 from .tools.drape.vector_jobs import continue_vectors
@@ -51,6 +52,7 @@ from .tools.models.evaluate_jobs import evaluate_model, sample_model
 from .tools.models.fit_jobs import fit_raster
 from .tools.models.from_raster import Expansion
 from .tools.spectra.jobs import cross_spectra, power_spectrum
+from .tools.standard_maps import standard_maps
 from .tools.transforms.green_jobs import neumann_integral
 from .tools.transforms.jobs import continue_raster, gradient_rasters, hilbert_transform
 from .tools.wavelets.compression_jobs import compare_compression
@@ -138,6 +140,8 @@ __all__ = [
     "separate_regional",
     "stack_heights",
     "standard_errors",
+    "standard_maps",
+    "synthetic_lines",
     "trace_worms",
     "vertical_derivative",
     "write_synthetic",

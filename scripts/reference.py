@@ -130,7 +130,7 @@ def _default(parameter: Parameter) -> str:
 
 
 def _markdown(html: str) -> str:
-    return re.sub(r"</?b>", "**", html)
+    return re.sub(r"</?(b|strong)>", "**", html)
 
 
 def interface() -> dict[str, Any]:

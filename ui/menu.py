@@ -1,40 +1,27 @@
-"""The submenus on the context menus of rasters and of layers of points."""
+"""The menus: under Raster, on the toolbar, and on the context menus of rasters and points."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
 
-from qgis.core import (
-    Qgis,
-    QgsApplication,
-    QgsMapLayer,
-    QgsRasterLayer,
-    QgsRectangle,
-    QgsVectorLayer,
-)
+from qgis.core import Qgis, QgsMapLayer, QgsRasterLayer, QgsVectorLayer
 from qgis.gui import QgisInterface
 from qgis.PyQt import sip
-from qgis.PyQt.QtWidgets import QMenu, QWidget
+from qgis.PyQt.QtWidgets import QMenu, QToolButton
 
-from ..algorithms.compat import (
-    POINT_GEOMETRY,
-    RASTER_LAYER,
-    VECTOR_LAYER,
-    close_dialog,
-    show_dialog,
-)
+from ..algorithms.compat import POINT_GEOMETRY, RASTER_LAYER, VECTOR_LAYER
 from ..algorithms.packages import advice
 from ..algorithms.text import NAME, icon, tr
 from ..core.runtime.packages import unusable_packages
-from .inputs import extent_of, input_of, insert_at_top, temporary_output
+from .actions import GRADIENTS, STYLE, Actions
+from .inputs import insert_at_top
+from .look.tree import shown_by
+from .manual import CONTENTS
 from .messages import show
-from .preview.dock import PreviewDock
-from .rectangle_tool import RectangleTool
-from .runner import Runner
 from .toolbox import show_toolbox
 
-GRADIENTS = "rectharm:gradients"
+STANDARD = "rectharm:standardmaps"
 DAILY = {
     "Continue Up or Down…": "rectharm:continue",
     "Gradients and Tilt…": GRADIENTS,
@@ -46,80 +33,100 @@ POINT_ENTRIES = {
     "Grid Three-Component Readings…": "rectharm:fitvectors",
     "Sample a Model Here…": "rectharm:sample",
 }
+Act = Callable[[QgsMapLayer], None]
 
 
-class LayerMenu:
+class Menus:
     """Adds itself to QGIS when it is made; `remove` takes it all away again."""
 
     def __init__(self, iface: QgisInterface) -> None:
-        self._iface, self._runner = iface, Runner(iface)
-        self._tool = RectangleTool(iface)
-        self._dialogs: list[QWidget] = []
-        self._dock: PreviewDock | None = None
-        self._menu = QMenu(NAME, iface.mainWindow())
-        self._menu.setIcon(icon())
-        self._fill_raster_menu()
-        iface.addCustomActionForLayerType(self._menu.menuAction(), "", RASTER_LAYER, True)
-        self._point_menu = QMenu(NAME, iface.mainWindow())
-        self._point_menu.setIcon(icon())
+        self._iface, self.actions = iface, Actions(iface)
+        self._rasters, self._points, self._main = (self._new_menu() for _ in range(3))
+        self._add_raster_entries(self._rasters)
         for text, algorithm in POINT_ENTRIES.items():
-            self._add(tr(text), partial(self._open, algorithm), self._point_menu)
-        iface.addCustomActionForLayerType(self._point_menu.menuAction(), "", VECTOR_LAYER, True)
+            self._add(self._points, text, partial(self.actions.open, algorithm), _is_points)
+        self._add_raster_entries(self._main, with_others=True)
+        iface.addCustomActionForLayerType(self._rasters.menuAction(), "", RASTER_LAYER, True)
+        iface.addCustomActionForLayerType(self._points.menuAction(), "", VECTOR_LAYER, True)
+        # Through QGIS's own call, which also makes the Raster menu appear.
+        iface.addPluginToRasterMenu("", self._main.menuAction())
+        button = QToolButton()
+        button.setIcon(icon())
+        button.setToolTip(NAME)
+        button.setMenu(self._main)
+        button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self._on_toolbar = iface.addToolBarWidget(button)
         iface.currentLayerChanged.connect(self._show_for)
         self._show_for(iface.activeLayer())
         self._ready()
 
     def remove(self) -> None:
-        if self._dock is not None:
-            self._dock.remove()
-            sip.delete(self._dock)
-        self._runner.stop()
-        self._tool.leave()
+        self.actions.remove()
         self._iface.currentLayerChanged.disconnect(self._show_for)
-        for dialog in self._dialogs:
-            if not sip.isdeleted(dialog):
-                close_dialog(dialog)
-        sip.delete(self._tool)
-        for menu in (self._menu, self._point_menu):
+        self._iface.removeToolBarIcon(self._on_toolbar)
+        sip.delete(self._on_toolbar)
+        self._iface.removePluginRasterMenu("", self._main.menuAction())
+        for menu in (self._rasters, self._points):
             self._iface.removeCustomActionForLayerType(menu.menuAction())
+        for menu in (self._rasters, self._points, self._main):
             sip.delete(menu)
 
-    def _fill_raster_menu(self) -> None:
-        registry = QgsApplication.processingRegistry()
-        daily = {text: name for text, name in DAILY.items() if registry.algorithmById(name)}
-        self._add(tr("Preview…"), self._preview)
-        self._menu.addSeparator()
-        self._add(tr("First Vertical Derivative (1VD)"), partial(self._run, "DZ"))
-        self._add(tr("Tilt Angle"), partial(self._run, "TILT"))
-        self._menu.addSeparator()
-        for text, algorithm in daily.items():
-            self._add(tr(text), partial(self._open, algorithm))
-        drawing = self._menu.addMenu(tr("Draw a Rectangle For"))
-        for text, algorithm in daily.items():
-            self._add(tr(text), partial(self._draw, algorithm), drawing)
-        self._menu.addSeparator()
-        self._add(tr("All Algorithms…"), lambda _: show_toolbox(self._iface))
+    def _new_menu(self) -> QMenu:
+        menu = QMenu(NAME, self._iface.mainWindow())
+        menu.setIcon(icon())
+        return menu
 
-    def _preview(self, layer: QgsRasterLayer) -> None:
-        if self._dock is None:
-            self._dock = PreviewDock(self._iface, self._runner, self._tool)
-        self._dock.open(layer)
+    def _add_raster_entries(self, menu: QMenu, with_others: bool = False) -> None:
+        do, add = self.actions, partial(self._add, menu)
+        add("Standard Maps…", partial(do.open, STANDARD), needed=False)
+        add("Preview…", do.preview)
+        add("Profile…", do.profile)
+        menu.addSeparator()
+        add("Style as a Survey Map", do.style)
+        add("Choose the Style…", partial(do.open, STYLE), needed=False)
+        add("Sheet of Maps", do.sheet, needed=False)
+        menu.addSeparator()
+        add("First Vertical Derivative (1VD)", partial(do.gradient, "DZ"))
+        add("Tilt Angle", partial(do.gradient, "TILT"))
+        menu.addSeparator()
+        for text, algorithm in DAILY.items():
+            add(text, partial(do.open, algorithm), needed=False)
+        drawing = menu.addMenu(tr("Draw a Rectangle For"))
+        for text, algorithm in {"Standard Maps…": STANDARD, **DAILY}.items():
+            self._add(drawing, text, partial(do.draw, algorithm))
+        menu.addSeparator()
+        if with_others:
+            gridding = partial(do.open, "rectharm:fitpoints")
+            add("Grid Scattered Readings…", gridding, _is_points, needed=False)
+            menu.addAction(tr("Manual")).triggered.connect(lambda: do.manual.open(CONTENTS))
+        menu.addAction(tr("All Algorithms…")).triggered.connect(lambda: show_toolbox(self._iface))
 
     def _show_for(self, layer: QgsMapLayer | None) -> None:
         """QGIS offers the menu on every vector layer, and it is of use only on points."""
-        points = isinstance(layer, QgsVectorLayer) and layer.geometryType() == POINT_GEOMETRY
-        self._point_menu.menuAction().setVisible(points)
+        self._points.menuAction().setVisible(_is_points(layer))
 
     def _add(
-        self, text: str, act: Callable[[QgsMapLayer], None], menu: QMenu | None = None
+        self,
+        menu: QMenu,
+        text: str,
+        act: Act,
+        suits: Callable[[object], bool] = lambda layer: isinstance(layer, QgsRasterLayer),
+        needed: bool = True,
     ) -> None:
+        """`act` gets the selected layer if that `suits` it, and if none is `needed`, else None."""
+
         def triggered() -> None:
-            layer = self._iface.layerTreeView().currentLayer()
-            if layer is not None and self._ready():
-                insert_at_top(layer)
+            layer = shown_by(self._iface.layerTreeView().currentNode())
+            layer = layer if suits(layer) else None
+            if layer is None and needed:
+                words = tr("Select a raster in the Layers panel first.")
+                show(self._iface, words, Qgis.MessageLevel.Info, 8)
+            elif self._ready():
+                if layer is not None:
+                    insert_at_top(layer)
                 act(layer)
 
-        (menu or self._menu).addAction(text).triggered.connect(triggered)
+        menu.addAction(tr(text)).triggered.connect(triggered)
 
     def _ready(self) -> bool:
         """Say what is missing, if anything is."""
@@ -127,22 +134,6 @@ class LayerMenu:
             show(self._iface, advice(missing), Qgis.MessageLevel.Warning)
         return not missing
 
-    def _open(self, algorithm: str, layer: QgsMapLayer, **more: object) -> None:
-        import processing
 
-        dialog = processing.createAlgorithmDialog(algorithm, {**input_of(layer), **more})
-        self._dialogs = [*(old for old in self._dialogs if not sip.isdeleted(old)), dialog]
-        show_dialog(dialog)
-
-    def _draw(self, algorithm: str, layer: QgsRasterLayer) -> None:
-        def drawn(rectangle: QgsRectangle) -> None:
-            if not sip.isdeleted(layer):
-                extent = extent_of(rectangle, self._iface.mapCanvas(), layer)
-                self._open(algorithm, layer, EXTENT=extent)
-
-        self._tool.ask_over(layer, drawn)
-
-    def _run(self, product: str, layer: QgsRasterLayer) -> None:
-        self._runner.start(
-            GRADIENTS, {**input_of(layer), "Z_DOWN": True, product: temporary_output()}
-        )
+def _is_points(layer: object) -> bool:
+    return isinstance(layer, QgsVectorLayer) and layer.geometryType() == POINT_GEOMETRY

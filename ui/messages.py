@@ -10,8 +10,12 @@ from qgis.gui import QgisInterface, QgsMessageBarItem
 from ..algorithms.text import NAME
 
 
-def show(iface: QgisInterface, message: str, level: Qgis.MessageLevel) -> QgsMessageBarItem:
-    """The message stays until it is closed."""
-    item = QgsMessageBarItem(NAME, escape(message, quote=False).replace("\n", "<br>"), level, 0)
+def show(
+    iface: QgisInterface, message: str, level: Qgis.MessageLevel, seconds: int = 0
+) -> QgsMessageBarItem:
+    """The message stays until it is closed, unless it is given so many `seconds`."""
+    item = QgsMessageBarItem(
+        NAME, escape(message, quote=False).replace("\n", "<br>"), level, seconds
+    )
     iface.messageBar().pushItem(item)
     return item

@@ -5,7 +5,9 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any, TypeVar
 
 from qgis.core import (
@@ -22,6 +24,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from ...core.datatypes.names import file_name
 from ...core.datatypes.selection import Rectangle, Selection, Source, Surface
 from ...core.errors import RectharmError
 from ...core.runtime.progress import Progress
@@ -112,6 +115,8 @@ class Arguments:
         path = self.read("FileOutput" if kind == "fileDestination" else "OutputLayer", name)
         if path and kind == "vectorDestination" and not path.lower().endswith(".csv"):
             raise RectharmError(tr('"{}" is a table. End the name with .csv.').format(path))
+        if path and name == "REPORT" and self.destination(name) == "TEMPORARY_OUTPUT":
+            path = str(Path(path).with_name(self._report_name()))
         if path:
             self.outputs[name] = path
         return path or None
@@ -140,7 +145,7 @@ class Arguments:
 
     def source(self, name: str, band: str = "") -> Source:
         """A raster other than the input: its first band, or the one that `band` gives."""
-        return self._raster(name, self._band(band), None)[0]
+        return self._raster(name, self.band(band), None)[0]
 
     def surface(self, name: str = "SURFACE", clearance: str = "CLEARANCE") -> Surface:
         return Surface(self.source(name), self.optional_number(clearance) or 0.0)
@@ -164,7 +169,10 @@ class Arguments:
         return self._algorithm.parameterAsVectorLayer({name: value}, name, self.context)
 
     def selection(self, name: str = "INPUT") -> Selection:
-        source, own = self._raster(name, self._band("BAND"), self.crs())
+        source, own = self._raster(name, self.band("BAND"), self.crs())
+        unit = self._algorithm.parameterDefinition("UNIT")
+        if unit and unit.type() == "string" and self.given("UNIT"):
+            source = replace(source, unit=self.text("UNIT"))
         margin, memory = self.optional_number("MARGIN"), self.optional_number("MEMORY")
         scheduler = self.text("SCHEDULER").strip() if self.given("SCHEDULER") else None
         return Selection(source, self.rectangle(own), margin, memory, scheduler or None)
@@ -222,7 +230,12 @@ class Arguments:
         """False for None, for Qt's NULL and for empty text."""
         return str(self._value(name)) not in ("None", "NULL", "")
 
-    def _band(self, name: str) -> int:
+    def _report_name(self) -> str:
+        """Processing would call every one REPORT.html."""
+        inputs = [state.name for state in self.rasters.values()][:1]
+        return f"{file_name(' '.join([*inputs, self._algorithm.name()]))}.html"
+
+    def band(self, name: str = "BAND") -> int:
         return int(self.read("Int", name)) if self.given(name) else 1
 
     def _raster(

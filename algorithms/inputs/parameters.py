@@ -62,6 +62,11 @@ def metres(name: str, label: str, default: float | None) -> Parameter:
     return decimals(number(name, label, default), 2)
 
 
+def degrees(name: str, label: str) -> Parameter:
+    """An optional angle."""
+    return decimals(number(name, label, None), 2)
+
+
 def decimals(parameter: Parameter, count: int) -> Parameter:
     """Set how many decimals the dialog shows, which would otherwise be six."""
     parameter.setMetadata({"widget_wrapper": {"decimals": count}})
@@ -161,7 +166,7 @@ def azimuth(label: str) -> Parameter:
 
 
 def z_down() -> Parameter:
-    return switch("Z_DOWN", tr("z points down (the sign of 1VD)"))
+    return switch("Z_DOWN", tr("z points down, so that highs stay highs (the sign of 1VD)"))
 
 
 def component_down() -> Parameter:
@@ -212,6 +217,13 @@ def stated_crs() -> list[Parameter]:
     ]
 
 
+def unit() -> Parameter:
+    return explained(
+        QgsProcessingParameterString("UNIT", tr("Unit of the input"), optional=True),
+        tr("Such as nT or mGal, for a file that states none or a wrong one. Nothing is converted."),
+    )
+
+
 def margin() -> Parameter:
     return advanced(
         number("MARGIN", tr("Margin of data around the rectangle (m)"), None, 0),
@@ -219,16 +231,20 @@ def margin() -> Parameter:
     )
 
 
-def reading_settings(tiled: bool = False) -> list[Parameter]:
-    return [margin(), memory(), *stated_crs(), *_scheduler(tiled)]
+def _unit(wanted: bool) -> list[Parameter]:
+    return [advanced(unit(), unit().help())] if wanted else []
 
 
-def fit_settings(tiled: bool = False) -> list[Parameter]:
+def reading_settings(tiled: bool = False, with_unit: bool = True) -> list[Parameter]:
+    return [*_unit(with_unit), margin(), memory(), *stated_crs(), *_scheduler(tiled)]
+
+
+def fit_settings(tiled: bool = False, with_unit: bool = True) -> list[Parameter]:
     noise = advanced(
         number("NOISE", tr("Noise to filter out (the raster's unit)"), None, 0),
         tr("A standard deviation. If not set, it is estimated, and filtered only going down."),
     )
-    return [margin(), noise, memory(), *stated_crs(), *_scheduler(tiled)]
+    return [*_unit(with_unit), margin(), noise, memory(), *stated_crs(), *_scheduler(tiled)]
 
 
 def quality_outputs() -> list[Parameter]:

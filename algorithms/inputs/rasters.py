@@ -11,12 +11,14 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsRasterLayer
 from ...core.datatypes.selection import Source
 from ...core.errors import RectharmError
 from ..compat import WKT_PREFERRED
+from ..hooks import UNIT
 from ..text import tr
 
 
 class RasterState:
     def __init__(self, layer: QgsRasterLayer) -> None:
-        self.crs, self._name, self._uri = layer.crs(), layer.name(), layer.source()
+        self.crs, self.name, self._uri = layer.crs(), layer.name(), layer.source()
+        self._unit = str(layer.customProperty(UNIT) or "")
         self._is_file = layer.providerType() == "gdal"
         provider, bands = layer.dataProvider(), range(1, layer.bandCount() + 1)
         self._set_crs = wkt_of(self.crs) if self.crs != provider.crs() else None
@@ -40,7 +42,7 @@ class RasterState:
                     'The layer "{}" has no file of values behind it. If it is a grid from a '
                     "service or a calculation, save it first: right-click it, Export > Save As, "
                     "as raw data."
-                ).format(self._name)
+                ).format(self.name)
             )
         return Source(
             re.split(r"\|(?:option|layername|credential)[:=]", self._uri)[0],
@@ -48,7 +50,8 @@ class RasterState:
             stated_crs or self._set_crs,
             self._ranges.get(band, ()),
             band not in self._disowned,
-            self._name,
+            self.name,
+            self._unit,
         )
 
 

@@ -119,10 +119,12 @@ def _holding_text(feature: QgsFeature) -> QgsFeature:
 
 
 class FeatureSink(Sink):
-    """New points or lines, found in the raster `source`."""
+    """New points or lines, found in the raster `source` if there is one."""
 
-    def __init__(self, arguments: Arguments, name: str, source: Source) -> None:
-        super().__init__(arguments, Destination(arguments, name, [str(source.path)]))
+    def __init__(self, arguments: Arguments, name: str, source: Source | None = None) -> None:
+        super().__init__(
+            arguments, Destination(arguments, name, [str(source.path)] if source else [])
+        )
 
     def write(self, result: Columns) -> Columns:
         if not isinstance(result, Features):

@@ -18,6 +18,7 @@ class Bathymetry(Algorithm):
     ID = "bathymetry"
     TITLE = "Sea-floor depth from gravity or geoid"
     GROUP = "relief"
+    PAGE = "bathymetry"
     TAGS = "bathymetry,depth,altimetry,geoid,seamount,Parker,inversion,soundings,hypsometry"
     HELP = f"""
         Predicts the sea floor between soundings from the gravity or the geoid at sea level.

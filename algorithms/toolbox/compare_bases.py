@@ -12,7 +12,7 @@ from ..text import tr
 class CompareBases(Algorithm):
     ID = "comparebases"
     TITLE = "Compare Fourier bases"
-    GROUP = "spectra"
+    GROUP = "study"
     TAGS = "fourier,basis,series,cosine,sine,periodic,gibbs,ringing,edge,convergence,profile"
     HELP = """
         Shows how well each kind of Fourier series fits your data, and what its derivatives do at

@@ -11,7 +11,8 @@ from ..text import tr
 class CompareWavelets(Algorithm):
     ID = "comparewavelets"
     TITLE = "Compare wavelets with Fourier series"
-    GROUP = "spectra"
+    GROUP = "study"
+    PAGE = "wavelets"
     TAGS = "wavelet,sparse,compression,RMSE,coefficients,Fourier,Gibbs,overshoot,Daubechies"
     HELP = """
         Shows whether wavelets hold your grid in fewer numbers than Fourier series do.

@@ -14,6 +14,7 @@ class Derivative(Algorithm):
     ID = "derivative"
     TITLE = "Derivative of any order or azimuth"
     GROUP = "transform"
+    PAGE = "filters"
     TAGS = "derivative,fractional,half,azimuth,directional,horizontal,vertical,1VD,2VD"
     HELP = f"""
         Takes a vertical derivative of any order, or a horizontal one along any azimuth, or both.

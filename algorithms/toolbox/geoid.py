@@ -33,7 +33,7 @@ class _Geoid(Algorithm):
                 parameters.choice("UNIT", tr("Unit of the input"), units),
                 tr("For a file that states no unit, or a wrong one."),
             ),
-            *parameters.fit_settings(tiled=True),
+            *parameters.fit_settings(tiled=True, with_unit=False),
             *outputs,
         )
 

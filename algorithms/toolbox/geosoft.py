@@ -18,6 +18,7 @@ class ImportGeosoft(Algorithm):
     ID = "importgeosoft"
     TITLE = "Import a Geosoft grid"
     GROUP = "data"
+    PAGE = "geosoft"
     TAGS = "grd,oasis montaj,seequent,convert,open"
     HELP = """
         Converts a binary .grd file from Oasis montaj, which QGIS cannot open, to a raster layer.
@@ -45,6 +46,7 @@ class ExportGeosoft(Algorithm):
     ID = "exportgeosoft"
     TITLE = "Export a Geosoft grid"
     GROUP = "data"
+    PAGE = "geosoft"
     TAGS = "grd,oasis montaj,seequent,convert,save"
     HELP = """
         Writes a raster as a binary .grd file for Oasis montaj.

@@ -16,6 +16,7 @@ class Heights(Algorithm):
     ID = "heights"
     TITLE = "Continue to several heights"
     GROUP = "transform"
+    PAGE = "filters"
     TAGS = "stack,multi-band,heights,levels,upward,continuation,multiscale"
     HELP = f"""
         Continues the field, or one of its gradients, to several heights, as the bands of a raster.

@@ -18,6 +18,7 @@ class ImportTable(Algorithm):
     ID = "importtable"
     TITLE = "Import a table of readings"
     GROUP = "data"
+    PAGE = "tables"
     TAGS = "CSV,Excel,XYZ,Geosoft,ASEG,GDF2,flight lines,stations,open,text"
     HELP = """
         Makes a layer of points from a file of readings: delimited text, a Geosoft XYZ file, an

@@ -12,6 +12,7 @@ class Integral(Algorithm):
     ID = "verticalintegral"
     TITLE = "Vertical integral"
     GROUP = "transform"
+    PAGE = "filters"
     TAGS = "integration,integral,vertical,potential,gradiometer"
     HELP = f"""
         Finds the field whose vertical derivative is this map, which brings out broad, deep sources.

@@ -68,7 +68,7 @@ class LayerGravity(Algorithm):
                 parameters.advanced(parameters.band(band, label, of), tr("If it is a raster."))
                 for (of, band, _), label in zip(PARTS, bands)
             ),
-            *parameters.reading_settings(),
+            *parameters.reading_settings(with_unit=False),
             parameters.raster_output("OUTPUT", tr("Field of the layer"), optional=False),
         )
 

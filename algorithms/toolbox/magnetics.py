@@ -52,14 +52,21 @@ class Reduction(Algorithm):
 
 
 def anomaly_and_field() -> list[Parameter]:
+    return [*parameters.raster_input(tr("Total-field anomaly")), *earths_field()]
+
+
+def earths_field() -> list[Parameter]:
     down, around = tr("Positive downward, as in the north."), tr("East of true north.")
     date = QgsProcessingParameterString(
         "DATE", tr("Or the survey's date (YYYY-MM-DD, or a year)"), optional=True
     )
     return [
-        *parameters.raster_input(tr("Total-field anomaly")),
-        parameters.explained(_angle("INCLINATION", tr("Inclination of the field (°)")), down),
-        parameters.explained(_angle("DECLINATION", tr("Declination of the field (°)")), around),
+        parameters.explained(
+            parameters.degrees("INCLINATION", tr("Inclination of the field (°)")), down
+        ),
+        parameters.explained(
+            parameters.degrees("DECLINATION", tr("Declination of the field (°)")), around
+        ),
         parameters.explained(date, tr("Takes both angles from the IGRF, cell by cell.")),
     ]
 
@@ -68,10 +75,12 @@ def _remanence() -> list[Parameter]:
     whole = tr("Of remanent and induced magnetisation together. If not set, that of the field.")
     return [
         parameters.advanced(
-            _angle("REMANENT_INCLINATION", tr("Inclination of the magnetisation (°)")), whole
+            parameters.degrees("REMANENT_INCLINATION", tr("Inclination of the magnetisation (°)")),
+            whole,
         ),
         parameters.advanced(
-            _angle("REMANENT_DECLINATION", tr("Declination of the magnetisation (°)")), whole
+            parameters.degrees("REMANENT_DECLINATION", tr("Declination of the magnetisation (°)")),
+            whole,
         ),
     ]
 
@@ -85,10 +94,6 @@ def read_magnetism(arguments: Arguments, *remanence: str) -> core.Magnetism:
         arguments.text("DATE").strip() or None,
         *map(number, remanence),
     )
-
-
-def _angle(name: str, label: str) -> Parameter:
-    return parameters.decimals(parameters.number(name, label, None), 2)
 
 
 class ReduceToPole(Reduction):

@@ -11,7 +11,8 @@ from ..text import tr
 class Neumann(Algorithm):
     ID = "neumann"
     TITLE = "Vertical integral by Neumann's formula"
-    GROUP = "transform"
+    GROUP = "study"
+    PAGE = "surfaces"
     TAGS = "Neumann,Green,integral,potential,gradiometer,vertical gradient"
     HELP = f"""
         Finds a field, on the survey's level or above it, from a map of its vertical derivative.

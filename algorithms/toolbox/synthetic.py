@@ -7,6 +7,8 @@ from qgis.core import QgsProcessingParameterBoolean, QgsProcessingParameterEnum
 from ... import core
 from ..base import Algorithm, Arguments, Job
 from ..inputs.parameters import advanced, decimals, number, raster_output
+from ..inputs.points import point_output
+from ..outputs.sinks import FeatureSink
 from ..text import tr
 
 
@@ -50,3 +52,30 @@ class SyntheticSurvey(Algorithm):
             "seed": arguments.read("Int", "SEED"),
         }
         return lambda progress: core.write_synthetic(output, progress=progress, **settings)
+
+
+class SyntheticLines(Algorithm):
+    ID = "syntheticlines"
+    TITLE = "Make synthetic flight lines"
+    GROUP = "data"
+    TAGS = "example,demo,sample,test,magnetic,flight lines,readings"
+    HELP = """
+        Invents raw aeromagnetic readings, so that you can try gridding and levelling with no data.
+
+        The lines run east and west over the default synthetic survey, with a tie for every ten.
+        Each has an error of level and a drift of about 10 nT, and three readings are spikes. Run
+        it, then right-click the new layer and look under Rectangular Harmonics."""
+
+    def initAlgorithm(self, config: object = None) -> None:
+        self.add(
+            decimals(number("SPACING", tr("Line spacing (m)"), 200.0, 50), 0),
+            advanced(
+                number("SEED", tr("Random seed"), 0, 0), tr("Another seed gives other geology.")
+            ),
+            point_output("OUTPUT", tr("Readings"), optional=False),
+        )
+
+    def job(self, arguments: Arguments) -> Job:
+        self.sinks["OUTPUT"] = FeatureSink(arguments, "OUTPUT")
+        spacing, seed = arguments.read("Double", "SPACING"), arguments.read("Int", "SEED")
+        return lambda progress: core.synthetic_lines(spacing=spacing, seed=seed, progress=progress)

@@ -55,6 +55,7 @@ class Wavelets(Algorithm):
     ID = "wavelets"
     TITLE = "Wavelet scales of a raster"
     GROUP = "spectra"
+    PAGE = "wavelets"
     TAGS = "wavelet,scale,multiresolution,Mexican hat,Ricker,Morlet,Paul,Daubechies,band-pass"
     HELP = f"""
         Splits a raster into layers of one scale each, and rebuilds it from the scales you choose.
@@ -86,6 +87,7 @@ class ProfileWavelets(Algorithm):
     ID = "profilewavelets"
     TITLE = "Wavelet scalogram along a line"
     GROUP = "spectra"
+    PAGE = "wavelets"
     TAGS = "wavelet,scalogram,profile,CWT,cone of influence,Mexican hat,Morlet,Paul,Daubechies"
     HELP = f"""
         Shows which wavelengths a raster holds at each place along a line.

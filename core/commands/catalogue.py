@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .. import public
-from ..datatypes.products import COMPONENTS, GRADIENTS
+from ..datatypes.products import COMPONENTS, GRADIENTS, STANDARD_MAPS
 from ..tools.edges.options import EDGE_MAPS
 
 
@@ -27,7 +27,9 @@ class Command:
 
 GRIDDING = {"gridding_crs": "target_crs", "uncertainties": "uncertainty_field", "values": "field"}
 GRIDDING |= {"lines": "line_field"}
+OWN_UNIT = {"selection_unit": "input_unit"}
 COMMANDS = {
+    "standardmaps": Command(public.standard_maps, STANDARD_MAPS),
     "continue": Command(public.continue_raster),
     "gradients": Command(public.gradient_rasters, GRADIENTS),
     "derivative": Command(public.derivative_raster),
@@ -54,9 +56,9 @@ COMMANDS = {
         public.continue_vectors, COMPONENTS, {"east": "east_input", "north": "north_input"}
     ),
     "layergravity": Command(public.layer_gravity),
-    "geoidtogravity": Command(public.geoid_to_gravity),
-    "gravitytogeoid": Command(public.gravity_to_geoid),
-    "deflections": Command(public.deflections, ("EAST", "NORTH")),
+    "geoidtogravity": Command(public.geoid_to_gravity, flags=OWN_UNIT),
+    "gravitytogeoid": Command(public.gravity_to_geoid, flags=OWN_UNIT),
+    "deflections": Command(public.deflections, ("EAST", "NORTH"), OWN_UNIT),
     "bathymetry": Command(public.predict_bathymetry),
     "spectrum": Command(public.power_spectrum),
     "coherence": Command(public.cross_spectra),
@@ -78,4 +80,5 @@ COMMANDS = {
     "exportgeosoft": Command(public.export_geosoft),
     "importtable": Command(public.read_table, vector="output"),
     "syntheticsurvey": Command(public.write_synthetic),
+    "syntheticlines": Command(public.synthetic_lines, vector="output"),
 }

@@ -24,6 +24,7 @@ def selection(
     nodata: Sequence[float] = (),
     memory: float | None = None,
     scheduler: str | None = None,
+    unit: str = "",
 ) -> Selection:
     """The input raster.
 
@@ -34,8 +35,9 @@ def selection(
         crs: The input's CRS, such as EPSG:4326, or "metres" for a local grid.
         nodata: A value that means no data. It may be given several times.
         scheduler: The address of a Dask cluster, for a job that can run in tiles.
+        unit: The unit of the values, such as nT, if the file states none or a wrong one.
     """
-    read = Source(path, band, crs, tuple((value, value) for value in nodata))
+    read = Source(path, band, crs, tuple((value, value) for value in nodata), unit=unit)
     return Selection(read, rectangle, margin, memory, scheduler)
 
 

@@ -68,3 +68,15 @@ SOURCES = {
 PARTS = {"total": "Total", "internal": "Internal", "external": "External"}
 METHODS = {"fit": "Harmonic fit", "dirichlet": "Dirichlet integral (upward only)"}
 COMPONENTS = {"EAST": "East component", "NORTH": "North component", "UP": "Upward component"}
+STANDARD_MAPS = {
+    "FIELD": "Field, reduced to the pole if magnetic",
+    "DZ": "First vertical derivative (1VD)",
+    "TILT": "Tilt angle",
+    "TGA": "Total gradient amplitude",
+    "UP": "Upward continuation",
+}
+QUANTITIES = {
+    "unstated": "Magnetic if it is in nT, or if a direction or date is given",
+    "magnetic": "Magnetic, to be reduced to the pole",
+    "gravity": "Gravity, or magnetic and reduced already",
+}

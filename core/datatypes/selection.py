@@ -23,6 +23,7 @@ class Source:
         no_data: Further ranges (low, high) of values that mean no data.
         file_no_data: Whether the file's own no-data value counts.
         name: What to call it in messages and results. By default, the file's name.
+        unit: The unit of the values, such as nT. It replaces the file's.
     """
 
     path: str | os.PathLike[str]
@@ -31,6 +32,7 @@ class Source:
     no_data: tuple[tuple[float, float], ...] = ()
     file_no_data: bool = True
     name: str = ""
+    unit: str = ""
 
     @property
     def file(self) -> str:

@@ -42,7 +42,8 @@ def read_cells(
 
 
 def unit_of(dataset: Dataset, source: Source) -> str:
-    return dataset.bands[source.band - 1].unit or dataset.tags(source.band).get("units", "")
+    own = dataset.bands[source.band - 1].unit or dataset.tags(source.band).get("units", "")
+    return source.unit.strip() or own
 
 
 def files_behind(dataset: Dataset, source: Source) -> tuple[str, ...]:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -57,12 +58,7 @@ def fit_survey(survey: Survey, progress: Progress = SILENT) -> Fit:
     """Fit a potential field once, for any number of products, and log what the fit found."""
     report_filling(filling_along_rim(survey.grid.values), survey.lattice, survey.title, progress)
     fit = fit_in_frame(survey, progress)
-    rows, cols = fit.model.series.period
-    progress.info(
-        f"Fitted harmonics up to order {cols // 2} east and {rows // 2} north. The data's noise is "
-        f"about {math.sqrt(fit.native_model.prior.noise_variance):.2g} {survey.unit}".rstrip()
-        + "."
-    )
+    progress.info(f"The grid's noise is about {noise_in_words(fit.native_model, survey.unit)}.")
     report_distrust(fit.native_model, survey.lattice, survey.title, survey.unit, progress)
     if fit.normal_field:
         progress.info(fit.normal_field.description)
@@ -104,6 +100,8 @@ class Field:
         self._upward = [continuation(height)] if height > 0 else []
         self._gaps = np.isnan(fit.survey.values)
         self._kept: dict[str, Array] = {}
+        #: What several maps of one recipe share. Nothing in it may refer back to this field.
+        self.shared: dict[object, Any] = {}
         self._filters: list[Gain] = []
         self._order = 0.0
 
@@ -111,6 +109,7 @@ class Field:
         """The field after a gain on the frame's wavenumbers, whose unit is 1 / metre^`order`."""
         other = copy(self)
         other._filters, other._order, other._kept = [*self._filters, gain], self._order + order, {}
+        other.shared = {}
         return other
 
     def at(self, height: float, progress: Progress = SILENT) -> Field:
@@ -122,7 +121,7 @@ class Field:
     def unmasked(self) -> Field:
         """The same field with the fit's interpolation in the gaps, instead of NaN."""
         other = copy(self)
-        other._gaps, other._kept = np.zeros(self._gaps.shape, bool), {}
+        other._gaps, other._kept, other.shared = np.zeros(self._gaps.shape, bool), {}, {}
         return other
 
     @property
@@ -232,14 +231,18 @@ class Field:
         return values
 
 
-def describe_damping(damping: Damping, unit: str) -> str:
+def noise_in_words(model: Model, unit: str) -> str:
+    """The one figure that logs and reports give for a grid's noise, from cell to cell."""
+    return f"{math.sqrt(model.prior.noise_variance):.2g} {unit}".rstrip()
+
+
+def describe_damping(damping: Damping) -> str:
     """What the damping does, for the log and the report."""
-    noise = f"{damping.noise:.2g} {unit}".rstrip()
     lost = "No wavelength is damped by as much as half"
     if damping.cutoff:
         lost = f"Wavelengths under {damping.cutoff:.0f} m are damped by half or more"
     peak = f", and none is amplified more than {damping.peak:.3g} times" if damping.depth else ""
-    return f"The field is damped for noise of {noise}. {lost}{peak}."
+    return f"The field is damped to hold down its noise. {lost}{peak}."
 
 
 def _turned(gain: Gain, frame: Axes, own: Axes) -> Gain:
@@ -261,7 +264,7 @@ def _damping(fit: Fit, depth: float, noise: float | None, progress: Progress) ->
             f'Nothing of "{fit.survey.title}" survives {depth:g} m down: at that depth every '
             f"wavelength in its {width:.0f} m is lost in the noise. Choose less depth or noise."
         )
-    progress.info(describe_damping(damping, fit.survey.unit))
+    progress.info(describe_damping(damping))
     if depth and not planar and damping.expected_error(width) > SENSIBLE_ERROR:
         progress.warn(
             f"{depth:g} m is further down than this grid supports (about "

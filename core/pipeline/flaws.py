@@ -36,9 +36,9 @@ def report_distrust(
     along_rim = cells[~cells.spike & (np.abs(cells.errors) > least)]
     if len(along_rim):
         progress.info(
-            f"The guess beyond edges and gaps distrusts {counted(len(along_rim), 'cell')} that the "
-            f"neighbouring ones do not bear out: {_worst(along_rim, lattice, unit)}. Odd cells, "
-            "seams, resampling and sharp anomalies do this. The result still passes through them."
+            f"Odd values along the edges and gaps, in {counted(len(along_rim), 'cell')}: "
+            f"{_worst(along_rim, lattice, unit)}. Seams, resampling and sharp anomalies make them. "
+            "They stay in the result, but are not used to guess the field beyond the data."
         )
 
 

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..datatypes.names import layer_name
 from ..datatypes.results import Kind, Result
 from ..datatypes.selection import Selection, Source, Surface
 from ..io.outputs import PathLike, outputs_to, write_result
@@ -52,7 +53,7 @@ class Job:
         tags = tags_of(survey.title, survey.margin, survey.frame, settings, description)
         bands = [band.flipped(survey.result_lattice) for band in bands]
         raster = Raster(bands, survey.result_lattice, survey.result_type, tags)
-        title = f"{survey.title}, {description}"
+        title = layer_name(survey.title, description)
         return write_result(raster, Path(path), title, kind, self.staging, progress)
 
 

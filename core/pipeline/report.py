@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 
 from ..datatypes.results import Kind
@@ -11,7 +10,7 @@ from ..io.crs_text import parse_crs
 from ..io.writing import Band
 from ..projection.stereographic import distortion
 from ..report.page import Page
-from .field import Field, describe_damping
+from .field import Field, describe_damping, noise_in_words
 
 
 class FieldReport(Page):
@@ -40,7 +39,7 @@ class FieldReport(Page):
         )
         spectrum = self.plots.draw_spectrum(field.fit.native_model, field.damping)
         self.figure(spectrum, "spectrum", wide=True)
-        return self.html(survey.title)
+        return self.html(f"{survey.title}: {self._maps[0][0].description}")
 
 
 def _facts(field: Field) -> dict[str, str]:
@@ -58,9 +57,8 @@ def _facts(field: Field) -> dict[str, str]:
         "Height": f"{field.height:.10g} m",
         "Projection": f"{crs}. {survey.frame.description}",
         "Distortion": f"{distorted:.2%}",
-        "Noise": f"{math.sqrt(native.prior.noise_variance):.2g} {survey.unit}".rstrip()
-        + " (standard deviation from cell to cell)",
-        "Damping": describe_damping(damping, survey.unit) if damping else damped,
+        "Noise": f"{noise_in_words(native, survey.unit)} (standard deviation from cell to cell)",
+        "Damping": describe_damping(damping) if damping else damped,
         "Sensible depth": f"This grid can be continued about {depth:.0f} m down before the "
         f"expected error reaches {SENSIBLE_ERROR:.0%} of the signal.",
     }

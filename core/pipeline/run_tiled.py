@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..datatypes.names import layer_name
 from ..datatypes.results import Result
 from ..datatypes.selection import Selection, Source
 from ..errors import RectharmError
@@ -109,7 +110,7 @@ def run_in_tiles(
         for index, (key, output) in enumerate(recipe.outputs.items()):
             progress.part(0.92, 1).advance(index / len(streams))
             streams[key].finish()
-            title, first = f"{plan.source.title}, {output.title}", rasters[key].bands[0]
+            title, first = layer_name(plan.source.title, output.title), rasters[key].bands[0]
             colours = stretch(np.concatenate(samples[key]), output.kind)
             results[key] = Result(targets[key], title, first.unit, output.kind, *colours)
     progress.advance(1)

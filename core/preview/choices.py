@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from ..datatypes.look import Look
 from ..datatypes.products import GRADIENTS
 
 
@@ -42,6 +43,7 @@ class Settings:
     regional: float = 0.0
     wavelength: float = 0.0
     order: float = 0.5
+    look: Look = field(default_factory=Look)
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..datatypes.look import Look
 from ..datatypes.results import Kind
 from ..datatypes.selection import Selection
 from ..errors import RectharmError
 from ..harmonics.periodogram import radial_power
-from ..io.colour_range import stretch
+from ..io.colour_range import colour_stops, sunlight
 from ..numerics.grid import Array
 from ..pipeline.field import Fit, describe_damping, fit_survey
 from ..reading.survey import read_survey
@@ -39,16 +40,19 @@ class Summary:
 
 @dataclass(frozen=True)
 class Picture:
-    """A byte for each pixel, over the range `low` to `high`. No `pixels` if no data is on show."""
+    """A byte for each pixel, up a ramp with these `stops`. No `pixels` if no data is on show.
+
+    If the map is shaded, `light` has a byte for each pixel too.
+    """
 
     settings: Settings
     screen: Screen
     exact: bool
     pixels: bytes
+    light: bytes
     kind: Kind
     unit: str
-    low: float
-    high: float
+    stops: list[float]
     gain: Curve
     notes: list[str]
 
@@ -105,19 +109,24 @@ class Session:
         recipe, progress = recipe_for(settings), replace(progress, warn=notes.append)
         field = recipe.applied_to(view.fit if view else self._fitted(), progress)[0]
         if field.damping:
-            notes.append(describe_damping(field.damping, field.fit.survey.unit))
+            notes.append(describe_damping(field.damping))
         (output,) = recipe.outputs.values()
-        pixels, low, high = b"", 0.0, 1.0
+        look, pixels, light, stops = settings.look, b"", b"", [0.0, 1.0]
         if view:
             values = output.maps[0].compute(field, progress)
             # A draft has samples in the gaps too, which must not count towards its range.
-            low, high = stretch(values if exact else _on_show(values, view), output.kind)
-            pixels = _coloured(values, low, high).take(view.cells).tobytes()
+            counted = values if exact else _on_show(values, view)
+            stops = colour_stops(counted, output.kind, look.equalises(output.kind))
+            pixels = _coloured(values, stops).take(view.cells).tobytes()
+            if look.shades(output.kind):
+                light = _lit(values, view, look).take(view.cells).tobytes()
         else:
             notes.append("The fitted area is out of view. Pan to it, or choose another area.")
         unit = output.maps[0].unit(field.fit.survey.unit)
         gain = _curve(self._k, radial_gain(settings, field, self._k))
-        return Picture(settings, screen, exact, pixels, output.kind, unit, low, high, gain, notes)
+        return Picture(
+            settings, screen, exact, pixels, light, output.kind, unit, stops, gain, notes
+        )
 
 
 def _on_show(values: Array, view: View) -> Array:
@@ -126,12 +135,18 @@ def _on_show(values: Array, view: View) -> Array:
     return values.take(cells) if cells.size else values
 
 
-def _coloured(values: Array, low: float, high: float) -> Array:
+def _coloured(values: Array, stops: list[float]) -> Array:
     """A byte for each value, and one more for pixels with no data."""
-    steps = (values.ravel() - low) * (COLOURS / (high - low))
+    steps = np.interp(values.ravel(), stops, np.linspace(0, COLOURS, len(stops)))
     colours = np.full(values.size + 1, COLOURS, np.uint8)
-    colours[:-1] = np.fmin(np.fmax(steps, 0, out=steps), COLOURS - 1, out=steps)
+    colours[:-1] = np.fmin(steps, COLOURS - 1, out=steps)
     return colours
+
+
+def _lit(values: Array, view: View, look: Look) -> Array:
+    grid, light = view.fit.survey.grid, np.full(values.size + 1, 128, np.uint8)
+    light[:-1] = 255 * sunlight(values, grid.dx, grid.dy, look.azimuth, look.altitude).ravel()
+    return light
 
 
 def _curve(k: Array, values: Array) -> Curve:

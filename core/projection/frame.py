@@ -102,8 +102,7 @@ class OwnCells:
     @property
     def description(self) -> str:
         size = f"{self.footprint.dx:.5g} x {self.footprint.dy:.5g} m"
-        even = f"{self.footprint.unevenness:.2%}"
-        return f"Cells are {size} on the ground, to within {even}, and are not resampled."
+        return f"Cells are {size} on the ground, and are not resampled."
 
     @property
     def placement(self) -> Placement:

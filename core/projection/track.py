@@ -18,7 +18,7 @@ class Track:
     """A line over a lattice. A place on it is its length so far, in the line's own units."""
 
     def __init__(self, line: Line, lattice: Lattice) -> None:
-        self._lattice, self._crs = lattice, parse_crs(lattice.crs or "metres")
+        self.lattice, self._crs = lattice, parse_crs(lattice.crs or "metres")
         self._points = _vertices(line)
         #: The places of the vertices.
         self.corners = np.append(0, np.hypot(*np.diff(self._points)).cumsum())
@@ -34,9 +34,14 @@ class Track:
                 "The line cannot be carried into the raster's CRS. Draw it in that CRS."
             ) from error
 
+    def on_line(self, places: Array) -> tuple[Array, Array]:
+        """The x and y of these places in the line's own CRS."""
+        x, y = (np.interp(places, self.corners, axis) for axis in self._points)
+        return x, y
+
     def coordinates(self, places: Array) -> tuple[Array, Array]:
         """The x and y of these places in the raster's CRS, or NaN where it has no such point."""
-        x, y = (np.interp(places, self.corners, axis) for axis in self._points)
+        x, y = self.on_line(places)
         if self._carry:
             x, y = self._carry.transform(x, y)
         found = np.isfinite(x) & np.isfinite(y)
@@ -44,7 +49,7 @@ class Track:
 
     def cells(self, places: Array) -> tuple[Array, Array]:
         """Rows and columns, which are whole at the centres of cells."""
-        return self._lattice.cells(*self.coordinates(places), full_turn(self._crs))
+        return self.lattice.cells(*self.coordinates(places), full_turn(self._crs))
 
     def in_space(self, places: Array) -> Array:
         """Cartesian coordinates in metres, along the first axis."""

@@ -121,9 +121,10 @@ class Plan:
 
     def announce(self, frame: Frame, progress: Progress) -> None:
         window, wanted = self.window, self.rectangle
+        cut = f", for a result of {wanted.cols} x {wanted.rows}" * (wanted != window)
         progress.info(
-            f'Read {window.cols} x {window.rows} cells of "{self.source.title}", for a result of '
-            f"{wanted.cols} x {wanted.rows}. {frame.description}"
+            f'Read {window.cols} x {window.rows} cells of "{self.source.title}"{cut}. '
+            + frame.description
         )
         if self.radius > CONTINENTAL:
             progress.warn(

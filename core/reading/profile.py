@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..datatypes.selection import Line, Selection
+from ..datatypes.selection import Line, Selection, Source
 from ..errors import RectharmError
+from ..io.access import Dataset
 from ..io.crs import stated_crs
 from ..io.lattice import Lattice, window_of
 from ..io.opening import open_source
@@ -73,16 +74,11 @@ def read_profile(
         def on_raster(places: Array) -> Array:
             return _covers(window, around, *track.cells(places))
 
-        def read(rows: Array, cols: Array) -> Array:
-            return read_cells(dataset, source, rows, cols, around, progress)
-
         traced = _trace(track, on_raster)
         if len(traced) < FEWEST_SAMPLES:
             raise _off_data(title, selection)
         places, spacing = _equal_steps(track, traced, on_raster(traced), whole.shape[1], most)
-        on, values = on_raster(places), np.full(len(places), np.nan)
-        if on.any():
-            values[on] = _interpolate(read, *track.cells(places[on]), whole.shape, around)
+        values = _values(dataset, source, track, window, places, progress)
         unit, files = unit_of(dataset, source), files_behind(dataset, source)
 
     known = np.flatnonzero(np.isfinite(values))
@@ -104,6 +100,30 @@ def read_profile(
     files += (line.file,) if line.file else ()
     x, y = track.coordinates(places)
     return Profile(title, unit, values, spacing, x, y, whole.crs, bends, files)
+
+
+def values_along(source: Source, track: Track, places: Array, progress: Progress) -> Array:
+    """The raster at these places on a track, and NaN where that is off its data."""
+    with open_source(source) as dataset:
+        return _values(dataset, source, track, Window(0, 0, *dataset.shape), places, progress)
+
+
+def _values(
+    dataset: Dataset,
+    source: Source,
+    track: Track,
+    window: Window,
+    places: Array,
+    progress: Progress,
+) -> Array:
+    def read(rows: Array, cols: Array) -> Array:
+        return read_cells(dataset, source, rows, cols, around, progress)
+
+    around = track.lattice.columns_around
+    on, values = _covers(window, around, *track.cells(places)), np.full(len(places), np.nan)
+    if on.any():
+        values[on] = _interpolate(read, *track.cells(places[on]), dataset.shape, around)
+    return values
 
 
 def _off_data(title: str, selection: Selection) -> RectharmError:

@@ -7,19 +7,22 @@ import threading
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
 from matplotlib.transforms import Affine2D
 
+from ..datatypes.look import Look
 from ..datatypes.results import Kind
 from ..harmonics.model import Model
 from ..harmonics.periodogram import radial_power
 from ..harmonics.wiener import Damping
-from ..io.colour_range import stretch
+from ..io.colour_range import colour_stops
 from ..io.lattice import Lattice
 from ..io.writing import Band
 from ..numerics.grid import Array
+from ..runtime.wording import figures
 
-COLOURS = {"field": "viridis", "signed": "RdBu_r", "magnitude": "magma", "error": "inferno"}
+COLOURS = {"field": "Spectral_r", "signed": "RdBu_r", "magnitude": "magma", "error": "viridis"}
 PIXELS = 700
 _drawing = threading.Lock()  # matplotlib's fonts are shared, and not safe across threads
 
@@ -34,15 +37,18 @@ def draw_map(band: Band, kind: Kind, lattice: Lattice, aspect: float) -> bytes:
     (rows, cols), cells = lattice.shape, lattice.transform
     figure = Figure((6, 5), constrained_layout=True)
     axes = figure.add_subplot()
-    low, high = stretch(band.values, kind)
-    image = axes.imshow(band.values, COLOURS[kind], vmin=low, vmax=high, extent=(0, cols, rows, 0))
+    stops = colour_stops(band.values, kind, Look().equalises(kind))
+    scale = BoundaryNorm(stops, 256, clip=True)
+    image = axes.imshow(band.values, COLOURS[kind], norm=scale, extent=(0, cols, rows, 0))
     image.set_transform(Affine2D(np.reshape([*cells.numbers, 0, 0, 1], (3, 3))) + axes.transData)
     x, y = cells * (np.array([0, cols, 0, cols]), np.array([0, 0, rows, rows]))
     axes.set(xlim=(x.min(), x.max()), ylim=(y.min(), y.max()))
     axes.set_aspect(aspect * np.hypot(cells.a, cells.d) / np.hypot(cells.b, cells.e))
     axes.ticklabel_format(style="plain", useOffset=False)
     axes.locator_params(nbins=4)
-    figure.colorbar(image, extend="both", shrink=0.7).set_label(plain(band.unit))
+    bar = figure.colorbar(image, shrink=0.7, ticks=stops[::4], label=plain(band.unit))
+    bar.set_ticklabels(figures(stops[::4]))
+    bar.minorticks_off()
     return png(figure)
 
 

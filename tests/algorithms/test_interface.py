@@ -45,7 +45,7 @@ def test_the_reference_is_current():
 def test_help_and_the_order_of_parameters(key):
     (found,) = (each for each in reference.algorithms() if each.id() == key)
     assert len(found.shortHelpString()) > 200
-    assert ". <b>Rectangle" not in found.shortHelpString()  # it starts a paragraph
+    assert ". <strong>Rectangle" not in found.shortHelpString()  # it starts a paragraph
     assert not found.icon().pixmap(16).isNull()
     every = found.parameterDefinitions()
     outputs = [p.isDestination() for p in every]

@@ -18,13 +18,13 @@ from ...core.datatypes.selection import Selection
 from ...core.errors import RectharmError, present
 from ...core.runtime.progress import Progress
 from ..inputs import extent_of, input_of, insert_at_top
+from ..look.ramps import ramp_named
 from ..rectangle_tool import RectangleTool
 from ..runner import Runner
-from ..styles import ramp_for
+from ..worker import Worker
 from .keeping import run_for, selection_for
 from .overlay import Overlay
 from .panel import Panel
-from .worker import Worker
 
 if TYPE_CHECKING:
     from ...core.preview.session import Picture, Session, Summary
@@ -215,7 +215,8 @@ class PreviewDock(QDockWidget):
     def _drawn(self, picture: Picture) -> None:
         from ...core.preview.session import COLOURS
 
-        self.picture, ramp = picture, ramp_for(picture.kind)
+        self.picture, ramp = picture, ramp_named(picture.settings.look.ramp(picture.kind))
+        self.panel.look.show_for(picture.kind)
         colours = [ramp.color((index + 0.5) / COLOURS).rgb() for index in range(COLOURS)]
         self.overlay.show(picture, colours)
         self.panel.bar.describe(picture, colours)

@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING
 
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt import sip
-from qgis.PyQt.QtGui import QImage, QPixmap, QTransform
+from qgis.PyQt.QtGui import QImage, QPainter, QPixmap, QTransform
 from qgis.PyQt.QtWidgets import QGraphicsPixmapItem
+
+from ..look.rasters import BLEND, STRENGTH
 
 if TYPE_CHECKING:
     from ...core.preview.session import Picture
@@ -36,7 +38,7 @@ class Overlay:
         (rows, cols), (a, b, c, d, e, f) = picture.screen.shape, picture.screen.transform
         image = QImage(picture.pixels, cols, rows, cols, QImage.Format.Format_Indexed8)
         image.setColorTable([*colours, 0])
-        self.item.setPixmap(QPixmap.fromImage(image))
+        self.item.setPixmap(QPixmap.fromImage(_shaded(image, picture) if picture.light else image))
         self._to_map = QTransform(a, d, b, e, c, f)
         self.follow()
 
@@ -64,3 +66,19 @@ class Overlay:
         a, b, c, d, e, f = self._transform()
         area = a * e - b * d or 1.0
         return QTransform(*(part / area for part in (e, -d, -b, a, b * f - c * e, c * d - a * f)))
+
+
+def _shaded(colours: QImage, picture: Picture) -> QImage:
+    """Blend the light in as QGIS blends a shading layer, and keep the gaps clear."""
+    rows, cols = picture.screen.shape
+    light = QImage(picture.light, cols, rows, cols, QImage.Format.Format_Grayscale8)
+    plain = colours.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
+    image = plain.copy()
+    with QPainter(image) as painter:
+        painter.setCompositionMode(BLEND)
+        painter.setOpacity(STRENGTH)
+        painter.drawImage(0, 0, light)
+        painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_DestinationIn)
+        painter.setOpacity(1)
+        painter.drawImage(0, 0, plain)
+    return image

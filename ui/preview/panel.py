@@ -21,6 +21,9 @@ from qgis.PyQt.QtWidgets import (
 
 from ...algorithms.text import tr
 from ...core.preview.choices import CHOICES, Scale, Settings
+from ..look.preferences import remembered
+from ..widgets import button, plain_label
+from .look_controls import LookControls
 from .plots import ColourBar, SpectrumPlot
 
 STEPS = 500
@@ -79,11 +82,11 @@ class Panel(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.title, self.notes, self.state = _plain(), _plain(), QLabel()
+        self.title, self.notes, self.state = plain_label(), plain_label(), QLabel()
         self.notes.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.whole = _button(tr("Whole Layer"), tr("Fit all of the layer."))
-        self.view = _button(tr("Current View"), tr("Fit what the map shows now."))
-        self.draw = _button(tr("Draw…"), tr("Fit a rectangle that you drag on the map."))
+        self.whole = button(tr("Whole Layer"), tr("Fit all of the layer."))
+        self.view = button(tr("Current View"), tr("Fit what the map shows now."))
+        self.draw = button(tr("Draw…"), tr("Fit a rectangle that you drag on the map."))
         self.progress, self.cancel = QProgressBar(), QPushButton(tr("Cancel"))
         self.progress.setFormat(tr("Fitting… %p%"))
         self.product = QComboBox()
@@ -92,10 +95,12 @@ class Panel(QWidget):
         self.product.setMaxVisibleItems(len(CHOICES))
         self.dials = {name: Dial(tr(label)) for name, label in LABELS.items()}
         self.plot, self.bar = SpectrumPlot(), ColourBar()
+        self.look = LookControls()
+        self.look.changed.connect(self.changed)
         self.shown = QCheckBox(tr("Show"))
         self.shown.setToolTip(tr("Untick to see the layers under the preview."))
         self.shown.setChecked(True)
-        self.keep = _button(tr("Keep"), tr("Run the algorithm, and add its result as a layer."))
+        self.keep = button(tr("Keep"), tr("Run the algorithm, and add its result as a layer."))
         self._lay_out()
         for dial in self.dials.values():
             dial.changed.connect(self.changed)
@@ -104,7 +109,8 @@ class Panel(QWidget):
 
     def settings(self) -> Settings:
         product = self.product.currentData()
-        return Settings(product, **{n: self.dials[n].box.value() for n in CHOICES[product].sliders})
+        numbers = {name: self.dials[name].box.value() for name in CHOICES[product].sliders}
+        return Settings(product, look=remembered(), **numbers)
 
     def span(self, scales: Mapping[str, Scale], keep_values: bool) -> None:
         for name, dial in self.dials.items():
@@ -127,26 +133,11 @@ class Panel(QWidget):
         layout.addWidget(self.title)
         layout.addLayout(_row(self.whole, self.view, self.draw))
         layout.addLayout(_row(self.progress, self.cancel))
-        for widget in (self.product, *self.dials.values(), self.bar):
+        for widget in (self.product, *self.dials.values(), self.bar, self.look):
             layout.addWidget(widget)
         layout.addWidget(self.plot, 3)
         layout.addLayout(_row(self.shown, self.state, self.keep))
         layout.addWidget(self.notes, 1)
-
-
-def _plain() -> QLabel:
-    label = QLabel()
-    label.setTextFormat(Qt.TextFormat.PlainText)
-    label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-    label.setWordWrap(True)
-    label.setMinimumWidth(1)  # or a long path would widen the dock
-    return label
-
-
-def _button(text: str, tip: str) -> QPushButton:
-    button = QPushButton(text)
-    button.setToolTip(tip)
-    return button
 
 
 def _row(*widgets: QWidget) -> QHBoxLayout:

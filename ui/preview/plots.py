@@ -6,15 +6,17 @@ import math
 from typing import TYPE_CHECKING
 
 from qgis.PyQt.QtCore import QPointF, QRectF, Qt
-from qgis.PyQt.QtGui import QColor, QImage, QPainter, QPaintEvent, QPalette, QPen, QPolygonF
+from qgis.PyQt.QtGui import QColor, QImage, QPainter, QPaintEvent, QPen, QPolygonF
 from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
 
 from ...algorithms.text import tr
+from ...core.runtime.wording import figures
+from ..look.rasters import unit_in_words
+from ..theme import inks
 
 if TYPE_CHECKING:
     from ...core.preview.session import Curve, Picture
 
-ON_LIGHT, ON_DARK = ("#1a1a1a", "#c2410c"), ("#e0e0e0", "#fdba74")  # for text, and for the gain
 LEFT, RIGHT = Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight
 MIDDLE = Qt.AlignmentFlag.AlignHCenter
 
@@ -37,7 +39,7 @@ class SpectrumPlot(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         if len(self.spectrum) < 2:
             return
-        line, (ink, accent) = self.fontMetrics().height(), _inks(self)
+        line, (ink, accent) = self.fontMetrics().height(), inks(self)
         box = QRectF(self.rect()).adjusted(1, line + 3, -1, -2 * line - 3)
         logs = [(wave, math.log10(max(power, 1e-300))) for wave, power in self.spectrum]
         low, high = min(log for _, log in logs), max(log for _, log in logs)
@@ -84,6 +86,8 @@ class SpectrumPlot(QWidget):
 
 
 class ColourBar(QWidget):
+    """The ramp in even steps, with the values at its ends and middle, and their unit."""
+
     def __init__(self) -> None:
         super().__init__()
         self.labels: list[str] = []
@@ -91,14 +95,12 @@ class ColourBar(QWidget):
         self.setFixedHeight(2 * self.fontMetrics().height() + 2)
 
     def describe(self, picture: Picture, colours: list[int]) -> None:
-        count, low, high = len(colours), picture.low, picture.high
-        self._strip = QImage(count, 1, QImage.Format.Format_RGB32)
+        self._strip = QImage(len(colours), 1, QImage.Format.Format_RGB32)
         for index, colour in enumerate(colours):
             self._strip.setPixel(index, 0, colour)
-        level = max(abs(low), abs(high))
-        digits = max(3 + round(math.log10(max(level / (high - low), 1))), len(f"{level:.0f}"))
-        labels = [f"{low:.{digits}g}", picture.unit, f"{high:.{digits}g}"]
-        self.labels = labels if picture.pixels else []
+        self.labels = figures(picture.stops[:: len(picture.stops) // 2]) if picture.pixels else []
+        if self.labels:
+            self.labels[-1] += unit_in_words(picture.unit)
         self.update()
 
     def clear(self) -> None:
@@ -111,12 +113,6 @@ class ColourBar(QWidget):
         half = QRectF(0, 0, self.width(), self.height() / 2 - 1)
         with QPainter(self) as painter:
             painter.drawImage(half, self._strip)
-            painter.setPen(_inks(self)[0])
+            painter.setPen(inks(self)[0])
             for side, label in zip((LEFT, MIDDLE, RIGHT), self.labels):
                 painter.drawText(half.translated(0, half.height() + 2), side, label)
-
-
-def _inks(widget: QWidget) -> list[QColor]:
-    """By the background, since QGIS's dark themes give a plain widget a dark colour for text."""
-    dark = widget.palette().color(QPalette.ColorRole.Window).lightness() < 128
-    return [QColor(name) for name in (ON_DARK if dark else ON_LIGHT)]

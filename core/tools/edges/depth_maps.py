@@ -84,7 +84,7 @@ def depth_recipe(index: float, height: float | None, noise: float | None) -> Rec
 
     def output(name: str, estimate: Estimate) -> Output:
         compute = partial(_below_survey, name, estimate, height)
-        return Output("field", [Map(name, compute, always("m"))])
+        return Output("magnitude", [Map(name, compute, always("m"))])
 
     outputs = {
         "TILT_DEPTH": output("tilt depth", tilt_depth),

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from ...datatypes.names import layer_name
 from ...datatypes.results import Features
 from ...errors import RectharmError
 from ...io.colour_range import stretch
@@ -123,7 +124,7 @@ def _features(
     survey, shown = fit.survey, next(iter(columns))
     low, high = stretch(columns[shown], "field")
     kept = {"SOURCE": survey.title, "PRODUCT": words, **settings}
-    title, crs = f"{survey.title}, {words}", survey.lattice.crs
+    title, crs = layer_name(survey.title, words), survey.lattice.crs
     return Features(
         columns, shown, title, "m", "field", low, high, shapes, lines, crs, survey.files, kept
     )

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ...datatypes.names import layer_name
 from ...datatypes.points import Column, Points
 from ...datatypes.products import PRODUCTS
 from ...datatypes.results import Columns, Layer, Result
@@ -105,7 +106,7 @@ class GriddingJob:
             bands = [maps.band(PRODUCTS[each], progress.quiet(), part) for each in products]
         if self.page:
             self.page.add_maps(saved, bands, kind)
-        title = f"{saved.title}, {bands[0].description}"
+        title = layer_name(saved.title, bands[0].description)
         return write_result(maps.raster(bands), path, title, kind, staging, progress)
 
     def _heights(
@@ -169,5 +170,5 @@ class GriddingJob:
             columns["correction"] = survey.per_point(cleaned.levelling.corrections)[0]
         if self.gridding.robust or cleaned.spikes.any():
             columns.update({f"weight{SUFFIXES[axis]}": row for axis, row in zip(axes, trust)})
-        title = f"{self.points.name}, residuals"
+        title = f"{self.points.name} residuals"
         return Columns(columns, shown, title, unit, "signed", *stretch(columns[shown], "signed"))

@@ -26,7 +26,8 @@ from ...runtime.progress import SILENT, Progress
 from ...units import times_metres
 from .diagnostics import review
 from .directions import Magnetism
-from .recipes import blended_reductions, central_reduction
+from .recipes import central_reduction
+from .reduced_field import blended_reductions
 from .reduction import Reduction
 
 ARRAYS = 20  # the directions, their weights, and the tensor in double precision

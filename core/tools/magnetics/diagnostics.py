@@ -59,11 +59,12 @@ def review(
 
 def _judge(reduction: Reduction, suggest_equator: bool, progress: Progress) -> None:
     peak, lost = reduction.effect()
-    progress.info(
-        f"The largest gain is {peak:.3g}. Where noise or the guess beyond the "
-        "edges would swamp features that run along the declination, their gain is damped, which "
-        f"leaves out about {math.sqrt(lost):.1%} of the result's amplitude."
+    damped = (
+        " Where noise or the guess beyond the edges would swamp features that run along the "
+        f"declination, their gain is damped, which leaves out about {math.sqrt(lost):.1%} of the "
+        "result's amplitude."
     )
+    progress.info(f"The largest gain is {peak:.3g}." + damped * (math.sqrt(lost) >= 1e-3))
     lowest = abs(math.degrees(reduction.magnetisation.inclination))
     if not reduction.to_equator:
         lowest = min(lowest, abs(math.degrees(reduction.field.inclination)))

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import partial
-
-import numpy as np
 
 from ...errors import RectharmError
 from ...harmonics.gains import chain, vertical_integral
@@ -13,14 +11,12 @@ from ...harmonics.series import Gain
 from ...numerics.grid import Array
 from ...pipeline.field import Field
 from ...pipeline.recipe import Map, Recipe, one_map
-from ...reading.true_north import geography_of
 from ...runtime.progress import Progress
 from ...units import MGAL, G, always
 from .diagnostics import review
 from .directions import Magnetism
-from .reduction import Direction, Reduction, gridding_error_of
-from .refit import with_sources
-from .varying_direction import NEGLIGIBLE, blend
+from .reduced_field import Reduced, central_directions, refitted
+from .reduction import Reduction, gridding_error_of
 
 CM = 1e-7  # μ0 / 4π, in T·m/A
 TESLAS = {
@@ -74,8 +70,10 @@ def pseudogravity_recipe(magnetism: Magnetism, ratio: float, noise: float | None
 
 
 def _pseudogravity(magnetism: Magnetism, ratio: float, field: Field, progress: Progress) -> Array:
-    integral = _integrated(_refitted(magnetism, field, progress.part(0, REFIT)))
-    return _reduced(magnetism, False, integral, progress.part(REFIT, 1)) * _poisson(ratio, field)
+    integral = _integrated(refitted(magnetism, field, progress.part(0, REFIT)))
+    return Reduced(magnetism, False, integral).derivative("", progress.part(REFIT, 1)) * _poisson(
+        ratio, field
+    )
 
 
 def _integrated(field: Field) -> Field:
@@ -93,50 +91,11 @@ def _central_gain(magnetism: Magnetism, to_equator: bool, field: Field) -> Gain:
 
 def central_reduction(magnetism: Magnetism, to_equator: bool, field: Field) -> Reduction:
     """The reduction for the directions in the middle of the survey."""
-    earth, rocks = _central_directions(magnetism, field)
+    earth, rocks = central_directions(magnetism, field)
     gridding = gridding_error_of(field, earth, rocks)
     return Reduction(field.fit.native_model, earth, rocks, to_equator, field.noise, gridding)
 
 
-def _central_directions(magnetism: Magnetism, field: Field) -> tuple[Direction, Direction]:
-    geography = geography_of(field.fit.survey)
-    earth = magnetism.field(geography)
-    return earth.central, (magnetism.remanence(geography) or earth).central
-
-
 def _reduction(magnetism: Magnetism, to_equator: bool, field: Field, progress: Progress) -> Array:
-    field = _refitted(magnetism, field, progress.part(0, REFIT))
-    return _reduced(magnetism, to_equator, field, progress.part(REFIT, 1))
-
-
-def _refitted(magnetism: Magnetism, field: Field, progress: Progress) -> Field:
-    fit = with_sources(field.fit, *_central_directions(magnetism, field), progress)
-    return field if fit is field.fit else Field(fit, field.height, field.z_down, field.noise)
-
-
-def _reduced(magnetism: Magnetism, to_equator: bool, field: Field, progress: Progress) -> Array:
-    total, done = np.zeros((), np.float32), 0.0
-    for gain, weights in blended_reductions(magnetism, to_equator, field):
-        share = min(float(np.mean(weights)), 1 - done)
-        part = field.through(gain).derivative("", progress.part(done, done + share))
-        # Each part holds the survey's level, which the weights' rounding must not disturb.
-        if not total.ndim:
-            first, total = part, part.copy()
-        else:
-            total += weights * (part - first)
-        done += share
-    return total
-
-
-def blended_reductions(
-    magnetism: Magnetism, to_equator: bool, field: Field
-) -> Iterator[tuple[Reduction, Array | float]]:
-    survey, model = field.fit.survey, field.fit.native_model
-    geography, shape = geography_of(survey), survey.wanted.shape
-    earth, remanence = magnetism.field(geography), magnetism.remanence(geography)
-    gridding = gridding_error_of(field, earth.central, (remanence or earth).central)
-    rocks = remanence.in_frame(shape) if remanence else None
-    for along, weights in blend(*earth.in_frame(shape), to_equator):
-        for magnetised, shares in blend(*rocks) if rocks else [(along, 1.0)]:
-            if np.max(both := weights * shares) > NEGLIGIBLE:
-                yield Reduction(model, along, magnetised, to_equator, field.noise, gridding), both
+    field = refitted(magnetism, field, progress.part(0, REFIT))
+    return Reduced(magnetism, to_equator, field).derivative("", progress.part(REFIT, 1))

@@ -71,7 +71,7 @@ def check_heights(model: SavedModel, heights: Array | float, progress: Progress)
             )
         if depth > 1e-3 * min(model.volume.cell):
             damping = damping_for(part.model, depth)
-            progress.info(f"The field is continued to {where}. {describe_damping(damping, '')}")
+            progress.info(f"The field is continued to {where}. {describe_damping(damping)}")
             if depth > (sensible := sensible_depth(part.model)):
                 progress.warn(
                     f"{where}, is farther than the model supports (about {sensible:.0f} m). The "

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ...datatypes.names import layer_name
 from ...datatypes.points import Points, TableFile
 from ...datatypes.results import Columns, Result
 from ...datatypes.selection import Rectangle, Source
@@ -80,7 +81,7 @@ def evaluate_model(
         check_heights(saved, height, progress)
         maps = Maps(saved, lattice, height, 0.0 if own else chosen_reach(saved, reach), z_down)
         band = maps.band(chosen, progress.part(0, 0.8), part)
-        title = f"{saved.title}, {band.description}"
+        title = layer_name(saved.title, band.description)
         return write_result(
             maps.raster([band]), Path(output), title, chosen.kind, staging, progress.part(0.8, 1)
         )
@@ -131,7 +132,7 @@ def sample_model(
     values = np.full(len(places), np.nan)
     values[wanted] = compute(chosen, View(saved, x, y, crs, heights, z_down), progress)
     name, unit = "model" if product == "FIELD" else product.lower(), saved.unit_of(chosen)
-    title = f"{points.name}, {name_of(saved, chosen, z_down, part) or 'model'}"
+    title = layer_name(points.name, name_of(saved, chosen, z_down, part) or "model")
     return Columns({name: values}, name, title, unit, chosen.kind, *stretch(values, chosen.kind))
 
 

@@ -73,7 +73,7 @@ def fit_raster(
             progress.info(f"The residual is {np.sqrt(np.nanmean(left.values**2)):.3g} RMS.")
         if residual:
             raster = Raster([left], saved.grid, survey.result_type, tagged(saved.settings))
-            title, step = f"{saved.title}, residual", progress.part(0.95, 1)
+            title, step = f"{saved.title} residual", progress.part(0.95, 1)
             results["RESIDUAL"] = write_result(
                 raster, Path(residual), title, "signed", staging, step
             )

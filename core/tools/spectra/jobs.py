@@ -109,7 +109,7 @@ def spectrum_of(
 
 
 def _findings(found: Spectrum, survey: Survey) -> list[str]:
-    return [words.describe(each, survey.grid.cell**2, survey.unit) for each in found.segments]
+    return [words.describe(each) for each in found.segments]
 
 
 def cross_spectra(

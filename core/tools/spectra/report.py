@@ -20,13 +20,12 @@ def ratio_unit(response: str, cause: str) -> str:
     return f"{over}/{under}"
 
 
-def describe(segment: Segment, cell_area: float, unit: str) -> str:
+def describe(segment: Segment) -> str:
     band = f"Wavelengths {segment.longest:.0f} to {segment.shortest:.0f} m"
     if segment.shortest < 100:
         band = f"Wavelengths {segment.longest:.5g} to {segment.shortest:.3g} m"
     if segment.kind == "noise":
-        noise = f"{math.sqrt(math.exp(segment.intercept) / cell_area):.2g} {unit}".rstrip()
-        return f"{band}: a flat floor, as from white noise of {noise}. It gives no depth."
+        return f"{band}: a flat floor of noise, which gives no depth."
     band += " (your range)" * (segment.kind == "chosen")
     if segment.depth <= 2 * segment.error:
         return f"{band}: the power does not clearly fall, which gives no depth."

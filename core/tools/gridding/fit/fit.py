@@ -33,6 +33,9 @@ DAMPINGS = (1.0, 10.0, 100.0, 1e3, 1e4)
 # Waves are dropped once those that remain beyond hold this share of the noise's variance.
 NEGLIGIBLE = 0.03
 MOST_CELLS = 3e6  # of the series' lattice over the readings, unless the user asks for more
+# If held-out blocks are predicted to this share of the signal, a second envelope has nothing to
+# gain, and would only keep nearly noise-free readings from converging.
+WELL_BRIDGED = 0.01
 FEW, FEW_BLOCKS = 100, 25  # with fewer readings or blocks, cross-validation chooses by chance
 ROUNDS = 5  # the most fits that resisting outliers takes
 # Below these shares (see `separability`) the two sides are not told apart, or only poorly.
@@ -130,7 +133,9 @@ def _fit_once(
     damping = dampings[best_of(errors)]
     sources = sources.damped(damping, readings)
     sharp = with_sharp_sources(sources, envelope, readings)
-    sources = with_broad_sources(sharp or sources, readings, gap, progress.quiet())
+    sources = sharp or sources
+    if errors[best_of(errors)].std() > WELL_BRIDGED * readings.values.std():
+        sources = with_broad_sources(sources, readings, gap, progress.quiet())
     if choices.wavelength:
         wavelength = choices.wavelength
     elif sharp:

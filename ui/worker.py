@@ -1,4 +1,4 @@
-"""The preview's worker thread. It runs one job at a time, and queues only the newest request."""
+"""A dock's worker thread. It runs one job at a time, and queues only the newest request."""
 
 from __future__ import annotations
 
@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 
 from qgis.PyQt.QtCore import QObject, Qt, QTimer, pyqtSignal
 
-from ...algorithms.base import COLLECTOR
-from ...algorithms.packages import advice_on
-from ...core.errors import Cancelled, RectharmError
-from ...core.runtime.progress import Progress
+from ..algorithms.base import COLLECTOR
+from ..algorithms.packages import advice_on
+from ..core.errors import Cancelled, RectharmError
+from ..core.runtime.progress import Progress
 
 POLL = 4  # milliseconds
 

@@ -1,0 +1,127 @@
+"""rectharm:style"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from qgis.core import (
+    QgsMapLayer,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingOutputRasterLayer,
+)
+
+from ...core.datatypes.look import KINDS, RAMPS
+from ...core.datatypes.selection import Source
+from ...core.errors import RectharmError
+from ...core.runtime.progress import Progress
+from ..base import Algorithm, Arguments, Job
+from ..hooks import Restyling
+from ..inputs import parameters
+from ..outputs.loading import dress_on_loading
+from ..text import tr
+
+USUAL: dict[Any, str] = {None: "As remembered"}
+STRETCHES = {**USUAL, True: "Equalised: each colour covers as much ground", False: "Linear"}
+SHADINGS = {**USUAL, True: "On", False: "Off"}
+
+
+class Style(Algorithm):
+    ID = "style"
+    TITLE = "Style as a survey map"
+    GROUP = "maps"
+    TAGS = "colour,color,histogram equalisation,sun shading,hillshade,rainbow,symbology,legend"
+    HELP = """
+        Colours any raster as a survey contractor would: equalised, sun-shaded and smooth.
+
+        The layer itself is restyled, and its file is not changed. A shaded field goes into a group
+        with its shading. Both use QGIS's own renderers, so the project looks the same without
+        this plugin.
+
+        Tick <b>Remember</b> to have later results styled this way too. A <b>unit</b> stays with
+        the layer, and passes to the maps that are made from it."""
+
+    _layer_id = ""
+    _restyling: Restyling | None = None
+
+    def initAlgorithm(self, config: object = None) -> None:
+        self.add(
+            parameters.raster("INPUT", tr("Raster")),
+            parameters.band("BAND", tr("Band"), "INPUT"),
+            parameters.choice("KIND", tr("Kind of map"), {None: "Automatic", **KINDS}),
+            parameters.choice("COLOURS", tr("Colours"), {**USUAL, **RAMPS}),
+            parameters.choice("STRETCH", tr("Stretch"), STRETCHES),
+            parameters.choice("SHADING", tr("Sun shading of fields"), SHADINGS),
+            parameters.degrees("AZIMUTH", tr("Azimuth of the sun (° from north)")),
+            parameters.degrees("ALTITUDE", tr("Altitude of the sun (°)")),
+            parameters.unit(),
+            parameters.switch("REMEMBER", tr("Remember these choices")),
+        )
+        self.addOutput(QgsProcessingOutputRasterLayer("OUTPUT", tr("Styled layer")))
+
+    def job(self, arguments: Arguments) -> Job:
+        layer = arguments.read("RasterLayer", "INPUT")
+        if layer is None or not layer.isValid():
+            raise RectharmError(tr("QGIS cannot open the raster. Load it as a layer first."))
+        band = arguments.band()
+        if not 1 <= band <= layer.bandCount():
+            words = tr('"{}" has no band {}. Choose one from 1 to {}.')
+            raise RectharmError(words.format(layer.name(), band, layer.bandCount()))
+        self._layer_id = arguments.outputs["OUTPUT"] = layer.id()
+        self._restyling = restyling = Restyling(
+            band,
+            arguments.text("UNIT").strip(),
+            arguments.choice("KIND", [None, *KINDS]),
+            arguments.choice("COLOURS", [None, *RAMPS]),
+            _changes(arguments),
+            arguments.read("Boolean", "REMEMBER"),
+        )
+        source = arguments.source("INPUT", "BAND") if layer.providerType() == "gdal" else None
+
+        def find_unit(progress: Progress) -> None:
+            if not restyling.unit:
+                unit = _stated_unit(source) if source else ""
+                self._restyling = replace(restyling, unit=unit, given_unit=False)
+
+        return find_unit
+
+    def postProcessAlgorithm(
+        self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, str]:
+        """A layer of the project is styled at once, and a file when Processing has loaded it."""
+        layer, project = context.getMapLayer(self._layer_id), context.project()
+        if layer is None or self._restyling is None or feedback.isCanceled():
+            return {}
+        dress: Callable[[QgsMapLayer], None] = partial(self._hooks.restyle, self._restyling)
+        try:
+            dress(layer)
+        except RectharmError as error:
+            raise QgsProcessingException(str(error)) from None
+        if project and not project.mapLayer(layer.id()):
+            details = QgsProcessingContext.LayerDetails(layer.name(), project, "OUTPUT")
+            context.addLayerToLoadOnCompletion(layer.id(), details)
+            dress_on_loading(context, layer.id(), layer.name(), layer.name(), dress)
+        return {}
+
+
+def _changes(arguments: Arguments) -> dict[str, Any]:
+    given = arguments.numbers("AZIMUTH", "ALTITUDE")
+    if not abs(given["azimuth"] or 0) <= 360 or not (
+        given["altitude"] is None or 5 <= given["altitude"] <= 85
+    ):
+        raise RectharmError(tr("Give the sun an azimuth up to 360°, and an altitude of 5° to 85°."))
+    given["equalised"] = arguments.choice("STRETCH", STRETCHES)
+    given["shaded"] = arguments.choice("SHADING", SHADINGS)
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def _stated_unit(source: Source) -> str:
+    from ...core.io.opening import open_source
+    from ...core.io.read_cells import unit_of
+
+    with open_source(source) as dataset:
+        return unit_of(dataset, source)

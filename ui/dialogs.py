@@ -1,0 +1,60 @@
+"""Processing's own dialog for an algorithm, with its fields guessed and its help legible."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProject,
+)
+from qgis.PyQt.QtCore import QObject
+from qgis.PyQt.QtWidgets import QTextBrowser, QWidget
+
+from ..algorithms.compat import algorithm_dialog
+from ..core.runtime.packages import unusable_packages
+from .theme import inks
+
+
+def dialog_for(algorithm: QgsProcessingAlgorithm, parent: QWidget) -> QWidget | None:
+    """None leaves Processing to make it."""
+    if (dialog := algorithm_dialog(algorithm, parent)) is None:
+        return None
+    if browser := dialog.findChild(QTextBrowser, "textShortHelp"):
+        # QGIS's greys are for a white page.
+        ink = inks(browser)[0].name()
+        browser.setHtml(re.sub(r"color:#(333333|555555|666666)", f"color:{ink}", browser.toHtml()))
+    wrappers = dialog.mainWidget().wrappers
+    source = algorithm.parameterDefinition("INPUT")
+    if source and source.type() == "source" and not unusable_packages():
+        _FieldGuesser(algorithm, wrappers, dialog).guess()
+    return dialog
+
+
+class _FieldGuesser(QObject):
+    """Chooses the fields again whenever another layer of readings is chosen."""
+
+    def __init__(
+        self, algorithm: QgsProcessingAlgorithm, wrappers: dict[str, Any], dialog: QWidget
+    ) -> None:
+        super().__init__(dialog)
+        self._algorithm, self._wrappers, self._layer_id = algorithm, wrappers, ""
+        wrappers["INPUT"].widgetValueHasChanged.connect(self.guess)
+
+    def guess(self, *_: object) -> None:
+        from ..core.io.text.roles import guess_columns
+
+        context = QgsProcessingContext()
+        context.setProject(QgsProject.instance())
+        value = self._wrappers["INPUT"].parameterValue()
+        if isinstance(value, QgsProcessingFeatureSourceDefinition):
+            value = value.source
+        layer = self._algorithm.parameterAsVectorLayer({"INPUT": value}, "INPUT", context)
+        if layer is None or layer.id() == self._layer_id:
+            return
+        self._layer_id, found = layer.id(), guess_columns(layer.fields().names())
+        for role in found.keys() & self._wrappers.keys():
+            self._wrappers[role].setParameterValue(found[role], context)

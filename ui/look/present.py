@@ -1,0 +1,61 @@
+"""Giving a layer the survey map's look: a result as it arrives, or any raster when asked."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, cast
+
+from qgis.core import QgsMapLayer, QgsRasterLayer
+
+from ...algorithms.hooks import KIND, UNIT, Arrival, Restyling
+from ...algorithms.text import tr
+from ...core.datatypes.look import KINDS, Look
+from ...core.datatypes.results import Columns, Kind, Layer
+from ...core.errors import RectharmError
+from .features import style_features
+from .preferences import remember, remembered
+from .rasters import colour, sample_of, shading_of
+from .tree import SHADES, place, set_shading, show_first_of_set
+
+if TYPE_CHECKING:
+    from ...core.numerics.grid import Array
+
+
+def present(result: Layer, arrival: Arrival, layer: QgsMapLayer) -> None:
+    place(layer, arrival)
+    if isinstance(result, Columns):
+        style_features(layer, result)
+    else:
+        _style(layer, 1, sample_of(layer, 1), result.kind, result.unit, remembered())
+    if arrival.group:
+        show_first_of_set(layer)
+
+
+def restyle(wanted: Restyling, layer: QgsRasterLayer) -> None:
+    import numpy as np
+
+    from ...core.io.colour_range import likely_kind
+
+    if project := layer.project():
+        layer = project.mapLayer(str(layer.customProperty(SHADES))) or layer
+    sample = sample_of(layer, wanted.band)
+    if np.isnan(sample).all():
+        words = tr('"{}" shows no values to colour. Choose a grid of numbers, and not a picture.')
+        raise RectharmError(words.format(layer.name()))
+    before = cast(Kind, layer.customProperty(KIND))
+    kind = wanted.kind or (before if before in KINDS else likely_kind(sample, wanted.unit))
+    look = replace(remembered(), **wanted.changes)
+    look = look.with_ramp(kind, wanted.ramp or look.ramp(kind))
+    if wanted.remember:
+        remember(look)
+    if wanted.given_unit:
+        layer.setCustomProperty(UNIT, wanted.unit)
+    _style(layer, wanted.band, sample, kind, wanted.unit, look)
+
+
+def _style(
+    layer: QgsRasterLayer, band: int, sample: Array, kind: Kind, unit: str, look: Look
+) -> None:
+    layer.setCustomProperty(KIND, kind)
+    colour(layer, band, sample, kind, unit, look)
+    set_shading(layer, shading_of(layer, band, sample, look) if look.shades(kind) else None)

@@ -1,0 +1,128 @@
+"""A raster's colours, legend and sun shading, with QGIS's own renderers."""
+
+from __future__ import annotations
+
+import math
+import re
+from typing import TYPE_CHECKING
+
+from qgis.core import (
+    Qgis,
+    QgsBasicNumericFormat,
+    QgsColorRampLegendNodeSettings,
+    QgsColorRampShader,
+    QgsHillshadeRenderer,
+    QgsRasterDataProvider,
+    QgsRasterLayer,
+    QgsRasterShader,
+    QgsSingleBandPseudoColorRenderer,
+)
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QPainter
+
+from ...algorithms.compat import BY_PROVIDER, QUANTILES
+from ...core.datatypes.look import Look
+from ...core.datatypes.results import Kind
+from .ramps import ramp_named
+
+if TYPE_CHECKING:
+    from ...core.numerics.grid import Array
+
+SIDE = 400  # the most cells that are sampled along a side
+#: Hard light leaves a middle grey as it is, so shadows darken and sunny slopes shine.
+BLEND, STRENGTH = QPainter.CompositionMode.CompositionMode_HardLight, 0.62
+
+
+def sample_of(layer: QgsRasterLayer, band: int) -> Array:
+    """Cells from all over the layer, with NaN where QGIS takes it to have no data."""
+    import numpy as np
+
+    provider = layer.dataProvider()
+    cols, rows = (min(count or SIDE, SIDE) for count in (layer.width(), layer.height()))
+    smooth = provider.isProviderResamplingEnabled()
+    provider.enableProviderResampling(False)
+    block = provider.block(band, layer.extent(), cols, rows)
+    provider.enableProviderResampling(smooth)
+    if not (block.isValid() and block.convert(Qgis.DataType.Float64)):
+        return np.full((rows, cols), np.nan)
+    values = np.frombuffer(bytes(block.data()), float).copy()
+    if block.hasNoDataValue():
+        values[np.isclose(values, block.noDataValue(), 1e-7, 0)] = np.nan
+    elif block.hasNoData():
+        values[[block.isNoData(*divmod(index, cols)) for index in range(values.size)]] = np.nan
+    return np.where(np.isfinite(values), values, np.nan).reshape(rows, cols)
+
+
+def colour(
+    layer: QgsRasterLayer, band: int, sample: Array, kind: Kind, unit: str, look: Look
+) -> None:
+    from ...core.io.colour_range import colour_stops
+
+    ramp, stops = ramp_named(look.ramp(kind)), colour_stops(sample, kind, look.equalises(kind))
+    low, high, last = stops[0], stops[-1], len(stops) - 1
+    items = [
+        QgsColorRampShader.ColorRampItem(value, ramp.color(index / last), f"{value:.7g}")
+        for index, value in enumerate(stops)
+    ]
+    colours = QgsColorRampShader(low, high, ramp)
+    if look.equalises(kind):
+        colours.setClassificationMode(QUANTILES)  # so that a restretch equalises too
+    colours.setColorRampItemList(items)
+    colours.setLegendSettings(_legend(low, high, unit))
+    shader = QgsRasterShader(low, high)
+    shader.setRasterShaderFunction(colours)
+    renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), band, shader)
+    renderer.setClassificationMin(low)
+    renderer.setClassificationMax(high)
+    if old := layer.renderer():
+        renderer.setOpacity(old.opacity())
+    layer.setRenderer(renderer)
+    _smooth(layer)
+    layer.triggerRepaint()
+
+
+def shading_of(layer: QgsRasterLayer, band: int, sample: Array, look: Look) -> QgsRasterLayer:
+    """A second layer on the same file, to lie over this one."""
+    from ...core.io.colour_range import exaggeration
+
+    shading, box = layer.clone(), layer.extent()
+    sun = QgsHillshadeRenderer(shading.dataProvider(), band, look.azimuth % 360, look.altitude)
+    sun.setZFactor(exaggeration(sample, box.width() / sample.shape[1], box.height() / len(sample)))
+    sun.setOpacity(STRENGTH)
+    shading.setRenderer(sun)
+    level = 255 * math.sin(math.radians(look.altitude))
+    shading.brightnessFilter().setBrightness(round(128 - level))
+    shading.setBlendMode(BLEND)
+    _smooth(shading)
+    for key in shading.customPropertyKeys():
+        shading.removeCustomProperty(key)
+    return shading
+
+
+def unit_in_words(unit: str) -> str:
+    """As it follows a number, with any space. A unit of "1/m" is that of an unknown one's slope."""
+    words = re.sub(r"^1/", "per ", re.sub(r"^1·", "times ", unit))
+    words = words.replace("^2", "²").replace("^3", "³").replace("degree", "°")
+    return words if not words or words.startswith("°") else f" {words}"
+
+
+def _legend(low: float, high: float, unit: str) -> QgsColorRampLegendNodeSettings:
+    """QGIS labels it from the stretch, with three digits of the range however large the level."""
+    level = max(abs(low), abs(high))
+    form, legend = QgsBasicNumericFormat(), QgsColorRampLegendNodeSettings()
+    form.setRoundingType(QgsBasicNumericFormat.RoundingType.SignificantFigures)
+    form.setNumberDecimalPlaces(3 + max(round(math.log10(level / (high - low))), 0))
+    form.setShowThousandsSeparator(False)
+    legend.setNumericFormat(form)
+    legend.setSuffix(unit_in_words(unit))
+    legend.setOrientation(Qt.Orientation.Horizontal)
+    return legend
+
+
+def _smooth(layer: QgsRasterLayer) -> None:
+    """Interpolate the values and not the colours, or the shading would show each cell's edges."""
+    provider, methods = layer.dataProvider(), QgsRasterDataProvider.ResamplingMethod
+    if provider.enableProviderResampling(True):
+        provider.setZoomedInResamplingMethod(methods.Cubic)
+        provider.setZoomedOutResamplingMethod(methods.Bilinear)
+        layer.setResamplingStage(BY_PROVIDER)
