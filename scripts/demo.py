@@ -6,19 +6,16 @@ import sys
 from pathlib import Path
 
 from qgis.core import (
-    QgsMapRendererSequentialJob,
-    QgsMapSettings,
+    QgsLayoutExporter,
     QgsProject,
     QgsRasterLayer,
     QgsReferencedRectangle,
 )
-from qgis.PyQt.QtCore import QRect, QSize, Qt
-from qgis.PyQt.QtGui import QImage, QPainter
+from qgis.PyQt.QtGui import QImage
 
 import headless
 
 RECTANGLE = "493000,508000,6992000,7007000 [EPSG:32633]"
-PANEL, CAPTION, COLUMNS = 440, 30, 3
 
 
 def make_layers(folder: Path) -> list[QgsRasterLayer]:
@@ -37,31 +34,17 @@ def make_layers(folder: Path) -> list[QgsRasterLayer]:
     processing.runAndLoadResults("rectharm:continue", {**given, "HEIGHT": 500, **outputs})
     outputs = {name.upper(): files[name] for name in ("dz", "thg", "tilt")}
     processing.runAndLoadResults("rectharm:gradients", {**given, "Z_DOWN": True, **outputs})
-    by_file = {layer.source(): layer for layer in QgsProject.instance().mapLayers().values()}
+    layers = QgsProject.instance().mapLayers().values()
+    by_file = {layer.source(): layer for layer in layers if layer.name() != "sun shading"}
     return [by_file[file] for file in files.values()]
 
 
 def draw(layers: list[QgsRasterLayer]) -> QImage:
-    """The layers side by side, as QGIS renders them."""
-    rows = -(-len(layers) // COLUMNS)
-    picture = QImage(COLUMNS * PANEL, rows * (PANEL + CAPTION), QImage.Format.Format_RGB32)
-    picture.fill(Qt.GlobalColor.white)
-    painter = QPainter(picture)
-    for index, layer in enumerate(layers):
-        settings = QgsMapSettings()
-        settings.setLayers([layer])
-        settings.setOutputSize(QSize(PANEL, PANEL))
-        settings.setExtent(layer.extent().scaled(1.04))
-        job = QgsMapRendererSequentialJob(settings)
-        job.start()
-        job.waitForFinished()
-        left, top = index % COLUMNS * PANEL, index // COLUMNS * (PANEL + CAPTION)
-        painter.drawText(
-            QRect(left, top, PANEL, CAPTION), Qt.AlignmentFlag.AlignCenter, layer.name()
-        )
-        painter.drawImage(left, top + CAPTION, job.renderedImage())
-    painter.end()
-    return picture
+    """The layers as a sheet of maps, which stays in the project as a print layout."""
+    from rectharm.ui.sheet import make_sheet
+
+    sheet = make_sheet(layers, "Demo", QgsProject.instance())
+    return QgsLayoutExporter(sheet).renderPageToImage(0, dpi=100)
 
 
 def main(folder: Path) -> None:
@@ -73,7 +56,7 @@ def main(folder: Path) -> None:
         QgsReferencedRectangle(layers[0].extent(), layers[0].crs())
     )
     if not (
-        project.write(str(folder / "demo.qgz")) and draw(layers).save(str(folder / "demo.png"))
+        draw(layers).save(str(folder / "demo.png")) and project.write(str(folder / "demo.qgz"))
     ):
         sys.exit(f"{folder} cannot be written.")
     print(f"Look at {folder / 'demo.png'}, or run: qgis {folder / 'demo.qgz'}")

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 
 import qgis.gui
-from qgis.core import QgsMapLayer, QgsPointXY, QgsProject, QgsRasterLayer
+from qgis.core import QgsLayerTreeNode, QgsMapLayer, QgsPointXY, QgsProject, QgsRasterLayer
 from qgis.PyQt.QtCore import QCoreApplication, QEvent, QPoint, Qt
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QMenu, QWidget
@@ -66,6 +66,31 @@ def choose(layer: QgsMapLayer, *path: str) -> None:
     settle()
 
 
+def choose_on(node: QgsLayerTreeNode, words: str) -> None:
+    """Select an entry of the Layers panel, and pick from our menu under Raster."""
+    view = iface.layerTreeView()
+    view.setCurrentIndex(view.node2index(node))
+    (ours,) = (each for each in iface.rasterMenu().actions() if "Harmonics" in each.text())
+    next(each for each in ours.menu().actions() if each.text().startswith(words)).trigger()
+    settle()
+
+
+def profile(
+    layer: QgsRasterLayer, start: tuple[float, float], end: tuple[float, float], *more: str
+) -> QDockWidget:
+    """Draw a profile of a layer, and of those with `more` names."""
+    choose(layer, "Profile")
+    dock = iface.mainWindow().findChild(QDockWidget, "RectharmProfile")
+    settle(200)
+    iface.zoomToActiveLayer()
+    drag(start, end)
+    for name in more:
+        item = dock.layers.findItems(name, Qt.MatchFlag.MatchExactly)[0]
+        item.setCheckState(Qt.CheckState.Checked)
+    wait_until(lambda: not dock.busy)
+    return dock
+
+
 def drag(start: tuple[float, float], end: tuple[float, float]) -> None:
     """Drag the mouse between two points of the map."""
     canvas, left, plain = (
@@ -101,9 +126,9 @@ def set_preview(dock: QDockWidget, product: str, **numbers: float) -> None:
     wait_until(lambda: not dock.busy)
 
 
-def layer_named(name: str) -> QgsRasterLayer:
+def layer_named(name: str, seconds: float = 60) -> QgsRasterLayer:
     """Wait for a layer to arrive."""
-    wait_until(lambda: QgsProject.instance().mapLayersByName(name))
+    wait_until(lambda: QgsProject.instance().mapLayersByName(name), seconds)
     return QgsProject.instance().mapLayersByName(name)[0]
 
 

@@ -19,7 +19,8 @@ plugin_installer\\checkOnStart=false
 [Plugins]
 plugin-installer\\checkOnStart=false
 """
-# Runs `main` once the window is up, and ends QGIS with its status.
+# Runs the code once the window is up, and ends QGIS with its status. Code that sets STAY is to close
+# QGIS itself.
 STARTER = """
 import faulthandler, os, sys, traceback
 from qgis.PyQt.QtCore import QTimer
@@ -29,13 +30,14 @@ def start():
     faulthandler.enable(sys.stderr)
     sys.path[:0] = {path!r}
     try:
-        exec({code!r}, {{}})
+        exec({code!r}, names := {{}})
     except SystemExit as end:
         os._exit(int(end.code or 0))
     except BaseException:
         traceback.print_exc()
         os._exit(1)
-    os._exit(0)
+    if "STAY" not in names:
+        os._exit(0)
 
 QTimer.singleShot(500, start)
 """

@@ -1,12 +1,14 @@
 """Retake the manual's screenshots in the real window: /usr/bin/python3 scripts/screenshots.py.
 
-It also prints the depths that docs/walkthrough.md quotes.
+It follows docs/walkthrough.md, and prints the figures that that quotes. The environment may name
+another folder in RECTHARM_IMAGES, and a theme such as "Night Mapping" in RECTHARM_THEME.
 """
 
 from __future__ import annotations
 
 import base64
 import io
+import os
 import re
 import statistics
 import sys
@@ -14,13 +16,14 @@ import tempfile
 from pathlib import Path
 
 from PIL import Image  # which comes with matplotlib
-from qgis.core import QgsMapLayer, QgsProject, QgsRectangle
+from qgis.core import QgsApplication, QgsLayoutExporter, QgsMapLayer, QgsProject, QgsRectangle
 
 from headless import ROOT
 from real_window import make_profile, run_in_window
 
-IMAGES = ROOT / "docs" / "images"
+IMAGES = Path(os.environ.get("RECTHARM_IMAGES", ROOT / "docs" / "images"))
 TEMPORARY = "TEMPORARY_OUTPUT"
+TOOLBARS = ("mFileToolBar", "mMapNavToolBar", "mPluginToolBar")
 #: West, south, east and north.
 BODIES = {
     "dykes in the north-west": (491_000, 7_002_500, 496_500, 7_005_300),
@@ -39,58 +42,95 @@ def stage() -> None:
     window.setGeometry(0, 0, 1240, 760)
     window.findChild(QDockWidget, "Browser").hide()
     for bar in window.findChildren(QToolBar):
-        if bar.parent() is window and bar.objectName() not in ("mFileToolBar", "mMapNavToolBar"):
+        if bar.parent() is window and bar.objectName() not in TOOLBARS:
             bar.hide()
-    survey = _run("syntheticsurvey")
-    gestures.settle(500)
-    _menu(survey)
-    dock = gestures.preview(survey, "DZ", lift=150)
+        elif bar.parent() is window:
+            window.removeToolBarBreak(bar)
+    if theme := os.environ.get("RECTHARM_THEME"):
+        QgsApplication.setUITheme(theme)
+    survey = _grid(_run("syntheticlines"))
+    _maps(survey)
+    _profile(survey)
+    dock = gestures.preview(survey, "FIELD", height=50)
     iface.zoomToActiveLayer()
     gestures.wait_until(lambda: not dock.busy)
     _shoot("preview")
     dock.close()
-    _walk_through(survey)
+    QgsProject.instance().clear()
+    _depths(_run("syntheticsurvey"))
 
 
-def _menu(survey: QgsMapLayer) -> None:
+def _grid(lines: QgsMapLayer) -> QgsMapLayer:
+    from qgis.PyQt.QtWidgets import QTextEdit
+
+    import gestures
+
+    gestures.choose(lines, "Grid Scattered")
+    (dialog,) = gestures.dialogs()
+    dialog.setParameters({"UNIT": "nT"})
+    dialog.setGeometry(540, 70, 700, 680)
+    _shoot("gridding")
+    dialog.runButton().click()
+    survey = gestures.layer_named("synthetic grid", 300)
+    print(dialog.findChild(QTextEdit, "txtLog").toPlainText())
+    dialog.close()
+    QgsProject.instance().layerTreeRoot().findLayer(lines).setItemVisibilityChecked(False)
+    return survey
+
+
+def _maps(survey: QgsMapLayer) -> None:
     from qgis.PyQt.QtCore import QPoint
+    from qgis.PyQt.QtWidgets import QToolButton
     from qgis.utils import iface
 
     import gestures
 
-    box = "494000,510000,6990000,7004000"
-    slope = _run("gradients", "DZ", INPUT=survey, EXTENT=box, Z_DOWN=True)
-    view = survey.extent().scaled(1.04)
-    view.setXMinimum(view.xMinimum() - 7000)
+    gestures.choose(survey, "Standard Maps")
+    (dialog,) = gestures.dialogs()
+    dialog.setParameters({"INCLINATION": 72, "DECLINATION": 8})
+    dialog.runButton().click()
+    gestures.layer_named("synthetic grid RTP")
+    dialog.close()
+    iface.zoomToActiveLayer()
+    view = iface.mapCanvas().extent()
+    view.setXMaximum(view.xMaximum() + 0.16 * view.width())
+    view.setXMinimum(view.xMinimum() + 0.14 * view.width())
     iface.mapCanvas().setExtent(view)
     iface.mapCanvas().refresh()
-    gestures.settle(500)
-    menu, submenu = gestures.context_menu(survey)
-    assert submenu is not None
-    menu.popup(QPoint(130, 290))
-    menu.setActiveAction(submenu.menuAction())
+    buttons = iface.mainWindow().findChildren(QToolButton)
+    (button,) = (each for each in buttons if each.toolTip() == "Rectangular Harmonics")
+    button.menu().popup(button.mapToGlobal(QPoint(0, button.height())))
     _shoot("window")
-    submenu.close()
-    menu.close()
-    QgsProject.instance().removeMapLayer(slope.id())
+    button.menu().close()
+    group = QgsProject.instance().layerTreeRoot().children()[0]
+    gestures.choose_on(group, "Sheet")
+    (designer,) = iface.openLayoutDesigners()
+    QgsLayoutExporter(designer.layout()).renderPageToImage(0, dpi=85).save(
+        str(IMAGES / "sheet.png")
+    )
+    _save(IMAGES / "sheet.png", "sheet")
+    designer.close()
 
 
-def _walk_through(survey: QgsMapLayer) -> None:
-    import processing
-    from qgis.PyQt.QtCore import Qt
-    from qgis.PyQt.QtWidgets import QDockWidget
+def _profile(survey: QgsMapLayer) -> None:
     from qgis.utils import iface
 
     import gestures
 
-    window = iface.mainWindow()
-    window.resizeDocks([window.findChild(QDockWidget, "Layers")], [560], Qt.Orientation.Horizontal)
-    pole = _run("reducetopole", INPUT=survey, INCLINATION=72, DECLINATION=8)
-    residual = _run("regional", "RESIDUAL", INPUT=pole, HEIGHT=500)
-    tilt = _run("gradients", "TILT", INPUT=residual, HEIGHT=50)
-    gestures.settle(200)
+    up = _run("continue", INPUT=survey, HEIGHT=1000, ERROR=TEMPORARY)
+    dock = gestures.profile(up, (490_500, 7_004_000), (509_500, 7_001_500), "synthetic grid")
     iface.zoomToActiveLayer()
-    _shoot("tilt")
+    _shoot("profile")
+    dock.close()
+    project = QgsProject.instance()
+    project.removeMapLayers([k for k, v in project.mapLayers().items() if " up 1000" in v.name()])
+
+
+def _depths(survey: QgsMapLayer) -> None:
+    import processing
+    from qgis.utils import iface
+
+    import gestures
 
     given = {"INPUT": survey, "REPORT": TEMPORARY, "DEPTHS": TEMPORARY}
     spectrum = processing.run("rectharm:spectrum", given)
@@ -101,10 +141,10 @@ def _walk_through(survey: QgsMapLayer) -> None:
     contacts, sheets = (_run("euler", INPUT=survey, SHAPE=index) for index in (0, 1))
     _print_depths(contacts, sheets)
     QgsProject.instance().removeMapLayer(contacts.id())
-    tilt.renderer().setOpacity(0.35)
-    for layer in (survey, pole, residual):
-        QgsProject.instance().layerTreeRoot().findLayer(layer).setItemVisibilityChecked(False)
-    tilt.triggerRepaint()
+    gestures.settle(200)
+    iface.setActiveLayer(survey)
+    iface.zoomToActiveLayer()
+    iface.setActiveLayer(sheets)
     _shoot("euler")
 
 
@@ -117,40 +157,42 @@ def _print_depths(contacts: QgsMapLayer, sheets: QgsMapLayer) -> None:
             print(f"  {name}: {len(depths)}, with a median of {statistics.median(depths):.0f} m")
 
 
-def _run(name: str, output: str = "OUTPUT", **given: object) -> QgsMapLayer:
-    """The layer that was made, which is put on top with only its legend open."""
+def _run(name: str, **given: object) -> QgsMapLayer:
+    """The layer of the main output, which arrives on top."""
     import processing
     from qgis.utils import iface
 
+    import gestures
+
     root = QgsProject.instance().layerTreeRoot()
-    for node in root.children():
-        node.setExpanded(False)
     if root.children():
-        iface.setActiveLayer(root.children()[0].layer())
-    processing.runAndLoadResults(f"rectharm:{name}", {**given, output: TEMPORARY})
-    top = root.children()[0]
-    top.setExpanded(True)
-    iface.setActiveLayer(top.layer())
-    return top.layer()
+        iface.setActiveLayer(root.findLayers()[0].layer())
+    processing.runAndLoadResults(f"rectharm:{name}", {**given, "OUTPUT": TEMPORARY})
+    gestures.settle(300)
+    return next(node.layer() for node in root.findLayers() if node.name() != "sun shading")
 
 
 def _shoot(name: str) -> None:
+    from qgis.utils import iface
+
     import gestures
 
+    iface.messageBar().clearWidgets()
     gestures.screenshot(IMAGES / f"{name}.png")
     _save(IMAGES / f"{name}.png", name)
 
 
 def _save(picture: Path | io.BytesIO, name: str) -> None:
-    """With a palette, which makes a third of the size."""
-    small = Image.open(picture).convert("RGB").quantize(256, dither=Image.Dither.NONE)
-    small.save(IMAGES / f"{name}.png", optimize=True)
+    """As a JPEG, since a palette would band the maps and a full PNG is four times as large."""
+    Image.open(picture).convert("RGB").save(IMAGES / f"{name}.jpg", quality=85, subsampling=0)
+    if isinstance(picture, Path):
+        picture.unlink()
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         make_profile(Path(folder), ROOT)
         code = "import screenshots; screenshots.stage()"
-        status, output = run_in_window(code, Path(folder), [ROOT / "scripts"])
+        status, output = run_in_window(code, Path(folder), [ROOT / "scripts"], 600)
     print(output, end="")
     sys.exit(status)

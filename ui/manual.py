@@ -7,7 +7,15 @@ from pathlib import Path
 
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, Qt, QUrl, pyqtSlot
-from qgis.PyQt.QtGui import QColor, QDesktopServices, QImage, QTextCharFormat, QTextCursor
+from qgis.PyQt.QtGui import (
+    QColor,
+    QDesktopServices,
+    QImage,
+    QTextCharFormat,
+    QTextCursor,
+    QTextTable,
+    QTextTableFormat,
+)
 from qgis.PyQt.QtWidgets import (
     QDialog,
     QDialogButtonBox,
@@ -107,6 +115,9 @@ class _Page(QTextBrowser):
                     cursor.setPosition(cursor.position() + run.length, cursor.MoveMode.KeepAnchor)
                     cursor.mergeCharFormat(link)
             block = block.next()
+        for frame in self.document().rootFrame().childFrames():
+            if isinstance(frame, QTextTable):
+                frame.setFormat(_ruled(frame.format()))
         if wanted:
             top = self.document().documentLayout().blockBoundingRect(wanted).top()
             self.verticalScrollBar().setValue(round(top))
@@ -117,3 +128,12 @@ class _Page(QTextBrowser):
         if picture.width() > most:
             return picture.scaledToWidth(most, Qt.TransformationMode.SmoothTransformation)
         return picture
+
+
+def _ruled(table: QTextTableFormat) -> QTextTableFormat:
+    table.setCellPadding(4)
+    table.setBorderCollapse(True)
+    table.setBorderBrush(QColor("lightgray"))
+    table.setTopMargin(8)
+    table.setBottomMargin(8)
+    return table

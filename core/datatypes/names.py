@@ -17,6 +17,8 @@ SHORT = {
     r"d\^1/dz\^1": "d/dz",
     r"(d/dz|d²/d[xy]dz|dz\^3|vertical integral)(?! \(z down)": r"\1 (z up)",
     r"(regional|residual) \((?:up )?(.*)\)": r"\1 \2",
+    r"Euler depths, index": "Euler SI",
+    r"^error of (.*)": r"\1 error",
     r",(?= )": "",
 }
 

@@ -92,7 +92,7 @@ class Session:
 
     @single_threaded()
     def exact(self, settings: Settings, screen: Screen, progress: Progress = SILENT) -> Picture:
-        """Each pixel from the value that the algorithm writes in the cell under it."""
+        """From the very values that the algorithm writes."""
         views = self._views
         view = views[1] if views and views[0] == screen else exact_view(self._fitted(), screen)
         return self._picture(settings, screen, view, True, progress)
@@ -117,9 +117,9 @@ class Session:
             # A draft has samples in the gaps too, which must not count towards its range.
             counted = values if exact else _on_show(values, view)
             stops = colour_stops(counted, output.kind, look.equalises(output.kind))
-            pixels = _coloured(values, stops).take(view.cells).tobytes()
+            pixels = _coloured(values, stops, view).tobytes()
             if look.shades(output.kind):
-                light = _lit(values, view, look).take(view.cells).tobytes()
+                light = _lit(values, view, look).tobytes()
         else:
             notes.append("The fitted area is out of view. Pan to it, or choose another area.")
         unit = output.maps[0].unit(field.fit.survey.unit)
@@ -135,18 +135,20 @@ def _on_show(values: Array, view: View) -> Array:
     return values.take(cells) if cells.size else values
 
 
-def _coloured(values: Array, stops: list[float]) -> Array:
-    """A byte for each value, and one more for pixels with no data."""
-    steps = np.interp(values.ravel(), stops, np.linspace(0, COLOURS, len(stops)))
-    colours = np.full(values.size + 1, COLOURS, np.uint8)
-    colours[:-1] = np.fmin(steps, COLOURS - 1, out=steps)
-    return colours
+def _coloured(values: Array, stops: list[float], view: View) -> Array:
+    def steps(each: Array) -> Array:
+        found = np.minimum(np.interp(each, stops, np.linspace(0, COLOURS, len(stops))), COLOURS - 1)
+        return np.asarray(np.nan_to_num(found, nan=COLOURS).astype(np.uint8))
+
+    if view.places is None:  # there are fewer cells to colour than pixels
+        return view.on_screen(steps(values), np.uint8(COLOURS))
+    return steps(view.on_screen(values, np.nan))
 
 
 def _lit(values: Array, view: View, look: Look) -> Array:
-    grid, light = view.fit.survey.grid, np.full(values.size + 1, 128, np.uint8)
-    light[:-1] = 255 * sunlight(values, grid.dx, grid.dy, look.azimuth, look.altitude).ravel()
-    return light
+    grid = view.fit.survey.grid
+    light = 255 * sunlight(values, grid.dx, grid.dy, look.azimuth, look.altitude)
+    return view.on_screen(light.astype(np.float32), np.float32(128)).astype(np.uint8)
 
 
 def _curve(k: Array, values: Array) -> Curve:

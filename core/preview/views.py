@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import cast
 
 import numpy as np
+from scipy import ndimage
 from scipy.interpolate import make_interp_spline
 
 from ..harmonics.gains import chain
@@ -25,6 +26,7 @@ from .excerpt import Excerpt, truncated
 
 # The samples in a draft. Tilt, the dearest product, then takes some 30 ms on one core.
 DRAFT_SAMPLES = 300_000
+MAGNIFIED = 4  # pixels to a cell, from which the exact picture is interpolated
 AXIS_NODES = 16  # along each side of a draft; a CRS's north turns slowly
 
 
@@ -44,24 +46,40 @@ class Screen:
 class View:
     """A fit whose wanted cells are on show, and for each pixel the index of its cell among them.
 
-    A pixel with no data has the index after the last.
+    A pixel with no data has the index after the last. If cells are larger than pixels, `places`
+    has each pixel's fractional row and column.
     """
 
     fit: Fit
     cells: Array
+    places: Array | None = None
+
+    def on_screen(self, values: Array, empty: float | np.generic) -> Array:
+        """The value under each pixel, or `empty`. Between large cells it is interpolated."""
+        nearest = np.append(values.ravel(), empty).take(self.cells)
+        if self.places is None:
+            return nearest
+        smooth = ndimage.map_coordinates(values, self.places, order=1, mode="nearest")
+        return np.where(np.isnan(smooth) | (self.cells == values.size), nearest, smooth)
 
 
 def exact_view(fit: Fit, screen: Screen) -> View | None:
     """View the raster's own cells, or return None if no data is on the screen."""
     survey, wanted = fit.survey, fit.survey.wanted
-    rows, cols = np.rint(_places(Placement(survey.lattice), screen))
+    places = _places(Placement(survey.lattice), screen)
+    rows, cols = np.rint(places)
     shown = (rows >= wanted.row) & (rows < wanted.row + wanted.rows)
     shown &= (cols >= wanted.col) & (cols < wanted.col + wanted.cols)
     shown[shown] = np.isfinite(survey.grid.values[rows[shown].astype(int), cols[shown].astype(int)])
     if not shown.any():
         return None
     window, cells = _indexed(rows[shown], cols[shown], shown)
-    return View(replace(fit, survey=replace(survey, wanted=window)), cells)
+    view = View(replace(fit, survey=replace(survey, wanted=window)), cells)
+    if window.rows * window.cols * MAGNIFIED > np.count_nonzero(shown):
+        return view
+    return replace(
+        view, places=np.nan_to_num(places) - np.reshape([window.row, window.col], (2, 1, 1))
+    )
 
 
 def draft_view(exact: View, screen: Screen, progress: Progress) -> View:

@@ -12,6 +12,8 @@ def test_the_demo_leaves_rasters_a_styled_project_and_a_picture(tmp_path):
     project = QgsProject()
     assert project.read(str(tmp_path / "demo.qgz"))
     layers = project.mapLayers().values()
-    assert [layer.renderer().type() for layer in layers] == ["singlebandpseudocolor"] * 6
+    kinds = sorted(layer.renderer().type() for layer in layers)
+    assert kinds == ["hillshade"] * 2 + ["singlebandpseudocolor"] * 6
+    assert project.layoutManager().layoutByName("Demo")
     picture = QImage(str(tmp_path / "demo.png"))
     assert len({picture.pixel(x, 200) for x in range(picture.width())}) > 100

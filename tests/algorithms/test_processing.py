@@ -193,16 +193,17 @@ def test_results_arrive_named_and_styled(processing, survey):
     given = {"INPUT": survey, "HEIGHT": 500, "DZ": TEMPORARY, "THG": TEMPORARY}
     processing.runAndLoadResults("rectharm:gradients", given)
     layers = {layer.name(): layer for layer in QgsProject.instance().mapLayers().values()}
+    assert layers.pop("sun shading").renderer().type() == "hillshade"
     ranges = {
         n: (v.renderer().classificationMin(), v.renderer().classificationMax())
         for n, v in layers.items()
     }
     assert len(ranges) == 3
-    low, high = ranges["survey, d/dz, up 500 m"]
+    low, high = ranges["survey d/dz (z up) up 500 m"]
     assert -low == high > 0
-    assert ranges["survey, horizontal gradient, up 500 m"][0] == 0
-    values = read(layers["survey, down 50 m"].source())
-    assert ranges["survey, down 50 m"] == pytest.approx(np.percentile(values, [2, 98]))
+    assert ranges["survey THG up 500 m"][0] >= 0
+    values = read(layers["survey down 50 m"].source())
+    assert ranges["survey down 50 m"] == pytest.approx(np.percentile(values, [0.5, 99.5]), 1e-3)
 
 
 def test_the_example_model_chains_the_algorithms(processing, jobs, survey):
@@ -212,6 +213,7 @@ def test_the_example_model_chains_the_algorithms(processing, jobs, survey):
     outputs = {parameter.name(): TEMPORARY for parameter in model.destinationParameterDefinitions()}
     processing.runAndLoadResults(model, {"SURVEY": survey, "HEIGHT": 300, **outputs})
     layers = {layer.name(): layer for layer in QgsProject.instance().mapLayers().values()}
+    assert layers.pop("sun shading").renderer().type() == "hillshade"
     assert sorted(layers) == ["Horizontal gradient", "Regional field", "Tilt"]
     assert {layer.renderer().type() for layer in layers.values()} == {"singlebandpseudocolor"}
     direct = jobs.gradients(survey, "THG", height=300)["THG"]

@@ -30,7 +30,9 @@ def rows(path):
 
 def test_every_algorithm_has_a_command_with_a_flag_for_each_output(capsys):
     stored = json.loads((ROOT / "tests" / "data" / "interface.json").read_text("utf-8"))
-    assert {f"rectharm:{name}" for name in COMMANDS} == set(stored["algorithms"])
+    assert {f"rectharm:{name}" for name in COMMANDS} == set(stored["algorithms"]) - {
+        "rectharm:style"
+    }
     for name, command in COMMANDS.items():
         assert command.function is getattr(core, command.function.__name__)
         with pytest.raises(SystemExit, match="0"):

@@ -21,7 +21,7 @@ from qgis.gui import QgsMapToolExtent
 from qgis.PyQt.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from qgis.PyQt.QtGui import QDragEnterEvent, QDropEvent
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QDockWidget, QMenu
+from qgis.PyQt.QtWidgets import QDockWidget, QMenu, QToolButton
 from qgis.utils import iface
 from window_fixtures import idle, synthetic
 
@@ -48,8 +48,8 @@ def test_the_menu_is_not_on_lines_and_is_on_the_rasters_of_a_loaded_project(laye
     PROJECT.read(str(tmp_path / "a.qgz"))
     _, submenu = context_menu(layer_named("blanca"))
     entries = [action.text() for action in submenu.actions() if action.text()]
-    assert (entries[0], entries[-1]) == ("Preview…", "All Algorithms…")
-    assert len(entries) <= 9
+    assert (entries[0], entries[-1]) == ("Standard Maps…", "All Algorithms…")
+    assert len(entries) <= 14
 
 
 def test_the_last_entry_opens_the_toolbox_at_our_algorithms(layer):
@@ -64,7 +64,7 @@ def test_the_last_entry_opens_the_toolbox_at_our_algorithms(layer):
 
 
 def test_one_click_products_arrive_styled_and_on_top(layer):
-    for words, name in (("First Vertical", "blanca, 1VD"), ("Tilt", "blanca, tilt")):
+    for words, name in (("First Vertical", "blanca 1VD"), ("Tilt", "blanca tilt")):
         choose(layer, words)
         renderer = layer_named(name).renderer()
         assert renderer.classificationMin() == -renderer.classificationMax()
@@ -93,7 +93,7 @@ def test_a_drawn_rectangle_fills_the_dialog_in_and_cuts_the_result(layer, crs):
     logged, log = [], QgsApplication.messageLog().messageReceived
     listening = log.connect(lambda message, *_: logged.append(message))
     dialog.runButton().click()
-    box = layer_named("blanca, up 500 m").extent()
+    box = layer_named("blanca up 500 m").extent()
     log.disconnect(listening)
     assert not [message for message in logged if "Cannot open" in message]
     assert (box.xMinimum(), box.yMinimum(), box.width(), box.height()) == (
@@ -116,8 +116,8 @@ def test_the_gradients_dialog_opens_on_the_clicked_layer(layer, tmp_path):
     add_raster(synthetic(tmp_path / "other.tif"), "another")
     choose(layer, "Gradients")
     dialogs()[0].runButton().click()
-    for product in ("d/dz", "horizontal gradient", "tilt"):
-        assert layer_named(f"blanca, {product}").renderer().type() == "singlebandpseudocolor"
+    for product in ("1VD", "THG", "tilt"):
+        assert layer_named(f"blanca {product}").renderer().type() == "singlebandpseudocolor"
 
 
 def test_points_are_gridded_from_their_menu_and_the_residuals_arrive_styled(tmp_path):
@@ -127,10 +127,10 @@ def test_points_are_gridded_from_their_menu_and_the_residuals_arrive_styled(tmp_
     choose(PROJECT.addMapLayer(QgsVectorLayer(uri, "stations", "delimitedtext")), "Grid Scattered")
     (dialog,) = dialogs()
     residuals = QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", PROJECT)
-    dialog.setParameters({"FIELD": "g", "RESIDUALS": residuals})
+    dialog.setParameters({"RESIDUALS": residuals})
     dialog.runButton().click()
-    assert layer_named("stations, at 0 m").renderer().type() == "singlebandpseudocolor"
-    assert layer_named("stations, residuals").renderer().classAttribute() == "residual"
+    assert layer_named("stations grid").renderer().type() == "singlebandpseudocolor"
+    assert layer_named("stations residuals").renderer().classAttribute() == "residual"
 
 
 def test_cancel_in_the_dialog_stops_the_job_and_leaves_no_file(tmp_path):
@@ -153,7 +153,7 @@ def test_a_dialog_closed_in_mid_run_still_delivers_its_result(tmp_path):
     dialog.runButton().click()
     dialog.close()
     settle()
-    assert layer_named("large, up 500 m").renderer().type() == "singlebandpseudocolor"
+    assert layer_named("large up 500 m").renderer().type() == "singlebandpseudocolor"
 
 
 def test_batch_mode(layer, tmp_path):
@@ -174,7 +174,7 @@ def test_batch_mode(layer, tmp_path):
     dialog.show()
     dialog.runAlgorithm()
     wait_until(idle)
-    assert {layer_named(f"blanca, up {h} m").source() for h in (100, 200)} == {
+    assert {layer_named(f"blanca up {h} m").source() for h in (100, 200)} == {
         str(tmp_path / f"{h}.tif") for h in (100, 200)
     }
 
@@ -194,7 +194,7 @@ def test_two_hundred_runs_four_at_a_time_leak_nothing(tmp_path):
         for _ in range(4):
             choose(layer, "Tilt")
         wait_until(lambda: PROJECT.count() == 5 and idle())
-        PROJECT.removeMapLayers([made.id() for made in PROJECT.mapLayersByName("blanca, tilt")])
+        PROJECT.removeMapLayers([made.id() for made in PROJECT.mapLayersByName("blanca tilt")])
 
     def use(rounds):
         for _ in range(rounds):
@@ -251,6 +251,7 @@ def test_a_geosoft_grid_opens_by_a_drop_and_from_the_browser(layer, tmp_path):
 
 
 def test_unloading_removes_everything_even_in_mid_run(layer):
+    choose(layer, "Profile")
     choose(layer, "Continue")
     choose(layer, "Tilt")
     choose(layer, "Draw a Rectangle", "Continue")
@@ -263,6 +264,12 @@ def test_unloading_removes_everything_even_in_mid_run(layer):
     assert not [each for each in providers if "rectharm" in each.name()]
     assert not dialogs()
     assert not messages()
+    assert not [
+        b for b in iface.mainWindow().findChildren(QToolButton) if "Harmonics" in b.toolTip()
+    ]
+    assert not [
+        d for d in iface.mainWindow().findChildren(QDockWidget) if "Rectharm" in d.objectName()
+    ]
     assert not iface.mapCanvas().findChildren(QgsMapToolExtent)
     assert not [m for m in iface.mainWindow().findChildren(QMenu) if "Harmonics" in m.title()]
     left = [module for name, module in sys.modules.items() if name.startswith("rectharm")]
@@ -272,4 +279,4 @@ def test_unloading_removes_everything_even_in_mid_run(layer):
     assert qgis.utils.loadPlugin("rectharm")
     assert qgis.utils.startPlugin("rectharm")
     choose(layer, "First Vertical")
-    assert layer_named("blanca, 1VD").isValid()
+    assert layer_named("blanca 1VD").isValid()

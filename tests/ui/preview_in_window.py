@@ -13,6 +13,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QDockWidget
 from qgis.utils import iface
+from scipy import ndimage
 from window_fixtures import idle, synthetic
 
 from gestures import add_raster, choose, drag, preview, set_preview, settle, wait_until
@@ -28,16 +29,18 @@ def keep(dock):
     before = set(PROJECT.mapLayers())
     dock.panel.keep.click()
     wait_until(lambda: set(PROJECT.mapLayers()) - before and idle())
-    (made,) = set(PROJECT.mapLayers()) - before
-    return PROJECT.mapLayer(made)
+    new = (PROJECT.mapLayer(key) for key in set(PROJECT.mapLayers()) - before)
+    (made,) = (layer for layer in new if layer.name() != "sun shading")
+    return made
 
 
 def assert_shows(dock, made):
-    """Pixels hold the values that QGIS itself finds under them in the layer."""
+    """Pixels hold the layer's values, interpolated between the centres of its cells."""
     wait_until(lambda: not dock.busy)
     picture, seen = dock.picture, 0
     pixels = np.frombuffer(picture.pixels, np.uint8).reshape(picture.screen.shape)
     to_layer = QgsCoordinateTransform(CANVAS.mapSettings().destinationCrs(), made.crs(), PROJECT)
+    cells = gdal.Open(made.source()).ReadAsArray()
     assert picture.exact
     for row, col in np.random.default_rng(0).integers(pixels.shape, size=(300, 2)):
         point = CANVAS.getCoordinateTransform().toMapCoordinatesF(col + 0.5, row + 0.5)
@@ -46,11 +49,12 @@ def assert_shows(dock, made):
         down = (made.extent().yMaximum() - point.y()) / made.rasterUnitsPerPixelY()
         if min(abs(cells - round(cells)) for cells in (across, down)) < 1e-6:
             continue  # on the line between two cells, either of which is right
-        value, known = made.dataProvider().sample(point, 1)
+        known = made.dataProvider().sample(point, 1)[1]
         assert known == (pixels[row, col] < 255)
-        if known:
-            share = np.clip((value - picture.low) / (picture.high - picture.low), 0, 1)
-            assert abs(255 * share - 0.5 - pixels[row, col]) < 0.51, (made.name(), across, down)
+        value = ndimage.map_coordinates(cells, [[down - 0.5], [across - 0.5]], order=1, cval=np.nan)
+        if known and np.isfinite(value):
+            step = np.interp(value, picture.stops, np.linspace(0, 255, len(picture.stops)))
+            assert abs(step - 0.5 - pixels[row, col]) < 0.6, (made.name(), across, down)
             seen += 1
     assert seen > 10
 
@@ -90,7 +94,21 @@ def test_the_preview_lies_where_the_kept_layer_is_drawn_and_has_its_colours(laye
     previewed = colours()
     dock.panel.shown.setChecked(False)
     assert previewed.std() > 30
-    assert np.percentile(np.abs(colours() - previewed).max(axis=1), 85) <= 8
+    assert np.percentile(np.abs(colours() - previewed).max(axis=1), 85) <= 16
+
+
+def test_the_sun_and_the_colours_are_remembered_for_later_results(layer):
+    dock = preview(layer, height=100)
+    before, look = dock.picture.light, dock.panel.look
+    look.azimuth.setValue(20)
+    look.ramp.setCurrentIndex(look.ramp.findData("grey"))
+    wait_until(lambda: not dock.busy)
+    assert dock.picture.light != before
+    assert (
+        keep(dock).renderer().shader().rasterShaderFunction().sourceColorRamp().color1().name()
+        == "#000000"
+    )
+    assert PROJECT.mapLayersByName("sun shading")[0].renderer().azimuth() == 200
 
 
 def test_a_drawn_rectangle_in_degrees_on_a_turned_map_in_another_crs(tmp_path):

@@ -4,12 +4,23 @@ import headless
 from real_window import make_profile, run_in_window
 
 HERE = headless.ROOT / "tests" / "ui"
+RUN = """
+import pathlib, pytest
+if failed := pytest.main({arguments!r}):
+    raise SystemExit(failed)
+import leaving
+leaving.leave(pathlib.Path({folder!r}))
+STAY = True
+"""
 
 
 def test_the_plugin_in_the_real_window(tmp_path):
     make_profile(tmp_path, None)
     arguments = [
-        *(str(HERE / name) for name in ("in_window.py", "preview_in_window.py")),
+        *(
+            str(HERE / name)
+            for name in ("in_window.py", "maps_in_window.py", "preview_in_window.py")
+        ),
         "-pwindow_fixtures",
         "--noconftest",
         "--capture=sys",
@@ -23,9 +34,10 @@ def test_the_plugin_in_the_real_window(tmp_path):
         f"--basetemp={tmp_path / 'work'}",
     ]
     status, output = run_in_window(
-        f"import pytest; raise SystemExit(pytest.main({arguments!r}))",
+        RUN.format(arguments=arguments, folder=str(tmp_path)),
         tmp_path,
         [HERE, headless.ROOT / "scripts"],
     )
     assert status == 0, output
     assert " passed" in output
+    assert "leaving with 4 dialogs" in output

@@ -2,7 +2,7 @@
 
 import pytest
 import qgis.utils
-from qgis.core import QgsApplication
+from qgis.core import QgsApplication, QgsSettings
 from qgis.utils import iface
 
 import build_zip
@@ -25,6 +25,7 @@ def clean_window():
         dialog.close()
     wait_until(idle)
     iface.newProject(False)
+    QgsSettings().remove("rectharm")
     iface.messageBar().clearWidgets()
 
 

@@ -68,6 +68,9 @@ def place(layer: QgsMapLayer, arrival: Arrival) -> None:
     index = siblings.index(outer)
     while index and _run(siblings[index - 1]):
         index -= 1
+    for other in siblings:
+        if _run(other) not in ("", arrival.run):
+            other.setExpanded(False)  # only the newest legends stay open
     with _keeping_selection():
         if arrival.group:
             group, index = _set_of(group, index, arrival), 0

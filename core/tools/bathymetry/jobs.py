@@ -144,7 +144,7 @@ def predict_bathymetry(
         if combined and error:
             # Resampling the logarithm keeps the error positive beside a track.
             sigma = np.exp(on_cells(np.log(np.maximum(combined.error, LEAST_ERROR))))
-            bands = [Band(sigma, "standard error of the sea floor", "m")]
+            bands = [Band(sigma, f"error of {band.description}", "m")]
             results["ERROR"] = job.write(bands, error, "error", facts, progress.part(0.95, 1))
         if page and report:
             tested = combined.validation if combined else None

@@ -121,7 +121,7 @@ def read_points(
     given[taken[usable]] = np.column_stack([x, y, values[usable]])
     check_spread(readings, given[:, :2], points.name, progress)
     progress.info(
-        f'Read {len(readings):,} readings from the {len(places):,} features of "{points.name}", at '
+        f'Read {len(readings):,} readings of "{points.name}", at '
         f"a height of {span(f'{heights.min():.6g}', f'{heights.max():.6g}')} m."
     )
     return PointSurvey(readings, frame, places, taken, absolute, given[:, 2])

@@ -20,7 +20,7 @@ class GriddingReport(ModelReport):
     def of_points(self, model: SavedModel, readings: Readings, fit: ScatteredFit) -> str:
         from .plots import draw_crossovers, draw_dampings, draw_residuals
 
-        self.start(model, describe_fit(fit, len(readings), model.unit))
+        self.start(model, describe_fit(fit, model.unit))
         self.heading("Residuals")
         self.paragraph(
             "Each reading less the model. Stripes are errors of levelling, and patches are detail "
@@ -45,19 +45,20 @@ class GriddingReport(ModelReport):
         return self.html(model.title)
 
 
-def describe_fit(fit: ScatteredFit, count: int, unit: str) -> dict[str, str]:
+def describe_fit(fit: ScatteredFit, unit: str) -> dict[str, str]:
     """What was chosen and how well it does, for the log and the report."""
 
     def amount(value: float) -> str:
         return f"{value:.3g} {unit}".rstrip()
 
-    averaged = f", as {fit.count:,} means of close neighbours" if fit.count < count else ""
+    used = fit.residuals[fit.trust > 0]  # without the spikes
+    averaged = f", as {fit.count:,} means of close neighbours" if fit.count < len(used) else ""
     chosen = f" ({fit.damping:g} times the estimated variance)" if fit.damping > 1 else ""
     facts = {
-        "Readings": f"{count:,} readings are fitted{averaged}.",
+        "Readings": f"{len(used):,} readings are fitted{averaged}.",
         "Truncation": f"The shortest wavelength is {fit.solution.layout.wavelength:.6g} m.",
         "Damping": f"The fit is damped for a typical noise of {amount(fit.noise)}{chosen}.",
-        "Residuals": f"The residuals are {amount(np.sqrt(np.mean(fit.residuals**2)))} RMS.",
+        "Residuals": f"The residuals are {amount(np.sqrt(np.mean(used**2)))} RMS.",
         "Error": "With a block around it left out, a reading is predicted to "
         f"{amount(fit.held_out[fit.damping])} RMS.",
     }

@@ -106,7 +106,8 @@ class GriddingJob:
             bands = [maps.band(PRODUCTS[each], progress.quiet(), part) for each in products]
         if self.page:
             self.page.add_maps(saved, bands, kind)
-        title = layer_name(saved.title, bands[0].description)
+        plain = key == "OUTPUT" and self.gridding.height is None
+        title = layer_name(saved.title, "grid" if plain else bands[0].description)
         return write_result(maps.raster(bands), path, title, kind, staging, progress)
 
     def _heights(
@@ -155,7 +156,7 @@ class GriddingJob:
                 'put back in the grid. For the free-air anomaly, tick "Subtract normal gravity".'
             )
         saved, fit = model_of(survey, cleaned, self.gridding, title, unit, progress)
-        for words in describe_fit(fit, len(survey.readings), unit).values():
+        for words in describe_fit(fit, unit).values():
             progress.info(words)
         report_misfits(cleaned, fit, self.gridding.robust, progress)
         return saved, fit

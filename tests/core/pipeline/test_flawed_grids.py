@@ -109,7 +109,7 @@ def test_the_log_names_spikes_seams_and_where_they_are(jobs, tmp_path, monkeypat
     (spike,) = (line for line in jobs.warnings if "spike" in line)
     assert "has 1 spike" in spike
     assert "at 11150 E, -9050 N" in spike
-    (seam,) = (line for line in jobs.infos if "distrusts" in line)
+    (seam,) = (line for line in jobs.infos if "Odd values" in line)
     assert "E, -20950 N" in seam.split(";")[0]
 
 

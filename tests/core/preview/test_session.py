@@ -26,14 +26,14 @@ def opened(path, rectangle=None):
 
 
 def shares(picture, scale=None):
-    """Each pixel's place on the colour bar, or on that of another picture."""
+    """Each pixel's place on a linear colour bar with its ends, or with another picture's."""
     steps = np.frombuffer(picture.pixels, np.uint8).reshape(picture.screen.shape)
-    values = picture.low + (steps + 0.5) / COLOURS * (picture.high - picture.low)
+    values = np.interp(steps + 0.5, np.linspace(0, COLOURS, len(picture.stops)), picture.stops)
     return on_bar(np.where(steps == COLOURS, np.nan, values), scale or picture)
 
 
 def on_bar(values, picture):
-    return np.clip((values - picture.low) / (picture.high - picture.low), 0, 1)
+    return np.clip((values - picture.stops[0]) / (picture.stops[-1] - picture.stops[0]), 0, 1)
 
 
 def rms(difference):
@@ -73,7 +73,7 @@ def test_a_job_with_the_margin_gives_the_picture_of_a_rectangle(path, tmp_path):
     result = core.continue_raster(selection, 1500, tmp_path / "up.tif")["OUTPUT"]
     screen = Screen((95, 95), (CELL, 0, -5900, 0, -CELL, 4900))
     picture = session.exact(Settings("FIELD", height=1500), screen)
-    assert (picture.low, picture.high) == pytest.approx((result.low, result.high))
+    assert (picture.stops[0], picture.stops[-1]) == pytest.approx((result.low, result.high))
     assert np.abs(shares(picture) - on_bar(read(result.path), picture)).max() < 0.51 / COLOURS
 
 

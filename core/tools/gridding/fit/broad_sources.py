@@ -20,6 +20,7 @@ from .readings import Readings, boxes
 # Readings to a square of one gap. At that spacing, prediction errors come from the deeper layers.
 COARSE = 1.5
 DISTRICT = 6.0  # gaps; 3 to 7 predict held-out lines alike
+BLUR = 1.0  # gaps, about those layers' depth; with none, the solver takes over twice the steps
 WIDER = 1.5  # than the first envelope's smoothing; 1.2 to 2 predict held-out lines alike
 
 
@@ -40,4 +41,5 @@ def with_broad_sources(
     sources = replace(sources, broad=district)
     coarse = sources.placed(readings[: int(COARSE * (boxes(readings.plan, gap).max() + 1))])
     innovations = innovations_of(coarse, sources, sources.noise_of(coarse), progress)
-    return replace(sources, broad=district.times(Envelope.of(coarse, innovations, WIDER * gap)))
+    broad = district.times(Envelope.of(coarse, innovations, WIDER * gap))
+    return replace(sources, broad=replace(broad, blur=BLUR * gap))

@@ -37,6 +37,7 @@ MOST_CELLS = 3e6  # of the series' lattice over the readings, unless the user as
 # gain, and would only keep nearly noise-free readings from converging.
 WELL_BRIDGED = 0.01
 FEW, FEW_BLOCKS = 100, 25  # with fewer readings or blocks, cross-validation chooses by chance
+NOTICEABLE = 0.2  # of the held-out error: less noise than this does not show in a map
 ROUNDS = 5  # the most fits that resisting outliers takes
 # Below these shares (see `separability`) the two sides are not told apart, or only poorly.
 INSEPARABLE, POORLY = 0.1, 0.6
@@ -95,7 +96,7 @@ def fit_scattered(
         if not choices.robust or np.mean(np.abs(later - trust) > 0.4) < 3e-4:
             break
         trust = later
-    if fit.solution.least_noise:
+    if fit.solution.least_noise > NOTICEABLE * fit.held_out[fit.damping]:
         progress.warn(
             f"The fit converged only when each reading was given a noise of at least "
             f"{fit.solution.least_noise:.2g}. Detail that is weaker than that is smoothed."

@@ -6,6 +6,7 @@ With a stationary covariance, a strong anomaly rings into the quiet ground aroun
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import ndimage
@@ -23,12 +24,16 @@ MOST_CELLS = 1024  # along a side of the map
 
 @dataclass(frozen=True)
 class Envelope:
-    """Amplitudes on square cells from `origin` on, for the layers less than `depth` metres down."""
+    """Amplitudes on square cells from `origin` on, for the layers less than `depth` metres down.
+
+    A reading feels the sources of about `blur` metres around it.
+    """
 
     amplitudes: Array
     origin: Array
     cell: float
     depth: float
+    blur: float = 0.0
 
     @classmethod
     def of(cls, readings: Readings, innovations: Array, gap: float, depth: float = 0.0) -> Envelope:
@@ -51,6 +56,12 @@ class Envelope:
     def at(self, x: Array, y: Array) -> Array:
         index = [(v - start) / self.cell for v, start in zip((x, y), self.origin)]
         return np.asarray(ndimage.map_coordinates(self.amplitudes, index, order=1, mode="nearest"))
+
+    @cached_property
+    def felt(self) -> Envelope:
+        """As the readings feel it, which is what a covariance among them needs."""
+        squares = ndimage.gaussian_filter(self.amplitudes**2, self.blur / self.cell)
+        return replace(self, amplitudes=np.sqrt(squares), blur=0.0)
 
     def times(self, other: Envelope) -> Envelope:
         """The product of the two, on this one's cells."""

@@ -114,7 +114,7 @@ class EquivalentSources:
 
     def placed(self, readings: Readings) -> Readings:
         """Attach the envelopes' amplitudes to each reading, which the other methods need."""
-        under = [each.at(*readings.plan.T) for each in self.envelopes]
+        under = [each.felt.at(*readings.plan.T) for each in self.envelopes]
         return replace(readings, amplitudes=np.column_stack(under) if under else None)
 
     def noise_of(self, readings: Readings) -> Array:

@@ -1,0 +1,68 @@
+"""The standard maps, against dipoles at the pole."""
+
+import numpy as np
+import pytest
+
+from rectharm import core
+
+from dipoles import UNDER, Dipoles, shape_error
+from fields import centres
+from rasters import read
+from terrain import local
+
+X, Y = centres()
+KEYS = ("FIELD", "DZ", "TILT", "TGA", "UP")
+
+
+def pole(height):
+    return Dipoles(UNDER.rows + np.array([0, 0, height, 0]))(X, Y)
+
+
+def maps(jobs, tmp_path, values, unit="", **settings):
+    source = core.Source(local(tmp_path / "in.tif", values), unit=unit)
+    paths = {key: tmp_path / f"{key}.tif" for key in KEYS}
+    made = core.standard_maps(source, paths, progress=jobs.progress, **settings)
+    return {key: read(path) for key, path in paths.items()}, made
+
+
+def test_a_magnetic_survey_gives_the_maps_of_the_pole(jobs, tmp_path):
+    magnetism = core.Magnetism(55, 20)
+    found, made = maps(jobs, tmp_path, UNDER(X, Y, (55, 20)), "nT", magnetism=magnetism)
+    down = pole(-0.5) - pole(0.5)
+    assert shape_error(found["FIELD"], pole(0)) < 0.01
+    assert shape_error(found["DZ"], down) < 0.01
+    assert shape_error(found["UP"], pole(400)) < 0.03
+    strong = np.abs(down) > 0.05 * down.max()
+    assert np.all(np.sign(found["TILT"]) == np.sign(down), where=strong)
+    assert [made[key].unit for key in KEYS] == ["nT", "nT/m", "degree", "nT/m", "nT"]
+
+
+def test_a_survey_with_no_unit_is_left_unreduced_with_a_warning(jobs, tmp_path):
+    found, made = maps(jobs, tmp_path, pole(0), height=200)
+    assert shape_error(found["FIELD"], pole(0)) < 1e-4
+    assert made["UP"].title == "in up 200 m"
+    assert "not reduced to the pole" in jobs.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"unit": "nT"}, "give the survey's date"),
+        ({"quantity": "magnetic"}, "give the survey's date"),
+        ({"quantity": "gravity", "magnetism": core.Magnetism(50, 0)}, "needs no reduction"),
+        ({"unit": "mGal", "height": -5}, "above the survey"),
+    ],
+)
+def test_contradictions_are_refused(jobs, tmp_path, settings, words):
+    with pytest.raises(core.RectharmError, match=words):
+        maps(jobs, tmp_path, pole(0), **settings)
+
+
+def test_synthetic_lines_are_the_synthetic_survey_with_errors_of_level_and_spikes(tmp_path):
+    lines = core.synthetic_lines(spacing=1000)
+    core.write_synthetic(tmp_path / "a.tif", noise=0, gaps=False)
+    x, y = np.array(lines.shapes)[:, 0].T
+    cells = ((7_010_000 - y) // 50).astype(int), ((x - 490_000) // 50).astype(int)
+    errors = lines.columns["tmi_nt"] - read(tmp_path / "a.tif")[cells]
+    assert np.count_nonzero(errors > 1000) == 3
+    assert 5 < errors[errors < 1000].std() < 15
