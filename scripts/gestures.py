@@ -39,6 +39,8 @@ def add_raster(path: object, name: str) -> QgsRasterLayer:
     layer = QgsRasterLayer(str(path), name)
     QgsProject.instance().addMapLayer(layer)
     settle()
+    if QgsProject.instance().count() == 1 and layer.crs().isValid():
+        QgsProject.instance().setCrs(layer.crs())  # which QGIS misses just after a new project
     iface.setActiveLayer(layer)
     iface.zoomToActiveLayer()
     return layer

@@ -19,8 +19,8 @@ plugin_installer\\checkOnStart=false
 [Plugins]
 plugin-installer\\checkOnStart=false
 """
-# Runs the code once the window is up, and ends QGIS with its status. Code that sets STAY is to close
-# QGIS itself.
+# Runs the code once the window is up, and ends QGIS with its status. Code that sets STAY is to
+# close QGIS itself.
 STARTER = """
 import faulthandler, os, sys, traceback
 from qgis.PyQt.QtCore import QTimer

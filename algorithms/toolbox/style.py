@@ -10,18 +10,20 @@ from typing import Any
 from qgis.core import (
     QgsMapLayer,
     QgsProcessingContext,
-    QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingOutputRasterLayer,
+    QgsRasterLayer,
 )
 
 from ...core.datatypes.look import KINDS, RAMPS
 from ...core.datatypes.selection import Source
 from ...core.errors import RectharmError
+from ...core.runtime.packages import unusable_packages
 from ...core.runtime.progress import Progress
 from ..base import Algorithm, Arguments, Job
 from ..hooks import Restyling
 from ..inputs import parameters
+from ..inputs.sampling import sample_of
 from ..outputs.loading import dress_on_loading
 from ..text import tr
 
@@ -45,7 +47,7 @@ class Style(Algorithm):
         Tick <b>Remember</b> to have later results styled this way too. A <b>unit</b> stays with
         the layer, and passes to the maps that are made from it."""
 
-    _layer_id = ""
+    _layer_id, _fault, _is_file = "", "", False
     _restyling: Restyling | None = None
 
     def initAlgorithm(self, config: object = None) -> None:
@@ -63,29 +65,38 @@ class Style(Algorithm):
         )
         self.addOutput(QgsProcessingOutputRasterLayer("OUTPUT", tr("Styled layer")))
 
-    def job(self, arguments: Arguments) -> Job:
+    def prepareAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> bool:
+        """Look at the layer now, on the main thread. The job raises any fault, with its words."""
+        super().prepareAlgorithm(parameters, context, feedback)
+        arguments = Arguments(self, parameters, context, feedback)
         layer = arguments.read("RasterLayer", "INPUT")
-        if layer is None or not layer.isValid():
-            raise RectharmError(tr("QGIS cannot open the raster. Load it as a layer first."))
-        band = arguments.band()
-        if not 1 <= band <= layer.bandCount():
-            words = tr('"{}" has no band {}. Choose one from 1 to {}.')
-            raise RectharmError(words.format(layer.name(), band, layer.bandCount()))
-        self._layer_id = arguments.outputs["OUTPUT"] = layer.id()
-        self._restyling = restyling = Restyling(
-            band,
+        self._fault = "" if unusable_packages() else _fault_of(layer, arguments.band())
+        if layer is not None:
+            self._layer_id, self._is_file = layer.id(), layer.providerType() == "gdal"
+        return True
+
+    def job(self, arguments: Arguments) -> Job:
+        if self._fault:
+            raise RectharmError(self._fault)
+        arguments.outputs["OUTPUT"] = self._layer_id
+        restyling = Restyling(
+            arguments.band(),
             arguments.text("UNIT").strip(),
             arguments.choice("KIND", [None, *KINDS]),
             arguments.choice("COLOURS", [None, *RAMPS]),
             _changes(arguments),
             arguments.read("Boolean", "REMEMBER"),
         )
-        source = arguments.source("INPUT", "BAND") if layer.providerType() == "gdal" else None
+        source = arguments.source("INPUT", "BAND") if self._is_file else None
 
         def find_unit(progress: Progress) -> None:
-            if not restyling.unit:
-                unit = _stated_unit(source) if source else ""
-                self._restyling = replace(restyling, unit=unit, given_unit=False)
+            unit = restyling.unit or (_stated_unit(source) if source else "")
+            self._restyling = replace(restyling, unit=unit, given_unit=bool(restyling.unit))
 
         return find_unit
 
@@ -97,15 +108,24 @@ class Style(Algorithm):
         if layer is None or self._restyling is None or feedback.isCanceled():
             return {}
         dress: Callable[[QgsMapLayer], None] = partial(self._hooks.restyle, self._restyling)
-        try:
-            dress(layer)
-        except RectharmError as error:
-            raise QgsProcessingException(str(error)) from None
+        dress(layer)
         if project and not project.mapLayer(layer.id()):
             details = QgsProcessingContext.LayerDetails(layer.name(), project, "OUTPUT")
             context.addLayerToLoadOnCompletion(layer.id(), details)
             dress_on_loading(context, layer.id(), layer.name(), layer.name(), dress)
         return {}
+
+
+def _fault_of(layer: QgsRasterLayer | None, band: int) -> str:
+    import numpy as np
+
+    if layer is None or not layer.isValid():
+        return tr("QGIS cannot open the raster. Load it as a layer first.")
+    if not 1 <= band <= layer.bandCount():
+        words = tr('"{}" has no band {}. Choose one from 1 to {}.')
+        return words.format(layer.name(), band, layer.bandCount())
+    words = tr('"{}" shows no values to colour. Choose a grid of numbers, and not a picture.')
+    return words.format(layer.name()) if np.isnan(sample_of(layer, band)).all() else ""
 
 
 def _changes(arguments: Arguments) -> dict[str, Any]:

@@ -67,7 +67,7 @@ def test_parameters_and_help():
     found = QgsApplication.processingRegistry().algorithmById(ID)
     names = "INPUT BAND EXTENT PROFILE ORDER CRS METRES REPORT TABLE"
     assert {p.name() for p in found.parameterDefinitions()} >= set(names.split())
-    assert found.groupId() == "spectra"
+    assert found.groupId() == "study"
     assert len(found.shortHelpString()) > 200
 
 

@@ -51,7 +51,7 @@ def test_worms_in_a_file(processing, mass, tmp_path, ending):
 def test_temporary_layers_are_named_and_styled(processing, mass, name, more, shown):
     processing.runAndLoadResults(f"rectharm:{name}", {"INPUT": mass, "OUTPUT": TEMPORARY, **more})
     (layer,) = QgsProject.instance().mapLayers().values()
-    assert layer.name().lower().startswith(f"mass, {name}")
+    assert layer.name().lower().startswith(f"mass {name}")
     assert layer.renderer().classAttribute() == shown
     assert tuple(layer.extent().center()) == pytest.approx(CENTRE, abs=10)
 

@@ -77,7 +77,7 @@ def test_the_sunny_side_is_brighter_smooth_and_the_same_in_a_reopened_project(
     processing.run("rectharm:style", {"INPUT": layer, "AZIMUTH": 90, "COLOURS": 4})
     picture, again = drawn(QgsProject.instance()), QgsProject()
     assert picture[120, 135:160].mean() > picture[120, 80:105].mean() + 40
-    assert np.abs(np.diff(picture[120, 150:230])).max() < 4  # four pixels to a cell
+    assert np.abs(np.diff(picture[120, 150:230])).max() < 6  # unsmoothed, each cell steps by 12
     QgsProject.instance().write(str(tmp_path / "a.qgs"))
     again.read(str(tmp_path / "a.qgs"))
     assert np.abs(drawn(again) - picture).max() <= 1

@@ -1,6 +1,6 @@
 """Closing QGIS as a user does, after long use and with everything of ours still open."""
 
-from qgis.core import QgsProject
+from qgis.core import QgsProject, QgsSettings
 from qgis.PyQt.QtCore import QTimer
 from qgis.utils import iface, plugins
 from window_fixtures import synthetic
@@ -18,5 +18,7 @@ def leave(folder):
         choose(layer, entry)
     plugins["rectharm"].menu.actions.manual.open("maps.md")
     QgsProject.instance().write(str(folder / "last.qgz"))
+    # QGIS takes any file in the tests' folder for a temporary one, and would ask about it.
+    QgsSettings().setValue("app/askToSaveMemoryLayers", False)
     print("leaving with", len(dialogs()), "dialogs")
     QTimer.singleShot(0, iface.actionExit().trigger)

@@ -108,7 +108,9 @@ def test_a_profile_has_the_layers_values_with_their_errors_and_exports_them(laye
         wait_until(lambda: not dock.busy)
     rows = list(csv.DictReader((tmp_path / "p.csv").read_text().splitlines()))
     assert list(rows[0])[3:] == ["blanca 1VD (nT/m)", "error of blanca 1VD (nT/m)", "blanca (nT)"]
-    assert float(rows[-1]["distance_m"]) == pytest.approx(np.hypot(4000, 1000), abs=60)
+    east, north = (float(rows[-1][axis]) - float(rows[0][axis]) for axis in "xy")
+    assert (east, north) == pytest.approx((4000, 1000), abs=200)
+    assert float(rows[-1]["distance_m"]) == pytest.approx(np.hypot(east, north) / 0.9996, 1e-4)
     assert QImage(str(tmp_path / "p.png")).width() == 2000
     dock.save(layer.source())
     wait_until(lambda: not dock.busy)

@@ -8,13 +8,12 @@ from typing import TYPE_CHECKING, cast
 from qgis.core import QgsMapLayer, QgsRasterLayer
 
 from ...algorithms.hooks import KIND, UNIT, Arrival, Restyling
-from ...algorithms.text import tr
+from ...algorithms.inputs.sampling import sample_of
 from ...core.datatypes.look import KINDS, Look
 from ...core.datatypes.results import Columns, Kind, Layer
-from ...core.errors import RectharmError
 from .features import style_features
 from .preferences import remember, remembered
-from .rasters import colour, sample_of, shading_of
+from .rasters import colour, shading_of
 from .tree import SHADES, place, set_shading, show_first_of_set
 
 if TYPE_CHECKING:
@@ -32,16 +31,11 @@ def present(result: Layer, arrival: Arrival, layer: QgsMapLayer) -> None:
 
 
 def restyle(wanted: Restyling, layer: QgsRasterLayer) -> None:
-    import numpy as np
-
     from ...core.io.colour_range import likely_kind
 
     if project := layer.project():
         layer = project.mapLayer(str(layer.customProperty(SHADES))) or layer
     sample = sample_of(layer, wanted.band)
-    if np.isnan(sample).all():
-        words = tr('"{}" shows no values to colour. Choose a grid of numbers, and not a picture.')
-        raise RectharmError(words.format(layer.name()))
     before = cast(Kind, layer.customProperty(KIND))
     kind = wanted.kind or (before if before in KINDS else likely_kind(sample, wanted.unit))
     look = replace(remembered(), **wanted.changes)

@@ -7,7 +7,6 @@ import re
 from typing import TYPE_CHECKING
 
 from qgis.core import (
-    Qgis,
     QgsBasicNumericFormat,
     QgsColorRampLegendNodeSettings,
     QgsColorRampShader,
@@ -28,29 +27,8 @@ from .ramps import ramp_named
 if TYPE_CHECKING:
     from ...core.numerics.grid import Array
 
-SIDE = 400  # the most cells that are sampled along a side
 #: Hard light leaves a middle grey as it is, so shadows darken and sunny slopes shine.
 BLEND, STRENGTH = QPainter.CompositionMode.CompositionMode_HardLight, 0.62
-
-
-def sample_of(layer: QgsRasterLayer, band: int) -> Array:
-    """Cells from all over the layer, with NaN where QGIS takes it to have no data."""
-    import numpy as np
-
-    provider = layer.dataProvider()
-    cols, rows = (min(count or SIDE, SIDE) for count in (layer.width(), layer.height()))
-    smooth = provider.isProviderResamplingEnabled()
-    provider.enableProviderResampling(False)
-    block = provider.block(band, layer.extent(), cols, rows)
-    provider.enableProviderResampling(smooth)
-    if not (block.isValid() and block.convert(Qgis.DataType.Float64)):
-        return np.full((rows, cols), np.nan)
-    values = np.frombuffer(bytes(block.data()), float).copy()
-    if block.hasNoDataValue():
-        values[np.isclose(values, block.noDataValue(), 1e-7, 0)] = np.nan
-    elif block.hasNoData():
-        values[[block.isNoData(*divmod(index, cols)) for index in range(values.size)]] = np.nan
-    return np.where(np.isfinite(values), values, np.nan).reshape(rows, cols)
 
 
 def colour(

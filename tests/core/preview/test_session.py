@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from rasterio import Affine
 
 from rectharm import core
+from rectharm.core.datatypes.look import Look
 from rectharm.core.preview import views
 from rectharm.core.preview.choices import CHOICES, Settings, scales
 from rectharm.core.preview.session import COLOURS, Session
@@ -72,7 +73,7 @@ def test_a_job_with_the_margin_gives_the_picture_of_a_rectangle(path, tmp_path):
     selection = core.Selection(core.Source(path), rectangle, summary.margin)
     result = core.continue_raster(selection, 1500, tmp_path / "up.tif")["OUTPUT"]
     screen = Screen((95, 95), (CELL, 0, -5900, 0, -CELL, 4900))
-    picture = session.exact(Settings("FIELD", height=1500), screen)
+    picture = session.exact(Settings("FIELD", height=1500, look=Look(equalised=False)), screen)
     assert (picture.stops[0], picture.stops[-1]) == pytest.approx((result.low, result.high))
     assert np.abs(shares(picture) - on_bar(read(result.path), picture)).max() < 0.51 / COLOURS
 
