@@ -33,6 +33,7 @@ BODIES = {
 
 def stage() -> None:
     """Runs inside QGIS, as do the functions below."""
+    from qgis.PyQt.QtCore import Qt
     from qgis.PyQt.QtWidgets import QDockWidget, QToolBar
     from qgis.utils import iface
 
@@ -44,8 +45,7 @@ def stage() -> None:
     for bar in window.findChildren(QToolBar):
         if bar.parent() is window and bar.objectName() not in TOOLBARS:
             bar.hide()
-        elif bar.parent() is window:
-            window.removeToolBarBreak(bar)
+    window.addToolBar(Qt.ToolBarArea.RightToolBarArea, window.findChild(QToolBar, TOOLBARS[-1]))
     if theme := os.environ.get("RECTHARM_THEME"):
         QgsApplication.setUITheme(theme)
     survey = _grid(_run("syntheticlines"))
@@ -99,7 +99,7 @@ def _maps(survey: QgsMapLayer) -> None:
     iface.mapCanvas().refresh()
     buttons = iface.mainWindow().findChildren(QToolButton)
     (button,) = (each for each in buttons if each.toolTip() == "Rectangular Harmonics")
-    button.menu().popup(button.mapToGlobal(QPoint(0, button.height())))
+    button.menu().popup(button.mapToGlobal(QPoint(-button.menu().sizeHint().width(), 0)))
     _shoot("window")
     button.menu().close()
     group = QgsProject.instance().layerTreeRoot().children()[0]
@@ -145,6 +145,7 @@ def _depths(survey: QgsMapLayer) -> None:
     iface.setActiveLayer(survey)
     iface.zoomToActiveLayer()
     iface.setActiveLayer(sheets)
+    QgsProject.instance().layerTreeRoot().findLayer(sheets).setExpanded(True)
     _shoot("euler")
 
 
