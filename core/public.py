@@ -48,6 +48,7 @@ from .tools.layer_gravity.jobs import layer_gravity
 from .tools.magnetics.components import magnetic_components
 from .tools.magnetics.directions import Magnetism
 from .tools.magnetics.jobs import pseudogravity, reduce_to_equator, reduce_to_pole
+from .tools.merge.jobs import merge_grids
 from .tools.models.evaluate_jobs import evaluate_model, sample_model
 from .tools.models.fit_jobs import fit_raster
 from .tools.models.from_raster import Expansion
@@ -125,6 +126,7 @@ __all__ = [
     "layer_gravity",
     "level_to_drape",
     "magnetic_components",
+    "merge_grids",
     "neumann_integral",
     "pass_filter",
     "power_spectrum",

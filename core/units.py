@@ -58,6 +58,12 @@ ACCELERATIONS = {
     **dict.fromkeys(("nm/s2", "nms-2"), 1e-9),
     **dict.fromkeys(("m/s2", "ms-2"), 1.0),
 }
+TESLAS = {
+    **dict.fromkeys(("nt", "nanotesla", "nanoteslas", "gamma", "gammas"), 1e-9),
+    **dict.fromkeys(("pt", "picotesla"), 1e-12),
+    **dict.fromkeys(("ut", "microtesla"), 1e-6),
+    **dict.fromkeys(("t", "tesla"), 1.0),
+}
 DENSITIES = {
     **dict.fromkeys(("kg/m3", "kgm-3"), 1.0),
     **dict.fromkeys(("g/cm3", "gcm-3", "g/cc", "t/m3", "tm-3"), 1000.0),
@@ -79,3 +85,16 @@ def _plain(unit: str) -> str:
     text = text.replace("\N{GREEK SMALL LETTER MU}", "u").replace("\N{MINUS SIGN}", "-")
     text = re.sub(r"[\s_.*^·]", "", text)
     return re.sub("met(re|er)s?persecondsquared", "m/s2", text).replace("microm/", "um/")
+
+
+def same_unit(one: str, other: str) -> bool:
+    """However each is spelled."""
+    for size in (in_metres, in_metres_per_second2, in_teslas):
+        if size(one) and size(other):
+            return size(one) == size(other)
+    return _plain(one) == _plain(other)
+
+
+def in_teslas(unit: str) -> float | None:
+    """The teslas in one of a unit, or None if it is no known magnetic field."""
+    return TESLAS.get(_plain(unit))

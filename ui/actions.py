@@ -65,6 +65,10 @@ class Actions:
         title = nodes[0].name() if len(nodes) == 1 else tr("Maps")
         self._iface.openLayoutDesigner(make_sheet(layers, title, QgsProject.instance()))
 
+    def merge(self) -> None:
+        layers = selected_maps(self._iface.layerTreeView().selectedNodes())
+        self.open("rectharm:merge", None, INPUTS=[layer.id() for layer in layers])
+
     def open(self, algorithm: str, layer: QgsMapLayer | None, **more: object) -> None:
         import processing
 

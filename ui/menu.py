@@ -98,6 +98,7 @@ class Menus:
         if with_others:
             gridding = partial(do.open, "rectharm:fitpoints")
             add("Grid Scattered Readings…", gridding, _is_points, needed=False)
+            menu.addAction(tr("Merge Surveys…")).triggered.connect(do.merge)
             menu.addAction(tr("Manual")).triggered.connect(lambda: do.manual.open(CONTENTS))
         menu.addAction(tr("All Algorithms…")).triggered.connect(lambda: show_toolbox(self._iface))
 

@@ -19,6 +19,7 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingOutputLayerDefinition,
     QgsProperty,
+    QgsRasterLayer,
     QgsRectangle,
     QgsReferencedRectangle,
     QgsVectorLayer,
@@ -147,6 +148,20 @@ class Arguments:
         """A raster other than the input: its first band, or the one that `band` gives."""
         return self._raster(name, self.band(band), None)[0]
 
+    def sources(self, name: str) -> list[Source]:
+        """The first band of each raster in a list."""
+        value, found = self._value(name), []
+        for index, each in enumerate(value if isinstance(value, (list, tuple)) else [value]):
+            state, path = self.rasters.get(f"{name}/{index}"), path_in(each)
+            if not state:
+                given = self._algorithm.parameterAsLayerList({name: each}, name, self.context)
+                whole = [v for v in given if isinstance(v, QgsRasterLayer) and v.isValid()]
+                state = RasterState(whole[0]) if len(whole) == 1 else None
+            if not (state or path):
+                raise RectharmError(tr('QGIS cannot open "{}" as a raster.').format(each))
+            found.append(state.source(1, None) if state else Source(str(path)))
+        return found
+
     def surface(self, name: str = "SURFACE", clearance: str = "CLEARANCE") -> Surface:
         return Surface(self.source(name), self.optional_number(clearance) or 0.0)
 
@@ -175,7 +190,11 @@ class Arguments:
             source = replace(source, unit=self.text("UNIT"))
         margin, memory = self.optional_number("MARGIN"), self.optional_number("MEMORY")
         scheduler = self.text("SCHEDULER").strip() if self.given("SCHEDULER") else None
-        return Selection(source, self.rectangle(own), margin, memory, scheduler or None)
+        around: tuple[Source | None, float] = None, 0.0
+        if self._algorithm.parameterDefinition("SURROUNDINGS"):
+            higher = self.optional_number("SURROUNDINGS_HEIGHT") or 0.0
+            around = self.optional_source("SURROUNDINGS"), higher
+        return Selection(source, self.rectangle(own), margin, memory, scheduler or None, *around)
 
     def rectangle(self, own: QgsCoordinateReferenceSystem | None) -> Rectangle | None:
         """EXTENT, for an input whose CRS is `own`. That is None if only the core can know it."""

@@ -18,7 +18,7 @@ from qgis.core import (
 )
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..compat import ADVANCED, DOUBLE, INTEGER
+from ..compat import ADVANCED, DOUBLE, INTEGER, OPTIONAL
 from ..outputs.raster_destination import RasterDestination
 from ..outputs.tables import TableDestination
 from ..text import tr
@@ -235,8 +235,42 @@ def _unit(wanted: bool) -> list[Parameter]:
     return [advanced(unit(), unit().help())] if wanted else []
 
 
+def surroundings() -> list[Parameter]:
+    return [
+        explained(
+            raster("SURROUNDINGS", tr("Surroundings (a wider raster)"), optional=True),
+            tr(
+                "Such as a national grid of the same quantity. It informs the field beyond the "
+                "edges and in the gaps, and may be coarser, in any CRS and on another datum."
+            ),
+        ),
+        advanced(
+            optional(
+                metres(
+                    "SURROUNDINGS_HEIGHT", tr("Height of the surroundings above the input (m)"), 0.0
+                )
+            ),
+            tr("Negative if they were measured lower."),
+        ),
+    ]
+
+
+def optional(parameter: Parameter) -> Parameter:
+    """Or QGIS 3.22 would report models that lack it as invalid."""
+    parameter.setFlags(parameter.flags() | OPTIONAL)
+    return parameter
+
+
 def reading_settings(tiled: bool = False, with_unit: bool = True) -> list[Parameter]:
-    return [*_unit(with_unit), margin(), memory(), *stated_crs(), *_scheduler(tiled)]
+    """An algorithm that can be `tiled` runs a recipe, and so can take surroundings too."""
+    return [
+        *surroundings() * tiled,
+        *_unit(with_unit),
+        margin(),
+        memory(),
+        *stated_crs(),
+        *_scheduler(tiled),
+    ]
 
 
 def fit_settings(tiled: bool = False, with_unit: bool = True) -> list[Parameter]:
@@ -244,8 +278,20 @@ def fit_settings(tiled: bool = False, with_unit: bool = True) -> list[Parameter]
         number("NOISE", tr("Noise to filter out (the raster's unit)"), None, 0),
         tr("A standard deviation. If not set, it is estimated, and filtered only going down."),
     )
-    return [*_unit(with_unit), margin(), noise, memory(), *stated_crs(), *_scheduler(tiled)]
+    return [
+        *surroundings() * tiled,
+        *_unit(with_unit),
+        margin(),
+        noise,
+        memory(),
+        *stated_crs(),
+        *_scheduler(tiled),
+    ]
+
+
+def error_output() -> Parameter:
+    return raster_output("ERROR", tr("Error map"), by_default=False)
 
 
 def quality_outputs() -> list[Parameter]:
-    return [raster_output("ERROR", tr("Error map"), by_default=False), report_output()]
+    return [error_output(), report_output()]

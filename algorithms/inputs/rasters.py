@@ -58,10 +58,15 @@ class RasterState:
 def loaded_rasters(
     parameters: Mapping[str, object], project: QgsProject | None
 ) -> dict[str, RasterState]:
-    """For each parameter that is a raster layer or its id. Call it on the main thread."""
+    """For each parameter that is a raster layer or its id. Call it on the main thread.
+
+    Those in a list are named "NAME/0" and so on.
+    """
+    lists = {name: v for name, v in parameters.items() if isinstance(v, (list, tuple))}
+    listed = {f"{name}/{i}": each for name, some in lists.items() for i, each in enumerate(some)}
     layers = {
         name: project.mapLayer(value) if project and isinstance(value, str) else value
-        for name, value in parameters.items()
+        for name, value in {**parameters, **listed}.items()
     }
     return {
         name: RasterState(layer)

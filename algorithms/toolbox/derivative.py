@@ -36,6 +36,7 @@ class Derivative(Algorithm):
             parameters.z_down(),
             *parameters.fit_settings(tiled=True),
             parameters.raster_output("OUTPUT", tr("Derivative"), optional=False),
+            parameters.error_output(),
         )
 
     def job(self, arguments: Arguments) -> Job:
@@ -46,4 +47,7 @@ class Derivative(Algorithm):
             "azimuth": arguments.read("Double", "AZIMUTH"),
             **arguments.field_settings(),
         }
-        return lambda progress: core.derivative_raster(*given, progress=progress, **settings)
+        error = arguments.output("ERROR")
+        return lambda progress: core.derivative_raster(
+            *given, error=error, progress=progress, **settings
+        )

@@ -35,12 +35,20 @@ class Directional(Algorithm):
             *parameters.reading_settings(tiled=True),
             parameters.raster_output("OUTPUT", tr("Filtered field")),
             parameters.raster_output("REMOVED", tr("Removed part"), by_default=False),
+            parameters.error_output(),
         )
 
     def job(self, arguments: Arguments) -> Job:
         selection, outputs = arguments.selection(), arguments.chosen_outputs(["OUTPUT", "REMOVED"])
         azimuth, width = (arguments.read("Double", name) for name in ("AZIMUTH", "WIDTH"))
         spacing = arguments.optional_number("SPACING")
+        error = arguments.output("ERROR")
         return lambda progress: core.directional_filter(
-            selection, azimuth, outputs, spacing=spacing, width=width, progress=progress
+            selection,
+            azimuth,
+            outputs,
+            spacing=spacing,
+            width=width,
+            error=error,
+            progress=progress,
         )

@@ -29,6 +29,7 @@ class _Drape(Algorithm):
             *own,
             *parameters.fit_settings(),
             parameters.raster_output("OUTPUT", tr("Continued field"), optional=False),
+            parameters.error_output(),
         )
 
 
@@ -51,7 +52,10 @@ class DrapeToLevel(_Drape):
     def job(self, arguments: Arguments) -> Job:
         given = arguments.selection(), arguments.surface(), arguments.optional_number("HEIGHT")
         output, noise = arguments.required_output("OUTPUT"), arguments.optional_number("NOISE")
-        return lambda progress: core.drape_to_level(*given, output, noise=noise, progress=progress)
+        error = arguments.output("ERROR")
+        return lambda progress: core.drape_to_level(
+            *given, output, noise=noise, error=error, progress=progress
+        )
 
 
 class LevelToDrape(_Drape):
@@ -73,7 +77,10 @@ class LevelToDrape(_Drape):
     def job(self, arguments: Arguments) -> Job:
         given = arguments.selection(), arguments.read("Double", "HEIGHT"), arguments.surface()
         output, noise = arguments.required_output("OUTPUT"), arguments.optional_number("NOISE")
-        return lambda progress: core.level_to_drape(*given, output, noise=noise, progress=progress)
+        error = arguments.output("ERROR")
+        return lambda progress: core.level_to_drape(
+            *given, output, noise=noise, error=error, progress=progress
+        )
 
 
 class DrapeToDrape(_Drape):
@@ -96,4 +103,7 @@ class DrapeToDrape(_Drape):
         target = arguments.surface("TARGET_SURFACE", "TARGET_CLEARANCE")
         given = arguments.selection(), arguments.surface(), target
         output, noise = arguments.required_output("OUTPUT"), arguments.optional_number("NOISE")
-        return lambda progress: core.drape_to_drape(*given, output, noise=noise, progress=progress)
+        error = arguments.output("ERROR")
+        return lambda progress: core.drape_to_drape(
+            *given, output, noise=noise, error=error, progress=progress
+        )

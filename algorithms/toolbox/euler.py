@@ -48,6 +48,7 @@ class Euler(Algorithm):
                 parameters.number("TOLERANCE", tr("Largest uncertainty (% of depth)"), None, 0),
                 tr("If not set, 15. A smaller one leaves fewer and better points."),
             ),
+            *parameters.surroundings(),
             *parameters.fit_settings(),
             points.point_output("OUTPUT", tr("Euler depths"), optional=False),
         )

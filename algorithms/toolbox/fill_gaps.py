@@ -28,9 +28,13 @@ class FillGaps(Algorithm):
             parameters.metres("EXTENSION", tr("Extension on every side (m)"), 0.0),
             *parameters.reading_settings(tiled=True),
             parameters.raster_output("OUTPUT", tr("Filled raster"), optional=False),
+            parameters.error_output(),
         )
 
     def job(self, arguments: Arguments) -> Job:
         given = arguments.selection(), arguments.required_output("OUTPUT")
         extension = arguments.read("Double", "EXTENSION")
-        return lambda progress: core.fill_gaps(*given, extension=extension, progress=progress)
+        error = arguments.output("ERROR")
+        return lambda progress: core.fill_gaps(
+            *given, extension=extension, error=error, progress=progress
+        )

@@ -35,11 +35,12 @@ class _Geoid(Algorithm):
             ),
             *parameters.fit_settings(tiled=True, with_unit=False),
             *outputs,
+            parameters.error_output(),
         )
 
     def _settings(self, arguments: Arguments) -> dict[str, Any]:
         unit = arguments.choice("UNIT", (None, *self.INPUT_UNITS))
-        return {"unit": unit, **arguments.field_settings()}
+        return {"unit": unit, **arguments.field_settings(), **arguments.optional_outputs("ERROR")}
 
 
 class GeoidToGravity(_Geoid):

@@ -150,6 +150,7 @@ class FitPoints(Gridder):
             [
                 parameters.raster_output("OUTPUT", tr("Grid"), optional=False),
                 parameters.raster_output("HEIGHTS", tr("Heights of the grid"), False),
+                parameters.error_output(),
                 model_parameters.TableDestination("CORRECTIONS", tr("Corrections of the lines")),
             ],
         )
@@ -161,7 +162,7 @@ class FitPoints(Gridder):
         settings["anomaly"] = arguments.read("Boolean", "ANOMALY")
         settings["lines"] = layer.columns.get("LINE_FIELD")
         settings["find_lines"] = arguments.read("Boolean", "FIND_LINES")
-        settings |= arguments.optional_outputs("CORRECTIONS", "HEIGHTS")
+        settings |= arguments.optional_outputs("CORRECTIONS", "HEIGHTS", "ERROR")
         return lambda progress: core.fit_points(
             table, values, output, core.Gridding(**gridding), progress=progress, **settings
         )

@@ -36,6 +36,7 @@ class Heights(Algorithm):
             parameters.z_down(),
             *parameters.fit_settings(tiled=True),
             parameters.raster_output("OUTPUT", tr("Stack of heights"), optional=False),
+            parameters.error_output(),
         )
 
     def job(self, arguments: Arguments) -> Job:
@@ -43,4 +44,7 @@ class Heights(Algorithm):
         given = arguments.selection(), heights, arguments.required_output("OUTPUT")
         settings = arguments.field_settings()
         settings["product"] = arguments.choice("PRODUCT", PRODUCTS)
-        return lambda progress: core.stack_heights(*given, progress=progress, **settings)
+        error = arguments.output("ERROR")
+        return lambda progress: core.stack_heights(
+            *given, error=error, progress=progress, **settings
+        )

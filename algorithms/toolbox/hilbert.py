@@ -31,9 +31,13 @@ class Hilbert(Algorithm):
             *parameters.fit_settings(tiled=True),
             parameters.raster_output("EAST", tr("East component")),
             parameters.raster_output("NORTH", tr("North component")),
+            parameters.error_output(),
         )
 
     def job(self, arguments: Arguments) -> Job:
         given = arguments.selection(), arguments.chosen_outputs(["EAST", "NORTH"])
         settings = arguments.field_settings()
-        return lambda progress: core.hilbert_transform(*given, progress=progress, **settings)
+        error = arguments.output("ERROR")
+        return lambda progress: core.hilbert_transform(
+            *given, error=error, progress=progress, **settings
+        )

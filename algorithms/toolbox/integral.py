@@ -30,9 +30,13 @@ class Integral(Algorithm):
             parameters.z_down(),
             *parameters.fit_settings(tiled=True),
             parameters.raster_output("OUTPUT", tr("Vertical integral"), optional=False),
+            parameters.error_output(),
         )
 
     def job(self, arguments: Arguments) -> Job:
         given = arguments.selection(), arguments.required_output("OUTPUT")
         settings = arguments.field_settings()
-        return lambda progress: core.integrate_vertically(*given, progress=progress, **settings)
+        error = arguments.output("ERROR")
+        return lambda progress: core.integrate_vertically(
+            *given, error=error, progress=progress, **settings
+        )

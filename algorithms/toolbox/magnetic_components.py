@@ -42,9 +42,13 @@ class MagneticComponents(Algorithm):
             parameters.component_down(),
             *parameters.fit_settings(tiled=True),
             *(parameters.raster_output(key, tr(label)) for key, label in OUTPUTS.items()),
+            parameters.error_output(),
         )
 
     def job(self, arguments: Arguments) -> Job:
         given = arguments.selection(), read_magnetism(arguments), arguments.chosen_outputs(OUTPUTS)
         settings = arguments.field_settings()
-        return lambda progress: core.magnetic_components(*given, progress=progress, **settings)
+        error = arguments.output("ERROR")
+        return lambda progress: core.magnetic_components(
+            *given, error=error, progress=progress, **settings
+        )

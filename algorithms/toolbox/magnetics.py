@@ -42,13 +42,17 @@ class Reduction(Algorithm):
             *self.own_parameters(),
             *parameters.fit_settings(tiled=True),
             parameters.raster_output("OUTPUT", tr(self.RESULT), optional=False),
+            parameters.error_output(),
         )
 
     def job(self, arguments: Arguments) -> Job:
         magnetism = read_magnetism(arguments, "REMANENT_INCLINATION", "REMANENT_DECLINATION")
         given = arguments.selection(), magnetism, arguments.required_output("OUTPUT")
         settings, name = self.own_settings(arguments) | arguments.field_settings(), self.FUNCTION
-        return lambda progress: getattr(core, name)(*given, progress=progress, **settings)
+        error = arguments.output("ERROR")
+        return lambda progress: getattr(core, name)(
+            *given, error=error, progress=progress, **settings
+        )
 
 
 def anomaly_and_field() -> list[Parameter]:

@@ -41,6 +41,7 @@ class PassFilter(Algorithm):
             *parameters.reading_settings(tiled=True),
             parameters.raster_output("OUTPUT", tr("Filtered field")),
             parameters.raster_output("REMOVED", tr("Removed part"), by_default=False),
+            parameters.error_output(),
         )
 
     def job(self, arguments: Arguments) -> Job:
@@ -52,4 +53,7 @@ class PassFilter(Algorithm):
             arguments.read("Int", "ORDER"),
             arguments.read("Double", "ROLL_OFF"),
         )
-        return lambda progress: core.pass_filter(selection, core.Pass(*keep), outputs, progress)
+        error = arguments.output("ERROR")
+        return lambda progress: core.pass_filter(
+            selection, core.Pass(*keep), outputs, error=error, progress=progress
+        )

@@ -32,6 +32,7 @@ class Regional(Algorithm):
             *parameters.reading_settings(tiled=True),
             parameters.raster_output("REGIONAL", tr("Regional")),
             parameters.raster_output("RESIDUAL", tr("Residual")),
+            parameters.error_output(),
         )
 
     def job(self, arguments: Arguments) -> Job:
@@ -39,4 +40,7 @@ class Regional(Algorithm):
         how = {"height": arguments.read("Double", "HEIGHT")}
         if arguments.choice("METHOD", SEPARATIONS) == "trend":
             how = {"order": arguments.read("Int", "ORDER")}
-        return lambda progress: core.separate_regional(*given, progress=progress, **how)
+        error = arguments.output("ERROR")
+        return lambda progress: core.separate_regional(
+            *given, error=error, progress=progress, **how
+        )

@@ -75,12 +75,16 @@ class Wavelets(Algorithm):
             *parameters.reading_settings(tiled=True),
             parameters.raster_output("OUTPUT", tr("Scale layers")),
             parameters.raster_output("REBUILT", tr("Rebuilt raster"), by_default=False),
+            parameters.error_output(),
         )
 
     def job(self, arguments: Arguments) -> Job:
         given = arguments.selection(), arguments.chosen_outputs(["OUTPUT", "REBUILT"])
         settings = _settings(arguments)
-        return lambda progress: core.raster_wavelets(*given, progress=progress, **settings)
+        error = arguments.output("ERROR")
+        return lambda progress: core.raster_wavelets(
+            *given, error=error, progress=progress, **settings
+        )
 
 
 class ProfileWavelets(Algorithm):

@@ -40,6 +40,7 @@ class Worms(Algorithm):
                 parameters.number("WEAKEST", weakest, None, 0),
                 tr("If not set, 0.5. With 0, every line that stands above the noise is kept."),
             ),
+            *parameters.surroundings(),
             *parameters.fit_settings(),
             QgsProcessingParameterFeatureSink("OUTPUT", tr("Worms"), LINES),
         )

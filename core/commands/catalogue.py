@@ -49,6 +49,7 @@ COMMANDS = {
     "edges": Command(public.edge_maps, EDGE_MAPS),
     "worms": Command(public.trace_worms, vector="output"),
     "euler": Command(public.euler_depths, vector="output"),
+    "merge": Command(public.merge_grids),
     "drapetolevel": Command(public.drape_to_level),
     "leveltodrape": Command(public.level_to_drape),
     "drapetodrape": Command(public.drape_to_drape, flags={"target": "target_surface"}),

@@ -10,7 +10,7 @@ from typing import Any, get_args, get_origin
 
 from ..datatypes.points import Column, Points, TableFile
 from ..datatypes.products import COMPONENTS, GRADIENTS
-from ..datatypes.selection import Selection
+from ..datatypes.selection import Selection, Source
 from ..datatypes.signatures import REQUIRED, Parameter, parameters_of
 from ..errors import RectharmError, present
 from ..io.text.reader import read_table
@@ -61,6 +61,9 @@ class Options:
             )
         if get_origin(kind) is Mapping:
             return self._mapping(parameter, columns=Column in get_args(get_args(kind)[1]))
+        if get_args(kind) == (Source,):
+            self._parser.add_argument(name, nargs="+", help=_escaped(parameter.description))
+            return lambda given: given.values[name]
         if is_dataclass(kind):
             return self._record(parameter, name, needed)
         if positional and needed and _is_path(parameter):

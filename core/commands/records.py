@@ -25,6 +25,8 @@ def selection(
     memory: float | None = None,
     scheduler: str | None = None,
     unit: str = "",
+    surroundings: Source | None = None,
+    surroundings_height: float = 0.0,
 ) -> Selection:
     """The input raster.
 
@@ -36,9 +38,11 @@ def selection(
         nodata: A value that means no data. It may be given several times.
         scheduler: The address of a Dask cluster, for a job that can run in tiles.
         unit: The unit of the values, such as nT, if the file states none or a wrong one.
+        surroundings: A wider raster of the same quantity, for a job that can use one.
+        surroundings_height: The metres by which that was measured higher than the input.
     """
     read = Source(path, band, crs, tuple((value, value) for value in nodata), unit=unit)
-    return Selection(read, rectangle, margin, memory, scheduler)
+    return Selection(read, rectangle, margin, memory, scheduler, surroundings, surroundings_height)
 
 
 def rectangle(

@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..errors import RectharmError
+
 #: One grid of several in a file, such as NETCDF:"file.nc":gravity or XYZ:"file.xyz":gravity.
 PART = re.compile(r'(?P<kind>[A-Za-z]\w+):"(?P<file>.+)":/*(?P<name>[^"]+)')
 
@@ -71,6 +73,9 @@ class Selection:
         margin: Metres of data to use around the rectangle. By default it is automatic.
         memory: The most memory to use, in MB. Past it a job runs in tiles, if it can.
         scheduler: The address of a Dask cluster to run the tiles on.
+        surroundings: A wider raster of the same quantity, which informs the field beyond the
+            source's edges and in its gaps. It may be coarser, in any CRS and on another datum.
+        surroundings_height: The metres by which that was measured higher than the source.
     """
 
     source: Source
@@ -78,6 +83,13 @@ class Selection:
     margin: float | None = None
     memory: float | None = None
     scheduler: str | None = None
+    surroundings: Source | None = None
+    surroundings_height: float = 0.0
+
+    def refuse_surroundings(self) -> None:
+        """For a job that would otherwise ignore them."""
+        if self.surroundings:
+            raise RectharmError("This job cannot use surroundings. Leave them out.")
 
 
 @dataclass(frozen=True)

@@ -31,6 +31,7 @@ USUAL = {
     "declination": "Degrees east of true north. A local grid has that for its north.",
     "date": "YYYY-MM-DD or a year, for which IGRF-14 gives both angles. It needs a CRS.",
     "magnetisation": "Its inclination and declination in degrees. By default, the field's.",
+    "error": "A raster to write, with the standard deviation of each map as a band.",
     "report": "An HTML report to write. It needs matplotlib.",
     "table": "A CSV table of the figures to write.",
     "coefficients": "A CSV table of the coefficients to write.",

@@ -54,6 +54,10 @@ def gaussian_low_pass(wavelength: float) -> Gain:
     return lambda k: np.exp2(-np.minimum((k.radial * (wavelength / (2 * np.pi))) ** 2, 100))
 
 
+def scaled(factor: float) -> Gain:
+    return lambda k: factor + 0 * k.x
+
+
 def apart_from_plane(gain: Gain, on_plane: float) -> Gain:
     """Guard a gain that has no limit at k = 0. The regional plane is multiplied by `on_plane`."""
 

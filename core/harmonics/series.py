@@ -92,6 +92,10 @@ class Series:
         """The period east and north, in metres."""
         return self.period[1] * self.dx, self.period[0] * self.dy
 
+    @property
+    def real_type(self) -> np.dtype:
+        return self.coefficients.real.dtype
+
     def wavenumbers(self) -> Wavenumbers:
         """The coefficients' wavenumbers: a row of x and a column of y."""
         count, width = self.coefficients.shape
@@ -105,7 +109,7 @@ class Series:
         A sudden cut would ring along the row and the column of a sharp source, and on beyond the
         data, where no finer level corrects it. The coefficients are shared, and changed in place.
         """
-        waves, real = self.wavenumbers(), self.coefficients.real.dtype
+        waves, real = self.wavenumbers(), self.real_type
         down, across = (
             np.square(1 - 2 * alias_share(k, cell), dtype=real)
             for k, cell in ((waves.y, self.dy), (waves.x, self.dx))
@@ -129,7 +133,7 @@ class Series:
 
         The shortest waves take part of their aliases' gain, so that sharp sources stay local.
         """
-        real = self.coefficients.real.dtype
+        real = self.real_type
         count, width = self.coefficients.shape
         waves = self.wavenumbers()
         kx, ky = waves.x[0].astype(real), waves.y[:, 0].astype(real)

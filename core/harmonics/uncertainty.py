@@ -2,7 +2,7 @@
 
 Fields are drawn from the prior, seen through the same gaps with the same noise and the same
 distrusted errors, and fitted as the data was. The spread of their products about the known truth
-is the posterior's.
+is the posterior's. `local_errors` then adds what damping loses, and fits it to the ground.
 """
 
 from __future__ import annotations
@@ -20,6 +20,7 @@ from ..runtime.blas import single_threaded
 from ..runtime.progress import SILENT, Progress
 from .fit import fit_unchecked
 from .gains import chain
+from .local_errors import Roughness, localised
 from .model import Model, Plane
 from .series import Gain, Wavenumbers
 from .wiener import Damping
@@ -63,6 +64,7 @@ def standard_errors(
     progress: Progress = SILENT,
     *,
     up_to_plane: bool = False,
+    in_gaps: bool = False,
 ) -> list[Array]:
     """Map the standard deviation of products, the kriging error (Matheron 1963), by simulation.
 
@@ -75,6 +77,7 @@ def standard_errors(
         at: The cells to map. By default, all of the grid.
         damping: What `damping_for` gave, if the products are made after it.
         up_to_plane: Whether to leave out each error's best plane.
+        in_gaps: Whether to map the error in the gaps too.
     """
     whole = Window(0, 0, *grid.shape)
     at, gaps, prior = at or whole, np.isnan(grid.values), model.prior
@@ -87,30 +90,34 @@ def standard_errors(
     rng = np.random.default_rng(0)
     guessing = model.caution.prior if model.caution else replace(prior, quiet=None)
     variances = [np.zeros(at.shape, grid.values.dtype) for _ in gains]
+    damped = [chain(damping, gain) if damping else gain for gain in gains]
     for draw in range(draws):
         progress.advance(draw / draws)
-        seen, true = _draw_waves(model, damping, rng)
+        waves = _draw_waves(model, rng)
         plane = Plane(0, *rng.normal(0, np.sqrt(prior.slope_variance), 2))
-        values = seen.evaluate(1.0, whole, grid)
+        values = waves.evaluate(1.0, whole, grid)
         plane.add_to(values, whole, grid.dx, grid.dy)
         values += noise * rng.standard_normal(grid.shape, np.float32)
         values[odd.rows, odd.cols] += odd.errors
         values[gaps] = np.nan
         fitted = fit_unchecked(Grid(values, grid.dx, grid.dy), guessing, progress.quiet())
-        for gain, variance in zip(gains, variances):
-            truth = true.evaluate(gain(true.k), at, grid)
+        for gain, variance in zip(damped, variances):
+            truth = waves.evaluate(gain(waves.k), at, grid)
             plane.gained(gain, model.width).add_to(truth, at, grid.dx, grid.dy)
-            truth -= fitted.evaluate(chain(damping, gain) if damping else gain, at)
+            truth -= fitted.evaluate(gain, at)
             if up_to_plane:
                 truth -= np.nan_to_num(trend_of(np.where(gaps[at.slices], np.nan, truth), 1))
             variance += np.square(truth, out=truth)
         del fitted
 
     inner = ~ndimage.maximum_filter(gaps, 3 * SMOOTHING, mode="constant", cval=True)[at.slices]
-    for variance in variances:
+    roughness = Roughness(grid, at)
+    for gain, variance in zip(gains, variances):
         np.copyto(variance, _local_mean(variance), where=inner)
-        np.sqrt(variance / draws, out=variance)
-        variance[gaps[at.slices]] = np.nan
+        variance /= draws
+        np.sqrt(localised(variance, roughness, model, gain, damping, noise), out=variance)
+        if not in_gaps:
+            variance[gaps[at.slices]] = np.nan
     return variances
 
 
@@ -120,10 +127,8 @@ def _local_mean(values: Array) -> Array:
     return ndimage.convolve1d(ndimage.convolve1d(values, box, axis=0), box, axis=1)
 
 
-def _draw_waves(
-    model: Model, damping: Damping | None, rng: np.random.Generator
-) -> tuple[_Waves, _Waves]:
-    """A field from the prior, and the same field on the level where the product is wanted."""
+def _draw_waves(model: Model, rng: np.random.Generator) -> _Waves:
+    """A field from the prior."""
     dx, dy = model.series.dx, model.series.dy
     lowest, highest = 0.05 / model.prior.depths[-1], np.pi * np.hypot(1 / dx, 1 / dy)
     step = np.log(highest / lowest) / WAVES
@@ -134,11 +139,4 @@ def _draw_waves(
     cycles = radial * model.width / (2 * np.pi)
     power = model.prior.spectrum(k.x, k.y) * (1 + DOUBT / (1 + (cycles / FEW_CYCLES) ** 2))
     size = np.sqrt(power * resolved * radial**2 * step / (2 * np.pi))
-    first, second = rng.standard_normal((2, 2 * WAVES)).view(complex) * size
-    if damping is None:
-        return _Waves(k, first), _Waves(k, first)
-    log_share = np.minimum(np.interp(radial, damping.k, damping.continuable - damping.spectrum), 0)
-    share = np.exp(log_share)
-    growth = np.exp(np.minimum(log_share / 2 + radial * damping.depth, 50))
-    below = growth * (np.sqrt(share) * first + np.sqrt(1 - share) * second)
-    return _Waves(k, first), _Waves(k, below)
+    return _Waves(k, rng.standard_normal(2 * WAVES).view(complex) * size)

@@ -100,6 +100,17 @@ def replacing() -> Iterator[Replacement]:
         replacement.clear()
 
 
+@contextmanager
+def scratch_beside(target: Path) -> Iterator[Path]:
+    """A hidden folder for a job's working files. Jobs in the block replace theirs at once."""
+    token, scratch = _joined.set(None), Replacement()
+    try:
+        yield scratch.folder_beside(target)
+    finally:
+        _joined.reset(token)
+        scratch.clear()
+
+
 def check_replaceable(files: Iterable[Path]) -> None:
     """Refuse files in use. Windows will not rename an open file, even to its own name."""
     for file in filter(os.path.isfile, files):

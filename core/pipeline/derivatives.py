@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
@@ -9,6 +10,8 @@ import numpy as np
 from ..datatypes.products import Product
 from ..numerics.grid import Array
 from ..runtime.progress import SILENT, Progress
+
+RANDOM_TILT = 180 / 12**0.5  # degrees: the deviation of an angle between -90° and 90°
 
 
 class FieldLike(Protocol):
@@ -32,6 +35,24 @@ def compute(product: Product, field: FieldLike, progress: Progress = SILENT) -> 
     if product.key == "TGA":
         return np.hypot(horizontal, vertical)
     return np.degrees(np.arctan2(vertical if field.z_down else -vertical, horizontal))
+
+
+def mixed_error(product: Product, field: FieldLike, sigmas: Sequence[Array]) -> Array:
+    """That of a total gradient or the tilt, from the errors of d/dx, d/dy and d/dz.
+
+    It is propagated to first order. Where the gradient is no larger than its error, the tilt could
+    be anything, and its error is that of an angle drawn at random.
+    """
+    (x, y, z), tiny = (np.square(field.derivative(axis), dtype=float) for axis in "xyz"), 1e-300
+    east, north, up = (np.square(sigma, dtype=float) for sigma in sigmas)
+    across = (east * (x + east) + north * (y + north)) / (x + y + east + north + tiny)
+    if product.key == "THG":
+        return np.asarray(np.sqrt(across))
+    level, vertical = x + y + across, z + up
+    if product.key == "TGA":
+        return np.asarray(np.sqrt((level * across + vertical * up) / (level + vertical + tiny)))
+    radians = np.sqrt(level * up + vertical * across) / (x + y + z + tiny)
+    return np.asarray(np.minimum(np.degrees(radians), RANDOM_TILT))
 
 
 def describe(product: Product, z_down: bool, where: str) -> str:

@@ -26,6 +26,7 @@ from ..reading.survey import Survey
 from ..runtime.progress import SILENT, Progress
 from .flaws import report_distrust, report_filling
 from .normal_gravity import NormalField
+from .surroundings.regional import Regional
 
 # Beyond this share of the data's width, most of what a height sees lies outside the data.
 FAR = 0.25
@@ -39,6 +40,9 @@ class Fit:
     The two are the same unless the raster is resampled. In a tile, the model holds only the short
     waves, and `long_waves` gives a product of the rest on a window of the frame. In a `tiled` job,
     the native model has the whole raster's prior and size, and no series.
+
+    With `surroundings`, those are the long waves, and the model is that of the `rest`. The native
+    model is still the survey's own.
     """
 
     survey: Survey
@@ -46,6 +50,14 @@ class Fit:
     native_model: Model
     long_waves: Callable[[Gain, Window], Array] | None = None
     tiled: bool = False
+    surroundings: Regional | None = None
+    rest: Fit | None = None
+
+    @property
+    def width(self) -> float:
+        """That of all the data, in metres."""
+        around = self.surroundings.fitted.model.width if self.surroundings else 0.0
+        return max(self.native_model.width, around)
 
     @cached_property
     def normal_field(self) -> NormalField | None:
@@ -92,10 +104,10 @@ class Field:
         self.fit, self.height, self.z_down, self.noise = fit, height, z_down, noise
         damped = height < 0 or noise is not None
         self.damping = _damping(fit, max(-height, 0.0), noise, progress) if damped else None
-        if height > FAR * fit.native_model.width:
+        if height > FAR * fit.width:
             progress.warn(
                 f"From {height:g} m up, the field depends mostly on ground outside this "
-                f"{fit.native_model.width:.0f} m of data. Use a wider raster or a lower height."
+                f"{fit.width:.0f} m of data. Give wider surroundings, or a lower height."
             )
         self._upward = [continuation(height)] if height > 0 else []
         self._gaps = np.isnan(fit.survey.values)
@@ -177,9 +189,21 @@ class Field:
 
     def errors(self, gains: list[Gain], up_to_plane: bool, progress: Progress) -> list[Array]:
         """The standard deviation of the product of each `gain`, cell by cell."""
-        survey, model = self.fit.survey, self.fit.native_model
-        given = gains, survey.wanted, self.damping, progress
-        return standard_errors(survey.grid, model, *given, up_to_plane=up_to_plane)
+        fit, around = self.fit.rest or self.fit, self.fit.surroundings
+        survey, split = fit.survey, 0.7 if around else 1
+        given = survey.grid, fit.native_model, gains, survey.wanted, self.damping
+        in_gaps = bool((np.isnan(survey.values) & ~self._gaps).any())
+        step = progress.part(0, split)
+        sigmas = standard_errors(*given, step, up_to_plane=up_to_plane, in_gaps=in_gaps)
+        if not around:
+            return sigmas
+        damped = [chain(self.damping, gain) if self.damping else gain for gain in gains]
+        frame, under = survey.frame, survey.frame.under(survey.wanted)
+        far = around.errors(frame.placement, damped, under, up_to_plane, progress.part(split, 1))
+        return [
+            np.hypot(sigma, frame.back(more, survey.wanted, progress.quiet()))
+            for sigma, more in zip(sigmas, far)
+        ]
 
     @property
     def damping_settings(self) -> dict[str, str]:

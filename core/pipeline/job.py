@@ -69,6 +69,7 @@ def open_job(
 
     The `rasters` and the `others` change together, if the block ends without an error.
     """
+    selection.refuse_surroundings()
     with outputs_to(rasters, others) as staging:
         survey = read_survey(selection, 0.0, arrays, progress)
         staging.protect(survey.files)

@@ -10,12 +10,14 @@ import dataclasses
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from ..datatypes.products import Product
 from ..datatypes.results import Kind
 from ..errors import RectharmError
 from ..harmonics.series import Gain
 from ..io.writing import Band
 from ..numerics.grid import Array
 from ..runtime.progress import Progress
+from .derivatives import mixed_error
 from .field import Field, Fit
 
 
@@ -24,7 +26,8 @@ class Map:
     """One band of a result. `unit` makes its unit from the input's.
 
     A linear map has a `gain`, from which its error follows: see `Field.gain`. One that is known
-    only `up_to_plane` has the error of what is left without that plane.
+    only `up_to_plane` has the error of what is left without that plane. A map that
+    mixes the first derivatives is that `product`. One of a stack has a `height` of its own.
     """
 
     description: str
@@ -32,6 +35,12 @@ class Map:
     unit: Callable[[str], str] = str
     gain: Callable[[Field], Gain] | None = None
     up_to_plane: bool = False
+    product: Product | None = None
+    height: float | None = None
+
+    @property
+    def has_error(self) -> bool:
+        return bool(self.gain or self.product)
 
 
 @dataclass(frozen=True)
@@ -98,20 +107,43 @@ class Recipe:
             "HEIGHT_M": repr(float(self.height)),
             "Z_AXIS": "down" if self.z_down else "up",
             **field.damping_settings,
+            **({"SURROUNDINGS": fit.surroundings.title} if fit.surroundings else {}),
             **({"NORMAL_GRADIENT": repr(float(normal.added(1)))} if normal else {}),
             **self.settings,
             **self.review(field, progress),
         }
 
     def error_bands(self, field: Field, progress: Progress) -> list[Band]:
-        """The standard deviation of each linear map."""
-        linear, unit = [each for each in self.maps if each.gain], field.fit.survey.unit
-        gains = [each.gain(field) for each in linear if each.gain]
-        sigmas = field.errors(gains, all(each.up_to_plane for each in linear), progress)
+        """The standard deviation of each map that has one: the linear ones, and then the others."""
+        maps = sorted((each for each in self.maps if each.has_error), key=lambda m: not m.gain)
+        seen = [field if each.height is None else field.at(each.height) for each in maps]
+        seen = [each.unmasked() for each in seen] if self.fills else seen
+        sigmas: dict[int, Array] = {}
+        depths = sorted({min(each.height, 0) for each in seen})
+        for count, depth in enumerate(depths):  # each has its own damping
+            chosen = [index for index, each in enumerate(seen) if min(each.height, 0) == depth]
+            pairs = [(maps[index], seen[index]) for index in chosen]
+            sigmas.update(zip(chosen, _errors(pairs, progress.share(count, len(depths)))))
+        unit = field.fit.survey.unit
         return [
-            Band(sigma, f"error of {each.description}", each.unit(unit))
-            for each, sigma in zip(linear, sigmas)
+            Band(sigmas[index], f"error of {each.description}", each.unit(unit))
+            for index, each in enumerate(maps)
         ]
+
+
+def _errors(pairs: list[tuple[Map, Field]], progress: Progress) -> list[Array]:
+    """From one simulation, for maps whose fields share their damping."""
+    gains = [each.gain(field) for each, field in pairs if each.gain]
+    mixing = {field.height: field for each, field in pairs if not each.gain}
+    slopes = [field.gain(axis) for field in mixing.values() for axis in "xyz"]
+    planeless = all(each.up_to_plane for each, _ in pairs)
+    found = pairs[0][1].errors([*gains, *slopes], planeless, progress)
+    starts = {height: len(gains) + 3 * index for index, height in enumerate(mixing)}
+    return found[: len(gains)] + [
+        mixed_error(each.product, field, found[starts[field.height] :][:3])
+        for each, field in pairs
+        if each.product and not each.gain
+    ]
 
 
 def one_map(kind: Kind, only: Map) -> dict[str, Output]:

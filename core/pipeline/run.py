@@ -14,11 +14,11 @@ from ..reading.plan import Plan, plan_reading
 from ..reading.survey import read_planned
 from ..runtime.memory import allowed_memory
 from ..runtime.progress import SILENT, Progress
-from .field import fit_survey
 from .job import Job
 from .recipe import Recipe
 from .report import FieldReport
 from .run_tiled import run_in_tiles
+from .surroundings.restoring import ARRAYS, fit_selected
 
 
 def run_recipe(
@@ -36,11 +36,10 @@ def run_recipe(
     by_key = outputs if isinstance(outputs, Mapping) else {"OUTPUT": outputs}
     paths = chosen_outputs(by_key, recipe.outputs)
     recipe = recipe.only(paths)
-    linear = sum(each.gain is not None for each in recipe.maps)
+    linear = sum(each.has_error for each in recipe.maps)
     if error and not linear:
         raise RectharmError(
-            "An error map is made for the first and second derivatives only. Choose one of them "
-            "too, or leave the error map out."
+            f"There is no error map for the {recipe.maps[0].description}. Leave it out."
         )
     for key, path in paths.items():
         check_format(path, len(recipe.outputs[key].maps))
@@ -49,7 +48,9 @@ def run_recipe(
     main = progress.part(0, 0.1 if error else 1)
 
     with outputs_to([*paths.values(), error], [report]) as staging:
-        arrays = recipe.arrays + (10 + linear if error else 0)
+        arrays = (
+            recipe.arrays + (14 + linear if error else 0) + ARRAYS * bool(selection.surroundings)
+        )
         whole = recipe.untileable_reason or ("An error map" if error else "A report" * bool(report))
         with open_source(selection.source, progress) as dataset:
             plan = plan_reading(dataset, selection, recipe.height, recipe.extension, progress)
@@ -59,7 +60,9 @@ def run_recipe(
             survey = None if tiled else read_planned(dataset, plan, frame, main.part(0, 0.1))
         if survey is None:
             return run_in_tiles(recipe, paths, plan, frame, selection, staging, progress)
-        field, settings = recipe.applied_to(fit_survey(survey, main.part(0.1, 0.6)), progress)
+        fit = fit_selected(survey, selection, main.part(0.1, 0.6))
+        staging.protect(fit.surroundings.files if fit.surroundings else ())
+        field, settings = recipe.applied_to(fit, progress)
         job, results = Job(survey, staging), {}
         for index, (key, output) in enumerate(recipe.outputs.items()):
             step = main.part(0.6, 1).share(index, len(paths))

@@ -90,7 +90,10 @@ def run_in_tiles(
                 plan = _copied(dataset, plan, copy, progress.quiet())
         report_filling(scanned.filling, lattice, plan.source.title, progress)
         step = progress.part(0.08, 0.12)
-        background, fit = fit_background(plan, frame.placement, scanned, layout.stride, step)
+        background, fit = fit_background(
+            plan, frame.placement, scanned, layout.stride, selection, step
+        )
+        staging.protect(fit.surroundings.files if fit.surroundings else ())
         if fit.normal_field:
             progress.info(fit.normal_field.description)
         settings = {**recipe.applied_to(fit, progress)[1], "TILES": str(len(layout.tiles))}

@@ -14,7 +14,8 @@ from ..errors import RectharmError
 from ..harmonics.periodogram import radial_power
 from ..io.colour_range import colour_stops, sunlight
 from ..numerics.grid import Array
-from ..pipeline.field import Fit, describe_damping, fit_survey
+from ..pipeline.field import Fit, describe_damping
+from ..pipeline.surroundings.restoring import fit_selected
 from ..reading.survey import read_survey
 from ..runtime.blas import single_threaded
 from ..runtime.progress import SILENT, Progress
@@ -75,7 +76,7 @@ class Session:
             selection = replace(selection, margin=float(math.floor(survey.margin)))
             del survey, warnings[:]
             survey = read_survey(selection, 0.0, MAPS, progress.part(0.05, 0.1))
-        fit = fit_survey(survey, progress.part(0.1, 0.9))
+        fit = fit_selected(survey, selection, progress.part(0.1, 0.9))
         k, power = radial_power(fit.native_model)
         progress.advance(1)
         self._fit, self._k = fit, np.geomspace(k[0], k[-1], GAIN_POINTS)

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import cast
 
 import numpy as np
@@ -13,13 +15,12 @@ from scipy.interpolate import make_interp_spline
 from ..harmonics.gains import chain
 from ..harmonics.model import Model
 from ..harmonics.series import Gain
-from ..io.crs_text import parse_crs
 from ..io.lattice import Lattice
 from ..io.transform import Affine
 from ..numerics.grid import Array, Grid, Shape, Window
 from ..pipeline.field import Fit
 from ..projection.frame import Axes, Frame
-from ..projection.placement import Placement, plain_globe
+from ..projection.placement import Placement
 from ..projection.warp import Positions
 from ..runtime.progress import Progress
 from .excerpt import Excerpt, truncated
@@ -93,13 +94,18 @@ def draft_view(exact: View, screen: Screen, progress: Progress) -> View:
     window, cells = _indexed(np.rint(rows / steps[0]), np.rint(cols / steps[1]), shown)
     axes = _axes(fit, window, steps) if survey.frame.resampled_shape else survey.frame.axes(wanted)
     excerpt = Excerpt(series, window, progress)
-    frame = _Samples(excerpt, window, series.dx, series.dy, axes, survey.frame.resampled_shape)
+    around = None
+    if fit.surroundings:
+        down, across = (index * step for index, step in zip(window.indices, steps))
+        around = partial(fit.surroundings.field.at, survey.frame.placement, rows=down, cols=across)
+    resampled = survey.frame.resampled_shape
+    frame = _Samples(excerpt, window, series.dx, series.dy, axes, resampled, around)
     values = frame.evaluate(fit.model, chain(), window, progress)
     grid, whole = Grid(values, series.dx, series.dy), Window(0, 0, *window.shape)
     sampled = replace(survey, grid=grid, wanted=whole, frame=cast(Frame, frame))
     # The samples reach far into the gaps, where the data's range is no limit.
     native = replace(fit.native_model, bounds=(-np.inf, np.inf))
-    return View(replace(fit, survey=sampled, native_model=native), cells)
+    return View(replace(fit, survey=sampled, native_model=native, long_waves=None), cells)
 
 
 @dataclass(frozen=True)
@@ -112,10 +118,13 @@ class _Samples:
     dy: float
     directions: Axes
     resampled_shape: Shape | None
+    surroundings: Callable[[Gain], Array] | None
 
     def evaluate(self, model: Model, gain: Gain, at: Window, progress: Progress) -> Array:
         values = self.excerpt.evaluate(gain, progress)
         model.plane.gained(gain, model.width).add_to(values, self.window, self.dx, self.dy)
+        if self.surroundings:
+            values += self.surroundings(gain)
         return values
 
     def axes(self, at: Window) -> Axes:
@@ -148,9 +157,7 @@ def _axes(fit: Fit, at: Window, steps: tuple[float, float]) -> Axes:
         for along, side in zip(nodes, at.slices)
     )
     rows, cols = np.meshgrid(nodes[0] * steps[0], nodes[1] * steps[1], indexing="ij")
-    x, y = placement.lattice.centres(rows, cols)
-    if placement.centre:
-        y, x = plain_globe(parse_crs(crs or "metres")).cells(*placement.degrees(rows, cols))
+    x, y, _ = placement.coordinates(rows, cols)
     east, north = placement.directions(x, y, crs, (fit.model.series.dx, fit.model.series.dy))
     parts = [
         (down @ np.nan_to_num(part) @ across.T).astype(np.float32)

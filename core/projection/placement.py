@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -14,7 +14,7 @@ from ..io.compass import Compass
 from ..io.crs_text import parse_crs
 from ..io.lattice import Lattice, full_turn
 from ..io.transform import Affine
-from ..numerics.grid import Array
+from ..numerics.grid import Array, Window
 from .footprint import Globe
 
 # Directions are measured over this many metres, or over about as much in degrees.
@@ -49,6 +49,16 @@ class Placement:
         with np.errstate(invalid="ignore"):
             rows, cols = self.lattice.cells(x, y, 0 if self.centre else full_turn(own))
             return rows + 0 * cols, cols + 0 * rows
+
+    def coordinates(self, rows: Array, cols: Array) -> tuple[Array, Array, str | None]:
+        """The inverse of `cells`: x, y and their CRS, which is the lattice's."""
+        if not self.centre:
+            return *self.lattice.centres(rows, cols), self.lattice.crs
+        y, x = self._globe.cells(*self.degrees(rows, cols))
+        return x, y, self.lattice.crs
+
+    def cut(self, window: Window) -> Placement:
+        return replace(self, lattice=self.lattice.cut(window))
 
     def directions(
         self, x: Array, y: Array, crs: str | None, cell: tuple[float, float]

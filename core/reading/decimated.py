@@ -38,6 +38,7 @@ class Overview:
 
 def read_overview(selection: Selection, most: int, progress: Progress = SILENT) -> Overview:
     """Read at most `most` cells along each side. No margin is read."""
+    selection.refuse_surroundings()
     source, title = selection.source, selection.source.title
     with open_source(source, progress) as dataset:
         whole = Lattice(dataset.shape, dataset.transform, stated_crs(dataset, source, progress))

@@ -65,6 +65,7 @@ def read_profile(
         line: The profile.
         most: The most samples to take.
     """
+    selection.refuse_surroundings()
     source, title = selection.source, selection.source.title
     with open_source(source, progress) as dataset:
         whole = Lattice(dataset.shape, dataset.transform, stated_crs(dataset, source, progress))

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy import ndimage
@@ -16,6 +18,7 @@ from ..io.crs_hints import hinted_crs
 from ..io.lattice import Lattice, border
 from ..io.opening import open_source
 from ..io.read_cells import files_behind, unit_of
+from ..io.transform import Affine
 from ..io.values import read_values
 from ..numerics.grid import Array, Window
 from ..projection.placement import Placement, is_placed
@@ -25,6 +28,11 @@ from ..runtime.progress import SILENT, Progress
 
 COINCIDENT = 1e-4  # cells: centres that are this near are the same
 FINER = 1.5  # with this many cells to one of the input's, they are averaged
+THINNED = 4  # and far finer ones are first block-averaged, to no fewer than this many
+AT_ONCE, NARROWEST = (
+    1 << 22,
+    8,
+)  # the most cells to read, and the fewest across a piece of the input
 SAMPLES = 65  # along each side of the input, to find the window
 
 
@@ -40,27 +48,61 @@ class Overlay:
 def read_overlay(source: Source, onto: Lattice, progress: Progress = SILENT) -> Overlay:
     """Cells that coincide are copied, much finer ones are averaged, and the rest is a spline."""
     with open_source(source, progress) as dataset:
-        whole = second_lattice(dataset, source, progress)
-        if is_placed(whole.crs) != is_placed(onto.crs):
+        raster = SecondRaster(dataset, source, onto.crs, progress)
+        values = raster.on(Placement(onto), progress)
+    if np.isnan(values).all():
+        raise elsewhere(source.title)
+    return Overlay(values, raster.unit, raster.files)
+
+
+class SecondRaster:
+    """An open raster that is to go with an input in this `crs`."""
+
+    def __init__(
+        self, dataset: Dataset, source: Source, crs: str | None, progress: Progress
+    ) -> None:
+        self._dataset, self._source, self._warned = dataset, source, set[str]()
+        self.whole = second_lattice(dataset, source, progress)
+        self.unit, self.files = unit_of(dataset, source), files_behind(dataset, source)
+        if is_placed(self.whole.crs) != is_placed(crs):
             progress.warn(
                 f'Only one of "{source.title}" and the input has a CRS, so both are taken to have '
                 "the same coordinates."
             )
-        window = _window(whole, onto, source.title)
+
+    def on(self, onto: Placement, progress: Progress) -> Array:
+        """NaN where it has no data. Only what is needed is read, and never much at once."""
+        shape, window = onto.lattice.shape, _window(self.whole, onto)
+        if window is None:
+            return np.full(shape, np.nan, np.float32)
+        axis = int(np.argmax(shape))
+        if window.rows * window.cols > AT_ONCE and shape[axis] >= 2 * NARROWEST:
+            middle, whole = shape[axis] // 2, Window(0, 0, *shape)
+            step = (0, middle) if axis else (middle, 0)
+            first = replace(whole, **{"cols" if axis else "rows": middle})
+            halves = first, whole.moved(*step).within(whole)
+            parts = [self.on(onto.cut(half), progress.share(i, 2)) for i, half in enumerate(halves)]
+            return np.concatenate(parts, axis)
         require_memory(
-            60.0 * window.rows * window.cols + 70.0 * math.prod(onto.shape),
+            60.0 * window.rows * window.cols + 70.0 * math.prod(shape),
             None,
-            f'Reading {window.cols:,} x {window.rows:,} cells of "{source.title}"',
+            f'Reading {window.cols:,} x {window.rows:,} cells of "{self._source.title}"',
             "Resample it to larger cells, or pick a smaller rectangle.",
         )
-        values = read_values(dataset, source, window, whole.columns_around, progress.part(0, 0.3))
-        unit, files = unit_of(dataset, source), files_behind(dataset, source)
-    place = Placement(whole.cut(window))
-    positions = Positions(lambda r, c: place.cells(*onto.centres(r, c), onto.crs), onto.shape)
-    values = _resampled(values, positions, onto, progress.part(0.3, 1))
-    if np.isnan(values).all():
-        raise _elsewhere(source.title)
-    return Overlay(values, unit, files)
+        reading = replace(progress.part(0, 0.3), warn=partial(self._warn_once, progress))
+        values = read_values(
+            self._dataset, self._source, window, self.whole.columns_around, reading
+        )
+        values, lattice = _thinned(values, self.whole.cut(window), onto)
+        place = Placement(lattice)
+        positions = Positions(lambda r, c: place.cells(*onto.coordinates(r, c)), shape)
+        return _resampled(values, positions, onto.lattice, progress.part(0.3, 1))
+
+    def _warn_once(self, progress: Progress, warning: str) -> None:
+        """Each piece would give the same warning, with its own count."""
+        if (words := re.sub(r"[\d,]+ cells?", "", warning)) not in self._warned:
+            self._warned.add(words)
+            progress.warn(warning)
 
 
 def second_lattice(dataset: Dataset, source: Source, progress: Progress) -> Lattice:
@@ -70,34 +112,62 @@ def second_lattice(dataset: Dataset, source: Source, progress: Progress) -> Latt
     return Lattice(dataset.shape, dataset.transform, crs)
 
 
-def _elsewhere(title: str) -> RectharmError:
+def elsewhere(title: str) -> RectharmError:
     return RectharmError(
         f'"{title}" has no data where the input is. Check its CRS, or choose one that covers it.'
     )
 
 
-def _window(whole: Lattice, onto: Lattice, title: str) -> Window:
+def spans(whole: Lattice, onto: Placement) -> Array:
+    """For each of a raster's axes, how many of its cells a cell in the middle of `onto` is wide."""
+    row, col = np.divide(onto.lattice.shape, 2)
+    corner = onto.coordinates(row + np.array([0, 1, 0]), col + np.array([0, 0, 1]))
+    at, around = np.array(Placement(whole).cells(*corner)), whole.columns_around
+    steps = at[:, 1:] - at[:, :1]
+    if around:
+        steps[1] = (steps[1] + around / 2) % around - around / 2
+    return np.asarray(np.nan_to_num(np.hypot(*steps.T), nan=1.0))
+
+
+def _thinned(values: Array, lattice: Lattice, onto: Placement) -> tuple[Array, Lattice]:
+    """Means of blocks, of which each has data if half of its cells do."""
+    down, across = np.minimum(spans(lattice, onto) // THINNED, np.divide(values.shape, 4)).astype(
+        int
+    )
+    if min(down, across) < 2:
+        return values, lattice
+    rows, cols = values.shape[0] // down, values.shape[1] // across
+    blocks = values[: rows * down, : cols * across].reshape(rows, down, cols, across)
+    counts = np.isfinite(blocks).sum(axis=(1, 3))
+    means = np.nansum(blocks, (1, 3), float) / np.where(2 * counts >= down * across, counts, np.nan)
+    cells = lattice.transform * Affine.scale(across, down)
+    return means.astype(values.dtype), Lattice((rows, cols), cells, lattice.crs)
+
+
+def _window(whole: Lattice, placement: Placement) -> Window | None:
+    onto = placement.lattice
     inner = np.meshgrid(*(np.linspace(0, n - 1, SAMPLES) for n in onto.shape))
     edge = border(-0.5, -0.5, *np.subtract(onto.shape, 0.5))
     samples = (np.append(one, other) for one, other in zip(edge, inner))
-    rows, cols = Placement(whole).cells(*onto.centres(*samples), onto.crs)
+    rows, cols = Placement(whole).cells(*placement.coordinates(*samples))
     # The row of a pole may lie between the samples.
     steps = np.abs(np.diff(rows[-SAMPLES * SAMPLES :].reshape(SAMPLES, SAMPLES)))
     slack = 2 * np.fmax.reduce(steps, axis=None, initial=0) if whole.columns_around else 0
     rows, cols = rows[np.isfinite(rows)], cols[np.isfinite(rows)]
     if not rows.size:
-        raise _elsewhere(title)
+        return None
     around = whole.columns_around
     if around and np.ptp(across := (cols + around / 2) % around - around / 2) < np.ptp(cols):
         cols = across
     rows = np.array([rows.min() - slack, rows.max() + slack])
-    top, left = (math.floor(v.min()) - APRON for v in (rows, cols))
-    bottom, right = (math.ceil(v.max()) + APRON + 1 for v in (rows, cols))
+    apron = max(APRON, int(min(2 * spans(whole, placement).max(), max(whole.shape))))
+    top, left = (math.floor(v.min()) - apron for v in (rows, cols))
+    bottom, right = (math.ceil(v.max()) + apron + 1 for v in (rows, cols))
     top, bottom = max(top, 0), min(bottom, whole.shape[0])
     if not around:
         left, right = max(left, 0), min(right, whole.shape[1])
     if bottom <= top or right <= left:
-        raise _elsewhere(title)
+        return None
     return Window(top, left, bottom - top, right - left)
 
 
@@ -112,13 +182,13 @@ def _resampled(values: Array, positions: Positions, onto: Lattice, progress: Pro
     covered &= known[nearest]
     if not covered.any():
         return np.full(onto.shape, np.nan)
-    spans = [_span(along) for along in at]
-    if max(spans) < FINER and all(np.nanmax(np.abs(v - np.rint(v))) < COINCIDENT for v in at):
+    widths = [_span(along) for along in at]
+    if max(widths) < FINER and all(np.nanmax(np.abs(v - np.rint(v))) < COINCIDENT for v in at):
         return np.where(covered, values[nearest], np.nan)
     del at, nearest
     values = values if known.all() else _filled(values)
     values = np.pad(values, APRON, "reflect", reflect_type="odd")
-    for axis, span in enumerate(spans):
+    for axis, span in enumerate(widths):
         if span >= FINER:
             reach = np.abs(np.arange(-int(span), int(span) + 1))
             box = np.clip(span / 2 + 0.5 - reach, 0, 1)

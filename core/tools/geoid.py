@@ -13,7 +13,8 @@ from functools import partial
 from ..datatypes.results import Result
 from ..datatypes.selection import Selection
 from ..errors import RectharmError, check_choice
-from ..harmonics.gains import vertical_derivative, vertical_integral
+from ..harmonics.gains import chain, scaled, vertical_derivative, vertical_integral
+from ..harmonics.series import Gain
 from ..io.outputs import PathLike
 from ..numerics.grid import Array
 from ..pipeline.derivatives import at_height
@@ -79,6 +80,7 @@ def geoid_to_gravity(
     unit: str | None = None,
     height: float = 0.0,
     noise: float | None = None,
+    error: PathLike | None = None,
     progress: Progress = SILENT,
 ) -> dict[str, Result]:
     """Turn geoid heights into the gravity anomaly in mGal (Heiskanen and Moritz 1967).
@@ -87,9 +89,14 @@ def geoid_to_gravity(
         unit: m, cm, mm or ft. By default the file's, or else metres.
     """
     given = Input("geoid", unit)
-    band = Map(at_height("gravity anomaly", height), partial(_gravity, given), always("mGal"))
+    band = Map(
+        at_height("gravity anomaly", height),
+        partial(_gravity, given),
+        always("mGal"),
+        partial(_gravity_gain, given),
+    )
     recipe = Recipe(one_map("signed", band), height, noise=noise, review=given.review)
-    return run_recipe(recipe, selection, output, progress)
+    return run_recipe(recipe, selection, output, progress, error)
 
 
 def gravity_to_geoid(
@@ -99,6 +106,7 @@ def gravity_to_geoid(
     unit: str | None = None,
     height: float = 0.0,
     noise: float | None = None,
+    error: PathLike | None = None,
     progress: Progress = SILENT,
 ) -> dict[str, Result]:
     """Turn gravity into geoid heights in metres, up to a plane (Heiskanen and Moritz 1967).
@@ -107,9 +115,15 @@ def gravity_to_geoid(
         unit: mGal, µGal, µm/s² or m/s². By default the file's, or else mGal.
     """
     given = Input("gravity", unit)
-    band = Map(at_height("geoid height", height), partial(_geoid, given), always("m"))
+    band = Map(
+        at_height("geoid height", height),
+        partial(_geoid, given),
+        always("m"),
+        partial(_geoid_gain, given, "", 1.0),
+        up_to_plane=True,
+    )
     recipe = Recipe(one_map("field", band), height, noise=noise, review=given.review)
-    return run_recipe(recipe, selection, output, progress)
+    return run_recipe(recipe, selection, output, progress, error)
 
 
 def deflections(
@@ -120,6 +134,7 @@ def deflections(
     unit: str | None = None,
     height: float = 0.0,
     noise: float | None = None,
+    error: PathLike | None = None,
     progress: Progress = SILENT,
 ) -> dict[str, Result]:
     """Give the deflections of the vertical in arc seconds (Heiskanen and Moritz 1967).
@@ -135,12 +150,18 @@ def deflections(
     given, wanted = Input(quantity, unit), {}
     for key, axis in (("EAST", "x"), ("NORTH", "y")):
         along = partial(_deflection, given, axis)
-        band = Map(at_height(f"{key.lower()} deflection", height), along, always("arcsec"))
+        band = Map(
+            at_height(f"{key.lower()} deflection", height),
+            along,
+            always("arcsec"),
+            partial(_geoid_gain, given, axis, ARC_SECONDS),
+            quantity == "gravity",
+        )
         wanted[key] = Output("signed", [band])
     recipe = Recipe(
         wanted, height, noise=noise, review=given.review, settings={"NORTH": "grid"}, arrays=3
     )
-    return run_recipe(recipe, selection, outputs, progress)
+    return run_recipe(recipe, selection, outputs, progress, error)
 
 
 def _gravity(given: Input, field: Field, progress: Progress) -> Array:
@@ -155,3 +176,11 @@ def _geoid(given: Input, field: Field, progress: Progress) -> Array:
 def _deflection(given: Input, axis: str, field: Field, progress: Progress) -> Array:
     slope = given.potential(field).derivative(axis, progress)
     return slope * (-ARC_SECONDS * given.to_metres(field))
+
+
+def _gravity_gain(given: Input, field: Field) -> Gain:
+    return chain(field.gain("z"), scaled(given.size(field) * GAMMA / MGAL))
+
+
+def _geoid_gain(given: Input, axis: str, factor: float, field: Field) -> Gain:
+    return chain(given.potential(field).gain(axis), scaled(factor * given.to_metres(field)))

@@ -21,8 +21,9 @@ from ..pipeline.recipe import Map, Output, Recipe, check_settings
 from ..pipeline.run import run_recipe
 from ..reading.plan import measure_rectangle
 from ..runtime.progress import SILENT, Progress
+from ..units import in_teslas
 from .magnetics.directions import Magnetism
-from .magnetics.recipes import TESLAS, reduction_recipe
+from .magnetics.recipes import reduction_recipe
 from .magnetics.reduced_field import Reduced, refitted
 
 # The default height: so many cells, or this share of the shorter side if that is less.
@@ -76,8 +77,8 @@ def _to_reduce(
     if directed:
         return magnetism
     with open_source(selection.source) as dataset:
-        unit = unit_of(dataset, selection.source).strip().lower()
-    if quantity == "magnetic" or (unit and unit in TESLAS):
+        unit = unit_of(dataset, selection.source)
+    if quantity == "magnetic" or in_teslas(unit):
         raise RectharmError(
             f'"{title}" is magnetic. To reduce it to the pole, give the survey\'s date, or the '
             "field's inclination and declination. If it is reduced already, choose that instead."

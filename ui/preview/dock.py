@@ -65,6 +65,7 @@ class PreviewDock(QDockWidget):
 
     def open(self, layer: QgsRasterLayer) -> None:
         self._leave()
+        self.panel.surroundings.setLayer(None)
         self._layer, self._spanned = layer, False
         for signal in (layer.crsChanged, layer.rendererChanged, layer.repaintRequested):
             signal.connect(self._check_layer)
@@ -91,6 +92,8 @@ class PreviewDock(QDockWidget):
         panel.draw.clicked.connect(self._ask_for_rectangle)
         panel.cancel.clicked.connect(lambda: self._forget(tr("Cancelled. Choose an area to fit.")))
         panel.shown.toggled.connect(self.overlay.item.setVisible)
+        panel.surroundings.layerChanged.connect(self._check_layer)
+        panel.higher.valueChanged.connect(self._check_layer)
         panel.keep.clicked.connect(self._keep)
         panel.changed.connect(self._changed)
         self._quick.advanced.connect(lambda share: panel.progress.setValue(round(100 * share)))
@@ -107,6 +110,8 @@ class PreviewDock(QDockWidget):
     def _removing(self, ids: list[str]) -> None:
         if self._layer is not None and self._layer.id() in ids:
             self.close()
+        elif (around := self.panel.surroundings.currentLayer()) and around.id() in ids:
+            self.panel.surroundings.setLayer(None)  # or the box would move on to another layer
 
     def _leave(self) -> None:
         if (layer := self._layer) is not None and not sip.isdeleted(layer):
@@ -151,7 +156,7 @@ class PreviewDock(QDockWidget):
             self._refit()
 
     def _input(self) -> dict[str, Any]:
-        return input_of(present(self._layer)) | self._area
+        return input_of(present(self._layer)) | self._area | self.panel.around()
 
     def _refit(self) -> None:
         area = tr("{}: a rectangle") if self._area else tr("{}: the whole layer")
@@ -168,6 +173,8 @@ class PreviewDock(QDockWidget):
 
     def _check_layer(self) -> None:
         """Another band, CRS or no-data value would make Keep differ from the preview."""
+        if self._layer is None:
+            return
         try:
             now = selection_for(self._input())
         except RectharmError:

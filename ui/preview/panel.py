@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from qgis.gui import QgsMapLayerComboBox
 from qgis.PyQt.QtCore import QSignalBlocker, Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QCheckBox,
@@ -19,6 +20,7 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ...algorithms.compat import RASTERS_ONLY
 from ...algorithms.text import tr
 from ...core.preview.choices import CHOICES, Scale, Settings
 from ..look.preferences import remembered
@@ -89,6 +91,20 @@ class Panel(QWidget):
         self.draw = button(tr("Draw…"), tr("Fit a rectangle that you drag on the map."))
         self.progress, self.cancel = QProgressBar(), QPushButton(tr("Cancel"))
         self.progress.setFormat(tr("Fitting… %p%"))
+        self.surroundings, self.higher = QgsMapLayerComboBox(), QDoubleSpinBox()
+        self.surroundings.setFilters(RASTERS_ONLY)
+        self.surroundings.setAllowEmptyLayer(True, tr("No surroundings"))
+        self.surroundings.setLayer(None)
+        self.surroundings.setToolTip(tr("A wider raster of the same quantity, around the layer."))
+        self.surroundings.setMinimumContentsLength(8)
+        self.surroundings.setSizeAdjustPolicy(
+            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+        )
+        self.higher.setRange(-1e5, 1e5)
+        self.higher.setDecimals(0)
+        self.higher.setSuffix(tr(" m higher"))
+        self.higher.setKeyboardTracking(False)
+        self.higher.setToolTip(tr("The height of the surroundings above the layer"))
         self.product = QComboBox()
         for key, choice in CHOICES.items():
             self.product.addItem(tr(choice.label), key)
@@ -112,6 +128,12 @@ class Panel(QWidget):
         numbers = {name: self.dials[name].box.value() for name in CHOICES[product].sliders}
         return Settings(product, look=remembered(), **numbers)
 
+    def around(self) -> dict[str, object]:
+        """The parameters for the surroundings, if any are chosen."""
+        if (layer := self.surroundings.currentLayer()) is None:
+            return {}
+        return {"SURROUNDINGS": layer.id(), "SURROUNDINGS_HEIGHT": self.higher.value()}
+
     def span(self, scales: Mapping[str, Scale], keep_values: bool) -> None:
         for name, dial in self.dials.items():
             dial.span(scales[name], keep_values)
@@ -132,6 +154,7 @@ class Panel(QWidget):
         layout = QVBoxLayout(self)
         layout.addWidget(self.title)
         layout.addLayout(_row(self.whole, self.view, self.draw))
+        layout.addLayout(_row(self.surroundings, self.higher))
         layout.addLayout(_row(self.progress, self.cancel))
         for widget in (self.product, *self.dials.values(), self.bar, self.look):
             layout.addWidget(widget)

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...harmonics.gains import chain
+from ...datatypes.selection import Selection
+from ...errors import present
 from ...harmonics.model import Model
-from ...harmonics.off_grid import SUPPORT, spline_gain, spline_rows
 from ...harmonics.prior import Prior
 from ...harmonics.series import Gain, Series, Wavenumbers
 from ...io.transform import Affine
@@ -18,7 +18,9 @@ from ...projection.placement import Placement
 from ...reading.plan import Plan
 from ...reading.survey import Survey
 from ...runtime.progress import Progress
+from ..coarse_model import CoarseModel
 from ..field import Fit, fit_in_frame
+from ..surroundings.restoring import surrounded, widened
 from .scan import Scan
 
 # The background gives way to the tiles at this share of its own highest wavenumber. Up to there,
@@ -31,17 +33,18 @@ DEEPEST_LEFT = 6.0
 
 @dataclass(frozen=True)
 class Background:
-    """A coarse `model` at its `placement`, of means over blocks of `block` metres (east, north).
+    """A `coarse` model of means over blocks of `block` metres (east, north).
 
     `frame` is the placement of the whole raster's own frame, which every tile shares. `statistics`
-    has the whole raster's prior, cells and size, and no coefficients.
+    has the whole raster's prior, cells and size, and no coefficients. With `surroundings`, the
+    coarse model holds only what they leave.
     """
 
-    model: Model
-    placement: Placement
+    coarse: CoarseModel
     block: tuple[float, float]
     frame: Placement
     statistics: Model
+    surroundings: CoarseModel | None = None
 
     @property
     def prior_of_rest(self) -> Prior:
@@ -53,15 +56,10 @@ class Background:
 
     def on(self, tile: Placement, gain: Gain, at: Window) -> Array:
         """A product on a window of a tile's frame, in double precision."""
-        series, onto = self.model.series, ~self.placement.lattice.transform * tile.lattice.transform
-        rows = onto.e * (at.row + 0.5 + np.arange(at.rows)) + onto.f - 0.5
-        cols = onto.a * (at.col + 0.5 + np.arange(at.cols)) + onto.c - 0.5
-        under = Window.spanning(rows, cols).grown(SUPPORT, SUPPORT)
-        gains = chain(gain, self._long_waves, spline_gain(series.dx, series.dy))
-        spline = series.evaluate(under, gains).astype(float)
-        self.model.plane.gained(gain, self.model.width).add_to(spline, under, series.dx, series.dy)
-        across = spline_rows(cols - under.col, under.cols) @ spline.T
-        return np.asarray(spline_rows(rows - under.row, under.rows) @ across.T)
+        values = self.coarse.at(tile, gain, *at.indices, self._long_waves)
+        if self.surroundings:
+            values += self.surroundings.at(tile, gain, *at.indices, self._long_waves)
+        return values
 
     def _long_waves(self, k: Wavenumbers) -> Array:
         """A low pass, which also undoes the smoothing of the means."""
@@ -77,7 +75,12 @@ def _shallow_part(prior: Prior, deepest: float) -> Prior:
 
 
 def fit_background(
-    plan: Plan, frame: Placement, scanned: Scan, stride: Shape, progress: Progress
+    plan: Plan,
+    frame: Placement,
+    scanned: Scan,
+    stride: Shape,
+    selection: Selection,
+    progress: Progress,
 ) -> tuple[Background, Fit]:
     """Fit the block means. Also return a `Fit` that stands for the whole raster in a review."""
     shape, footprint = scanned.means.shape, plan.footprint
@@ -93,9 +96,16 @@ def fit_background(
     level = float(np.nanmean(scanned.means))  # kept apart, for the sake of single precision
     means = (scanned.means - level).astype(plan.working_type)
     fit = fit_in_frame(Survey.of(coarse, coarse.frame(frame), means), progress)
-    model = replace(fit.model, plane=fit.model.plane.raised(level))
+    own, plane = fit.native_model, fit.model.plane.raised(level)
+    fit = replace(fit, model=replace(fit.model, plane=plane))
     empty = Series(np.zeros((2, 2), complex), (2, 2), footprint.dx, footprint.dy)
     spikes, bounds = scanned.seen.spikes, scanned.seen.bounds
-    statistics = Model(empty, model.plane, scanned.prior, plan.window.shape, spikes, bounds)
-    background = Background(model, fit.survey.frame.placement, block, frame, statistics)
-    return background, Fit(fit.survey, model, statistics, tiled=True)
+    if selection.surroundings:
+        survey = fit.survey.holding(scanned.means)
+        fit = surrounded(Fit(survey, fit.model, own), selection, progress.part(1, 1))
+        bounds = widened(bounds, present(fit.surroundings))
+    statistics = Model(empty, plane, scanned.prior, plan.window.shape, spikes, bounds)
+    around = fit.surroundings.field if fit.surroundings else None
+    means_model = CoarseModel(fit.model, fit.survey.frame.placement)
+    background = Background(means_model, block, frame, statistics, around)
+    return background, replace(fit, native_model=statistics, tiled=True)

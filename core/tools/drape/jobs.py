@@ -19,6 +19,7 @@ from ...reading.survey import Survey
 from ...runtime.progress import SILENT, Progress
 from ...runtime.wording import counted, span
 from .continuation import from_level, from_surface
+from .errors import errors_at_heights
 
 ARRAYS = 70  # maps' worth of memory: the terms of the iteration, and its basis
 # More of the signal than this in waves that are carried only roughly is worth a warning.
@@ -32,6 +33,7 @@ def drape_to_level(
     output: PathLike,
     *,
     noise: float | None = None,
+    error: PathLike | None = None,
     progress: Progress = SILENT,
 ) -> dict[str, Result]:
     """Continue readings from an uneven surface to a level, by equivalent sources (Dampney 1969).
@@ -40,7 +42,7 @@ def drape_to_level(
         surface: The elevations at which the survey was measured.
         height: The elevation of the level in metres. None means the top of the surface.
     """
-    return _continue(selection, surface, height, output, noise, progress)
+    return _continue(selection, surface, height, (output, error), noise, progress)
 
 
 def level_to_drape(
@@ -50,6 +52,7 @@ def level_to_drape(
     output: PathLike,
     *,
     noise: float | None = None,
+    error: PathLike | None = None,
     progress: Progress = SILENT,
 ) -> dict[str, Result]:
     """Continue readings from a level to an uneven surface (Blakely 1995).
@@ -58,7 +61,7 @@ def level_to_drape(
         height: The elevation of the survey's level, in metres.
         surface: The elevations to continue to.
     """
-    return _continue(selection, height, surface, output, noise, progress)
+    return _continue(selection, height, surface, (output, error), noise, progress)
 
 
 def drape_to_drape(
@@ -68,6 +71,7 @@ def drape_to_drape(
     output: PathLike,
     *,
     noise: float | None = None,
+    error: PathLike | None = None,
     progress: Progress = SILENT,
 ) -> dict[str, Result]:
     """Continue readings from one uneven surface to another, by equivalent sources (Dampney 1969).
@@ -76,20 +80,22 @@ def drape_to_drape(
         surface: The elevations at which the survey was measured.
         target: The elevations to continue to.
     """
-    return _continue(selection, surface, target, output, noise, progress)
+    return _continue(selection, surface, target, (output, error), noise, progress)
 
 
 def _continue(
     selection: Selection,
     start: Surface | float,
     end: Surface | float | None,
-    output: PathLike,
+    paths: tuple[PathLike, PathLike | None],
     noise: float | None,
     progress: Progress,
 ) -> dict[str, Result]:
+    (output, error), whole = paths, progress
+    progress = whole.part(0, 0.3 if error else 1)
     for level in (start, end):
         check_settings(0 if isinstance(level, Surface) else level or 0, noise)
-    with open_job(selection, ARRAYS, progress.part(0, 0.02), [output]) as job:
+    with open_job(selection, ARRAYS, progress.part(0, 0.02), paths) as job:
         survey = job.survey
         reliefs = {
             index: job.relief(side, progress.part(0.02, 0.2).share(index, 2))
@@ -109,8 +115,8 @@ def _continue(
 
         frame, at = survey.frame, survey.frame.under(survey.wanted)
         here, there = (_elevations(reliefs.get(i, side), at) for i, side in enumerate((start, end)))
-        rise = frame.back(there - here, survey.wanted, progress.quiet())[known]
-        least, most = float(rise.min()), float(rise.max())
+        rise = np.where(known, frame.back(there - here, survey.wanted, progress.quiet()), np.nan)
+        least, most = float(np.nanmin(rise)), float(np.nanmax(rise))
         progress.info(f"The field moves up by {span(str(round(least)), str(round(most)))} m.")
         normal = NormalField.of(float(np.nanmedian(survey.values)), survey.unit, survey.footprint)
         if normal:
@@ -150,7 +156,12 @@ def _continue(
 
         settings = {"FROM": _named(start), "TO": _named(end), **lowest.damping_settings}
         band = Band(values, f"on {_named(end)}", survey.unit)
-        return {"OUTPUT": job.write([band], output, "field", settings, progress.part(0.95, 1))}
+        results = {"OUTPUT": job.write([band], output, "field", settings, progress.part(0.95, 1))}
+        if error:
+            sigma = errors_at_heights(fit, np.maximum(rise, -depth), noise, whole.part(0.3, 0.98))
+            band = Band(sigma, f"error of {band.description}", survey.unit)
+            results["ERROR"] = job.write([band], error, "error", settings, whole.part(0.98, 1))
+        return results
 
 
 def _less_normal(

@@ -8,9 +8,10 @@ from collections.abc import Mapping, Sequence
 from ...datatypes.results import Features, Result
 from ...datatypes.selection import Selection
 from ...io.outputs import PathLike, chosen_outputs, outputs_to
-from ...pipeline.field import Fit, fit_survey
+from ...pipeline.field import Fit
 from ...pipeline.recipe import check_settings
 from ...pipeline.run import run_recipe
+from ...pipeline.surroundings.restoring import fit_selected
 from ...reading.plan import measure_rectangle
 from ...reading.survey import read_survey
 from ...runtime.progress import SILENT, Progress
@@ -97,4 +98,4 @@ def euler_depths(
 def _fit(selection: Selection, heights: list[float], progress: Progress) -> Fit:
     check_settings(highest := max(heights, default=0.0))
     survey = read_survey(selection, highest, ARRAYS, progress.part(0, 0.2))
-    return fit_survey(survey, progress.part(0.2, 1))
+    return fit_selected(survey, selection, progress.part(0.2, 1))

@@ -16,7 +16,12 @@ from .passes import Pass
 
 
 def pass_filter(
-    selection: Selection, keep: Pass, outputs: Mapping[str, PathLike], progress: Progress = SILENT
+    selection: Selection,
+    keep: Pass,
+    outputs: Mapping[str, PathLike],
+    progress: Progress = SILENT,
+    *,
+    error: PathLike | None = None,
 ) -> dict[str, Result]:
     """Apply a low, high or band pass (Blakely 1995).
 
@@ -24,7 +29,7 @@ def pass_filter(
         keep: The wavelengths to keep, and the shape of the cut.
         outputs: The file for each raster that is wanted: OUTPUT, which is kept, or REMOVED.
     """
-    return run_recipe(recipes.pass_recipe(keep), selection, outputs, progress)
+    return run_recipe(recipes.pass_recipe(keep), selection, outputs, progress, error)
 
 
 def directional_filter(
@@ -34,6 +39,7 @@ def directional_filter(
     *,
     spacing: float | None = None,
     width: float = 10.0,
+    error: PathLike | None = None,
     progress: Progress = SILENT,
 ) -> dict[str, Result]:
     """Remove stripes along an azimuth, as decorrugation does (Minty 1991).
@@ -44,7 +50,9 @@ def directional_filter(
         spacing: Metres between flight lines. If it is given, broader features stay.
         width: Stripes this many degrees off the azimuth are halved.
     """
-    return run_recipe(recipes.stripe_recipe(azimuth, spacing, width), selection, outputs, progress)
+    return run_recipe(
+        recipes.stripe_recipe(azimuth, spacing, width), selection, outputs, progress, error
+    )
 
 
 def separate_regional(
@@ -53,6 +61,7 @@ def separate_regional(
     *,
     height: float | None = None,
     order: int | None = None,
+    error: PathLike | None = None,
     progress: Progress = SILENT,
 ) -> dict[str, Result]:
     """Separate regional from residual, by upward continuation (Jacobsen 1987) or by a trend.
@@ -62,7 +71,7 @@ def separate_regional(
         height: Metres to continue upward by. Give this or the order.
         order: The degree of a polynomial trend, from 0 to 8.
     """
-    return run_recipe(recipes.regional_recipe(height, order), selection, outputs, progress)
+    return run_recipe(recipes.regional_recipe(height, order), selection, outputs, progress, error)
 
 
 def derivative_raster(
@@ -75,6 +84,7 @@ def derivative_raster(
     height: float = 0.0,
     z_down: bool = False,
     noise: float | None = None,
+    error: PathLike | None = None,
     progress: Progress = SILENT,
 ) -> dict[str, Result]:
     """Differentiate a raster vertically and along an azimuth, per metre (Blakely 1995).
@@ -85,7 +95,7 @@ def derivative_raster(
         azimuth: Degrees clockwise from the CRS's north.
     """
     given = vertical, horizontal, azimuth, height, z_down, noise
-    return run_recipe(recipes.derivative_recipe(*given), selection, output, progress)
+    return run_recipe(recipes.derivative_recipe(*given), selection, output, progress, error)
 
 
 def integrate_vertically(
@@ -95,21 +105,29 @@ def integrate_vertically(
     height: float = 0.0,
     z_down: bool = False,
     noise: float | None = None,
+    error: PathLike | None = None,
     progress: Progress = SILENT,
 ) -> dict[str, Result]:
     """Find the field whose vertical derivative is the input, up to a plane (Blakely 1995)."""
-    return run_recipe(recipes.integral_recipe(height, z_down, noise), selection, output, progress)
+    return run_recipe(
+        recipes.integral_recipe(height, z_down, noise), selection, output, progress, error
+    )
 
 
 def fill_gaps(
-    selection: Selection, output: PathLike, *, extension: float = 0.0, progress: Progress = SILENT
+    selection: Selection,
+    output: PathLike,
+    *,
+    extension: float = 0.0,
+    error: PathLike | None = None,
+    progress: Progress = SILENT,
 ) -> dict[str, Result]:
     """Fill gaps with the most probable field, as kriging does (Matheron 1963). The data stays.
 
     Args:
         extension: Metres by which to extend the result on every side.
     """
-    return run_recipe(recipes.fill_recipe(extension), selection, output, progress)
+    return run_recipe(recipes.fill_recipe(extension), selection, output, progress, error)
 
 
 def stack_heights(
@@ -120,6 +138,7 @@ def stack_heights(
     product: str = "FIELD",
     z_down: bool = False,
     noise: float | None = None,
+    error: PathLike | None = None,
     progress: Progress = SILENT,
 ) -> dict[str, Result]:
     """Continue a field to several heights, with a band for each (Blakely 1995).
@@ -130,4 +149,4 @@ def stack_heights(
     """
     check_choice(product, PRODUCTS, "product")
     recipe = recipes.stack_recipe(PRODUCTS[product], list(heights), z_down, noise)
-    return run_recipe(recipe, selection, output, progress)
+    return run_recipe(recipe, selection, output, progress, error)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -21,6 +22,7 @@ from ...pipeline.recipe import Map, Output, Recipe, one_map
 from ...runtime.progress import Progress
 from ...runtime.wording import counted, span
 from ...units import times_metres
+from ..transforms.recipes import product_map
 from .options import MOST_HEIGHTS
 from .passes import Pass, stripes
 
@@ -125,7 +127,11 @@ def integral_recipe(height: float, z_down: bool, noise: float | None) -> Recipe:
 def fill_recipe(extension: float) -> Recipe:
     if not 0 <= extension < math.inf:
         raise RectharmError(f"The extension is {extension}. Give 0 or more metres.")
-    band = Map("filled" + f" and extended by {extension:.10g} m" * (extension > 0), _filled)
+    band = Map(
+        "filled" + f" and extended by {extension:.10g} m" * (extension > 0),
+        _filled,
+        gain=Field.gain,
+    )
     return Recipe(one_map("field", band), arrays=2, extension=extension, fills=True)
 
 
@@ -143,7 +149,11 @@ def stack_recipe(
         return {"HEIGHT_M": listed}
 
     maps = [
-        Map(describe(product, z_down, height_in_words(h)), partial(_at, product, h), product.unit)
+        replace(
+            product_map(product, describe(product, z_down, height_in_words(h))),
+            compute=partial(_at, product, h),
+            height=h,
+        )
         for h in heights
     ]
     ends = span(f"{heights[0]:.10g}", f"{heights[-1]:.10g}")

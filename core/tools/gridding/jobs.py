@@ -28,6 +28,7 @@ def fit_points(
     find_lines: bool = False,
     corrections: PathLike | None = None,
     heights: PathLike | None = None,
+    error: PathLike | None = None,
     model: PathLike | None = None,
     coefficients: PathLike | None = None,
     report: PathLike | None = None,
@@ -35,7 +36,7 @@ def fit_points(
 ) -> Results:
     """Grid scattered readings, with equivalent sources (Dampney 1969) as the prior.
 
-    The keys of the result are OUTPUT, RESIDUALS and, if it is asked for, HEIGHTS.
+    The keys of the result are OUTPUT, RESIDUALS and, if they are asked for, HEIGHTS and ERROR.
 
     Args:
         values: The readings, or the name of their column.
@@ -70,6 +71,7 @@ def fit_points(
         progress,
         levelled,
         corrections,
+        error,
     )
     outputs = {"OUTPUT": output, **({"HEIGHTS": heights} if heights else {})}
     return job.run(given, errors, outputs, anomaly=anomaly)

@@ -26,6 +26,7 @@ from ..models.outputs import write_model_files
 from ..models.saved import SavedModel
 from .cleaning import Cleaned, clean
 from .fit.fit import ScatteredFit
+from .fit.uncertainty import grid_errors
 from .heights import given_surface, own_surface
 from .levelling.crossovers import crossover_misfits
 from .levelling.summary import corrections_table, describe_levelling
@@ -57,6 +58,7 @@ class GriddingJob:
     progress: Progress
     lines: Column | bool = False
     corrections: PathLike | None = None
+    error: PathLike | None = None
 
     def __post_init__(self) -> None:
         self.gridding.check()
@@ -74,7 +76,7 @@ class GriddingJob:
     ) -> Results:
         points, progress, results = self.points, self.progress, Results()
         files = [self.model, self.coefficients, self.report, self.corrections]
-        with outputs_to(outputs.values(), files) as staging:
+        with outputs_to([*outputs.values(), self.error], files) as staging:
             staging.protect(points.files)
             rectangle = self.gridding.rectangle
             survey = read_points(points, columns, uncertainties, rectangle, true_north, progress)
@@ -88,6 +90,8 @@ class GriddingJob:
                 part = chosen_part(saved, RASTERS.get(key, RASTERS["OUTPUT"])[0])
                 maps = Maps(part, saved.grid, heights, 0.0, z_down, true_north)
                 results[key] = self._raster(key, maps, Path(path), staging, step)
+                if key == "OUTPUT" and self.error:
+                    results["ERROR"] = self._error_map(survey, cleaned.gap, fit, maps, staging)
             if self.page and self.report:
                 write_text(self.page.of_points(saved, survey.readings, fit), self.report, staging)
             results["RESIDUALS"] = self._residuals(survey, cleaned, fit, list(columns), saved.unit)
@@ -109,6 +113,20 @@ class GriddingJob:
         plain = key == "OUTPUT" and self.gridding.height is None
         title = layer_name(saved.title, "grid" if plain else bands[0].description)
         return write_result(maps.raster(bands), path, title, kind, staging, progress)
+
+    def _error_map(
+        self, survey: PointSurvey, gap: float, fit: ScatteredFit, maps: Maps, staging: Staging
+    ) -> Result:
+        saved, step = maps.model, self.progress.quiet()
+        heights = np.broadcast_to(maps.height, saved.grid.shape)
+        wanted, sigma = saved.covered & np.isfinite(heights), np.full(heights.shape, np.nan)
+        plan = survey.metres(*saved.grid.centres(*np.nonzero(wanted)), saved.grid.crs)
+        sigma[wanted] = grid_errors(fit, gap, np.column_stack([plan, heights[wanted]]), step)
+        bands = [Band(sigma, f"error of {maps.description(PRODUCTS['FIELD'])}", saved.unit)]
+        if self.page:
+            self.page.add_maps(saved, bands, "error")
+        title, path = layer_name(saved.title, "grid error"), Path(self.error or "")
+        return write_result(maps.raster(bands), path, title, "error", staging, step)
 
     def _heights(
         self, survey: PointSurvey, saved: SavedModel, gap: float, staging: Staging

@@ -41,6 +41,7 @@ def magnetic_components(
     height: float = 0.0,
     z_down: bool = False,
     noise: float | None = None,
+    error: PathLike | None = None,
     progress: Progress = SILENT,
 ) -> dict[str, Result]:
     """Turn a total-field anomaly into its vector's components, amplitude and source strength.
@@ -57,7 +58,7 @@ def magnetic_components(
         noise: The standard deviation of the raster's noise, in its unit; by default estimated.
     """
     recipe = components_recipe(magnetism, height, z_down, noise)
-    return run_recipe(recipe, selection, outputs, progress)
+    return run_recipe(recipe, selection, outputs, progress, error)
 
 
 def components_recipe(

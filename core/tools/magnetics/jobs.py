@@ -17,10 +17,11 @@ def reduce_to_pole(
     output: PathLike,
     *,
     noise: float | None = None,
+    error: PathLike | None = None,
     progress: Progress = SILENT,
 ) -> dict[str, Result]:
     """Give the anomaly of a vertical field and magnetisation (Baranov and Naudy 1964)."""
-    return run_recipe(reduction_recipe(magnetism, False, noise), selection, output, progress)
+    return run_recipe(reduction_recipe(magnetism, False, noise), selection, output, progress, error)
 
 
 def reduce_to_equator(
@@ -29,10 +30,11 @@ def reduce_to_equator(
     output: PathLike,
     *,
     noise: float | None = None,
+    error: PathLike | None = None,
     progress: Progress = SILENT,
 ) -> dict[str, Result]:
     """Give the anomaly of a level field and magnetisation, at one declination (Blakely 1995)."""
-    return run_recipe(reduction_recipe(magnetism, True, noise), selection, output, progress)
+    return run_recipe(reduction_recipe(magnetism, True, noise), selection, output, progress, error)
 
 
 def pseudogravity(
@@ -42,6 +44,7 @@ def pseudogravity(
     *,
     ratio: float = 100.0,
     noise: float | None = None,
+    error: PathLike | None = None,
     progress: Progress = SILENT,
 ) -> dict[str, Result]:
     """Give the gravity of the magnetised rocks in mGal, up to a plane (Baranov 1957).
@@ -49,4 +52,6 @@ def pseudogravity(
     Args:
         ratio: The density in kg/m³ for each A/m of magnetisation.
     """
-    return run_recipe(pseudogravity_recipe(magnetism, ratio, noise), selection, output, progress)
+    return run_recipe(
+        pseudogravity_recipe(magnetism, ratio, noise), selection, output, progress, error
+    )

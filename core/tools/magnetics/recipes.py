@@ -6,25 +6,19 @@ from collections.abc import Mapping
 from functools import partial
 
 from ...errors import RectharmError
-from ...harmonics.gains import chain, vertical_integral
+from ...harmonics.gains import chain, scaled, vertical_integral
 from ...harmonics.series import Gain
 from ...numerics.grid import Array
 from ...pipeline.field import Field
 from ...pipeline.recipe import Map, Recipe, one_map
 from ...runtime.progress import Progress
-from ...units import MGAL, G, always
+from ...units import MGAL, TESLAS, G, always, in_teslas
 from .diagnostics import review
 from .directions import Magnetism
 from .reduced_field import Reduced, central_directions, refitted
 from .reduction import Reduction, gridding_error_of
 
 CM = 1e-7  # μ0 / 4π, in T·m/A
-TESLAS = {
-    **dict.fromkeys(("", "nt", "nanotesla", "nanoteslas", "gamma", "gammas"), 1e-9),
-    **dict.fromkeys(("pt", "picotesla"), 1e-12),
-    **dict.fromkeys(("ut", "\u00b5t", "\u03bct", "microtesla"), 1e-6),
-    **dict.fromkeys(("t", "tesla"), 1.0),
-}
 ARRAYS = 17  # the second fit, the directions, their weights and the sum, besides each transform
 REFIT = 0.6  # its share of a map's progress
 
@@ -53,7 +47,7 @@ def pseudogravity_recipe(magnetism: Magnetism, ratio: float, noise: float | None
         unit = field.fit.survey.unit
         if not unit:
             progress.info("The raster states no unit, so it is taken to be in nT.")
-        elif unit.strip().lower() not in TESLAS:
+        elif not in_teslas(unit):
             progress.warn(
                 f'The raster is in "{unit}", which is not known as a unit of magnetic field. It '
                 "is taken to be in nT: if it is not, the result is not in mGal."
@@ -61,8 +55,8 @@ def pseudogravity_recipe(magnetism: Magnetism, ratio: float, noise: float | None
         return {**review(magnetism, False, field, progress), "KG_M3_PER_A_M": repr(float(ratio))}
 
     def gain(field: Field) -> Gain:
-        scale = _poisson(ratio, field)
-        return chain(_central_gain(magnetism, False, _integrated(field)), lambda k: scale + 0 * k.x)
+        reduced = _central_gain(magnetism, False, _integrated(field))
+        return chain(reduced, scaled(_poisson(ratio, field)))
 
     compute = partial(_pseudogravity, magnetism, ratio)
     band = Map("pseudogravity", compute, always("mGal"), gain, up_to_plane=True)
@@ -82,7 +76,7 @@ def _integrated(field: Field) -> Field:
 
 def _poisson(ratio: float, field: Field) -> float:
     """Poisson's relation: gravity is G ratio / Cm times the integral of the anomaly at the pole."""
-    return G * ratio / CM * TESLAS.get(field.fit.survey.unit.strip().lower(), TESLAS["nt"]) / MGAL
+    return G * ratio / CM * (in_teslas(field.fit.survey.unit) or TESLAS["nt"]) / MGAL
 
 
 def _central_gain(magnetism: Magnetism, to_equator: bool, field: Field) -> Gain:

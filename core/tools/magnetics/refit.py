@@ -32,9 +32,10 @@ BLUR = 0.85
 def with_sources(fit: Fit, field: Direction, magnetisation: Direction, progress: Progress) -> Fit:
     """Fit equivalent sources for the long waves, and then fit their residual in the ordinary way.
 
-    The sum still passes through every value. A tile stays as it is, since it has no long waves.
+    The sum still passes through every value. A tile stays as it is, since it has no long waves, and
+    so does a survey with surroundings, which need no guess.
     """
-    if fit.tiled:
+    if fit.tiled or fit.surroundings:
         return fit
     survey, frame = fit.survey, fit.survey.frame
     samples, steps, first = _sampled(fit, progress.part(0, 0.1))

@@ -57,10 +57,13 @@ class Maps:
     def band(self, product: Product, progress: Progress, part: str = "total") -> Band:
         values = np.full(len(self._wanted), np.nan)
         values[self._wanted] = compute(product, self._view, progress)
+        words = self.description(product, part)
+        return Band(values.reshape(self.lattice.shape), words, self.model.unit_of(product))
+
+    def description(self, product: Product, part: str = "total") -> str:
         name = name_of(self.model, product, self._view.z_down, part)
         where = "draped" if np.ndim(self.height) else f"at {self.height:g} m"
-        words = f"{name}, {where}".lstrip(", ")
-        return Band(values.reshape(self.lattice.shape), words, self.model.unit_of(product))
+        return f"{name}, {where}".lstrip(", ")
 
     def raster(self, bands: Sequence[Band]) -> Raster:
         settings = {

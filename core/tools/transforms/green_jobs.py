@@ -83,6 +83,8 @@ def _review_rim(field: Field, progress: Progress) -> Mapping[str, str]:
 
 def _filled(field: Field) -> Grid:
     """The data in its frame. The fit supplies only what is missing."""
+    if field.fit.surroundings:
+        raise RectharmError("Green's integrals cannot use surroundings. Leave them out.")
     survey, model = field.fit.survey, field.fit.model
     values = model.evaluate().astype(float)
     if not survey.frame.resampled_shape:

@@ -62,7 +62,6 @@ def gradient_rasters(
     Args:
         outputs: The file for each raster that is wanted: DX, DY, DZ, DXX, DXY, DXZ, DYY, DYZ, DZZ,
             THG, TGA or TILT (degrees).
-        error: A raster to write, with the standard deviation of each derivative as a band.
     """
     products = [GRADIENTS[key] for key in chosen_outputs(outputs, GRADIENTS)]
     recipe = product_recipe(products, height, z_down, noise)
@@ -76,6 +75,7 @@ def hilbert_transform(
     height: float = 0.0,
     z_down: bool = False,
     noise: float | None = None,
+    error: PathLike | None = None,
     progress: Progress = SILENT,
 ) -> dict[str, Result]:
     """Make the horizontal components of a field from its vertical one (Nabighian 1984).
@@ -84,4 +84,4 @@ def hilbert_transform(
         outputs: The file for each raster that is wanted: EAST or NORTH.
         z_down: Whether the vertical component points down.
     """
-    return run_recipe(hilbert_recipe(height, z_down, noise), selection, outputs, progress)
+    return run_recipe(hilbert_recipe(height, z_down, noise), selection, outputs, progress, error)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from dataclasses import replace
 from functools import partial
 
 from ...datatypes.products import COMPONENTS, Product
@@ -20,11 +21,17 @@ def product_recipe(
     outputs = {}
     for product in products:
         where = height_in_words(height) if height or not product.short else ""
-        gain = None if product.derivative is None else partial(Field.gain, axes=product.derivative)
-        band = Map(describe(product, z_down, where), partial(compute, product), product.unit, gain)
+        band = product_map(product, describe(product, z_down, where))
         outputs[product.key] = Output(product.kind, [band])
     mixed = any(product.derivative is None for product in products)
     return Recipe(outputs, height, z_down, noise, arrays=min(len(products), 4) + 2 * mixed)
+
+
+def product_map(product: Product, description: str) -> Map:
+    band = Map(description, partial(compute, product), product.unit, product=product)
+    if product.derivative is None:
+        return band
+    return replace(band, gain=partial(Field.gain, axes=product.derivative))
 
 
 def hilbert_recipe(height: float, z_down: bool, noise: float | None) -> Recipe:

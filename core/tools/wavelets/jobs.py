@@ -10,6 +10,7 @@ import numpy as np
 from ...datatypes.results import Result
 from ...datatypes.selection import Line, Selection
 from ...errors import RectharmError
+from ...harmonics.series import Gain
 from ...io.outputs import PathLike, chosen_outputs, outputs_to, write_text
 from ...io.tables import write_columns
 from ...numerics.grid import Array
@@ -37,6 +38,7 @@ def raster_wavelets(
     shortest: float | None = None,
     longest: float | None = None,
     voices: int | None = None,
+    error: PathLike | None = None,
     progress: Progress = SILENT,
 ) -> dict[str, Result]:
     """Split a raster into wavelet scales, or rebuild it from some of them (Mallat 2009).
@@ -64,7 +66,9 @@ def raster_wavelets(
         progress.warn("The range of wavelengths is for the rebuilt raster, which was not chosen.")
     settings = {"WAVELET": wavelet.title, "SCALES_PER_OCTAVE": str(scales.voices)}
     arrays = 2 + (scales.count if "OUTPUT" in paths else 0)
-    return run_recipe(Recipe(wanted, settings=settings, arrays=arrays), selection, paths, progress)
+    return run_recipe(
+        Recipe(wanted, settings=settings, arrays=arrays), selection, paths, progress, error
+    )
 
 
 def scale_layers(scales: Scales, layers: range, field: Field, progress: Progress) -> Array:
@@ -76,7 +80,10 @@ def scale_layers(scales: Scales, layers: range, field: Field, progress: Progress
 
 
 def _map(scales: Scales, layers: range) -> Map:
-    return Map(scales.words(layers), partial(scale_layers, scales, layers))
+    def gain(field: Field) -> Gain:
+        return field.through(partial(scales.gain, layers)).gain()
+
+    return Map(scales.words(layers), partial(scale_layers, scales, layers), gain=gain)
 
 
 def _cell_and_side(selection: Selection) -> tuple[float, float]:

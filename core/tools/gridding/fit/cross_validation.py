@@ -41,7 +41,18 @@ def held_out_errors(
     dampings: Sequence[float],
     progress: Progress,
 ) -> Array:
-    """A row of errors for each factor on the noise. Each test is one small solve."""
+    """A row of errors for each factor on the noise."""
+    return np.asarray(held_out(readings, gap, sources, dampings, progress)[0])
+
+
+def held_out(
+    readings: Readings,
+    gap: float,
+    sources: EquivalentSources,
+    dampings: Sequence[float],
+    progress: Progress,
+) -> Array:
+    """Those errors, and then the variances that kriging expects. Each test is one small solve."""
     rng = np.random.default_rng(0)
     tests = rng.permutation(np.flatnonzero(rng.random(len(readings)) < readings.worth))[
         : max(TESTS, len(readings) // MANY)
@@ -66,10 +77,12 @@ def held_out_errors(
             diagonal = np.maximum(noise[group[:, :-1]], ROUNDING * covariance[:, :1, 0])
             system = covariance[:, :-1, :-1] + diagonal[:, :, None] * np.eye(count)
             weights = np.linalg.solve(system, covariance[:, :-1, -1:])[:, :, 0]
-            errors.append((weights * values[group[:, :-1]]).sum(axis=1) - values[group[:, -1]])
-        return np.array(errors)
+            error = (weights * values[group[:, :-1]]).sum(axis=1) - values[group[:, -1]]
+            left = covariance[:, -1, -1] - (weights * covariance[:, :-1, -1]).sum(axis=1)
+            errors.append([error, left.clip(0) + noise[group[:, -1]]])
+        return np.swapaxes(errors, 0, 1)
 
-    return np.hstack(each(predict, blocks(len(groups), 40), progress))
+    return np.concatenate(each(predict, blocks(len(groups), 40), progress), axis=2)
 
 
 def tempered(errors: Array) -> Array:

@@ -63,15 +63,16 @@ class Choices:
 class ScatteredFit:
     """The `solution`, each reading's residual and the trust in it, and how it was chosen.
 
-    `count` readings were fitted, after any averaging. `noise` is the standard deviation that a
-    typical one was given. `held_out` is the RMS error of cross-validation for each of the DAMPINGS
-    that was tried, and `damping` the factor that was taken.
+    The `readings` were fitted with these `sources`, after any averaging. `noise` is the standard
+    deviation that a typical one was given. `held_out` is the RMS error of cross-validation for each
+    of the DAMPINGS that was tried, and `damping` the factor that was taken.
     """
 
     solution: Solution
     residuals: Array
     trust: Array
-    count: int
+    readings: Readings
+    sources: EquivalentSources
     noise: float
     damping: float
     held_out: dict[float, float]
@@ -152,7 +153,7 @@ def _fit_once(
     noise = max(float(np.sqrt(np.percentile(sources.noise_of(readings), 30))), solution.least_noise)
     held_out = dict(zip(dampings, np.sqrt(np.mean(errors**2, axis=1)).tolist()))
     return ScatteredFit(
-        solution, residuals, trust, len(readings), noise, damping, held_out, separable
+        solution, residuals, trust, readings, sources, noise, damping, held_out, separable
     )
 
 

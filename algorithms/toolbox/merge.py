@@ -1,0 +1,60 @@
+"""rectharm:merge"""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingParameterMultipleLayers, QgsProcessingParameterString
+
+from ... import core
+from ...core.tools.filters.options import parse_heights
+from ..base import Algorithm, Arguments, Job
+from ..compat import RASTERS
+from ..inputs import parameters
+from ..text import tr
+
+
+class Merge(Algorithm):
+    ID = "merge"
+    TITLE = "Merge surveys"
+    GROUP = "transform"
+    PAGE = "merging"
+    TAGS = "merge,mosaic,knit,stitch,suture,join,compilation,datum,seam,gravity,magnetic"
+    HELP = """
+        Joins overlapping or abutting grids into one field at one height, with no seam.
+
+        They may differ in height, cell size, CRS, datum and noise. The <b>first</b> sets the datum
+        and the CRS, and the others' offsets are found from where they meet. The finest detail is
+        kept wherever there is any.
+
+        Give the <b>heights</b> in the order of the grids, such as 0;300. The result is at the
+        greatest, unless you give another. The <b>report</b> maps the misfit in each overlap."""
+
+    def initAlgorithm(self, config: object = None) -> None:
+        heights = QgsProcessingParameterString("HEIGHTS", tr("Their heights (m)"), optional=True)
+        self.add(
+            QgsProcessingParameterMultipleLayers(
+                "INPUTS", tr("Grids, the reference first"), RASTERS
+            ),
+            parameters.explained(heights, tr("Such as 0;300. If not set, they are all at 0.")),
+            parameters.explained(
+                parameters.metres("HEIGHT", tr("Height of the result (m)"), None),
+                tr("On the datum of those heights. Below a grid's, that grid is damped."),
+            ),
+            parameters.explained(
+                parameters.switch("TILT", tr("Remove tilts as well as offsets")),
+                tr("For grids that had different regional fields taken out."),
+            ),
+            parameters.rectangle(tr("Where the result is wanted. Empty means everywhere.")),
+            parameters.cell_size(tr("If not set, that of the finest grid.")),
+            parameters.memory(),
+            parameters.raster_output("OUTPUT", tr("Merged field"), optional=False),
+            *parameters.quality_outputs(),
+        )
+
+    def job(self, arguments: Arguments) -> Job:
+        given = arguments.sources("INPUTS"), arguments.required_output("OUTPUT")
+        settings = arguments.numbers("HEIGHT", "CELL_SIZE", "MEMORY")
+        settings |= arguments.optional_outputs("ERROR", "REPORT")
+        settings["heights"] = parse_heights(arguments.text("HEIGHTS"))
+        settings["tilt"] = arguments.read("Boolean", "TILT")
+        settings["rectangle"] = arguments.rectangle(None)
+        return lambda progress: core.merge_grids(*given, progress=progress, **settings)

@@ -1,0 +1,40 @@
+"""A product of a model on coarse cells, on the finer cells of a frame with the same axes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..harmonics.gains import chain
+from ..harmonics.model import Model
+from ..harmonics.off_grid import SUPPORT, spline_gain, spline_rows
+from ..harmonics.series import Gain
+from ..numerics.grid import Array, Window
+from ..projection.placement import Placement
+
+
+@dataclass(frozen=True)
+class CoarseModel:
+    """A `model` whose cells lie at `placement`."""
+
+    model: Model
+    placement: Placement
+
+    def places(self, frame: Placement, rows: Array, cols: Array) -> tuple[Array, Array]:
+        """Where these rows and columns of a frame lie among the model's."""
+        onto = ~self.placement.lattice.transform * frame.lattice.transform
+        return onto.e * (rows + 0.5) + onto.f - 0.5, onto.a * (cols + 0.5) + onto.c - 0.5
+
+    def at(self, frame: Placement, gain: Gain, rows: Array, cols: Array, *more: Gain) -> Array:
+        """In double precision, for every pair of these rows and columns, which may be fractions.
+
+        `more` gains act on the series alone, and not on the plane.
+        """
+        series, (rows, cols) = self.model.series, self.places(frame, rows, cols)
+        under = Window.spanning(rows, cols).grown(SUPPORT, SUPPORT)
+        gains = chain(gain, *more, spline_gain(series.dx, series.dy))
+        spline = series.evaluate(under, gains).astype(float)
+        self.model.plane.gained(gain, self.model.width).add_to(spline, under, series.dx, series.dy)
+        across = spline_rows(cols - under.col, under.cols) @ spline.T
+        return np.asarray(spline_rows(rows - under.row, under.rows) @ across.T)

@@ -1,0 +1,27 @@
+"""The error of a field that each cell sees from a height of its own."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...datatypes.products import FIELD
+from ...numerics.grid import Array
+from ...pipeline.field import Fit
+from ...runtime.progress import Progress
+from ..filters.recipes import stack_recipe
+
+UPWARD, DOWNWARD = 5, 2  # heights at which it is simulated; each downward one takes its own run
+
+
+def errors_at_heights(fit: Fit, rise: Array, noise: float | None, progress: Progress) -> Array:
+    """Interpolated between the errors of level continuations, as if the ground were level there."""
+    least, most = float(np.nanmin(rise)), float(np.nanmax(rise))
+    # Near the survey's level the error grows fastest.
+    up = np.linspace(max(least, 0) ** 0.5, max(most, 0) ** 0.5, UPWARD) ** 2
+    down = np.linspace(min(least, 0), min(most, 0), DOWNWARD + 1)
+    heights = np.unique(np.append(down, up).clip(least, most))
+    recipe = stack_recipe(FIELD, heights.tolist(), False, noise)
+    bands = recipe.error_bands(recipe.applied_to(fit, progress.quiet())[0], progress)
+    place = np.interp(rise, heights, np.arange(len(heights)))
+    total = sum(np.maximum(1 - np.abs(place - i), 0) * band.values for i, band in enumerate(bands))
+    return np.where(np.isnan(rise), np.nan, total)

@@ -1,0 +1,66 @@
+"""The error of a grid of readings: the kriging error, scaled to that at held-out readings."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import linalg
+from scipy.spatial import cKDTree
+
+from ....errors import RectharmError
+from ....numerics.grid import Array
+from ....runtime.blas import single_threaded
+from ....runtime.progress import Progress
+from ....runtime.threads import blocks, each
+from .cross_validation import held_out
+from .fit import ScatteredFit
+from .readings import Readings, boxes
+
+PATCH = 2.5  # gaps across a square of cells that share their readings
+# Those are the nearest, and some more from each ever coarser selection, for the long waves.
+NEAREST, FARTHER, COARSER = 110, 10, 4
+AT_ONCE = 2000  # cells
+# The bounds on the factor that makes two standard deviations hold 95% of the held-out errors.
+SCALES = (0.5, 5.0)
+
+
+@single_threaded()
+def grid_errors(fit: ScatteredFit, gap: float, places: Array, progress: Progress) -> Array:
+    """The field's standard deviation at rows of x, y and z."""
+    sources, readings = fit.sources, fit.sources.placed(fit.readings)
+    targets = sources.placed(Readings(places, np.zeros(len(places)), np.ones(len(places))))
+    if any(side.away(targets).min() < -side.depths[0] / 2 for side in sources.sides):
+        raise RectharmError(
+            "There is no error map for a grid that lies beyond the readings, toward their sources. "
+            "Choose a height among or above them, or leave the error map out."
+        )
+    noise = np.maximum(sources.noise_of(readings), fit.solution.least_noise**2)
+    counts = [len(readings) // COARSER**level for level in range(12)]
+    trees = [cKDTree(readings.plan[:n], balanced_tree=False) for n in counts if n > FARTHER]
+    patch, level = boxes(targets.plan, PATCH * gap), float(readings.values.var())
+    patches = np.split(np.argsort(patch, kind="stable"), np.cumsum(np.bincount(patch))[:-1])
+    variances = np.empty(len(places))
+
+    def covariance(one: Readings, other: Readings, middle: Array) -> Array:
+        slopes = np.sum((one.plan - middle) * (other.plan - middle), axis=-1)
+        return np.asarray(sources.covariance(one, other) + level + sources.slope * slopes)
+
+    def krige(block: slice) -> None:
+        for cells in patches[block]:
+            middle = targets.plan[cells].mean(axis=0)
+            wanted = [NEAREST, *[FARTHER] * len(trees)]
+            found = [tree.query(middle, min(n, tree.n))[1] for tree, n in zip(trees, wanted)]
+            near = np.unique(np.concatenate(found)) if found else np.arange(len(readings))
+            used = readings[near]
+            system = covariance(used[:, None], used[None, :], middle)
+            system += np.diag(noise[near] + 1e-11 * system.diagonal())
+            factor = linalg.cholesky(system, lower=True)
+            for part in blocks(len(cells), AT_ONCE):
+                own = targets[cells[part]]
+                between = covariance(used[:, None], own[None, :], middle)
+                known = linalg.solve_triangular(factor, between, lower=True)
+                variances[cells[part]] = covariance(own, own, middle) - np.sum(known**2, axis=0)
+
+    each(krige, blocks(len(patches), 8), progress.part(0, 0.9))
+    errors, expected = held_out(fit.readings, gap, sources, (1.0,), progress.part(0.9, 1))[:, 0]
+    scale = np.percentile(np.abs(errors) / np.sqrt(expected + 1e-300), 95) / 2
+    return np.asarray(np.clip(scale, *SCALES) * np.sqrt(variances.clip(0)))

@@ -1,0 +1,1 @@
+"""Joining surveys of different heights, cells, CRSs, datums and noise into one field."""

@@ -1,0 +1,107 @@
+"""Each grid's offset and tilt, from all overlaps together, and sutures for the misfit that stays."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage, sparse
+from scipy.sparse import csgraph
+
+from ...numerics.grid import Array
+from .neighbourhood import Patch
+from .overlaps import Overlap, box_of
+from .parts import Part
+
+INDEPENDENT = 8  # samples in an overlap: its misfit is mostly a few broad warps
+# A grid's tilt, from its middle to its edge, is expected to be within so many times the misfits.
+TILT = 3.0
+OUTLYING, ROUNDS = 2.0, 4  # deviations beyond which a cell counts for less, and passes to find them
+# A suture takes the misfit on these scales, in cells, and carries each about twice as far.
+SCALES = (16, 8, 4, 2, 1)
+COVERED = 0.1  # of a scale's kernel: with less of the overlap under it, the suture fades out
+
+
+@dataclass(frozen=True)
+class Datum:
+    """What is added to a grid: an `offset`, and a `tilt` from its `middle` to its `half` sides.
+
+    `variance` is the offset's. A grid that is not `tied` touches none that leads to the first.
+    """
+
+    offset: float
+    tilt: Array
+    middle: Array
+    half: Array
+    variance: float
+    tied: bool
+
+    def at(self, x: Array, y: Array) -> Array:
+        east, north = self.tilt / self.half
+        return np.asarray(self.offset + east * (x - self.middle[0]) + north * (y - self.middle[1]))
+
+
+def find_datums(parts: list[Part], overlaps: list[Overlap], tilt: bool) -> list[Datum]:
+    """By least squares. The first grid stays as it is, as does the first of any separate group."""
+    count, boxes = len(parts), np.array([box_of(part) for part in parts])
+    middles, halves = boxes.mean(axis=1), np.ptp(boxes, axis=1) / 2
+    links = np.reshape([(each.first, each.second) for each in overlaps], (-1, 2)).astype(int).T
+    graph = sparse.coo_matrix((np.ones(len(overlaps)), tuple(links)), (count, count))
+    groups = csgraph.connected_components(graph, directed=False)[1]
+    free = np.tile([True, tilt, tilt], (count, 1))
+    free[np.unique(groups, return_index=True)[1]] = False
+
+    def equations(overlap: Overlap) -> tuple[Array, Array, Array]:
+        used = overlap.weights > 0
+        places = np.column_stack([axis[used] for axis in overlap.places])
+        terms = np.zeros((len(places), count, 3))
+        for index, sign in ((overlap.first, 1), (overlap.second, -1)):
+            terms[:, index, 0] = sign
+            terms[:, index, 1:] = sign * (places - middles[index]) / halves[index]
+        return terms[:, free], overlap.excess[used], overlap.weights[used]
+
+    systems, found = [equations(overlap) for overlap in overlaps], np.zeros((count, 3))
+    variances, spread = np.zeros((count, 3)), max((d.std() for _, d, _ in systems), default=0.0)
+    for step in range(ROUNDS if systems else 0):
+        doubt = TILT * spread + 1e-100
+        normal, pull = np.diag(np.tile([0, 1, 1], (count, 1))[free] / doubt**2), 0.0
+        for terms, excess, weights in systems:
+            left = excess - (terms @ found[free] if step else np.median(excess))
+            scale = 1.48 * np.median(np.abs(left)) + 1e-3 * spread + 1e-100
+            weights = weights * np.minimum(OUTLYING * scale / (np.abs(left) + 1e-200), 1)
+            weighted = terms.T * (weights * INDEPENDENT / weights.sum() / scale**2)
+            normal, pull = normal + weighted @ terms, pull + weighted @ excess
+        found[free], variances[free] = (
+            np.linalg.solve(normal, pull),
+            np.linalg.inv(normal).diagonal(),
+        )
+    return [
+        Datum(float(own[0]), own[1:], middle, half, float(variance), bool(group == groups[0]))
+        for own, middle, half, variance, group in zip(
+            found, middles, halves, variances[:, 0], groups
+        )
+    ]
+
+
+def misfit_of(overlap: Overlap, datums: list[Datum]) -> Array:
+    """The second grid's excess over the first, once both are on their datums."""
+    first, second = (datums[i].at(*overlap.places) for i in (overlap.first, overlap.second))
+    return np.asarray(overlap.excess + second - first)
+
+
+def suture(overlap: Overlap, misfit: Array) -> tuple[Patch, Patch]:
+    """A smooth surface that equals the misfit in the overlap and fades away from it, and its reach.
+
+    Taken off the poorer grid, it spreads the misfit so widely that no derivative shows a seam.
+    """
+    total, weights = np.zeros(misfit.shape), overlap.weights / overlap.weights.max()
+    reach = np.zeros(misfit.shape)
+    for scale in SCALES:
+        sums, shares = (
+            ndimage.gaussian_filter(each, scale, mode="nearest")
+            for each in (weights * np.nan_to_num(misfit - total), weights)
+        )
+        least = COVERED * shares.max()
+        total += sums * shares / (shares**2 + least**2)
+        reach = np.maximum(reach, shares**2 / (shares**2 + least**2))
+    return Patch(overlap.ground.lattice, total), Patch(overlap.ground.lattice, reach)
