@@ -111,6 +111,16 @@ def test_the_sun_and_the_colours_are_remembered_for_later_results(layer):
     assert PROJECT.mapLayersByName("sun shading")[0].renderer().azimuth() == 200
 
 
+def test_surroundings_are_previewed_and_kept(layer, tmp_path):
+    gdal.Translate(str(tmp_path / "part.tif"), layer.source(), srcWin=[16, 16, 30, 30])
+    dock = preview(add_raster(tmp_path / "part.tif", "part"), height=400)
+    alone = dock.picture.stops
+    dock.panel.surroundings.setLayer(layer)
+    wait_until(lambda: not dock.busy)
+    assert dock.picture.stops != alone
+    assert_shows(dock, keep(dock))
+
+
 def test_a_drawn_rectangle_in_degrees_on_a_turned_map_in_another_crs(tmp_path):
     source, path = synthetic(tmp_path / "in.tif"), str(tmp_path / "degrees.tif")
     gdal.Translate(path, source, outputSRS="EPSG:4326", outputBounds=[10, 61, 12, 60])

@@ -6,14 +6,16 @@ Unlike the ordinary fit, they allow for the directions of the field and the magn
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 from scipy import ndimage
 
+from ...errors import present
 from ...harmonics.fit import fit_grid
 from ...harmonics.gains import chain
-from ...harmonics.series import Series, Wavenumbers
+from ...harmonics.series import Gain, Series, Wavenumbers
 from ...numerics.grid import Array, Grid, Window
 from ...pipeline.field import Fit
 from ...runtime.progress import Progress
@@ -32,11 +34,12 @@ BLUR = 0.85
 def with_sources(fit: Fit, field: Direction, magnetisation: Direction, progress: Progress) -> Fit:
     """Fit equivalent sources for the long waves, and then fit their residual in the ordinary way.
 
-    The sum still passes through every value. A tile stays as it is, since it has no long waves, and
-    so does a survey with surroundings, which need no guess.
+    The sum still passes through every value. A tile stays as it is, since it has no long waves.
     """
-    if fit.tiled or fit.surroundings:
+    if fit.tiled:
         return fit
+    if fit.rest and (around := fit.long_waves):
+        return _restored(fit, with_sources(fit.rest, field, magnetisation, progress), around)
     survey, frame = fit.survey, fit.survey.frame
     samples, steps, first = _sampled(fit, progress.part(0, 0.1))
     known = np.isfinite(samples.values)
@@ -59,6 +62,17 @@ def with_sources(fit: Fit, field: Direction, magnetisation: Direction, progress:
     native = fit_grid(replace(survey.grid, values=rest), progress.part(0.55, 0.8))
     model = frame.refit(native, np.isfinite(rest), progress.part(0.8, 1))
     return Fit(survey, model, fit.native_model, sources.evaluate)
+
+
+def _restored(fit: Fit, rest: Fit, around: Callable[[Gain, Window], Array]) -> Fit:
+    """A survey with surroundings, whose `rest` has been refitted."""
+    if not (sources := rest.long_waves):
+        return fit
+    level = fit.model.plane.level - present(fit.rest).model.plane.level
+    model = replace(rest.model, plane=rest.model.plane.raised(level))
+    return replace(
+        fit, model=model, long_waves=lambda gain, at: around(gain, at) + sources(gain, at)
+    )
 
 
 def _sampled(fit: Fit, progress: Progress) -> tuple[Grid, list[int], list[int]]:

@@ -16,6 +16,7 @@ from ...reading.second_raster import SecondRaster
 from ...runtime.progress import Progress
 from .datums import Datum
 from .neighbourhood import Patch
+from .sutures import Suture
 
 # A grid's weight rises from this many cells outside its edge, over twice the coarsest grid's cell
 # but within these numbers of cells.
@@ -29,14 +30,14 @@ ROUNDING = 2.0  # cells, over which distances are smoothed so that weights have 
 class Layer:
     """A grid as it was `given` and as it was `continued`, with what is to be added to it.
 
-    Each of the `sutures` comes with its reach. `preference` is its weight deep inside. Its error
+    `preference` is its weight deep inside. Its error
     has the `variance`, and perhaps that of `edges` too.
     """
 
     given: SecondRaster
     continued: SecondRaster
     datum: Datum
-    sutures: Sequence[tuple[Patch, Patch]]
+    sutures: Sequence[Suture]
     preference: float
     variance: float
     edges: Patch | None
@@ -93,8 +94,9 @@ def _corrected(layer: Layer, cells: Lattice, progress: Progress) -> tuple[Array,
     values += layer.datum.at(*cells.centres(*np.indices(cells.shape)))
     variance = np.full(cells.shape, layer.variance + layer.datum.variance)
     if layer.sutures:
-        reach = sum(reach.on(cells) for _, reach in layer.sutures)
-        stitch = sum(each.on(cells) for each, _ in layer.sutures)
+        reach = sum(each.reach.on(cells) for each in layer.sutures)
+        stitch = sum(each.surface.on(cells) for each in layer.sutures)
+        # Where two sutures meet, their mean is taken and not their sum.
         stitch = stitch / np.hypot(1, np.maximum(reach - 1, 0) * math.sqrt(3))
         values += stitch
         variance = variance + np.square(stitch) / 2

@@ -76,7 +76,7 @@ def _surroundings(
     margin = unit * np.max(np.ptp(own, axis=0) / unit)
     low = np.maximum(own[0] - margin, every[:, 0].min(axis=0))
     high = np.minimum(own[1] + margin, every[:, 1].max(axis=0))
-    ground = Neighbourhood.over(*np.transpose([low, high]), crs, part.cell, SIDE)
+    ground = Neighbourhood.over(low, high, crs, part.cell, SIDE)
     places, layers, heights = ground.lattice.centres(*np.indices(ground.lattice.shape)), [], []
     for other, datum in zip(parts, datums):
         values = other.raster.on(ground.placement, progress.quiet()) + datum.at(*places)

@@ -1,15 +1,14 @@
-"""Each grid's offset and tilt, from all overlaps together, and sutures for the misfit that stays."""
+"""Each grid's offset and tilt, from all overlaps together."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage, sparse
+from scipy import sparse
 from scipy.sparse import csgraph
 
 from ...numerics.grid import Array
-from .neighbourhood import Patch
 from .overlaps import Overlap, box_of
 from .parts import Part
 
@@ -17,9 +16,6 @@ INDEPENDENT = 8  # samples in an overlap: its misfit is mostly a few broad warps
 # A grid's tilt, from its middle to its edge, is expected to be within so many times the misfits.
 TILT = 3.0
 OUTLYING, ROUNDS = 2.0, 4  # deviations beyond which a cell counts for less, and passes to find them
-# A suture takes the misfit on these scales, in cells, and carries each about twice as far.
-SCALES = (16, 8, 4, 2, 1)
-COVERED = 0.1  # of a scale's kernel: with less of the overlap under it, the suture fades out
 
 
 @dataclass(frozen=True)
@@ -87,21 +83,3 @@ def misfit_of(overlap: Overlap, datums: list[Datum]) -> Array:
     """The second grid's excess over the first, once both are on their datums."""
     first, second = (datums[i].at(*overlap.places) for i in (overlap.first, overlap.second))
     return np.asarray(overlap.excess + second - first)
-
-
-def suture(overlap: Overlap, misfit: Array) -> tuple[Patch, Patch]:
-    """A smooth surface that equals the misfit in the overlap and fades away from it, and its reach.
-
-    Taken off the poorer grid, it spreads the misfit so widely that no derivative shows a seam.
-    """
-    total, weights = np.zeros(misfit.shape), overlap.weights / overlap.weights.max()
-    reach = np.zeros(misfit.shape)
-    for scale in SCALES:
-        sums, shares = (
-            ndimage.gaussian_filter(each, scale, mode="nearest")
-            for each in (weights * np.nan_to_num(misfit - total), weights)
-        )
-        least = COVERED * shares.max()
-        total += sums * shares / (shares**2 + least**2)
-        reach = np.maximum(reach, shares**2 / (shares**2 + least**2))
-    return Patch(overlap.ground.lattice, total), Patch(overlap.ground.lattice, reach)

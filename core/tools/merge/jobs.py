@@ -20,18 +20,18 @@ from ...io.outputs import PathLike, outputs_to, write_text
 from ...io.replacing import scratch_beside
 from ...io.streaming import small_cache
 from ...io.writing import Band, Raster, tagged
-from ...numerics.grid import Window
+from ...numerics.grid import Array, Window
 from ...pipeline.recipe import check_settings
 from ...projection.footprint import measure
 from ...reading.second_raster import SecondRaster
 from ...runtime.progress import SILENT, Progress
 from .blend import MOST_PREFERRED, Layer, blended, feather_for
 from .continued import continue_part, edge_error
-from .datums import Datum, find_datums, misfit_of, suture
-from .neighbourhood import Patch
+from .datums import Datum, find_datums
 from .overlaps import Overlap, find_overlaps
 from .parts import Part, merged_lattice, open_parts, own_errors
 from .report import MergeReport, tell_of_datums
+from .sutures import suture
 from .writing import TiledOutput
 
 TILE = 768  # cells along a side, of which one tile takes some 100 MB to blend
@@ -132,13 +132,6 @@ def _layers(
     """Continue each grid into the `folder`, and open the result until the `stack` is closed."""
     poorness, variances = own_errors(parts, level, 1), own_errors(parts, level, 0)
     preferences = np.minimum(poorness.max() / poorness, MOST_PREFERRED)
-    sutures: list[list[tuple[Patch, Patch]]] = [[] for _ in parts]
-    for overlap in overlaps:
-        misfit = misfit_of(overlap, datums)
-        if poorness[overlap.first] > BETTER * poorness[overlap.second]:
-            sutures[overlap.first].append(suture(overlap, misfit))
-        else:
-            sutures[overlap.second].append(suture(overlap, -misfit))
     layers = []
     for index, part in enumerate(parts):
         step, path = progress.share(index, len(parts)), folder / f"{index}.tif"
@@ -150,8 +143,25 @@ def _layers(
         if around and with_errors and level > part.height:
             edges = edge_error(*around, level - part.height, step.quiet())
         quality = float(preferences[index]), float(variances[index]), edges
-        layers.append(Layer(part.raster, continued, datums[index], sutures[index], *quality))
+        layers.append(Layer(part.raster, continued, datums[index], (), *quality))
+    for overlap in overlaps:
+        better, poorer = overlap.first, overlap.second
+        # Continuation errs most in long waves, so the grid that was moved farther gives way.
+        first, second = (abs(level - parts[index].height) for index in (better, poorer))
+        if (first, poorness[better]) > (second, BETTER * poorness[poorer]):
+            better, poorer = poorer, better
+        kept, moved = (
+            _seen(layers[index], overlap, progress.quiet()) for index in (better, poorer)
+        )
+        closing = suture(overlap, kept - moved, progress)
+        layers[poorer] = replace(layers[poorer], sutures=[*layers[poorer].sutures, closing])
     return layers
+
+
+def _seen(layer: Layer, overlap: Overlap, progress: Progress) -> Array:
+    """A continued grid on its datum, where it was compared with another."""
+    values = layer.continued.on(overlap.ground.placement, progress)
+    return np.where(overlap.weights > 0, values + layer.datum.at(*overlap.places), np.nan)
 
 
 def _blend(

@@ -48,8 +48,11 @@ class Neighbourhood:
     dy: float
 
     @classmethod
-    def over(cls, x: Array, y: Array, crs: str | None, cell: float, most: int) -> Neighbourhood:
-        """With cells of this size, or larger ones to have no more than `most` along a side."""
+    def over(
+        cls, low: Array, high: Array, crs: str | None, cell: float, most: int
+    ) -> Neighbourhood:
+        """Between two corners, with cells of this size, or larger to have `most` along a side."""
+        x, y = np.transpose([low, high])
         lattice = lattice_over(x, y, crs, cell, False)
         lattice = lattice_over(x, y, crs, cell * max(max(lattice.shape) / most, 1), False)
         ground = measure(lattice)
@@ -87,7 +90,7 @@ class Neighbourhood:
     def joined(
         self, fields: Sequence[Array], layers: Sequence[Array], heights: Sequence[float]
     ) -> Array:
-        """The fields of these layers as one, where any has data. Each takes the datum of the rest."""
+        """These layers' fields as one, where any has data. Each takes the datum of the rest."""
         total, weights = np.zeros((2, *self.lattice.shape))
         for index in np.argsort(np.negative(heights), kind="stable"):
             inside = ndimage.distance_transform_edt(np.isfinite(layers[index]))

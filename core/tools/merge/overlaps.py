@@ -27,7 +27,8 @@ RIM = 4.0  # cells from an edge, within which a difference counts for less
 class Overlap:
     """The grids with the indices `first` and `second`, and the second's `excess` over the first.
 
-    That is NaN where they were not compared, and has these `weights` elsewhere.
+    That is NaN where they were not compared, and has these `weights` elsewhere. The `ground`
+    reaches a `margin` of so many cells farther, wherever either grid does.
     """
 
     first: int
@@ -36,6 +37,7 @@ class Overlap:
     excess: Array
     weights: Array
     abutting: bool
+    margin: float
 
     @property
     def places(self) -> tuple[Array, Array]:
@@ -70,14 +72,15 @@ def _compared(parts: list[Part], first: int, second: int, progress: Progress) ->
     low, high = boxes[:, 0].max(axis=0), boxes[:, 1].min(axis=0)
     if (low - high > 2 * NEAR * cell * unit).any():
         return None
-    margin = unit * max(CELLS * cell, HEIGHTS * np.ptp(heights), 0.2 * np.max((high - low) / unit))
+    metres = max(CELLS * cell, HEIGHTS * np.ptp(heights), 0.2 * np.max((high - low) / unit))
+    margin = metres * unit
     low, high = (
         np.maximum(low - margin, boxes[:, 0].min(axis=0)),
         np.minimum(high + margin, boxes[:, 1].max(axis=0)),
     )
     # A small grid within a coarse one must still span some cells.
     cell = min(cell, float(np.min(np.ptp(boxes, axis=1) / unit)) / 8)
-    ground = Neighbourhood.over(*np.transpose([low, high]), crs, cell, SIDE)
+    ground = Neighbourhood.over(low, high, crs, cell, SIDE)
     layers = [part.raster.on(ground.placement, progress.quiet()).astype(float) for part in pair]
     known = np.isfinite(layers)
     if known.sum(axis=(1, 2)).min() < FEWEST:
@@ -96,4 +99,4 @@ def _compared(parts: list[Part], first: int, second: int, progress: Progress) ->
     used = near if abutting else both
     weights = np.minimum(ndimage.distance_transform_edt(used) / RIM, 1) ** 2
     excess = np.where(used, fields[1] - fields[0], np.nan)
-    return Overlap(first, second, ground, excess, weights, abutting)
+    return Overlap(first, second, ground, excess, weights, abutting, metres / ground.dx)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import linalg
 from scipy.spatial import cKDTree
@@ -13,20 +15,24 @@ from ....runtime.progress import Progress
 from ....runtime.threads import blocks, each
 from .cross_validation import held_out
 from .fit import ScatteredFit
+from .prior import EquivalentSources
 from .readings import Readings, boxes
 
 PATCH = 2.5  # gaps across a square of cells that share their readings
 # Those are the nearest, and some more from each ever coarser selection, for the long waves.
-NEAREST, FARTHER, COARSER = 110, 10, 4
+NEAREST, FARTHER, COARSER = 110, 24, 4
 AT_ONCE = 2000  # cells
 # The bounds on the factor that makes two standard deviations hold 95% of the held-out errors.
-SCALES = (0.5, 5.0)
+SCALES = (0.8, 5.0)
+# Readings hold too few of their longest waves to fix their power, and the ground beyond differs. So
+# a layer is added, this share of their width down, with so many times their variance.
+DEEP, DOUBT = 0.3, 3.0
 
 
 @single_threaded()
 def grid_errors(fit: ScatteredFit, gap: float, places: Array, progress: Progress) -> Array:
     """The field's standard deviation at rows of x, y and z."""
-    sources, readings = fit.sources, fit.sources.placed(fit.readings)
+    sources, readings = _doubted(fit), fit.sources.placed(fit.readings)
     targets = sources.placed(Readings(places, np.zeros(len(places)), np.ones(len(places))))
     if any(side.away(targets).min() < -side.depths[0] / 2 for side in sources.sides):
         raise RectharmError(
@@ -61,6 +67,19 @@ def grid_errors(fit: ScatteredFit, gap: float, places: Array, progress: Progress
                 variances[cells[part]] = covariance(own, own, middle) - np.sum(known**2, axis=0)
 
     each(krige, blocks(len(patches), 8), progress.part(0, 0.9))
-    errors, expected = held_out(fit.readings, gap, sources, (1.0,), progress.part(0.9, 1))[:, 0]
+    errors, expected = held_out(fit.readings, gap, fit.sources, (1.0,), progress.part(0.9, 1))[:, 0]
     scale = np.percentile(np.abs(errors) / np.sqrt(expected + 1e-300), 95) / 2
     return np.asarray(np.clip(scale, *SCALES) * np.sqrt(variances.clip(0)))
+
+
+def _doubted(fit: ScatteredFit) -> EquivalentSources:
+    depth, variance = DEEP * fit.readings.width, DOUBT * fit.readings.values.var()
+    sides = (
+        replace(
+            side,
+            depths=np.append(side.depths, max(depth, side.depths[-1])),
+            variances=np.append(side.variances, variance),
+        )
+        for side in fit.sources.sides
+    )
+    return replace(fit.sources, sides=tuple(sides))

@@ -1,0 +1,106 @@
+"""The error maps of the products other than continuation and derivatives, and their locality."""
+
+import numpy as np
+import pytest
+from flights import flown, points, readings, truth
+
+from rectharm import core
+from rectharm.core.harmonics import uncertainty
+
+from fields import CROWDED, Masses, centres
+from rasters import coordinates, read
+from terrain import local
+
+X, Y = centres((44, 50), 150, 150)
+NOISY = CROWDED(X, Y) + 0.05 * np.random.default_rng(0).normal(size=X.shape)
+
+
+@pytest.fixture(autouse=True)
+def fewer_draws(monkeypatch):
+    monkeypatch.setattr(uncertainty, "MOST_DRAWS", uncertainty.FEWEST_DRAWS)
+
+
+@pytest.fixture
+def files(tmp_path):
+    return local(tmp_path / "in.tif", NOISY, 150), tmp_path / "out.tif", tmp_path / "error.tif"
+
+
+def assert_honest(found, true, sigma, most=4):
+    """Two sigmas hold most errors, and are not so many times too large."""
+    error = (found - true)[np.isfinite(found)]
+    sigma = sigma[np.isfinite(found)]
+    assert np.mean(np.abs(error) < 2 * sigma) > 0.88
+    assert np.median(sigma) < most * 1.48 * np.median(np.abs(error))
+
+
+def test_tilt_and_the_total_gradients_follow_the_derivatives_bands(files, tmp_path):
+    paths = {key: tmp_path / f"{key}.tif" for key in ("THG", "TGA", "TILT", "DXX")}
+    core.gradient_rasters(files[0], paths, error=files[2])
+    x, y, z = (CROWDED(X, Y, axis) for axis in "xyz")
+    across = np.hypot(x, y)
+    true = {"DXX": CROWDED(X, Y, "xx"), "THG": across, "TGA": np.hypot(across, z)}
+    true["TILT"] = np.degrees(np.arctan2(-z, across))
+    for band, key in enumerate(true, 1):
+        assert_honest(read(paths[key]), true[key], read(files[2], band))
+    weak = true["TGA"] < np.percentile(true["TGA"], 10)
+    assert read(files[2], 4)[weak].mean() > 2 * read(files[2], 4)[~weak].mean()
+
+
+@pytest.mark.heavy
+def test_a_stack_has_an_error_for_each_height(files):
+    core.stack_heights(files[0], [-150, 600], files[1], error=files[2])
+    for band, height in enumerate((-150, 600), 1):
+        assert_honest(read(files[1], band), CROWDED(X, Y, "", height), read(files[2], band), 6)
+
+
+def test_gravity_from_a_geoid_has_its_error_in_milligals(files):
+    core.geoid_to_gravity(files[0], files[1], unit="mm", error=files[2])
+    assert_honest(read(files[1]), -CROWDED(X, Y, "z") * 980.62, read(files[2]))
+
+
+def test_a_filled_hole_has_a_larger_error_than_the_data(files, tmp_path):
+    hole = np.hypot(X, Y) < 1200
+    core.fill_gaps(local(files[0], np.where(hole, np.nan, NOISY), 150), files[1], error=files[2])
+    assert_honest(read(files[1]), CROWDED(X, Y), read(files[2]))
+    assert read(files[2])[hole].mean() > 3 * read(files[2])[~hole].mean()
+
+
+@pytest.mark.heavy
+@pytest.mark.parametrize("upward", [True, False])
+def test_a_drape_has_the_error_of_each_cells_own_height(files, tmp_path, upward):
+    relief = 200 + 250 * np.sin(X / 1500) * np.cos(Y / 2000)
+    surface = core.Surface(core.Source(local(tmp_path / "relief.tif", relief, 150)))
+    if upward:
+        local(files[0], CROWDED(X, Y, "", relief) + NOISY - CROWDED(X, Y), 150)
+        core.drape_to_level(files[0], surface, 500, files[1], error=files[2])
+    else:
+        core.level_to_drape(files[0], 0, surface, files[1], error=files[2])
+    assert_honest(read(files[1]), CROWDED(X, Y, "", 500 if upward else relief), read(files[2]), 6)
+
+
+@pytest.mark.heavy
+def test_going_down_the_error_is_larger_among_strong_anomalies(files):
+    x, y = centres((70, 90), 100, 100)
+    rows = Masses.random(1, 900, 5000, (450, 700)).rows
+    masses = Masses(rows * np.where(rows[:, :1] > 0, 1, [1, 1, 1, 0.1]))
+    values = masses(x, y) + 0.1 * np.random.default_rng(0).normal(size=x.shape)
+    core.continue_raster(local(files[0], values), -300, files[1], error=files[2])
+    found, sigma, true = read(files[1]), read(files[2]), masses(x, y, "", -300)
+    sides = x < -1500, x > 1500
+    for side in sides:
+        assert_honest(found[side], true[side], sigma[side], 3)
+    assert sigma[sides[1]].mean() > 1.4 * sigma[sides[0]].mean()
+
+
+@pytest.mark.heavy
+@pytest.mark.parametrize("height", [120, 500])
+def test_gridded_readings_err_most_where_lines_are_missing(files, height):
+    x, y, z, line = flown(ties=False, step=100)
+    x, y, z = (axis[abs(line - 11) > 1] for axis in (x, y, z))
+    given = points(x, y, z), core.Column("v", readings(x, y, z, 0.01)), files[1]
+    core.fit_points(*given, core.Gridding(height, reach=500), error=files[2])
+    (east, north), sigma = coordinates(files[1]), read(files[2])
+    assert_honest(read(files[1]), truth(east, north, height), sigma, 6)
+    assert (
+        height > 120 or sigma[abs(north) < 100].mean() > 1.5 * sigma[abs(north - 1000) < 100].mean()
+    )
