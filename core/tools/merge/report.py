@@ -64,7 +64,7 @@ class MergeReport(Page):
         self.paragraph(
             "Each pair is compared at the greater of its heights, on the coarser of its cells. The "
             "maps show the second grid less the first, on one datum. That misfit is then taken off "
-            "the grid that was continued farther, or else the poorer one, fading away from the overlap."
+            "one of them, fading away from the overlap."
         )
         rows = [_row(parts, datums, overlap) for overlap in overlaps]
         self.table(["Grids", "RMS as given", "RMS on one datum"], rows)
