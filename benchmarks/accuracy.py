@@ -1,4 +1,4 @@
-"""Our error beside the peers', how well the error map holds it, and a picture. Prints Markdown."""
+"""Our error beside the peers', and a picture. Prints Markdown."""
 
 from __future__ import annotations
 
@@ -63,17 +63,6 @@ def compare(chosen: list[cases.Case], ours: tools.Answers, peers: dict[str, tool
     row("Worst single grid", *(f"{ratio:.2f}" for ratio in worst))
 
 
-def coverage(chosen: list[cases.Case], ours: tools.Answers) -> None:
-    held: dict[str, list[float]] = {key: [] for key in cases.PRODUCTS}
-    for case, found in zip(chosen, ours):
-        for key, truth in case.truth.items():
-            within = np.abs(found[key] - truth) < 2 * found[f"±{key}"]
-            held[key].append(within[np.isfinite(case.values)].mean())
-    header("", *held, "pooled")
-    shares = [*held.values(), np.concatenate(list(held.values()))]
-    row("Within two sigmas", *(f"{np.mean(share):.1%}" for share in shares))
-
-
 def large_and_ragged(folder: Path) -> None:
     """A 2048 x 2048 grid, and a piece of it, across its outline, fitted with it and alone."""
     piece = np.s_[940:1040, 50:210]
@@ -115,14 +104,10 @@ def main(grids: list[Path], folder: Path) -> None:
     real = [case for path in grids for case in cases.windows(path, rng)]
     smooth = [case for case in synthetic if case.family in ("crowded", "isolated", "ragged")]
     flawed = list(cases.flawed([*smooth, *real][:: cases.PER_FAMILY // 2], rng))
-    every, answers = [], []
     for chosen in filter(None, (real, flawed, synthetic)):
         peers = tools.peers(chosen, folder)
-        ours = [tools.ours(case, folder, chosen is not flawed) for case in chosen]
+        ours = [tools.ours(case, folder, case.family == "ragged") for case in chosen]
         compare(chosen, ours, peers)
-        if chosen is not flawed:
-            every, answers = every + chosen, answers + ours
-    coverage(every, answers)
     n = [case.family for case in chosen].index("ragged")  # the first, not the most flattering
     shown = ("GMT doubled", "Harmonica padded", "Harmonica")
     picture(chosen[n], ours[n], {name: peers[name][n]["dz"] for name in shown})

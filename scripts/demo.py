@@ -44,7 +44,7 @@ def draw(layers: list[QgsRasterLayer]) -> QImage:
     from rectharm.ui.sheet import make_sheet
 
     sheet = make_sheet(layers, "Demo", QgsProject.instance())
-    return QgsLayoutExporter(sheet).renderPageToImage(0, dpi=100)
+    return QgsLayoutExporter(sheet).renderPageToImage(0, dpi=90)
 
 
 def main(folder: Path) -> None:

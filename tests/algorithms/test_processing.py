@@ -253,7 +253,7 @@ def test_a_loaded_result_that_cannot_be_replaced_is_named_before_the_work(
     output = up(survey, OUTPUT=str(tmp_path / "up.tif"))
     QgsProject.instance().addMapLayer(QgsRasterLayer(output, "my result"))
     hold_open(monkeypatch, tmp_path / "up.tif")
-    monkeypatch.setattr("rectharm.core.pipeline.run.fit_survey", None)
+    monkeypatch.setattr("rectharm.core.pipeline.run.fit_selected", None)
     context = QgsProcessingContext()
     context.setProject(QgsProject.instance())
     given = {"INPUT": survey, "HEIGHT": 100, "OUTPUT": output}

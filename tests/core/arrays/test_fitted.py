@@ -184,7 +184,7 @@ def test_two_sigmas_hold_the_error_of_a_filter_and_of_a_derivative(monkeypatch):
 def test_warnings_are_pythons_and_the_log_is_a_logger(field, caplog):
     with caplog.at_level(logging.INFO), pytest.warns(core.RectharmWarning, match="further down"):
         field.continued(-1200)
-    assert "damped for noise" in caplog.text
+    assert "damped to hold down" in caplog.text
 
 
 def test_bad_arguments_name_the_remedy(field):

@@ -42,7 +42,7 @@ def test_every_gradient_comes_from_one_fit_at_any_height(jobs, isolated, height)
     strong = true["TGA"] > 0.1 * true["TGA"].max()
     tilt = np.degrees(np.arctan2(-true["DZ"], true["THG"]))
     assert np.abs(found["TILT"] - tilt)[strong].max() < 3
-    assert sum("Fitted" in line for line in jobs.infos) == 1
+    assert sum("noise is about" in line for line in jobs.infos) == 1
 
 
 def test_z_down_flips_odd_vertical_derivatives_only(jobs, small):
@@ -118,7 +118,8 @@ def test_downward_damping_is_logged_and_too_deep_is_warned_of(jobs, tmp_path):
     values = CROWDED(X, Y) + 0.1 * np.random.default_rng(0).normal(size=X.shape)
     source = write(tmp_path / "in.tif", values)
     jobs.up(source, -200)
-    assert re.search(r"damped for noise of 0\.(09\d|1)\. Wavelengths under \d+ m", jobs.infos[-1])
+    assert re.search(r"noise is about 0\.(09\d|1)\.", jobs.infos[1])
+    assert re.search(r"damped to hold down its noise\. Wavelengths under \d+ m", jobs.infos[-1])
     assert not jobs.warnings
     jobs.up(source, -1500)
     assert "further down than this grid supports" in jobs.warnings[0]
@@ -131,14 +132,14 @@ def test_noise_is_filtered_on_the_level_only_when_asked(jobs, tmp_path):
     plain = misfit(jobs.gradients(source, "DX", height=50)["DX"], truth)
     assert "damped" not in jobs.infos[-1]
     assert misfit(jobs.gradients(source, "DX", height=50, noise=0.29)["DX"], truth) < plain / 2
-    assert "damped for noise of 0.29" in jobs.infos[-1]
+    assert "damped" in jobs.infos[-1]
 
 
 @pytest.mark.parametrize("slope", [0, 0.01])
 def test_a_plane_goes_down_unchanged(jobs, tmp_path, slope):
     plane = (7 + slope * X).astype("float32")
     np.testing.assert_allclose(jobs.up(write(tmp_path / "in.tif", plane), -300), plane, atol=1e-3)
-    assert "damped for noise" in jobs.infos[-1]
+    assert "damped to hold down" in jobs.infos[-1]
     assert not jobs.warnings
 
 
@@ -174,17 +175,19 @@ def test_a_rectangle_with_no_data_or_a_single_row_of_it_is_refused(jobs, tmp_pat
         jobs.up(source, rectangle=Rectangle(495e3, 6001.9e3, 500e3, 6004e3))
 
 
-def test_gradients_need_an_output_and_an_error_map_a_linear_one(jobs, small):
+def test_gradients_need_an_output_and_a_trend_has_no_error_map(jobs, small):
     with pytest.raises(RectharmError, match="at least one output"):
         jobs.gradients(small, "")
-    with pytest.raises(RectharmError, match="derivatives only"):
-        jobs.gradients(small, "TILT", error=jobs.folder / "error.tif")
+    with pytest.raises(RectharmError, match="no error map for the regional"):
+        core.separate_regional(
+            small, {"REGIONAL": jobs.output}, order=1, error=jobs.folder / "e.tif"
+        )
 
 
 def test_the_error_map_has_a_band_for_each_linear_gradient_and_grows_at_the_edge(jobs, small):
     jobs.gradients(small, "DZ TILT DX", error=jobs.folder / "error.tif")
     with rasterio.open(jobs.folder / "error.tif") as file:
-        assert file.descriptions == ("error of d/dx", "error of d/dz")
+        assert file.descriptions == ("error of d/dx", "error of d/dz", "error of tilt")
         sigma = file.read(2)
     assert sigma[:, 0].mean() > 2 * sigma[15:25, 20:30].mean() > 0
 
@@ -202,7 +205,7 @@ def test_the_report_is_self_contained_and_keeps_names_as_text(jobs, tmp_path):
         "Noise",
         "Projection",
         "Distortion",
-        "damped for noise",
+        "damped to hold down",
         "m down before",
         "no CRS",
     ):

@@ -8,6 +8,7 @@ import pytest
 from pyproj import CRS, Transformer
 
 from rectharm import core
+from rectharm.core.datatypes.look import Look
 from rectharm.core.io.compass import Compass
 from rectharm.core.pipeline.field import Field
 from rectharm.core.preview.choices import Settings
@@ -180,7 +181,9 @@ def test_a_draft_of_the_preview(place, raster):
     session.open(core.Selection(core.Source(raster("z"))))
     screen = Screen(SHAPE, tuple(getattr(place.transform, name) for name in "abcdef"))
     for product, axis in (("DX", "x"), ("DY", "y")):
-        pixels = np.frombuffer(session.draft(Settings(product), screen).pixels, np.uint8)
+        pixels = np.frombuffer(
+            session.draft(Settings(product, look=Look(equalised=False)), screen).pixels, np.uint8
+        )
         assert np.corrcoef(pixels, field(*place.ground(), axis + "z").ravel())[0, 1] > 0.85
 
 

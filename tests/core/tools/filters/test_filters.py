@@ -139,7 +139,7 @@ def test_a_half_derivative_of_a_bell(select, jobs):
     made = core.derivative_raster(select(bell(300)), jobs.output, vertical=0.5)["OUTPUT"]
     shape = special.hyp1f1(1.25, 1, -(X**2 + Y**2) / (2 * 300**2))
     assert misfit(read(made.path), (2 / 300**2) ** 0.25 * special.gamma(1.25) * shape) < 0.02
-    assert (made.unit, made.title) == ("1/m^0.5", "in, vertical derivative of order 0.5 (z down)")
+    assert (made.unit, made.title) == ("1/m^0.5", "in 0.5VD")
 
 
 def test_the_integral_undoes_the_derivative(select, jobs):
