@@ -56,7 +56,7 @@ def shadings_of(layer_id: str, project: QgsProject) -> list[QgsMapLayer]:
 
 
 def place(layer: QgsMapLayer, arrival: Arrival) -> None:
-    """QGIS has put it beside the selected layer, which may be under or inside earlier results."""
+    """QGIS has put it beside the selected layer, which may be under other maps or inside one."""
     layer.setCustomProperty(RUN, arrival.run)
     layer.setCustomProperty(RANK, arrival.rank)
     if (node := _node(layer)) is None:
@@ -66,7 +66,7 @@ def place(layer: QgsMapLayer, arrival: Arrival) -> None:
         outer = outer.parent()
     group, siblings = outer.parent(), outer.parent().children()
     index = siblings.index(outer)
-    while index and _run(siblings[index - 1]):
+    while index and (_run(above := siblings[index - 1]) or _covers(above)):
         index -= 1
     for other in siblings:
         if _run(other) not in ("", arrival.run):
@@ -123,6 +123,10 @@ def _node(layer: QgsMapLayer) -> QgsLayerTreeLayer | None:
 def _run(node: QgsLayerTreeNode) -> str:
     layer = shown_by(node)
     return str(node.customProperty(RUN) or (layer and layer.customProperty(RUN)) or "")
+
+
+def _covers(node: QgsLayerTreeNode) -> bool:
+    return isinstance(shown_by(node), QgsRasterLayer)
 
 
 def _among_its_run(
