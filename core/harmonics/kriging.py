@@ -10,6 +10,7 @@ from scipy.linalg import lapack
 
 from ..errors import RectharmError
 from ..numerics.grid import Array, Blocks, Shape, Window
+from ..numerics.matrices import product
 from ..runtime.threads import blocks
 from .prior import Prior
 
@@ -109,7 +110,7 @@ class Kriging:
         field = np.repeat(weights[-1][:, None], size, axis=1)
         for some in blocks(len(rows), (1 << 20) // size):
             towards = self._blocks(rows[some], cols[some])
-            field += weights[some].T @ towards.reshape(-1, size)
+            field += product(weights[some].T, towards.reshape(-1, size))
         return field.reshape(-1, *self._targets.shape)
 
     def _blocks(self, rows: Array, cols: Array) -> Array:

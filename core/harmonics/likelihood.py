@@ -12,6 +12,7 @@ import numpy as np
 
 from ..numerics.fisher_scoring import minimise
 from ..numerics.grid import Array, Grid, Shape
+from ..numerics.matrices import product
 from ..runtime.blas import single_threaded
 from ..runtime.progress import SILENT, Progress
 from .likelihood_windows import LAGS, POINTS, Scale, sample_scales
@@ -160,9 +161,12 @@ class _Objective:
         once = np.where(upper % (POINTS + 1), 1, np.sqrt(0.5))
         for scale, count in enumerate(np.add.reduceat(self.counts, self.firsts)):
             white = trial.whitening[self.firsts[scale]]
-            change = white @ trial.jacobian[:, scale].take(LAGS, axis=1) @ white.T.copy()
+            change = trial.jacobian[:, scale].take(LAGS, axis=1)
+            for _ in range(2):  # each is symmetric, so it can be whitened from one side twice
+                change = product(change.reshape(-1, POINTS), white.T)
+                change = change.reshape(-1, POINTS, POINTS).swapaxes(1, 2)
             change = change.reshape(len(slope), -1).take(upper, axis=1) * once
-            hessian += count * (change @ change.T)
+            hessian += count * product(change, change.T)
         return slope, hessian
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..numerics.grid import Array, Blocks, Grid
+from ..numerics.matrices import product
 from ..runtime.progress import Progress
 from ..runtime.threads import blocks, each
 from .prior import Prior
@@ -56,12 +57,12 @@ def fill_small_gaps(padded: Grid, known: Array, prior: Prior, progress: Progress
         spare = np.where(gap, cells, SIDE * SIDE)
         system = precision.ravel().take(spare[:, :, None] * len(precision) + spare[:, None, :])
         np.einsum("bii->bi", system)[~gap] = 1
-        pull = np.take_along_axis((data - level) * present @ precision[:-1], spare, 1)
+        pull = np.take_along_axis(product((data - level) * present, precision[:-1]), spare, 1)
         guess = level - np.linalg.solve(system, pull[:, :, None])[:, :, 0]
         keep = np.take_along_axis(wanted[top, left].reshape(present.shape) & inner, cells, 1)
         filled = np.pad((data - level) * present, ((0, 0), (0, 1)))
         np.put_along_axis(filled, spare, guess - level, 1)
-        misfit = np.einsum("bi,bi->b", filled @ precision, filled) / scale
+        misfit = np.einsum("bi,bi->b", product(filled, precision), filled) / scale
         keep &= (misfit <= UNLIKELY * present.sum(axis=1))[:, None]
         down, across = np.divmod(cells, SIDE)
         padded.values[(top[:, None] + down)[keep], (left[:, None] + across)[keep]] = guess[keep]

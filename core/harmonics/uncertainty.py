@@ -15,6 +15,7 @@ from scipy import ndimage
 
 from ..errors import RectharmError
 from ..numerics.grid import Array, Grid, Window
+from ..numerics.matrices import product
 from ..numerics.trend import trend_of
 from ..runtime.blas import single_threaded
 from ..runtime.progress import SILENT, Progress
@@ -51,7 +52,7 @@ class _Waves:
         down = np.exp(1j * np.outer(y, self.k.y)) * (self.amplitudes * gain)
         across = np.exp(-1j * np.outer(x, self.k.x))
         real = like.values.dtype  # viewed as real pairs, one product gives the real part
-        return down.view(float).astype(real) @ across.view(float).astype(real).T
+        return product(down.view(float).astype(real), across.view(float).astype(real).T)
 
 
 @single_threaded()

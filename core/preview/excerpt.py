@@ -63,7 +63,7 @@ class Excerpt:
 
 
 class _LongWaves:
-    """Long waves, summed on a coarse lattice and interpolated: dense products are slow in QGIS."""
+    """Long waves, summed on a coarse lattice and interpolated."""
 
     def __init__(self, series: Series, share: Gain, at: Window) -> None:
         orders = [n // SPLIT + 1 for n in series.period]

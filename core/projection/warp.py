@@ -8,6 +8,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..numerics.grid import Array, Shape
+from ..numerics.matrices import product
 from ..runtime.progress import Progress
 from ..runtime.threads import blocks, each
 
@@ -47,7 +48,8 @@ class Positions:
         return np.array(self._exact(down, across))
 
     def _interpolated(self, rows: Array, cols: Array) -> Array:
-        return self._bases[0](rows) @ self._at_nodes @ self._bases[1](cols).T
+        down, across = self._bases[0](rows), self._bases[1](cols).T
+        return np.array([product(down @ axis, across) for axis in self._at_nodes])
 
 
 def resample(

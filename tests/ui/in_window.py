@@ -7,6 +7,7 @@ import sys
 import threading
 from pathlib import Path
 
+import numpy as np
 import pytest
 import qgis.utils
 from qgis.core import (
@@ -215,6 +216,17 @@ def test_two_hundred_runs_four_at_a_time_leak_nothing(tmp_path):
     assert gc.isenabled()
     assert later_memory - memory < 40
     assert later_files <= files + 2
+
+
+@pytest.mark.parametrize("kind", ["float32", "float64"])
+def test_matrix_products_are_right_where_qgis_has_displaced_numpys_own(kind):
+    from rectharm.core.numerics.matrices import displaced_gemm, product
+
+    assert bool(displaced_gemm(kind)) == ("libgslcblas" in Path("/proc/self/maps").read_text())
+    a, b = np.random.default_rng(0).integers(-9, 9, (2, 12, 12)).astype(kind)
+    for left in (a[:5, :7], a[:7, :5].copy().T, a[::2, :7].astype(int), a[:1, :7]):
+        for right in (b[:7], b[:3, :7].copy().T, b[:7, :1]):
+            np.testing.assert_array_equal(product(left, right), np.einsum("ij,jk", left, right))
 
 
 def drop(data):

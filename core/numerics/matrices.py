@@ -1,0 +1,58 @@
+"""Matrix products that stay fast inside QGIS.
+
+On Linux, QGIS loads the GNU Scientific Library, whose plain `cblas_dgemm` then takes the place of
+the system's in numpy, and is ten times slower. Where that has happened, the system's is called.
+"""
+
+from __future__ import annotations
+
+import ctypes
+import importlib
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from .grid import Array
+
+ROW_MAJOR, AS_IS, TRANSPOSED = 101, 111, 112
+REALS = {"float32": ("s", ctypes.c_float), "float64": ("d", ctypes.c_double)}
+
+
+def product(a: Array, b: Array) -> Array:
+    """a @ b, for two matrices."""
+    kind = np.result_type(a, b)
+    if not (a.size and b.size and (gemm := displaced_gemm(kind.name))):
+        return np.asarray(a @ b)
+    if a.shape[1] != b.shape[0]:
+        raise ValueError(f"Matrices of {a.shape} and {b.shape} have no product.")
+    (a, turn_a), (b, turn_b) = (_stored(each, kind) for each in (a, b))
+    rows, inner = a.shape[::-1] if turn_a == TRANSPOSED else a.shape
+    result = np.empty((rows, len(b) if turn_b == TRANSPOSED else b.shape[1]), kind)
+    first, second, out = ((each.ctypes.data, each.shape[1]) for each in (a, b, result))
+    gemm(ROW_MAJOR, turn_a, turn_b, *result.shape, inner, 1.0, *first, *second, 0.0, *out)
+    return result
+
+
+@cache
+def displaced_gemm(kind: str) -> Any:  # noqa: ANN401 - a C function
+    """The routine that numpy was built to call, if the process's own is another one."""
+    with suppress(KeyError, OSError, TypeError, ImportError, AttributeError):  # as on Windows
+        letter, real = REALS[kind]
+        core = "_core" if int(np.__version__.split(".")[0]) >= 2 else "core"
+        library = importlib.import_module(f"numpy.{core}._multiarray_umath").__file__
+        own, called = (ctypes.CDLL(each)[f"cblas_{letter}gemm"] for each in (library, None))
+        if len({ctypes.cast(each, ctypes.c_void_p).value for each in (own, called)}) > 1:
+            sizes: list[Any] = [ctypes.c_int] * 6
+            matrix: list[Any] = [ctypes.c_void_p, ctypes.c_int]
+            own.argtypes, own.restype = [*sizes, real, *matrix, *matrix, real, *matrix], None
+            return own
+    return None
+
+
+def _stored(matrix: Array, kind: np.dtype) -> tuple[Array, int]:
+    """It or its transpose, with whole rows side by side in memory."""
+    turned = matrix.flags.f_contiguous and not matrix.flags.c_contiguous
+    stored = np.require(matrix.T if turned else matrix, kind, ("C", "A"))
+    return stored, TRANSPOSED if turned else AS_IS
