@@ -1,5 +1,6 @@
 """Tests that run inside the real window, on the plugin as "Install from ZIP" leaves it."""
 
+import ctypes
 import gc
 import math
 import os
@@ -222,7 +223,11 @@ def test_two_hundred_runs_four_at_a_time_leak_nothing(tmp_path):
 def test_matrix_products_are_right_where_qgis_has_displaced_numpys_own(kind):
     from rectharm.core.numerics.matrices import displaced_gemm, product
 
-    assert bool(displaced_gemm(kind)) == ("libgslcblas" in Path("/proc/self/maps").read_text())
+    called, gsl = (
+        ctypes.cast(getattr(ctypes.CDLL(name), "cblas_dgemm", None), ctypes.c_void_p).value
+        for name in (None, "libgslcblas.so.0")
+    )
+    assert bool(displaced_gemm(kind)) == (called == gsl)  # as on Debian 12, but not on 13
     a, b = np.random.default_rng(0).integers(-9, 9, (2, 12, 12)).astype(kind)
     for left in (a[:5, :7], a[:7, :5].copy().T, a[::2, :7].astype(int), a[:1, :7]):
         for right in (b[:7], b[:3, :7].copy().T, b[:7, :1]):
