@@ -38,11 +38,27 @@ PIECES = np.array(
 
 @dataclass(frozen=True)
 class Term:
-    """One product u(z) v(k): `weights` for the points, and `gains` at the wavenumbers `k`."""
+    """One product u(z) v(k): a `table` of u, and `gains` at the wavenumbers `k`.
 
-    weights: Array
+    `places` are the points' fractional indices in the table. All terms share them.
+    """
+
+    table: Array
+    places: Array
     k: Array
     gains: Array
+
+    def weights(self) -> Array:
+        """u at each point. It is not kept, since each term's is as large as a map."""
+        weights, rises = np.empty(len(self.places), self.table.dtype), np.diff(self.table)
+
+        def interpolate(block: slice) -> None:
+            whole = np.floor(self.places[block])
+            index = whole.astype(np.intp)
+            weights[block] = self.table[index] + (self.places[block] - whole) * rises[index]
+
+        each(interpolate, blocks(len(weights), BLOCK))
+        return weights
 
     def __call__(self, k: Wavenumbers) -> Array:
         position = node_position(k.radial, self.k)
@@ -75,7 +91,7 @@ def height_terms(
 
     low, span, waves = heights.min(), np.ptp(heights), Wavenumbers(k, 0 * k)
     if span * k[-1] < 1e-9:
-        return [Term(np.ones(len(heights)), k, gain(float(low))(waves))]
+        return [Term(np.ones(2), np.broadcast_to(0.0, len(heights)), k, gain(float(low))(waves))]
     # Close together at the bottom, where the shortest waves still count.
     stretch = np.log1p(span * k[-1])
     nodes = low + np.expm1(np.linspace(0, stretch, HEIGHTS)) / k[-1]
@@ -88,13 +104,8 @@ def height_terms(
     # A fine table is many times faster than the spline itself, for millions of heights.
     spline = CubicSpline(np.linspace(0, TABLE, HEIGHTS), shapes * rows)
     tables = spline(np.arange(TABLE + 2)).T.astype(np.result_type(heights.dtype, np.float32))
-    position = np.log1p((heights - low) * float(k[-1])) * float(TABLE / stretch)
-    index = position.astype(np.intp)
-    position -= index
-    return [
-        Term(table[index] + position * np.diff(table)[index], k, shape @ (gains / rows))
-        for table, shape in zip(tables, shapes.T)
-    ]
+    places = np.log1p((heights - low) * float(k[-1])) * float(TABLE / stretch)
+    return [Term(u, places, k, shape @ (gains / rows)) for u, shape in zip(tables, shapes.T)]
 
 
 def spline_gain(dx: float, dy: float) -> Gain:

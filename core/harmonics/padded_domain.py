@@ -56,7 +56,8 @@ class PaddedDomain:
 
     def joined(self, values: Array) -> Array:
         """One period, from values on `wide`. Those beyond opposite edges fade into each other."""
-        faded = values.astype(self.dtype) * self._fades[0][:, None] * self._fades[1]
+        faded = np.multiply(values, self._fades[0][:, None], dtype=self.dtype)
+        faded *= self._fades[1]
         return np.roll(folded(faded, self.period), (self.wide.row, self.wide.col), (0, 1))
 
     def cut(self, values: Array, at: Window) -> Array:
@@ -89,7 +90,9 @@ class PaddedDomain:
     def transform(self, values: Array, width: int | None = None) -> Array:
         """The coefficients, or only their first `width` columns."""
         half = scaled_fft.rfft(values, workers=core_count())[:, :width]
-        return np.asarray(scaled_fft.fft(half, axis=0, workers=core_count()))
+        return np.asarray(
+            scaled_fft.fft(half, axis=0, overwrite_x=width is None, workers=core_count())
+        )
 
     def synthesis(self, coefficients: Array) -> Array:
         half = scaled_fft.ifft(coefficients, axis=0, workers=core_count())
@@ -100,4 +103,4 @@ class PaddedDomain:
     ) -> list[tuple[Array, Array]]:
         """Each term's weights on the period's cells, and its gain on the coefficients."""
         waves = Wavenumbers(self.waves.x[:, :width], self.waves.y)
-        return [(term.weights.reshape(self.period), term(waves)) for term in terms]
+        return [(term.weights().reshape(self.period), term(waves)) for term in terms]

@@ -58,7 +58,9 @@ class Part:
             for count, term in enumerate(terms):
                 step = progress.share(index, len(sides)).share(count, len(terms))
                 gain = chain(term, self.slopes(axes))
-                values[side] += term.weights * at_points(series, gain, rows[side], cols[side], step)
+                values[side] += term.weights() * at_points(
+                    series, gain, rows[side], cols[side], step
+                )
         return values
 
 

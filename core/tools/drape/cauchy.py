@@ -13,14 +13,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import optimize, special
 
-from ...harmonics.gains import continuation
 from ...harmonics.model import Model, Plane
-from ...harmonics.off_grid import height_terms
 from ...harmonics.padded_domain import PaddedDomain
 from ...numerics.grid import Array
+from ...numerics.krylov import energy
 from ...runtime.blas import single_threaded
 from ...runtime.progress import SILENT, Progress
 from .smoothing import smoothed, smoothing_for
+from .surface_integral import ABOVE, BELOW, SurfaceData, add_noise
 
 # The extrapolation is never quite a potential field. So even exact data counts as having this much
 # noise, relative to its variation over a few cells, which kept the rim from ringing.
@@ -31,9 +31,6 @@ RAISED = 2.0
 # Unstated error may grow to this share of the signal's power. Most of it stays beyond the edges.
 # Among point masses all around a grid, a tenth of this and ten times it both did worse.
 SWAMPING = 0.3
-TOLERANCE = 1e-6  # for sharing transforms among heights
-ABOVE, BELOW = 1, -1
-BLUR = 4  # cells, which leaves a twentieth of the noise in the horizontal components
 
 
 @dataclass(frozen=True)
@@ -74,35 +71,39 @@ def continue_cauchy(
     surface's. With an error of 0 nothing is smoothed.
     """
     vertical = components[2]
-    domain = PaddedDomain.around(vertical, 0.9 * min(vertical.width, 2 * _narrowest(vertical)))
+    room = 0.9 * min(vertical.width, 2 * _narrowest(vertical))
+    domain = PaddedDomain.around(vertical, room, vertical.series.real_type.type)
     if noise is None:
         noise = float(np.sqrt(np.mean([model.prior.noise_variance for model in components])))
     if surface_error is None:
         surface_error = float(np.sqrt(surface.prior.noise_variance))
     beta = smoothing_for(surface, surface_error) if beta is None else beta
-    heights = domain.joined(surface.evaluate(None, domain.wide).clip(*bounds))
-    shape = smoothed(heights, beta, domain)
-    # A uniform field is the same on every surface, so it goes around the integral.
-    wide = [model.evaluate(None, domain.wide).astype(float) for model in components]
-    uniform = [float(values.mean()) for values in wide]
-    field = [domain.joined(values - mean) for values, mean in zip(wide, uniform)]
-    bottom, top = float(shape[0].min()), max(float(shape[0].max()), level)
-    del wide
+    heights = smoothed(
+        domain.joined(surface.evaluate(None, domain.wide).clip(*bounds)), beta, domain
+    )
+    ground = heights[0]
+    bottom, top = float(ground.min()), max(float(ground.max()), level)
+    data = SurfaceData.of(components, heights, 0.0, domain)
+    del heights
+    coefficients = data.integral(top, ABOVE, progress.part(0, 0.35))
+    outside = data.integral(bottom, BELOW, progress.part(0.35, 0.7))
+    uniform, unseen = data.uniform, data.unseen()
+    del data
 
-    coefficients = _integral(field, shape, top, ABOVE, domain, progress.part(0, 0.35))
-    outside = _integral(field, shape, bottom, BELOW, domain, progress.part(0.35, 0.7))
     alpha, cutoff, depth = 0.0, 0.0, top - level
     if depth:
-        least = LEAST_NOISE * np.sqrt(vertical.local_variance)
         # The error of the integral is measured by doing it again, with such errors added.
-        spoilt = [
-            _noisy(values, np.hypot(noise, least), domain, seed)
-            for seed, values in enumerate(field)
-        ]
-        rougher = smoothed(_noisy(shape[0], surface_error, domain, 3), beta, domain)
-        error = _integral(spoilt, rougher, top, ABOVE, domain, progress.part(0.7, 1)) - coefficients
-        exponent = 2 * domain.k * depth
-        logarithm = _discrepancy(coefficients, float(np.sum(np.abs(error) ** 2)), exponent)
+        sigma = float(np.hypot(noise, LEAST_NOISE * np.sqrt(vertical.local_variance)))
+        add_noise(ground, surface_error, domain, 3)
+        heights = smoothed(ground, beta, domain)
+        del ground
+        data = SurfaceData.of(components, heights, sigma, domain)
+        del heights
+        error = data.integral(top, ABOVE, progress.part(0.7, 1))
+        del data
+        misfit, exponent = energy(error - coefficients), 2 * depth * domain.k
+        del error
+        logarithm = _discrepancy(coefficients, misfit, exponent)
         logarithm = max(logarithm, _least_damping(coefficients, outside, exponent))
         coefficients *= np.exp(
             exponent / 2 - np.logaddexp(0, logarithm + exponent) * (domain.k > 0)
@@ -117,64 +118,13 @@ def continue_cauchy(
     )
     east, north = (
         replace(vertical, series=domain.series(part), plane=Plane(mean, 0, 0))
-        for part, mean in zip(_unseen(field, shape, domain), uniform)
+        for part, mean in zip(unseen, uniform)
     )
     return Continued(model, mirrored, (east, north), noise, surface_error, beta, alpha, cutoff, top)
 
 
 def _narrowest(model: Model) -> float:
     return min(model.shape[0] * model.series.dy, model.shape[1] * model.series.dx)
-
-
-def _integral(
-    field: list[Array],
-    shape: list[Array],
-    level: float,
-    side: int,
-    domain: PaddedDomain,
-    progress: Progress,
-) -> Array:
-    """The coefficients of the surface integral (20), on a level that is wholly on one `side`.
-
-    Above, that is the field of the sources under the surface. Below, it is that of any others.
-    A flat surface is itself the level for both, so the heights cannot tell the side.
-    """
-    (east, north, up), (heights, to_east, to_north) = field, shape
-    flux = up - east * to_east - north * to_north
-    along = east + up * to_east, north + up * to_north
-    turns = [
-        side * 1j * k / np.where(domain.k, domain.k, 1) for k in (domain.waves.x, domain.waves.y)
-    ]
-    distances, k = np.abs(level - heights).ravel(), domain.nodes
-    total = np.zeros(domain.k.shape, complex)
-    terms = height_terms(continuation, distances, k, np.ones(len(k)), TOLERANCE)
-    for index, (weights, gain) in enumerate(domain.tabulated(terms)):
-        progress.advance(index / len(terms))
-        parts = sum(turn * domain.transform(weights * v) for turn, v in zip(turns, along))
-        total += gain * (domain.transform(weights * flux) + parts) / 2
-    total[0, 0] = flux.mean() * (side == ABOVE)
-    return total
-
-
-def _unseen(field: list[Array], shape: list[Array], domain: PaddedDomain) -> list[Array]:
-    """The coefficients of what the integral drops of the field along the surface: mean and curl.
-
-    Only the extrapolated field has a curl. Over the data its field is harmonic in x and y, so
-    it is the same at every height, and a round blur takes away noise and nothing else.
-    """
-    east, north = (domain.transform(field[i] + field[2] * shape[1 + i]) for i in (0, 1))
-    x, y, k = domain.waves.x, domain.waves.y, domain.k
-    blur = np.exp(-((k * BLUR * max(domain.dx, domain.dy)) ** 2) / 2)
-    curl = (x * north - y * east) * blur / np.where(k, k, 1) ** 2
-    parts = [-y * curl, x * curl]
-    parts[0][0, 0], parts[1][0, 0] = east[0, 0], north[0, 0]
-    return parts
-
-
-def _noisy(values: Array, sigma: float, domain: PaddedDomain, seed: int) -> Array:
-    values = values.copy()
-    values[domain.data.slices] += sigma * np.random.default_rng(seed).normal(size=domain.shape)
-    return values
 
 
 def _least_damping(inside: Array, outside: Array, exponent: Array) -> float:
@@ -184,7 +134,7 @@ def _least_damping(inside: Array, outside: Array, exponent: Array) -> float:
     below. So `outside` shows its size.
     """
     power, middles = _binned(outside, exponent)
-    signal = np.sum(np.abs(inside.flat[1:]) ** 2)
+    signal = energy(inside.ravel()[1:])
     trials = np.linspace(-60, 0, 241)
     gains = np.exp(middles / 2 - np.logaddexp(0, trials[:, None] + middles))
     return float(trials[np.argmax(np.maximum(gains - 1, 0) ** 2 @ power <= SWAMPING * signal)])
@@ -193,7 +143,8 @@ def _least_damping(inside: Array, outside: Array, exponent: Array) -> float:
 def _binned(coefficients: Array, exponent: Array) -> tuple[Array, Array]:
     """The power in narrow ranges of the exponent, and their middles."""
     edges = np.linspace(0, exponent.max(), 2049)
-    power = np.histogram(exponent.flat[1:], edges, weights=np.abs(coefficients.flat[1:]) ** 2)[0]
+    weights = np.square(np.abs(coefficients.ravel()[1:]), dtype=float)
+    power = np.histogram(exponent.ravel()[1:], edges, weights=weights)[0]
     return power, (edges[1:] + edges[:-1]) / 2
 
 

@@ -186,6 +186,6 @@ def _at_heights(
     values = np.zeros(at.shape, series.coefficients.real.dtype)
     for index, term in enumerate(terms):
         part = series.evaluate(at, term, progress.share(index, len(terms)))
-        part *= term.weights.reshape(at.shape)
+        part *= term.weights().reshape(at.shape)
         values += part
     return values

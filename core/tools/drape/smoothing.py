@@ -29,7 +29,7 @@ def smoothing_for(surface: Model, error: float) -> float:
 
 def smoothed(heights: Array, beta: float, domain: PaddedDomain) -> list[Array]:
     """The surface, and its slopes east and north."""
-    coefficients = domain.transform(heights) / (1 + beta * domain.k**2)
+    coefficients = domain.transform(heights) / (1 + float(beta) * domain.k**2)
     coefficients[domain.period[0] // 2] = coefficients[:, -1] = 0  # these waves have no slope
     gains = 1.0, 1j * domain.waves.x, 1j * domain.waves.y
     return [domain.synthesis(coefficients * gain) for gain in gains]

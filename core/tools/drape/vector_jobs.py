@@ -26,7 +26,7 @@ from ...runtime.wording import counted
 from ..transforms.recipes import horizontal_component
 from .cauchy import Continued, continue_cauchy
 
-ARRAYS = 300  # maps' worth of memory: a dozen fields and the terms, doubled, in double precision
+ARRAYS = 90  # maps' worth of memory: four fits, and a dozen fields with doubled sides
 # ∂E/∂z = ∂Z/∂x on a level. Relief and noise lower their correlation, but only to about this.
 DOUBTFUL = 0.5
 # A component with less of the power, as along a strike, may be all noise, and is not judged alone.
@@ -87,6 +87,7 @@ def continue_vectors(
         step = progress.part(0.1, 0.3)
         fits = [fit_survey(part, step.share(i, 3).muted()) for i, part in enumerate(parts)]
         models = [fit.model for fit in fits]
+        del others, given, parts
         _check_directions(models, progress)
         # These refuse, or warn of, a level too far below the surface's top or above its bottom.
         low, high = relief.bounds

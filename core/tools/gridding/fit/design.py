@@ -108,7 +108,7 @@ class Design:
         self._channels: list[tuple[Array, Array | float, Array]] = []
         for term in height_terms(continuation, side.away(readings), k, size, tolerance):
             gain = term(waves) * spline
-            self._channels += [(gain, slope, term.weights * share) for slope, share in slopes]
+            self._channels += [(gain, slope, term.weights() * share) for slope, share in slopes]
 
     def forward(self, coefficients: Array) -> Array:
         (rows, cols), period = self._layout.shape, self._layout.period
