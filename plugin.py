@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 from qgis.core import QgsApplication
 
-from .algorithms import toolbox
 from .algorithms.hooks import Hooks
 from .algorithms.provider import Provider
 from .ui.dialogs import dialog_for
@@ -63,6 +62,6 @@ class Plugin:
         if self.provider:
             QgsApplication.processingRegistry().removeProvider(self.provider)
         self.browser = self.drops = self.menu = self.provider = None
-        # QGIS drops only what import statements loaded, so these would outlive an upgrade.
-        for name in [name for name in sys.modules if name.startswith(f"{toolbox.__name__}.")]:
+        # QGIS drops only what import statements loaded, and the rest would outlive an upgrade.
+        for name in [name for name in sys.modules if name.startswith(f"{__package__}.")]:
             del sys.modules[name]
