@@ -68,6 +68,7 @@ def measure(path: str) -> None:
     dock, canvas = iface.mainWindow().findChild(QDockWidget, "RectharmPreview"), iface.mapCanvas()
     fitting = watch(lambda: dock.picture or not dock.busy)
     print(f"{Path(path).stem} on {dock.picture.screen.shape} pixels. First picture: {fitting}")
+    print(f"  then all cells fitted: {watch(lambda: dock.panel.state.text() != 'Thinned')}")
 
     def drag(product: str, name: str) -> str:
         dock.panel.product.setCurrentIndex(dock.panel.product.findData(product))

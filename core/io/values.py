@@ -65,6 +65,19 @@ def read_values(
     return values
 
 
+def read_thinned(
+    dataset: Dataset, source: Source, rows: Array, cols: Array, progress: Progress
+) -> Array:
+    """The values on these rows and columns, with no warnings. Other rows are not read."""
+    values = np.empty((len(rows), len(cols)), working_type(dataset, source.band))
+    line = np.empty((1, int(np.ptp(cols)) + 1), values.dtype)
+    for index, row in enumerate(rows.tolist()):
+        progress.advance(index / len(rows))
+        _read_into(line, dataset, source, Window(row, int(cols.min()), *line.shape))
+        values[index] = line[0, cols - cols.min()]
+    return values
+
+
 def _read_into(out: Array, dataset: Dataset, source: Source, window: Window) -> tuple[int, int]:
     """Fill `out`. Count the gaps that the file does not declare, and the partly transparent."""
     band, stored = dataset.bands[source.band - 1], dataset.read(source.band, window)

@@ -13,27 +13,35 @@ from ..datatypes.selection import Selection
 from ..errors import RectharmError
 from ..harmonics.periodogram import radial_power
 from ..io.colour_range import colour_stops, sunlight
+from ..io.opening import open_source
 from ..numerics.grid import Array
 from ..pipeline.field import Fit, describe_damping
 from ..pipeline.surroundings.restoring import fit_selected
-from ..reading.survey import read_survey
+from ..reading.plan import plan_reading
+from ..reading.survey import read_planned
 from ..runtime.blas import single_threaded
 from ..runtime.progress import SILENT, Progress
 from .choices import Scale, Settings, scales
 from .recipes import radial_gain, recipe_for
+from .thinning import read_thinned_survey, thinning_for
 from .views import Screen, View, draft_view, exact_view
 
 COLOURS = 255  # a pixel's byte counts up the ramp, and is this where there is no data
 MAPS = 6  # as many as tilt holds at once, and room for the drafts
 GAIN_POINTS = 120
+NO_TILES = "Keep works in tiles, but the preview cannot."
 Curve = list[tuple[float, float]]  # against wavelength in metres
 
 
 @dataclass(frozen=True)
 class Summary:
-    """What the preview shows of a fit. A job with this `margin` fits the very same cells."""
+    """What the preview shows of a fit. A job with this `margin` fits the very same cells.
+
+    A `step` over 1 means that only every so many rows and columns were fitted.
+    """
 
     margin: float | None
+    step: int
     scales: dict[str, Scale]
     spectrum: Curve
     warnings: list[str]
@@ -66,22 +74,40 @@ class Session:
         self._k = np.zeros(0)
         self._views: tuple[Screen, View | None, View | None] | None = None
 
-    def open(self, selection: Selection, progress: Progress = SILENT) -> Summary:
+    def open(
+        self, selection: Selection, progress: Progress = SILENT, quick: bool = False
+    ) -> Summary:
+        """Fit the selection. To be `quick`, a large one is thinned."""
         self._fit = self._views = None
         warnings: list[str] = []
         progress = replace(progress, warn=warnings.append)
-        survey = read_survey(selection, 0.0, MAPS, progress.part(0, 0.05))
-        if selection.margin is None and survey.margin:
-            # The automatic margin grows with the height, and this one fit must serve them all.
-            selection = replace(selection, margin=float(math.floor(survey.margin)))
-            del survey, warnings[:]
-            survey = read_survey(selection, 0.0, MAPS, progress.part(0.05, 0.1))
-        fit = fit_selected(survey, selection, progress.part(0.1, 0.9))
+        with open_source(selection.source, progress) as dataset:
+            plan = plan_reading(dataset, selection, 0.0, 0.0, progress)
+            if selection.margin is None and plan.margin:
+                # The automatic margin grows with the height, and this one fit must serve them all.
+                selection = replace(selection, margin=float(math.floor(plan.margin)))
+                plan = plan_reading(dataset, selection, 0.0, 0.0, SILENT)
+            survey, step = None, thinning_for(plan) if quick else 1
+            if step > 1:
+                survey = read_thinned_survey(dataset, plan, step, progress.part(0, 0.1))
+            if survey:
+                plan.announce(survey.frame, progress)
+            else:
+                step, frame = 1, plan.frame()
+                plan.require(plan.bytes_needed(frame, MAPS), selection.memory, NO_TILES)
+                survey = read_planned(dataset, plan, frame, progress.part(0, 0.1))
+        # Thinning makes a sharp anomaly look like a spike, so only the whole fit reports flaws.
+        fitting = progress.part(0.1, 0.9)
+        fit = fit_selected(
+            survey, selection, replace(fitting, warn=SILENT.warn) if step > 1 else fitting
+        )
         k, power = radial_power(fit.native_model)
         progress.advance(1)
         self._fit, self._k = fit, np.geomspace(k[0], k[-1], GAIN_POINTS)
-        sliders = scales(survey.grid.cell, fit.native_model.width)
-        return Summary(selection.margin, sliders, _curve(k, power), warnings)
+        dx, dy = plan.footprint.dx, plan.footprint.dy
+        width = max(plan.window.rows * dy, plan.window.cols * dx)
+        sliders = scales(math.sqrt(dx * dy), width)
+        return Summary(selection.margin, step, sliders, _curve(k, power), warnings)
 
     @single_threaded()
     def draft(self, settings: Settings, screen: Screen, progress: Progress = SILENT) -> Picture:

@@ -15,6 +15,7 @@ from ..io.crs import stated_crs
 from ..io.lattice import Lattice, window_of
 from ..io.opening import open_source
 from ..io.read_cells import files_behind, unit_of
+from ..io.transform import Affine
 from ..io.values import read_values, working_type
 from ..numerics.grid import Array, Shape, Window
 from ..projection.footprint import Footprint, measure
@@ -86,6 +87,19 @@ class Plan:
         cells = _within(Window(0, 0, *self.window.shape), at, self.whole.flip)
         cells = cells.moved(self.window.row, self.window.col)
         return replace(self, window=cells, rectangle=cells)
+
+    def coarsened(self, stride: Shape) -> Plan:
+        """The plan of a raster that has one cell for each whole block of the upright window."""
+        window = Window(0, 0, self.window.rows // stride[0], self.window.cols // stride[1])
+        cells = self.lattice.transform * Affine.scale(stride[1], stride[0])
+        dx, dy = self.footprint.dx * stride[1], self.footprint.dy * stride[0]
+        return replace(
+            self,
+            whole=replace(self.whole, shape=window.shape, transform=cells),
+            window=window,
+            rectangle=window,
+            footprint=replace(self.footprint, dx=dx, dy=dy),
+        )
 
     def frame(self, like: Placement | None = None) -> Frame:
         """`like` is the frame of a larger plan, whose scale this one is to share."""

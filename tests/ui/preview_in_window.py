@@ -204,3 +204,21 @@ def test_ending_in_mid_work_leaves_nothing(layer, ending, fitting):
         assert dock.overlay.item.pixmap().isNull()
         assert dock.isVisible() == (ending == "cancel")
     assert gc.isenabled()
+
+
+def test_a_large_layer_is_shown_thinned_and_then_whole_if_it_fits(layer, monkeypatch):
+    from rectharm.core.preview import thinning
+    from rectharm.core.runtime import memory
+
+    monkeypatch.setattr(thinning, "AT_ONCE", 2000)
+    monkeypatch.setattr(thinning, "THINNED", 2000)
+    with monkeypatch.context() as small:
+        small.setattr(memory, "free_memory", lambda: 1 << 20)
+        dock = preview(layer, height=300)
+    assert dock.picture, dock.panel.notes.text()
+    assert dock.panel.state.text() == "Thinned"
+    assert "MB of memory" in dock.panel.notes.text()
+    dock.panel.whole.click()
+    wait_until(lambda: not dock.busy)
+    assert dock.panel.state.text() == "Full detail"
+    assert_shows(dock, keep(dock))

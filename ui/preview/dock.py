@@ -43,9 +43,11 @@ class PreviewDock(QDockWidget):
         self._layer: QgsRasterLayer | None = None
         self._area: dict[str, Any] = {}
         self._selection: Selection | None = None
-        self._sessions: list[Session] = []  # the one in use, which only the workers call
+        self._sessions: list[Session] = []  # the last is in use, and only the workers call it
         self._summary: Summary | None = None
         self._spanned = False
+        self._sharpening = False  # whether the slow worker is fitting all the cells
+        self._unsharp = ""  # why it could not
         self.picture: Picture | None = None
         self.panel, self.overlay = Panel(), Overlay(self._canvas)
         self._quick, self._slow, self._rest = Worker(self), Worker(self), QTimer(self)
@@ -90,15 +92,16 @@ class PreviewDock(QDockWidget):
         panel.whole.clicked.connect(lambda: self._fit(None))
         panel.view.clicked.connect(lambda: self._fit(self._canvas.extent()))
         panel.draw.clicked.connect(self._ask_for_rectangle)
-        panel.cancel.clicked.connect(lambda: self._forget(tr("Cancelled. Choose an area to fit.")))
+        panel.cancel.clicked.connect(self._cancel)
         panel.shown.toggled.connect(self.overlay.item.setVisible)
         panel.surroundings.layerChanged.connect(self._check_layer)
         panel.higher.valueChanged.connect(self._check_layer)
         panel.keep.clicked.connect(self._keep)
         panel.changed.connect(self._changed)
-        self._quick.advanced.connect(lambda share: panel.progress.setValue(round(100 * share)))
+        for worker in (self._quick, self._slow):
+            worker.advanced.connect(partial(self._advanced, worker is self._slow))
         self._quick.failed.connect(self._failed)
-        self._slow.failed.connect(self._failed)
+        self._slow.failed.connect(self._slow_failed)
         self._rest.timeout.connect(self._refine)
         self._canvas.extentsChanged.connect(self._moved)
         self._canvas.rotationChanged.connect(self._moved)
@@ -124,7 +127,7 @@ class PreviewDock(QDockWidget):
         self._forget(tr("Right-click a raster layer: Rectangular Harmonics > Preview."))
 
     def _forget(self, why: str) -> None:
-        self._summary = None
+        self._summary, self._sharpening, self._unsharp = None, False, ""
         self._slow.cancel()
         self._quick.cancel()
         self._quick.ask(partial(_close, self._sessions))
@@ -143,6 +146,25 @@ class PreviewDock(QDockWidget):
 
     def _failed(self, why: str) -> None:
         (self._blank if self._summary else self._forget)(why)
+
+    def _slow_failed(self, why: str) -> None:
+        (self._stay_thinned if self._sharpening else self._failed)(why)
+
+    def _cancel(self) -> None:
+        if self._sharpening:
+            self._slow.cancel()
+            self._stay_thinned(tr("The fit of all the cells was cancelled."))
+        else:
+            self._forget(tr("Cancelled. Choose an area to fit."))
+
+    def _stay_thinned(self, why: str) -> None:
+        self._sharpening, self._unsharp = False, why
+        self.panel.set_stage(fitting=False, fitted=True)
+        self._redraw()
+
+    def _advanced(self, slow: bool, share: float) -> None:
+        if slow == self._sharpening:
+            self.panel.progress.setValue(round(100 * share))
 
     def _ask_for_rectangle(self) -> None:
         if self._layer is not None:
@@ -184,9 +206,18 @@ class PreviewDock(QDockWidget):
 
     def _fitted(self, summary: Summary) -> None:
         self.panel.span(summary.scales, keep_values=self._spanned)
-        self._summary, self._spanned = summary, True
-        self.panel.set_stage(fitting=False, fitted=True)
+        self._summary, self._spanned, self._sharpening = summary, True, summary.step > 1
+        self.panel.set_stage(fitting=self._sharpening, fitted=True)
+        if self._sharpening:
+            self._slow.ask(partial(_sharpen, present(self._selection)), self._sharpened)
         self._changed()
+
+    def _sharpened(self, found: tuple[Session, Summary]) -> None:
+        self._quick.cancel()
+        self._sessions.append(found[0])
+        self._summary, self._sharpening = found[1], False
+        self.panel.set_stage(fitting=False, fitted=True)
+        self._redraw()
 
     def _changed(self) -> None:
         self.panel.shown.setChecked(True)
@@ -204,12 +235,13 @@ class PreviewDock(QDockWidget):
 
     def _redraw(self) -> None:
         if self._summary:
-            self._slow.cancel()
+            if not self._sharpening:
+                self._slow.cancel()
             self._rest.stop()
-            self._quick.ask(partial(self._sessions[0].draft, *self._request()), self._drawn)
+            self._quick.ask(partial(self._sessions[-1].draft, *self._request()), self._drawn)
 
     def _refine(self) -> None:
-        self._slow.ask(partial(self._sessions[0].exact, *self._request()), self._drawn)
+        self._slow.ask(partial(self._sessions[-1].exact, *self._request()), self._drawn)
 
     def _request(self) -> tuple[Any, ...]:
         from ...core.preview.views import Screen
@@ -227,11 +259,16 @@ class PreviewDock(QDockWidget):
         colours = [ramp.color((index + 0.5) / COLOURS).rgb() for index in range(COLOURS)]
         self.overlay.show(picture, colours)
         self.panel.bar.describe(picture, colours)
-        self.panel.plot.plot(present(self._summary).spectrum, picture.gain)
-        self.panel.notes.setText("\n\n".join([*picture.notes, *present(self._summary).warnings]))
-        self.panel.state.setText(tr("Full detail") if picture.exact else tr("Draft"))
+        summary, state = present(self._summary), tr("Full detail") if picture.exact else tr("Draft")
+        self.panel.plot.plot(summary.spectrum, picture.gain)
+        notes = [*picture.notes, *summary.warnings]
+        if summary.step > 1:
+            thinned = tr("This picture is from one row and column in {}. Keep uses all of them.")
+            state, notes = tr("Thinned"), [thinned.format(summary.step), self._unsharp, *notes]
+        self.panel.notes.setText("\n\n".join(filter(None, notes)))
+        self.panel.state.setText(state)
         self.panel.keep.setEnabled(True)
-        if not (picture.exact or self._quick.busy):
+        if not (picture.exact or self._quick.busy or self._sharpening):
             self._rest.start(REST)
 
     def _keep(self) -> None:
@@ -247,7 +284,14 @@ def _open(sessions: list[Session], selection: Selection, progress: Progress) -> 
     from ...core.preview.session import Session
 
     sessions[:] = [Session()]
-    return sessions[0].open(selection, progress)
+    return sessions[0].open(selection, progress, quick=True)
+
+
+def _sharpen(selection: Selection, progress: Progress) -> tuple[Session, Summary]:
+    from ...core.preview.session import Session
+
+    session = Session()
+    return session, session.open(selection, progress)
 
 
 def _close(sessions: list[Session], progress: Progress) -> None:

@@ -12,7 +12,6 @@ from ...errors import present
 from ...harmonics.model import Model
 from ...harmonics.prior import Prior
 from ...harmonics.series import Gain, Series, Wavenumbers
-from ...io.transform import Affine
 from ...numerics.grid import Array, Shape, Window
 from ...projection.placement import Placement
 from ...reading.plan import Plan
@@ -83,16 +82,8 @@ def fit_background(
     progress: Progress,
 ) -> tuple[Background, Fit]:
     """Fit the block means. Also return a `Fit` that stands for the whole raster in a review."""
-    shape, footprint = scanned.means.shape, plan.footprint
-    cells = plan.lattice.transform * Affine.scale(stride[1], stride[0])
-    whole, block = Window(0, 0, *shape), (footprint.dx * stride[1], footprint.dy * stride[0])
-    coarse = replace(
-        plan,
-        whole=replace(plan.whole, shape=whole.shape, transform=cells),
-        window=whole,
-        rectangle=whole,
-        footprint=replace(footprint, dx=block[0], dy=block[1]),
-    )
+    coarse, footprint = plan.coarsened(stride), plan.footprint
+    block = coarse.footprint.dx, coarse.footprint.dy
     level = float(np.nanmean(scanned.means))  # kept apart, for the sake of single precision
     means = (scanned.means - level).astype(plan.working_type)
     fit = fit_in_frame(Survey.of(coarse, coarse.frame(frame), means), progress)

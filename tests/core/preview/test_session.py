@@ -8,7 +8,7 @@ from rasterio import Affine
 
 from rectharm import core
 from rectharm.core.datatypes.look import Look
-from rectharm.core.preview import views
+from rectharm.core.preview import thinning, views
 from rectharm.core.preview.choices import CHOICES, Settings, scales
 from rectharm.core.preview.session import COLOURS, Session
 from rectharm.core.preview.views import Screen
@@ -103,6 +103,31 @@ def test_a_screen_that_misses_the_data_says_so_and_still_has_the_gain(session):
 def test_a_raster_too_big_for_memory_is_refused_with_a_remedy(path):
     with pytest.raises(core.RectharmError, match="smaller rectangle"):
         Session().open(core.Selection(core.Source(path), memory=1))
+
+
+@pytest.mark.parametrize("south_up", [False, True])
+def test_a_thinned_fit_shows_the_closed_form_field_in_its_place(tmp_path, monkeypatch, south_up):
+    monkeypatch.setattr(thinning, "AT_ONCE", 20_000)
+    monkeypatch.setattr(thinning, "THINNED", 20_000)
+    x, y = fields.centres(SHAPE, CELL, CELL)
+    values, cells = fields.ISOLATED(x, y), CELLS
+    if south_up:
+        values, cells = values[::-1], CELLS * Affine(1, 0, 0, 0, -1, SHAPE[0])
+    source, session = core.Source(write(tmp_path / "in.tif", values, cells, LOCAL)), Session()
+    summary = session.open(core.Selection(source, memory=1), quick=True)
+    assert summary.step == 5
+    assert summary.scales["height"].knee == pytest.approx(CELL)
+    picture = session.exact(Settings("FIELD", height=200), Screen(SHAPE, CELLS[:6]))
+    assert rms(shares(picture) - on_bar(fields.ISOLATED(x, y, height=200), picture)) < 0.005
+
+
+def test_data_that_thinning_would_miss_is_fitted_whole(tmp_path, monkeypatch):
+    monkeypatch.setattr(thinning, "AT_ONCE", 400)
+    monkeypatch.setattr(thinning, "THINNED", 400)
+    values = np.full((100, 100), np.nan)
+    values[40:50] = fields.ISOLATED(*fields.centres((10, 100)))
+    source = core.Source(write(tmp_path / "in.tif", values, CELLS, LOCAL))
+    assert Session().open(core.Selection(source), quick=True).step == 1
 
 
 @settings(max_examples=40, derandomize=True, deadline=None)
