@@ -19,11 +19,12 @@ from ..numerics.matrices import product
 from ..numerics.trend import trend_of
 from ..runtime.blas import single_threaded
 from ..runtime.progress import SILENT, Progress
+from ..runtime.threads import blocks, each
 from .fit import fit_unchecked
 from .gains import chain
 from .local_errors import Roughness, localised
 from .model import Model, Plane
-from .series import Gain, Wavenumbers
+from .series import BLOCK, Gain, Wavenumbers
 from .wiener import Damping
 
 # Waves in each simulated field: some thirty to an octave.
@@ -47,12 +48,25 @@ class _Waves:
     amplitudes: Array
 
     def evaluate(self, gain: Array | float, at: Window, like: Grid) -> Array:
-        y = -like.dy * np.arange(at.row, at.row + at.rows)
-        x = like.dx * np.arange(at.col, at.col + at.cols)
-        down = np.exp(1j * np.outer(y, self.k.y)) * (self.amplitudes * gain)
-        across = np.exp(-1j * np.outer(x, self.k.x))
+        down = _phases(-like.dy * self.k.y, at.row, at.rows) * (self.amplitudes * gain)
+        across = _phases(-like.dx * self.k.x, at.col, at.cols)
         real = like.values.dtype  # viewed as real pairs, one product gives the real part
-        return product(down.view(float).astype(real), across.view(float).astype(real).T)
+        down, across = down.view(float).astype(real), across.view(float).astype(real).T
+        values = np.empty(at.shape, real)
+
+        def add_up(rows: slice) -> None:
+            values[rows] = product(down[rows], across)
+
+        each(add_up, blocks(at.rows, 4 * BLOCK // at.cols))
+        return values
+
+
+def _phases(steps: Array, first: int, count: int) -> Array:
+    """exp(i n step), with a row for each of `count` n from `first`, from two short tables."""
+    coarse, fine = (
+        np.exp(1j * np.outer(n, steps)) for n in (range(first, first + count, 32), range(32))
+    )
+    return np.asarray((coarse[:, None] * fine).reshape(-1, len(steps))[:count])
 
 
 @single_threaded()
