@@ -29,6 +29,8 @@ MOST_CELLS = 6
 # The first fit's extrapolation is kept this many cells beyond the data, so that the edge falls on
 # data.
 COLLAR = 2
+# The share of a side by which a cell may move between two lattices that count as aligned.
+ALIGNED = 0.1
 
 
 def distortion(radius: float) -> float:
@@ -83,13 +85,33 @@ class Conformal:
     def refit(self, model: Model, known: Array, progress: Progress) -> Model:
         # The constant is kept apart, or single precision would round the detail away.
         centred = replace(model, plane=replace(model.plane, level=0.0))
-        values = centred.evaluate(at=Window(0, 0, *known.shape).grown(APRON, APRON))
-        collared = ndimage.maximum_filter(np.pad(known, APRON), 2 * COLLAR + 1)
-        back = Positions(self._old_cells, self.resampled_shape)
+        if under := self._old_cells_if_aligned():
+            collared, prior = None, model.prior
+        else:
+            under, prior = Window(0, 0, *known.shape), None
+            collared = ndimage.maximum_filter(np.pad(known, APRON), 2 * COLLAR + 1)
+
+        def old_cells(rows: Array, cols: Array) -> tuple[Array, Array]:
+            rows, cols = self._old_cells(rows, cols)
+            return rows - corner[0], cols - corner[1]
+
+        corner, values = (under.row, under.col), centred.evaluate(at=under.grown(APRON, APRON))
+        back = Positions(old_cells, self.resampled_shape)
         rows, cols = (np.arange(n) for n in self.resampled_shape)
-        values = resample(values, back, rows, cols, progress.part(0, 0.6), collared)
-        refitted = fit_grid(Grid(values, self._dx, self._dy), progress.part(0.6, 1))
+        values = resample(values, back, rows, cols, progress.part(0, 0.5), collared)
+        refitted = fit_grid(Grid(values, self._dx, self._dy), progress.part(0.5, 1), prior)
         return replace(refitted, plane=refitted.plane.raised(model.plane.level))
+
+    def _old_cells_if_aligned(self) -> Window | None:
+        """The raster's cells under the whole frame, if the two are nearly the same rectangle.
+
+        The first fit's prior and extrapolation then serve for all of the frame, which leaves the
+        second fit no gaps and only straight edges.
+        """
+        new = np.array(_sample(Window(0, 0, *self.resampled_shape), 0))
+        old = np.array(self._old_cells(*new))
+        apart = old / np.c_[list(self._lattice.shape)] - new / np.c_[list(self.resampled_shape)]
+        return Window.spanning(*old) if (np.abs(apart) < ALIGNED).all() else None
 
     @single_threaded()
     def evaluate(self, model: Model, gain: Gain, at: Window, progress: Progress) -> Array:

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from scipy import ndimage
 
+from ..harmonics.off_grid import PIECES, SUPPORT
 from ..numerics.grid import Array, Shape
 from ..numerics.matrices import product
 from ..runtime.progress import Progress
@@ -21,7 +23,7 @@ APRON = 16
 NODES = 65
 # The largest error, in cells, at which positions may be interpolated rather than projected.
 TOLERANCE = 1e-5
-CELLS_PER_BLOCK = 1 << 17
+CELLS_PER_BLOCK = 1 << 16
 
 
 class Positions:
@@ -36,20 +38,35 @@ class Positions:
         self._at_nodes = self._projected(*nodes)
         between = [(along[1:] + along[:-1]) / 2 for along in nodes]
         with np.errstate(invalid="ignore"):
-            miss = np.abs(self._interpolated(*between) - self._projected(*between)).max()
+            miss = np.abs(
+                self._interpolation(between[1])(between[0]) - self._projected(*between)
+            ).max()
         self.smooth = bool(miss < TOLERANCE)
 
     def __call__(self, rows: Array, cols: Array) -> Array:
         """Two arrays, for every pair of these rows and columns."""
-        return (self._interpolated if self.smooth else self._projected)(rows, cols)
+        return self.on_columns(cols)(rows)
+
+    def on_columns(self, cols: Array) -> Callable[[Array], Array]:
+        """The same as a function of the rows, which is quick for one block after another."""
+        return self._interpolation(cols) if self.smooth else partial(self._projected, cols=cols)
 
     def _projected(self, rows: Array, cols: Array) -> Array:
         down, across = np.meshgrid(rows, cols, indexing="ij")
         return np.array(self._exact(down, across))
 
-    def _interpolated(self, rows: Array, cols: Array) -> Array:
-        down, across = self._bases[0](rows), self._bases[1](cols).T
-        return np.array([product(down @ axis, across) for axis in self._at_nodes])
+    def _interpolation(self, cols: Array) -> Callable[[Array], Array]:
+        down, across = self._bases[0], self._bases[1](cols).T
+        lines = np.hstack([product(down.c @ axis, across) for axis in self._at_nodes])
+        pieces = type(down)(down.t, np.eye(NODES), ORDER)
+
+        def on_rows(rows: Array) -> Array:
+            weights = pieces(rows)
+            used = np.flatnonzero(weights.any(axis=0))  # few, for a block of rows
+            near = slice(used[0], used[-1] + 1)
+            return product(weights[:, near], lines[near]).reshape(-1, 2, len(cols)).swapaxes(0, 1)
+
+        return on_rows
 
 
 def resample(
@@ -64,7 +81,8 @@ def resample(
 
     `values` and `where` start APRON cells before cell (0, 0) of their lattice.
     """
-    spline = values.astype(float)
+    level = float(values[len(values) // 2].mean())  # kept apart, for the sake of single precision
+    spline = np.subtract(values, level, order="C")
     for lines in (spline, spline.T):
 
         def prefilter(block: slice, lines: Array = lines) -> None:
@@ -72,15 +90,42 @@ def resample(
 
         each(prefilter, blocks(len(lines), CELLS_PER_BLOCK // lines.shape[1]), progress.quiet())
     result = np.full((len(rows), len(cols)), np.nan, values.dtype)
+    places = positions.on_columns(cols)
 
     def interpolate(block: slice) -> None:
-        at = np.nan_to_num(positions(rows[block], cols) + APRON, nan=-1, posinf=-1, neginf=-1)
-        wanted = np.ones(at.shape[1:], bool)
-        if where is not None:
-            wanted = ndimage.map_coordinates(where, at, order=0, cval=False)
-        result[block][wanted] = ndimage.map_coordinates(
-            spline, at[:, wanted], order=ORDER, mode="mirror", prefilter=False
-        )
+        at = np.add(places(rows[block]), APRON, order="C")
+        if not positions.smooth:
+            at = np.nan_to_num(at, nan=-1, posinf=-1, neginf=-1)
+        if where is None:
+            result[block] = _spline_at(spline, at.reshape(2, -1)).reshape(at.shape[1:]) + level
+        elif (wanted := ndimage.map_coordinates(where, at, order=0, cval=False)).any():
+            result[block][wanted] = _spline_at(spline, at[:, wanted]) + level
 
     each(interpolate, blocks(len(rows), CELLS_PER_BLOCK // len(cols)), progress)
     return result
+
+
+def _spline_at(spline: Array, at: Array) -> Array:
+    """As `ndimage.map_coordinates`, which is far slower, and is left the points near an edge."""
+    if at.min() < SUPPORT or (at.max(axis=1) >= np.subtract(spline.shape, SUPPORT)).any():
+        return np.asarray(
+            ndimage.map_coordinates(spline, at, order=ORDER, mode="mirror", prefilter=False)
+        )
+    whole = at.astype(np.intp)
+    down, across = (_weights(part) for part in (at - whole).astype(spline.dtype))
+    width, flat = spline.shape[1], spline.ravel()
+    corners = whole[0] * width + whole[1] + (1 - SUPPORT) * (width + 1)
+    taps, lines = np.empty((2, *down.shape), spline.dtype)
+    for row, line in enumerate(lines):
+        for col, tap in enumerate(taps):
+            flat[row * width + col :].take(corners, out=tap, mode="wrap")
+        np.einsum("ij,ij->j", taps, across, out=line)
+    return np.asarray(np.einsum("ij,ij->j", lines, down))
+
+
+def _weights(fractions: Array) -> Array:
+    """The spline's six weights, a row for each."""
+    powers = np.ones((ORDER + 1, len(fractions)), fractions.dtype)
+    for power in range(ORDER):
+        np.multiply(powers[power], fractions, out=powers[power + 1])
+    return product((PIECES / 120).astype(fractions.dtype), powers)

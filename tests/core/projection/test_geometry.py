@@ -3,11 +3,16 @@
 import numpy as np
 import pytest
 import rasterio
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from pyproj import Proj, Transformer
 from rasterio import Affine
 from rasterio.transform import from_bounds
+from scipy import ndimage
 
 from rectharm.core import Rectangle, RectharmError, Source
+from rectharm.core.projection import warp
+from rectharm.core.runtime.progress import SILENT
 
 from fields import ISOLATED, Masses, centres, misfit
 from rasters import LOCAL, centred, coordinates, read, write
@@ -164,3 +169,20 @@ def test_a_continent_is_warned_of_and_a_hemisphere_refused(jobs, tmp_path):
     for rectangle in (None, Rectangle(-90, -90, 90, 90)):
         with pytest.raises(RectharmError, match=r"hemisphere.*smaller rectangle"):
             jobs.up(source, rectangle=rectangle)
+
+
+@pytest.mark.parametrize("kind", ["float32", "float64"])
+@settings(max_examples=10, derandomize=True, deadline=None)
+@given(angle=st.floats(0, 7), reach=st.floats(0.1, 3))
+def test_resampling_is_scipys_quintic_spline_inside_and_beyond_the_edges(kind, angle, reach):
+    values = (5e4 + np.random.default_rng(0).normal(size=(70, 80))).astype(kind)
+
+    def turned(rows, cols):
+        place = 19 + 24j + reach * np.exp(1j * angle) * (rows - 10 + 1j * (cols - 12))
+        return place.real, place.imag
+
+    rows, cols = np.arange(20), np.arange(25)
+    found = warp.resample(values, warp.Positions(turned, (20, 25)), rows, cols, SILENT)
+    at = np.array(turned(rows[:, None], cols)) + warp.APRON
+    expected = ndimage.map_coordinates(values.astype(float) - 5e4, at, order=5, mode="mirror")
+    assert np.abs(found - 5e4 - expected).max() < {"float32": 3e-3, "float64": 1e-8}[kind]
