@@ -115,6 +115,7 @@ def test_surroundings_are_previewed_and_kept(layer, tmp_path):
     gdal.Translate(str(tmp_path / "part.tif"), layer.source(), srcWin=[16, 16, 30, 30])
     dock = preview(add_raster(tmp_path / "part.tif", "part"), height=400)
     alone = dock.picture.stops
+    assert dock.panel.surroundings.currentText() == "No surroundings"
     dock.panel.surroundings.setLayer(layer)
     wait_until(lambda: not dock.busy)
     assert dock.picture.stops != alone

@@ -67,7 +67,7 @@ class PreviewDock(QDockWidget):
 
     def open(self, layer: QgsRasterLayer) -> None:
         self._leave()
-        self.panel.surroundings.setLayer(None)
+        self.panel.surroundings.setCurrentIndex(0)
         self._layer, self._spanned = layer, False
         for signal in (layer.crsChanged, layer.rendererChanged, layer.repaintRequested):
             signal.connect(self._check_layer)
@@ -114,7 +114,7 @@ class PreviewDock(QDockWidget):
         if self._layer is not None and self._layer.id() in ids:
             self.close()
         elif (around := self.panel.surroundings.currentLayer()) and around.id() in ids:
-            self.panel.surroundings.setLayer(None)  # or the box would move on to another layer
+            self.panel.surroundings.setCurrentIndex(0)  # or the box would move on to another layer
 
     def _leave(self) -> None:
         if (layer := self._layer) is not None and not sip.isdeleted(layer):

@@ -94,7 +94,7 @@ class Panel(QWidget):
         self.surroundings, self.higher = QgsMapLayerComboBox(), QDoubleSpinBox()
         self.surroundings.setFilters(RASTERS_ONLY)
         self.surroundings.setAllowEmptyLayer(True, tr("No surroundings"))
-        self.surroundings.setLayer(None)
+        self.surroundings.setCurrentIndex(0)
         self.surroundings.setToolTip(tr("A wider raster of the same quantity, around the layer."))
         self.surroundings.setMinimumContentsLength(8)
         self.surroundings.setSizeAdjustPolicy(
