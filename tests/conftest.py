@@ -1,5 +1,6 @@
 import importlib.util
 import os
+import zlib
 
 import pytest
 from hypothesis import settings
@@ -18,6 +19,7 @@ settings.load_profile("quick")
 
 def pytest_addoption(parser):
     parser.addoption("--one-case", action="store_true", help="one case of each test")
+    parser.addoption("--half", choices=["0", "1"], help="leave out half of the tools' tests")
 
 
 def pytest_configure(config):
@@ -30,9 +32,15 @@ def pytest_configure(config):
 
 
 def pytest_collection_modifyitems(config, items):
-    """Each test with its last case alone. Those of files then use GDAL's own bindings."""
-    if config.getoption("--one-case"):
+    items.sort(key=lambda item: "tests/ui/" not in item.nodeid)  # the longest starts first
+    if half := config.getoption("--half"):
+        items[:] = [item for item in items if _half_of(item.nodeid) in (None, half)]
+    if config.getoption("--one-case"):  # the last, so tests of files use GDAL's own bindings
         items[:] = {item.nodeid.split("[")[0]: item for item in items}.values()
+
+
+def _half_of(test):
+    return str(zlib.crc32(test.split("[")[0].encode()) % 2) if "core/tools/" in test else None
 
 
 @pytest.hookimpl(hookwrapper=True)
