@@ -12,7 +12,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-CASES = ["4096m", "1024deg"]
+CASES = ["4096m", "1024deg", "4096deg"]
 SECONDS = 2.0  # of each drag
 
 

@@ -1,6 +1,6 @@
 """Matrix products that stay fast inside QGIS.
 
-On Linux, QGIS loads the GNU Scientific Library, whose plain `cblas_dgemm` then takes the place of
+On Linux, QGIS loads the GNU Scientific Library, whose plain `cblas_dgemm` may take the place of
 the system's in numpy, and is ten times slower. Where that has happened, the system's is called.
 """
 
