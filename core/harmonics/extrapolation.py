@@ -6,6 +6,7 @@ Those that have the same pattern of gaps, as all do along a straight edge, share
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -14,7 +15,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..numerics.grid import Array, Blocks, Grid, Window
 from ..runtime.progress import Progress
-from ..runtime.threads import blocks, each
+from ..runtime.threads import blocks, core_count, each
 from .kriging import Kriging
 from .prior import Prior
 from .spikes import Distrusted, cell_keys
@@ -34,6 +35,8 @@ SURE = 3
 DENSITY = ((3, 4, 1), (8, 10, 2))
 # With fewer points than this after thinning, a tile uses all that it sees.
 FEWEST_POINTS = 30
+# Patterns of gaps in a thread's task, and in one stack of systems, which should stay in the cache.
+BATCH, STACK = 128, 12
 
 _ramp = np.sin(np.pi / 2 * (np.arange(OVERLAP) + 0.5) / OVERLAP) ** 2
 _fade = np.concatenate([_ramp, np.ones(TILE - 2 * OVERLAP), _ramp[::-1]])
@@ -117,25 +120,28 @@ def extrapolate(
     weights, sure = np.zeros_like(guess), np.zeros(guess.shape, bool)
     doubted: dict[int, Array] = {}
 
+    def krige(stack: _Stack) -> None:
+        for kriging in krigings:  # tiles with outliers under the quiet prior try the full one
+            cells = stack.cells(rows, cols)
+            noise = 0.0 if variances is None else variances[cells][:, 0]
+            fields, doubts = stack.guess(padded.values[cells], noise, kriging, tame)
+            wanted = stack.tiles >= 0
+            guess[stack.tiles[wanted]] = fields[wanted]
+            if not doubts:
+                return
+            stack = stack.only(list(doubts))
+        doubted.update(doubts)
+
     def work(batch: slice) -> None:
         firsts = [tiles[0] for tiles in groups[batch]]
         seen = views[rows[firsts], cols[firsts]]
-        for tiles, weight, near, depths in zip(groups[batch], *_nearness(seen), _thinned(seen)):
-            if not weight.any():
-                continue
-            points = _Points.of(depths)
-            weights[tiles], sure[tiles], pending = weight, near, tiles
-            for kriging in krigings:  # tiles with outliers under the quiet prior try the full one
-                cells = points.rows[:, None] + rows[pending], points.cols[:, None] + cols[pending]
-                noise = variances[cells][:, 0] if variances is not None else 0.0
-                guess[pending], doubts = points.guess(
-                    padded.values[cells], noise, weight, near, kriging, tame
-                )
-                if not (pending := pending[list(doubts)]).size:
-                    break
-            doubted.update(zip(pending, doubts.values()))
+        for stack in _stacks(groups[batch], *_nearness(seen), _thinned(seen)):
+            system, _ = wanted = np.nonzero(stack.tiles >= 0)
+            weights[stack.tiles[wanted]] = stack.weights[system]
+            sure[stack.tiles[wanted]] = stack.sure[system]
+            krige(stack)
 
-    each(work, blocks(len(groups), 16), progress)
+    each(work, blocks(len(groups), min(len(groups) // core_count() + 1, BATCH)), progress)
     rows, cols, some = rows + HALO, cols + HALO, sorted(doubted)
     parts = np.array([doubted[tile] for tile in some]).reshape(-1, 3, TILE, TILE)
     doubts = Doubts(rows[some], cols[some], *parts.swapaxes(0, 1))
@@ -143,49 +149,84 @@ def extrapolate(
 
 
 @dataclass(frozen=True)
-class _Points:
-    """The cells of a view that a tile is kriged from, in falling order of `depths` from a gap."""
+class _Stack:
+    """Groups of `tiles`, a row for each, that are kriged at once. A tile of -1 is padding.
 
+    Each group has one pattern of gaps, and so one of `weights` and of `sure`. It is kriged from the
+    `rows` and `cols` of a view, in falling order of their `depths` from a gap.
+    """
+
+    tiles: Array
+    weights: Array
+    sure: Array
     rows: Array
     cols: Array
     depths: Array
 
-    @classmethod
-    def of(cls, depths: Array) -> _Points:
-        rows, cols = np.nonzero(depths)
-        order = np.argsort(-depths[rows, cols], kind="stable")
-        return cls(rows[order], cols[order], depths[rows, cols][order])
+    def only(self, some: list[int]) -> _Stack:
+        """The groups that hold some of these tiles, without the others."""
+        tiles = np.where(np.isin(self.tiles, some), self.tiles, -1)
+        kept = (tiles >= 0).any(axis=1)
+        tiles = -np.sort(-tiles[kept])[:, : (tiles >= 0).sum(axis=1).max()]
+        parts = self.weights, self.sure, self.rows, self.cols, self.depths
+        return _Stack(tiles, *(part[kept] for part in parts))
+
+    def cells(self, tops: Array, lefts: Array) -> tuple[Array, Array]:
+        """Each tile's cells on the padded grid, from the corners of all views."""
+        tiles = np.where(self.tiles < 0, self.tiles[:, :1], self.tiles)[..., None]
+        return self.rows[:, None] + tops[tiles], self.cols[:, None] + lefts[tiles]
 
     def guess(
-        self,
-        values: Array,
-        noise: Array | float,
-        weight: Array,
-        sure: Array,
-        kriging: Kriging,
-        tame: Kriging,
+        self, values: Array, noise: Array | float, kriging: Kriging, tame: Kriging
     ) -> tuple[Array, dict[int, Array]]:
-        """Krige a tile for each column of values. Also return `Doubts` arrays by column."""
-        at = self.rows, self.cols
-        system = kriging.system(*at, noise)
-        down, across = np.nonzero(weight[2::4, 2::4] > 0.05 * weight.max())
-        sample = 4 * down + 2 + HALO, 4 * across + 2 + HALO
-        influence = kriging.influence(system, *at, sample)
-        verdict = judge(system, values, self.depths, influence, kriging.usual)
-        guess = kriging.predict(*at, system.weights(values - verdict.errors))
-        columns = np.flatnonzero(verdict.errors.any(axis=0))
-        if not columns.size:
-            return guess, {}
+        """Krige each tile from the values of its cells. Also return `Doubts` arrays by tile."""
+        padding = np.where(self.depths, 0, np.inf)
+        systems = kriging.systems(self.rows, self.cols, noise + padding)
+        least = 0.05 * self.weights.max(axis=(1, 2), keepdims=True)
+        down, across, sampled = _ranked(self.weights[:, 2::4, 2::4] > least)
+        influence = kriging.influence(systems, 4 * down + 2 + HALO, 4 * across + 2 + HALO)
+        influence *= sampled[..., None]
+        singly = [systems[index] for index in range(len(values))]
+        verdict = judge(singly, systems.innovations(values), self.depths, influence, kriging.usual)
+        weights = systems.weights(verdict.innovations, values[..., 0] - verdict.errors[..., 0])
+        odd, found = verdict.errors.any(axis=2) & (self.tiles >= 0), dict[int, Array]()
+        for index in np.flatnonzero(odd.any(axis=1)).tolist():
+            system, fields, real = singly[index], np.flatnonzero(odd[index]), self.depths[index] > 0
+            errors, inside = verdict.errors[index, fields], np.s_[..., HALO:-HALO, HALO:-HALO]
+            doubts = np.zeros((len(fields), 3, VIEW, VIEW))
+            doubts[:, 0, self.rows[index, real], self.cols[index, real]] = errors[:, real]
+            tamed = tame.systems(system.rows, system.cols, padding[index])
+            doubts[inside][:, 1] = tame.predict(tamed, tamed.weights_of(errors[None]))[0]
+            handed = (self.sure[index] | doubts[inside][:, 0].any(axis=0))[::2, ::2]
+            down, across = (2 * each + HALO for each in np.nonzero(handed))
+            moves = kriging.influence(system, down[None], across[None])[0]
+            doubts[:, 2, down, across] = verdict.added_variance(index, system, moves)[fields]
+            shares = np.stack([SHARE, self.weights[index], SHARE])
+            found.update(zip(self.tiles[index, fields].tolist(), doubts[inside] * shares))
+        return kriging.predict(systems, weights), found
 
-        errors, inside = verdict.errors[:, columns], np.s_[..., HALO:-HALO, HALO:-HALO]
-        doubts = np.zeros((len(columns), 3, VIEW, VIEW))
-        doubts[:, 0, self.rows, self.cols] = errors.T
-        doubts[inside][:, 1] = tame.predict(*at, tame.system(*at).weights(errors))
-        down, across = np.nonzero((sure | doubts[inside][:, 0].any(axis=0))[::2, ::2])
-        handed = 2 * down + HALO, 2 * across + HALO
-        variances = verdict.added_variance(kriging.influence(system, *at, handed))
-        doubts[:, 2, handed[0], handed[1]] = variances[columns]
-        return guess, dict(zip(columns, doubts[inside] * np.stack([SHARE, weight, SHARE])))
+
+def _stacks(groups: list[Array], weights: Array, sure: Array, depths: Array) -> Iterator[_Stack]:
+    """Stack the groups that have any weight, with others of about their own size."""
+    kinds = np.array([min(len(tiles), 3) for tiles in groups]) * weights.any(axis=(1, 2))
+    order = np.argsort(np.count_nonzero(depths, axis=(1, 2)), kind="stable")
+    for kind, height in ((1, STACK), (2, STACK), (3, 1)):
+        alike = order[kinds[order] == kind]
+        for some in (alike[part] for part in blocks(len(alike), height)):
+            tiles = np.array([groups[index] for index in some])
+            yield _Stack(tiles, weights[some], sure[some], *_ranked(depths[some]))
+
+
+def _ranked(images: Array) -> tuple[Array, Array, Array]:
+    """The rows, columns and values of each image's cells over zero, from the highest value down.
+
+    One that has fewer than the others repeats its first cell, with a value of zero.
+    """
+    flat = images.reshape(len(images), -1).astype(np.int8)
+    cells = np.argsort(-flat, kind="stable")[:, : max(np.count_nonzero(flat, axis=1).max(), 1)]
+    values = np.take_along_axis(flat, cells, 1)
+    rows, cols = np.divmod(np.where(values, cells, cells[:, :1]), images.shape[2])
+    return rows, cols, values
 
 
 @lru_cache(4)

@@ -160,14 +160,14 @@ def _fit_coarsest(coarsest: Level, period: Shape, prior: Prior) -> tuple[Series,
     targets = data.grown((len(down) - data.rows) // 2, (len(across) - data.cols) // 2)
 
     kriging = Kriging(prior, padded.dx, padded.dy, data.shape, targets)
-    system = kriging.system(rows, cols, noise)
-    innovations = system.innovations(values)
+    system = kriging.systems(rows[None], cols[None], noise)
+    innovations = system.innovations(values[None, None])[0, 0]
     if np.abs(innovations).max() > ALARM and (odd := odd_cells(system, innovations)):
         values[odd.cells] -= odd.errors
-    weights = system.weights(values[:, None])
-    field = kriging.predict(rows, cols, weights)[0]
+    weights = system.weights_of(values[None, None])
+    field = kriging.predict(system, weights)[0, 0]
 
-    east, north = kriging.slope(rows, cols, weights[:, 0])
+    east, north = kriging.slope(rows, cols, weights[0, 0])
     x, y = (cols.mean() + left - BORDER) * padded.dx, (BORDER - top - rows.mean()) * padded.dy
     level = float(values.mean() - east * x - north * y)
     at = targets.moved(top - BORDER, left - BORDER)

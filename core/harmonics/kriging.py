@@ -1,4 +1,8 @@
-"""Ordinary kriging between the cells of a lattice."""
+"""Ordinary kriging between the cells of a lattice, for a stack of systems at once.
+
+Threads gain nothing on small arrays, so every array has the systems along its first axis and their
+cells along its last. Between those there may be several fields.
+"""
 
 from __future__ import annotations
 
@@ -6,9 +10,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import fft
 from scipy.linalg import lapack
 
 from ..errors import RectharmError
+from ..numerics.cholesky import factorise, substitute
 from ..numerics.grid import Array, Blocks, Shape, Window
 from ..numerics.matrices import product
 from ..runtime.threads import blocks
@@ -17,39 +23,55 @@ from .prior import Prior
 # The least noise, as a share of the variogram across the block, that keeps the solve stable.
 NUGGET = 1e-12
 # What is added in turn, should rounding still make a very smooth prior singular.
-JITTERS = (0.0, 1e-10, 1e-8, 1e-6)
-# Wider blocks are copied one by one, since a view of them all is too large for a 32-bit system.
-WIDEST_VIEW = 256
+JITTERS = (1e-10, 1e-8, 1e-6)
+# The noise, in those units, of a cell that only pads a system to the size of the others.
+PADDING = 1e40
+# Half of a covariance matrix is enough, and it is gathered this many rows at a time.
+BAND = 48
+UPPER = np.triu(np.ones((BAND, BAND)))
+MANY_FIELDS = 6  # from which one matrix product is faster than a transform for each
+AT_ONCE = 8  # blocks in one transform, which then stays in the cache
 
 
 @dataclass(frozen=True)
-class System:
-    """The covariance of some cells' differences from the first, which are free of the level.
+class Systems:
+    """The covariances of the cells' differences from the first, which are free of the level.
 
-    `factor` is its lower Cholesky factor, in units of `deviation`. `towards_first` is each cell's
-    generalised covariance with the first, its noise included.
+    The cells are at `rows` and `cols`. `factors` are upper Cholesky factors, in units of
+    `deviation`. `towards_first` is each cell's generalised covariance with the first, its noise
+    included.
     """
 
-    factor: Array
+    rows: Array
+    cols: Array
+    factors: Array
     towards_first: Array
     deviation: float
 
-    def innovations(self, values: Array) -> Array:
-        """Each cell's misfit from the cells before it, in standard deviations, for each column."""
-        differences = np.subtract(values, values[0], dtype=float) / self.deviation
-        return np.asarray(lapack.dtrtrs(self.factor, differences, lower=True)[0])
+    def __getitem__(self, index: int) -> Systems:
+        one = slice(index, index + 1)
+        parts = self.rows[one], self.cols[one], self.factors[one], self.towards_first[one]
+        return Systems(*parts, self.deviation)
 
-    def weights(self, values: Array) -> Array:
-        """One weight per cell and then a constant, for each column of `values`."""
-        differences = np.subtract(values, values[0], dtype=float)
-        weights = lapack.dpotrs(self.factor, differences, lower=True)[0]
-        weights[0] = -weights.sum(axis=0)
-        return np.vstack([weights, values[0] - self.towards_first @ weights])
+    def innovations(self, values: Array) -> Array:
+        """Each cell's misfit from the cells before it, in standard deviations."""
+        differences = np.subtract(values, values[..., :1], dtype=float)
+        return np.asarray(substitute(self.factors, differences) / self.deviation)
+
+    def weights(self, innovations: Array, firsts: Array) -> Array:
+        """One weight per cell and then a constant, for fields whose first cells hold `firsts`."""
+        weights = substitute(self.factors, innovations * self.deviation, back=True)
+        weights[..., 0] = -weights.sum(axis=2)
+        levels = firsts - np.einsum("sfc,sc->sf", weights, self.towards_first)
+        return np.dstack([weights, levels])
+
+    def weights_of(self, values: Array) -> Array:
+        return self.weights(self.innovations(values), values[..., 0])
 
     @cached_property
     def whitening(self) -> Array:
-        """The matrix W that gives the innovations. WᵀW is the precision, for an unknown level."""
-        inverse = lapack.dtrtri(self.factor, lower=True)[0]
+        """The first system's matrix W that gives the innovations. WᵀW is the precision."""
+        inverse = lapack.dtrtri(self.factors[0].T, lower=True)[0]
         inverse[0] = 0
         inverse[:, 0] = -inverse.sum(axis=1)
         inverse /= self.deviation
@@ -57,7 +79,7 @@ class System:
 
     @cached_property
     def precisions(self) -> Array:
-        """One over the variance of each cell's leave-one-out misfit."""
+        """One over the variance of each cell's leave-one-out misfit, in the first system."""
         return np.asarray(np.einsum("ij,ij->j", self.whitening, self.whitening))
 
 
@@ -77,56 +99,96 @@ class Kriging:
         self._table = table / -self._scale
         self._nugget = prior.noise_variance / self._scale + NUGGET
         self._origin = rows - 1, cols - 1
-        self._targets = targets
+        self._shape, self._targets = shape, targets
+        self._period = [
+            fft.next_fast_len(a + b - 1, real=True) for a, b in zip(shape, targets.shape)
+        ]
 
-    def system(self, rows: Array, cols: Array, variances: Array | float = 0.0) -> System:
-        """Factorise the covariance of these cells, whose `variances` add to the prior's noise."""
-        width = self._table.shape[1]
-        flat = rows * width + cols
-        table, centred = self._table.ravel(), flat + self._origin[0] * width + self._origin[1]
-        noise = np.broadcast_to(self._nugget + np.divide(variances, self._scale), flat.shape)
-        towards_first = table[centred - flat[0]]
-        shift = towards_first - noise[0] / 2
-        towards_first[0] += noise[0]
+    def systems(self, rows: Array, cols: Array, variances: Array | float = 0.0) -> Systems:
+        """Factorise the covariances of these cells, whose `variances` add to the prior's noise.
+
+        A cell with an infinite variance has no effect.
+        """
+        flat, noise = self._flat(rows, cols), self._nugget + np.divide(variances, self._scale)
+        noise = np.broadcast_to(np.minimum(noise, PADDING), flat.shape)
+        towards_first = self._between(flat[:, :1], flat)[:, 0]
+        shift = towards_first - noise[:, :1] / 2
+        towards_first[:, 0] += noise[:, 0]
+        factors = self._covariances(flat, shift, noise)
+        failed = ~factorise(factors)
         for jitter in JITTERS:
-            system = table.take(centred[:, None] - flat, mode="clip")
-            system -= shift
-            system -= shift[:, None]
-            system[0] = system[:, 0] = 0
-            system.flat[:: len(flat) + 1] += noise + jitter
-            factor, failed = lapack.dpotrf(system.T, lower=True, overwrite_a=True)
-            if not failed:
-                return System(factor, towards_first, self._scale**0.5)
-        raise RectharmError(
-            "The grid's spectrum gives no valid covariance, so it cannot be fitted. Check it for "
-            "dummy values that are not declared as no data."
-        )
+            if (some := np.flatnonzero(failed)).size:
+                again = self._covariances(flat[some], shift[some], noise[some] + jitter)
+                failed[some], factors[some] = ~factorise(again), again
+        if failed.any():
+            raise RectharmError(
+                "The grid's spectrum gives no valid covariance, so it cannot be fitted. Check it "
+                "for dummy values that are not declared as no data."
+            )
+        return Systems(rows, cols, factors, towards_first, self._scale**0.5)
 
-    def predict(self, rows: Array, cols: Array, weights: Array) -> Array:
-        """The noise-free field on the targets, one block for each column of `weights`."""
-        size = self._targets.rows * self._targets.cols
-        rows = self._origin[0] + self._targets.row - rows
-        cols = self._origin[1] + self._targets.col - cols
-        field = np.repeat(weights[-1][:, None], size, axis=1)
-        for some in blocks(len(rows), (1 << 20) // size):
-            towards = self._blocks(rows[some], cols[some])
-            field += product(weights[some].T, towards.reshape(-1, size))
-        return field.reshape(-1, *self._targets.shape)
+    def predict(self, systems: Systems, weights: Array) -> Array:
+        """Each noise-free field on the targets: its weights, convolved with the variogram."""
+        if len(weights) == 1 and weights.shape[1] >= MANY_FIELDS:
+            first = self._targets.moved(*self._origin)
+            corners = first.row - systems.rows[0], first.col - systems.cols[0]
+            towards = Blocks(self._table, first.shape)[corners]
+            fields = product(weights[0, :, :-1], towards.reshape(len(towards), -1))
+        else:
+            fields = self._convolved(systems, weights[..., :-1])
+        fields = fields.reshape(*weights.shape[:2], *self._targets.shape)
+        return np.asarray(fields + weights[..., -1, None, None])
 
-    def _blocks(self, rows: Array, cols: Array) -> Array:
-        """The table's blocks of the targets' shape, with these corners."""
-        tall, wide = self._targets.shape
-        if wide <= WIDEST_VIEW:
-            return Blocks(self._table, (tall, wide))[rows, cols]
-        return np.stack([self._table[r : r + tall, c : c + wide] for r, c in zip(rows, cols)])
-
-    def influence(self, system: System, rows: Array, cols: Array, at: tuple[Array, Array]) -> Array:
-        """How far each innovation (a row) moves the estimate at each cell `at` (a column)."""
-        down, across = at[0] - rows[:, None], at[1] - cols[:, None]
-        towards = self._table[down + self._origin[0], across + self._origin[1]]
-        return system.innovations(towards - system.towards_first[:, None]) * self._scale
+    def influence(self, systems: Systems, rows: Array, cols: Array) -> Array:
+        """How far each innovation moves the estimates at these cells, which stand for fields."""
+        towards = self._between(self._flat(rows, cols), self._flat(systems.rows, systems.cols))
+        towards -= systems.towards_first[:, None]
+        return systems.innovations(towards) * self._scale
 
     def slope(self, rows: Array, cols: Array, weights: Array) -> tuple[float, float]:
-        """The regional gradient east and north, per metre, for one column of weights."""
+        """The regional gradient east and north, per metre, for the weights of one field."""
         pull = self._slope_variance * weights[:-1]
         return float(pull @ cols * self._dx), float(pull @ rows * -self._dy)
+
+    def _convolved(self, systems: Systems, weights: Array) -> Array:
+        count, size = len(weights) * weights.shape[1], self._shape[0] * self._shape[1]
+        starts = size * np.arange(count).reshape(*weights.shape[:2], 1)
+        cells = starts + (systems.rows * self._shape[1] + systems.cols)[:, None]
+        spread = np.bincount(cells.ravel(), weights.ravel(), count * size)
+        down, across = Window(self._shape[0] - 1, self._shape[1] - 1, *self._targets.shape).slices
+        fields = np.empty((count, *self._targets.shape))
+        for some in blocks(count, AT_ONCE):
+            waves = fft.rfft(spread.reshape(-1, *self._shape)[some], self._period[1])
+            waves = fft.fft(waves, self._period[0], axis=1)
+            waves *= self._spectrum
+            waves = fft.ifft(waves, axis=1, overwrite_x=True)[:, down]
+            fields[some] = fft.irfft(waves, self._period[1])[:, :, across]
+        return fields
+
+    def _flat(self, rows: Array, cols: Array) -> Array:
+        return np.asarray(rows * self._table.shape[1] + cols)
+
+    def _between(self, some: Array, others: Array) -> Array:
+        """The generalised covariance of each pair, in each system."""
+        lags = (some + self._table.size // 2)[:, :, None] - others[:, None]
+        return np.asarray(self._table.ravel().take(lags, mode="wrap"))
+
+    def _covariances(self, flat: Array, shift: Array, noise: Array) -> Array:
+        matrices = np.zeros((*flat.shape, flat.shape[1]))
+        for band in blocks(flat.shape[1], BAND):
+            rest, tall = slice(band.start, None), band.stop - band.start
+            part = self._between(flat[:, band], flat[:, rest])
+            part -= shift[:, None, rest]
+            part -= shift[:, band, None]
+            part[:, :, :tall] *= UPPER[:tall, :tall]
+            matrices[:, band, rest] = part
+        matrices[:, 0] = 0
+        np.einsum("sii->si", matrices)[:] += noise
+        return matrices
+
+    @cached_property
+    def _spectrum(self) -> Array:
+        """That of the table, on a period in which no lag from a cell to a target meets another."""
+        lags = self._targets.moved(*self._origin)
+        lags = lags.around(lags.moved(1 - self._shape[0], 1 - self._shape[1]))
+        return np.asarray(fft.rfft2(self._table[lags.slices], self._period))

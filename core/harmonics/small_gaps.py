@@ -9,10 +9,12 @@ from __future__ import annotations
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..numerics.grid import Array, Blocks, Grid
+from ..numerics.cholesky import solve_each
+from ..numerics.grid import Array, Blocks, Grid, Window
 from ..numerics.matrices import product
 from ..runtime.progress import Progress
 from ..runtime.threads import blocks, each
+from .kriging import Kriging
 from .prior import Prior
 
 # In cells. A wider halo is more accurate, and its cost grows as the cube of the block's area.
@@ -22,7 +24,8 @@ SIDE = CORE + 2 * HALO
 FEWEST_CELLS = 1 << 16
 # The least noise, as a share of the variogram across a block, that its inverse can stand.
 NUGGET = 1e-10
-BLOCKS_PER_SOLVE = 64
+BLOCKS_PER_SOLVE = 128
+BAND = 16  # rows of their matrices that are gathered at once, and stay in the cache
 # A block whose mean squared misfit is this many times the prior's holds an outlier. Its gaps are
 # left to the extrapolation tiles, which test each cell.
 UNLIKELY = 10.0
@@ -38,37 +41,51 @@ def has_scattered_gaps(known: Array) -> bool:
 
 
 def fill_small_gaps(padded: Grid, known: Array, prior: Prior, progress: Progress) -> None:
-    """Krige small gaps in place and mark them known. The grid has SIDE empty cells around it."""
+    """Krige small gaps in place and mark them known. The grid has SIDE empty cells around it.
+
+    Blocks that do not touch take their turn together. What one turn fills is data for the next,
+    which leaves it fewer unknowns and does not change their expected values.
+    """
     holes = ~(_spread(~_spread(known)) | known)  # gaps that no empty square of 7 x 7 covers
     rows, cols = (CORE * at for at in np.nonzero(_counts(holes[HALO:-HALO, HALO:-HALO], CORE)))
-    values, seen, wanted = (Blocks(a, (SIDE, SIDE)) for a in (padded.values, known, holes))
-    counts = SIDE * SIDE - _counts(known, SIDE)[rows // CORE, cols // CORE]
-    order, (precision, scale) = np.argsort(counts), _precision(prior, padded.dx, padded.dy)
+    values, wanted = (Blocks(a, (SIDE, SIDE)) for a in (padded.values, holes))
+    counts = _counts(known, SIDE)[rows // CORE, cols // CORE].astype(int)
+    order, precision = np.argsort(counts), _precision(prior, padded.dx, padded.dy)
     inner = np.pad(np.ones((CORE, CORE), bool), HALO).ravel()
 
-    def work(batch: slice) -> None:
-        top, left = rows[order[batch]], cols[order[batch]]
-        present = seen[top, left].reshape(len(top), -1)
-        data = np.where(present, values[top, left].reshape(present.shape), 0).astype(float)
-        level = data.sum(axis=1, keepdims=True) / present.sum(axis=1, keepdims=True)
-        # Every system in a batch has the size of the largest; spare rows are the identity's.
-        cells = np.argsort(present, axis=1, kind="stable")[:, : counts[order[batch]].max()]
-        gap = ~np.take_along_axis(present, cells, 1)
-        spare = np.where(gap, cells, SIDE * SIDE)
-        system = precision.ravel().take(spare[:, :, None] * len(precision) + spare[:, None, :])
-        np.einsum("bii->bi", system)[~gap] = 1
-        pull = np.take_along_axis(product((data - level) * present, precision[:-1]), spare, 1)
-        guess = level - np.linalg.solve(system, pull[:, :, None])[:, :, 0]
+    def work(some: Array) -> None:
+        top, left, count = (part[some] for part in (rows, cols, counts))
+        data = values[top, left].reshape(len(top), -1).astype(float)
+        present = np.isfinite(data)
+        data[~present], unknowns = 0, SIDE * SIDE - np.count_nonzero(present, axis=1)
+        level = data.sum(axis=1, keepdims=True) / (SIDE * SIDE - unknowns[:, None])
+        data -= level * present
+        cells = np.argsort(present, axis=1, kind="stable")[:, : unknowns.max()]
+        pulls = product(data, precision)
+        pull = np.take_along_axis(pulls, cells, 1)
+        guess = solve_each(_submatrices(precision, cells), -pull, unknowns)
+        misfit = np.einsum("bi,bi->b", data, pulls) + np.einsum("bi,bi->b", guess, pull)
         keep = np.take_along_axis(wanted[top, left].reshape(present.shape) & inner, cells, 1)
-        filled = np.pad((data - level) * present, ((0, 0), (0, 1)))
-        np.put_along_axis(filled, spare, guess - level, 1)
-        misfit = np.einsum("bi,bi->b", product(filled, precision), filled) / scale
-        keep &= (misfit <= UNLIKELY * present.sum(axis=1))[:, None]
+        keep &= (misfit <= UNLIKELY * count)[:, None]
         down, across = np.divmod(cells, SIDE)
-        padded.values[(top[:, None] + down)[keep], (left[:, None] + across)[keep]] = guess[keep]
+        filled = (top[:, None] + down)[keep], (left[:, None] + across)[keep]
+        padded.values[filled] = (level + guess)[keep]
 
-    each(work, blocks(len(order), BLOCKS_PER_SOLVE), progress)
+    turns = (2 * (rows // CORE % 2) + cols // CORE % 2)[order]
+    for turn in range(4):
+        some = order[turns == turn]
+        batches = [some[batch] for batch in blocks(len(some), BLOCKS_PER_SOLVE)]
+        each(work, batches, progress.share(turn, 4))
     np.isfinite(padded.values, out=known)
+
+
+def _submatrices(matrix: Array, cells: Array) -> Array:
+    """For each row of `cells`, the upper triangle of those rows and columns of the matrix."""
+    parts = np.empty((*cells.shape, cells.shape[1]))
+    for band in blocks(cells.shape[1], BAND):
+        index = len(matrix) * cells[:, band, None] + cells[:, None, band.start :]
+        parts[:, band, band.start :] = matrix.ravel().take(index, mode="wrap")
+    return parts
 
 
 def _counts(mask: Array, side: int) -> Array:
@@ -89,18 +106,10 @@ def _spread(mask: Array) -> Array:
     return mask
 
 
-def _precision(prior: Prior, dx: float, dy: float) -> tuple[Array, float]:
-    """The inverse covariance of a block of unknown level, with a last row and column of zeros.
-
-    The covariance is in units of the variance that is returned with it.
-    """
-    down, across = np.divmod(np.arange(SIDE * SIDE), SIDE)
-    lag = np.arange(1 - SIDE, SIDE)
-    table = prior.variogram(lag * dx, -lag[:, None] * dy)
-    scale = float(table.max() + prior.noise_variance) or 1.0
-    between = table[down[:, None] - down + SIDE - 1, across[:, None] - across + SIDE - 1]
-    covariance = between / -scale
-    covariance += np.eye(len(down)) * (prior.noise_variance / scale + NUGGET)
-    bordered = np.pad(covariance, (0, 1), constant_values=1)
-    bordered[-1, -1] = 0
-    return np.pad(np.linalg.inv(bordered)[:-1, :-1], (0, 1)), scale
+def _precision(prior: Prior, dx: float, dy: float) -> Array:
+    """The inverse covariance of a block of unknown level."""
+    across = prior.variogram(np.array([SIDE * dx]), np.array([SIDE * dy]))[0]
+    kriging = Kriging(prior, dx, dy, (SIDE, SIDE), Window(0, 0, SIDE, SIDE))
+    rows, cols = np.indices((SIDE, SIDE)).reshape(2, 1, -1)
+    whitening = kriging.systems(rows, cols, NUGGET * across).whitening
+    return product(whitening.T, whitening)

@@ -14,7 +14,8 @@ import numpy as np
 from scipy.linalg import lapack
 
 from ..numerics.grid import Array
-from .kriging import System
+from ..numerics.matrices import product
+from .kriging import Systems
 
 # Misfits in standard deviations of the prior. Real fields are not stationary, and strong shallow
 # anomalies reach about ALARM. Once a misfit passes it, every cell over SUSPECT gets a variance of
@@ -54,49 +55,54 @@ class OddCells:
 
 @dataclass(frozen=True)
 class Verdict:
-    """The `errors` to take off each column of values before it is extrapolated.
+    """The `errors` to take off each field before it is extrapolated, and the `innovations` left.
 
-    `ignored` is the share of each innovation that was set aside with its row.
+    `odd` has the outliers by system and field. `ignored` is the share of each innovation that was
+    set aside with its row.
     """
 
-    system: System
     errors: Array
-    odd: dict[int, OddCells]
+    innovations: Array
+    odd: dict[tuple[int, int], OddCells]
     ignored: Array
 
-    def added_variance(self, influence: Array) -> Array:
-        """The variance added to estimates with this `Kriging.influence`, for each column."""
-        variances = self.ignored.T @ influence**2
-        for column, odd in self.odd.items():
-            shares = self.system.whitening[:, odd.cells].T @ influence
-            variances[column] += np.square(odd.root @ shares).sum(axis=0)
-        return np.asarray(variances)
+    def added_variance(self, index: int, system: Systems, influence: Array) -> Array:
+        """That of each field of one system, at the estimates with this `Kriging.influence`."""
+        variances = product(self.ignored[index], influence.T**2)
+        for field in range(len(variances)):
+            if odd := self.odd.get((index, field)):
+                shares = product(influence, system.whitening[:, odd.cells])
+                variances[field] += np.square(shares @ odd.root.T).sum(axis=1)
+        return variances
 
 
-def judge(system: System, values: Array, depths: Array, influence: Array, usual: float) -> Verdict:
-    """Find outliers in each column of values, whose cells are in falling order of `depths`.
+def judge(
+    systems: list[Systems], innovations: Array, depths: Array, influence: Array, usual: float
+) -> Verdict:
+    """Find outliers in each field of each system, whose cells are in falling order of `depths`.
 
-    `influence` is that on a sample of estimates, and `usual` the field's change over four cells.
+    A cell of no depth is padding. `influence` is that on a sample of estimates, and zero on their
+    padding. `usual` is the field's change over four cells.
     """
-    innovations, errors, odd = system.innovations(values), np.zeros(values.shape), {}
-    inner = int(np.count_nonzero(depths > OUTER_ROWS))
-    alarms = np.abs(innovations) > ALARM
-    for column in np.flatnonzero(alarms.any(axis=0)):
-        if not (found := odd_cells(system, innovations[:, column])):
+    innovations, errors, odd = innovations.copy(), np.zeros(innovations.shape), {}
+    inner, alarms = depths > OUTER_ROWS, np.abs(innovations) > ALARM
+    for index, field in np.argwhere(alarms.any(axis=2)).tolist():
+        system, inside = systems[index], alarms[index, field, inner[index]]
+        if not (found := odd_cells(system, innovations[index, field])):
             continue
         count = np.count_nonzero(found.errors**2 * system.precisions[found.cells] > ODD**2)
-        calm_inside = not alarms[:inner, column].any()
-        witnessed = inner >= FEWEST_WITNESSES and influence.any() and calm_inside
-        if count <= MOST_ODD * len(values) or not witnessed:
-            odd[int(column)], errors[found.cells, column] = found, found.errors
-            innovations[:, column] -= system.whitening[:, found.cells] @ found.errors
+        witnessed = len(inside) >= FEWEST_WITNESSES and influence[index].any() and not inside.any()
+        if count <= MOST_ODD * np.count_nonzero(depths[index]) or not witnessed:
+            odd[index, field], errors[index, field, found.cells] = found, found.errors
+            innovations[index, field] -= system.whitening[:, found.cells] @ found.errors
     ignored = _ignored_rows(innovations, depths, influence, HARMLESS * usual)
-    if ignored.any():
-        errors += system.factor[:, inner:] @ (innovations * ignored)[inner:] * system.deviation
-    return Verdict(system, errors, odd, ignored)
+    aside = innovations * ignored
+    for index in np.flatnonzero(ignored.any(axis=(1, 2))).tolist():
+        errors[index] += product(aside[index], systems[index].factors[0]) * systems[index].deviation
+    return Verdict(errors, innovations - aside, odd, ignored)
 
 
-def odd_cells(system: System, innovations: Array) -> OddCells | None:
+def odd_cells(system: Systems, innovations: Array) -> OddCells | None:
     """Give each suspect cell its likeliest noise variance, by the rule of MacKay (1992).
 
     A variance of its own for each cell makes the noise heavy-tailed, as Student's t is.
@@ -128,23 +134,23 @@ def odd_cells(system: System, innovations: Array) -> OddCells | None:
 
 def _ignored_rows(innovations: Array, depths: Array, influence: Array, harmless: float) -> Array:
     """Going outward, drop a row that moves the estimate implausibly far, and all beyond it."""
-    ignored = np.zeros(innovations.shape)
-    starts = np.searchsorted(-depths, -np.arange(OUTER_ROWS, -1, -1)).tolist()
-    rows = [slice(a, b) for a, b in zip(starts, starts[1:]) if FEWEST_WITNESSES <= a < b]
-    if not (starts[0] and rows and influence.size):
-        return ignored
-    # One line for each row, and one column for each tile.
-    firsts, squares = np.array([row.start for row in rows]), innovations**2
-    moves = np.array([innovations[row].T @ influence[row] for row in rows])
-    expected = np.add.reduceat((influence**2).sum(axis=1), firsts)[:, None] + TINY
-    surprise = (moves**2).sum(axis=2) / expected
-    local = np.array([squares[:first].sum(axis=0) / first for first in firsts])
-    allowed = np.minimum(np.maximum(local, LOCAL_STRENGTH**-2), LOCAL_STRENGTH**2)
-    allowed[1:] = np.maximum(allowed[1:], FOREWARNED**2 * surprise[:-1])
-    allowed += harmless**2 * influence.shape[1] / expected
-    shares = (np.sqrt(surprise / allowed) - DOUBTED) / (IGNORED - DOUBTED)
-    shares[np.maximum.reduceat(squares, firsts) > ALARM**2] = 1
-    if shares.max() > 0:
-        for row, share in zip(rows, np.maximum.accumulate(shares.clip(0, 1))):
-            ignored[row] = share
+    ignored, squares = np.zeros(innovations.shape), innovations**2
+    samples, pulls = influence.any(axis=2).sum(axis=1)[:, None], np.square(influence).sum(axis=1)
+    witnessed = (depths[:, :1] > OUTER_ROWS) & (samples > 0)
+    # One line for each system, and one column for each of its fields.
+    share, forewarned = np.zeros((2, *innovations.shape[:2]))
+    for depth in range(OUTER_ROWS, 0, -1):
+        row, before = (depths == depth)[:, None], (depths > depth)[:, None]
+        judged = witnessed & row.any(axis=2) & ((count := before.sum(axis=2)) >= FEWEST_WITNESSES)
+        moves = np.einsum("sfc,sec->sfe", innovations * row, influence)
+        expected = (pulls[:, None] * row).sum(axis=2) + TINY
+        surprise = (moves**2).sum(axis=2) / expected
+        local = (squares * before).sum(axis=2) / np.maximum(count, 1)
+        allowed = np.maximum(local.clip(LOCAL_STRENGTH**-2, LOCAL_STRENGTH**2), forewarned)
+        allowed += harmless**2 * samples / expected
+        doubt = (np.sqrt(surprise / allowed) - DOUBTED) / (IGNORED - DOUBTED)
+        doubt[(squares * row).max(axis=2) > ALARM**2] = 1
+        share = np.maximum(share, doubt.clip(0, 1) * judged)
+        forewarned = np.where(judged, FOREWARNED**2 * surprise, forewarned)
+        ignored += share[..., None] * row
     return ignored
