@@ -26,9 +26,9 @@ def pytest_configure(config):
     if config.getoption("--one-case"):
         settings.register_profile("few", settings.get_profile("quick"), max_examples=3)
         settings.load_profile("few")
-        from rectharm.core.harmonics import uncertainty
+        from rectharm.core.harmonics import simulation
 
-        uncertainty.MOST_DRAWS = uncertainty.FEWEST_DRAWS  # as on a large grid
+        simulation.MOST_DRAWS = simulation.FEWEST_DRAWS  # as on a large grid
 
 
 def pytest_collection_modifyitems(config, items):

@@ -20,6 +20,7 @@ from ..errors import RectharmError, RectharmWarning
 from ..io.opening import open_source
 from ..io.writing import Band
 from ..numerics.grid import Array
+from ..pipeline.error_maps import error_bands
 from ..pipeline.field import Fit, fit_survey
 from ..pipeline.recipe import Recipe
 from ..runtime.progress import Progress
@@ -113,7 +114,7 @@ class ErrorMaps(_Products):
         if not recipe.maps[0].gain:
             raise RectharmError(f"The {recipe.maps[0].description} has no error map. Use a height.")
         field, settings = recipe.applied_to(self._fit, self._progress)
-        (band,) = recipe.error_bands(field, self._progress)
+        (band,) = error_bands(recipe, field, self._progress)
         return self._as_given(band, settings, recipe.height * (key not in AT_THE_SURVEY))
 
 

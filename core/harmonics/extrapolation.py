@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -16,7 +16,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ..numerics.grid import Array, Blocks, Grid, Window
 from ..runtime.progress import Progress
 from ..runtime.threads import blocks, core_count, each
-from .kriging import Kriging
+from .kriging import Kriging, Solved, Systems
 from .prior import Prior
 from .spikes import Distrusted, cell_keys
 from .trust import OUTER_ROWS, judge
@@ -101,7 +101,12 @@ class Extrapolation(Tiles):
 
 
 def extrapolate(
-    padded: Grid, known: Array, variances: Array | None, prior: Prior, progress: Progress
+    padded: Grid,
+    known: Array,
+    variances: Array | None,
+    prior: Prior,
+    solved: Solved,
+    progress: Progress,
 ) -> Extrapolation:
     """Krige the gaps near the data. The grid is a whole number of STEPs larger than a VIEW.
 
@@ -124,7 +129,10 @@ def extrapolate(
         for kriging in krigings:  # tiles with outliers under the quiet prior try the full one
             cells = stack.cells(rows, cols)
             noise = 0.0 if variances is None else variances[cells][:, 0]
-            fields, doubts = stack.guess(padded.values[cells], noise, kriging, tame)
+            size = 9 * stack.rows.size * stack.rows.shape[1]  # with the influence
+            given = padded.dx, kriging.usual, noise, stack.rows, stack.cols, stack.tiles
+            solves = solved.once(partial(stack.solves, kriging, noise), size, *given)
+            fields, doubts = stack.guess(padded.values[cells], *solves, kriging, tame)
             wanted = stack.tiles >= 0
             guess[stack.tiles[wanted]] = fields[wanted]
             if not doubts:
@@ -176,16 +184,23 @@ class _Stack:
         tiles = np.where(self.tiles < 0, self.tiles[:, :1], self.tiles)[..., None]
         return self.rows[:, None] + tops[tiles], self.cols[:, None] + lefts[tiles]
 
-    def guess(
-        self, values: Array, noise: Array | float, kriging: Kriging, tame: Kriging
-    ) -> tuple[Array, dict[int, Array]]:
-        """Krige each tile from the values of its cells. Also return `Doubts` arrays by tile."""
-        padding = np.where(self.depths, 0, np.inf)
-        systems = kriging.systems(self.rows, self.cols, noise + padding)
+    @property
+    def padding(self) -> Array:
+        """The variances that leave out the cells of no depth."""
+        return np.where(self.depths, 0, np.inf)
+
+    def solves(self, kriging: Kriging, noise: Array | float) -> tuple[Systems, Array]:
+        """The groups' systems, and their influence on a sample of the cells to be guessed."""
+        systems = kriging.systems(self.rows, self.cols, noise + self.padding)
         least = 0.05 * self.weights.max(axis=(1, 2), keepdims=True)
         down, across, sampled = _ranked(self.weights[:, 2::4, 2::4] > least)
         influence = kriging.influence(systems, 4 * down + 2 + HALO, 4 * across + 2 + HALO)
-        influence *= sampled[..., None]
+        return systems, influence * sampled[..., None]
+
+    def guess(
+        self, values: Array, systems: Systems, influence: Array, kriging: Kriging, tame: Kriging
+    ) -> tuple[Array, dict[int, Array]]:
+        """Krige each tile from the values of its cells. Also return `Doubts` arrays by tile."""
         singly = [systems[index] for index in range(len(values))]
         verdict = judge(singly, systems.innovations(values), self.depths, influence, kriging.usual)
         weights = systems.weights(verdict.innovations, values[..., 0] - verdict.errors[..., 0])
@@ -195,7 +210,7 @@ class _Stack:
             errors, inside = verdict.errors[index, fields], np.s_[..., HALO:-HALO, HALO:-HALO]
             doubts = np.zeros((len(fields), 3, VIEW, VIEW))
             doubts[:, 0, self.rows[index, real], self.cols[index, real]] = errors[:, real]
-            tamed = tame.systems(system.rows, system.cols, padding[index])
+            tamed = tame.systems(system.rows, system.cols, self.padding[index])
             doubts[inside][:, 1] = tame.predict(tamed, tamed.weights_of(errors[None]))[0]
             handed = (self.sure[index] | doubts[inside][:, 0].any(axis=0))[::2, ::2]
             down, across = (2 * each + HALO for each in np.nonzero(handed))

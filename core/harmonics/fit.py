@@ -9,6 +9,7 @@ adds the terms that it alone can resolve. docs/method.md has the reasons.
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy import fft
@@ -18,7 +19,7 @@ from ..numerics.grid import Array, Grid, Shape, Window
 from ..runtime.blas import single_threaded
 from ..runtime.progress import SILENT, Progress
 from .extrapolation import REACH, extrapolate
-from .kriging import Kriging
+from .kriging import Kriging, Solved
 from .likelihood import estimate_prior
 from .limits import UNSETTLED, Limits, WildGuessError, describe_caution
 from .model import Caution, Model, Plane
@@ -64,7 +65,7 @@ def fit_grid(grid: Grid, progress: Progress = SILENT, prior: Prior | None = None
     for roughness in ROUGHNESSES[not prior.settled :]:
         try:
             guessing = prior.roughened(roughness) if roughness else prior
-            model = _fit(grid, guessing, seen, True, progress)
+            model = _fit(grid, guessing, seen, True, Solved(), progress)
         except WildGuessError as wild:
             reason = str(wild)
             continue
@@ -78,13 +79,15 @@ def fit_grid(grid: Grid, progress: Progress = SILENT, prior: Prior | None = None
     )
 
 
-def fit_unchecked(grid: Grid, prior: Prior, progress: Progress) -> Model:
+def fit_unchecked(grid: Grid, prior: Prior, solved: Solved, progress: Progress) -> Model:
     """Fit a simulated grid as the real one was, but with no checks or list of edge outliers."""
-    return _fit(grid, prior, inspect(grid), False, progress)
+    return _fit(grid, prior, inspect(grid), False, solved, progress)
 
 
 @single_threaded()
-def _fit(grid: Grid, prior: Prior, seen: Inspection, checked: bool, progress: Progress) -> Model:
+def _fit(
+    grid: Grid, prior: Prior, seen: Inspection, checked: bool, solved: Solved, progress: Progress
+) -> Model:
     offset = _typical_value(grid.values)  # kept apart, for the sake of single precision
     limits = Limits(grid, seen.bounds[0] - offset, seen.bounds[1] - offset)
     count, period = plan_levels(grid.shape)
@@ -96,7 +99,7 @@ def _fit(grid: Grid, prior: Prior, seen: Inspection, checked: bool, progress: Pr
         if has_scattered_gaps(known):
             fill_small_gaps(level.padded, known, prior, share.part(0, 0.8))
             share = share.part(0.8, 1)
-        edge = extrapolate(level.padded, known, level.variances, prior, share)
+        edge = extrapolate(level.padded, known, level.variances, prior, solved, share)
         if checked:
             limits.check_guess(edge.guess[edge.weight > 0], REACH * level.padded.cell)
         finer.append((level, edge))
@@ -104,7 +107,7 @@ def _fit(grid: Grid, prior: Prior, seen: Inspection, checked: bool, progress: Pr
     outliers = finer[0][1].doubts.cells().moved(-BORDER, -BORDER) if checked else Distrusted.none()
 
     coarsest_period = period[0] >> count, period[1] >> count
-    series, plane = _fit_coarsest(level, coarsest_period, prior.quiet or prior)
+    series, plane = _fit_coarsest(level, coarsest_period, prior.quiet or prior, solved)
     if checked:
         limits.check_series(series, plane, 2**count)
     while finer:
@@ -144,7 +147,9 @@ def _typical_value(values: Array) -> float:
     return float(np.sort(found)[found.size // 2])
 
 
-def _fit_coarsest(coarsest: Level, period: Shape, prior: Prior) -> tuple[Series, Plane]:
+def _fit_coarsest(
+    coarsest: Level, period: Shape, prior: Prior, solved: Solved
+) -> tuple[Series, Plane]:
     """Krige the whole period at once, and separate the regional plane from the series."""
     padded = coarsest.padded
     rows, cols = np.nonzero(np.isfinite(padded.values))
@@ -160,7 +165,8 @@ def _fit_coarsest(coarsest: Level, period: Shape, prior: Prior) -> tuple[Series,
     targets = data.grown((len(down) - data.rows) // 2, (len(across) - data.cols) // 2)
 
     kriging = Kriging(prior, padded.dx, padded.dy, data.shape, targets)
-    system = kriging.systems(rows[None], cols[None], noise)
+    solve = partial(kriging.systems, rows[None], cols[None], noise)
+    system = solved.once(solve, 8 * len(rows) ** 2, rows, cols, noise)
     innovations = system.innovations(values[None, None])[0, 0]
     if np.abs(innovations).max() > ALARM and (odd := odd_cells(system, innovations)):
         values[odd.cells] -= odd.errors

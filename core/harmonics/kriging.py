@@ -6,8 +6,10 @@ cells along its last. Between those there may be several fields.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from scipy import fft
@@ -31,6 +33,7 @@ BAND = 48
 UPPER = np.triu(np.ones((BAND, BAND)))
 MANY_FIELDS = 6  # from which one matrix product is faster than a transform for each
 AT_ONCE = 8  # blocks in one transform, which then stays in the cache
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -81,6 +84,23 @@ class Systems:
     def precisions(self) -> Array:
         """One over the variance of each cell's leave-one-out misfit, in the first system."""
         return np.asarray(np.einsum("ij,ij->j", self.whitening, self.whitening))
+
+
+class Solved:
+    """Up to `room` bytes of solves, kept for other fields with the same gaps and the same prior."""
+
+    def __init__(self, room: int = 0) -> None:
+        self._room, self._kept = room, dict[tuple[bytes, ...], Any]()
+
+    def once(self, solve: Callable[[], Result], size: int, *given: Array | float) -> Result:
+        """The result of a `solve` that depends on what is `given`, and takes `size` bytes."""
+        key = tuple(np.asarray(each).tobytes() for each in given)
+        if key in self._kept:
+            return cast(Result, self._kept[key])
+        result = solve()
+        if size <= self._room:
+            self._kept[key], self._room = result, self._room - size
+        return result
 
 
 class Kriging:

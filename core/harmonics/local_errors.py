@@ -7,11 +7,13 @@ field is rough there. What damping loses is in proportion to the short waves nea
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 from scipy import ndimage
 
+from ..numerics.coarse_cells import block_means, on_cells
 from ..numerics.grid import Array, Grid, Window
 from .model import Model
 from .series import Gain, Wavenumbers
@@ -29,45 +31,72 @@ DIRECTIONS = 24
 
 
 class Roughness:
-    """The energy of a grid's slopes on each scale, as a share of its mean, on the cells `at`."""
+    """The energy of a grid's slopes on each scale, as a share of its mean, on the cells `at`.
 
-    def __init__(self, grid: Grid, at: Window) -> None:
-        self._grid, self._at, self.cell = grid, at, grid.cell
+    For a part of a grid, `usual` gives those means. On scales beyond them the share is one.
+    """
+
+    def __init__(self, grid: Grid, at: Window, usual: Sequence[float] | None = None) -> None:
+        self._grid, self._at, self._usual, self.cell = grid, at, usual, grid.cell
+        most = max(min(grid.shape).bit_length() - 2, 0)  # the last has four cells a side
+        self._count = min(len(usual), most) if usual else most
+        self._energies: dict[int, Array] = {}
 
     @cached_property
     def distances(self) -> Array:
         """In cells: from data to the nearest gap or edge, and from a gap to the nearest data."""
         known = np.pad(np.isfinite(self._grid.values), 1)
-        both = ndimage.distance_transform_cdt(known) + ndimage.distance_transform_cdt(~known)
+        both = ndimage.distance_transform_cdt(known)
+        if not known[1:-1, 1:-1][self._at.slices].all():
+            both += ndimage.distance_transform_cdt(~known)
         return np.asarray(both[1:-1, 1:-1][self._at.slices], np.float32)
 
     def on_scale(self, cells: Array | float) -> Array:
         """For a scale in cells, which may differ from place to place."""
-        octave = np.log2(np.clip(cells, 1, 2 ** (len(self._octaves) - 1)))
-        total = np.zeros(self._at.shape, np.float32)
-        for index, energy in enumerate(self._octaves):
-            share = np.broadcast_to(np.maximum(1 - np.abs(octave - index), 0), total.shape)
-            rows, cols = np.nonzero(share)
-            places = (np.array([rows + self._at.row, cols + self._at.col]) + 0.5) / 2**index - 0.5
-            found = ndimage.map_coordinates(energy, places, order=1, mode="nearest")
-            total[rows, cols] += share[rows, cols] * found
+        octave = np.log2(np.clip(cells, 1, 2**self._count))
+        total = np.ones(self._at.shape, np.float32)
+        for index in range(int(octave.min()), min(math.ceil(octave.max()) + 1, self._count)):
+            excess = on_cells(self._energy(index), (2**index, 2**index), self._at) - 1
+            total += np.maximum(1 - np.abs(octave - index), 0) * excess
         return total
 
     @cached_property
-    def _octaves(self) -> list[Array]:
-        values = self._grid.values - np.nanmean(self._grid.values, dtype=float)
-        values, octaves = values.astype(np.float32), list[Array]()
-        while min(values.shape) >= 4:
-            slopes = (each - _smoothed(each, BROADER) for each in np.gradient(values))
+    def _halved(self) -> list[Array]:
+        """The values, and their means over blocks of each octave's size."""
+        values = self._grid.values
+        level = np.nansum(values, dtype=float) / max(np.count_nonzero(np.isfinite(values)), 1)
+        grids = [np.subtract(values, level, dtype=values.dtype).astype(np.float32)]
+        for _ in range(1, self._count):
+            rows, cols = (n // 2 * 2 for n in grids[-1].shape)
+            grids.append(block_means(grids[-1][:rows, :cols], (2, 2)).astype(np.float32))
+        return grids
+
+    def _energy(self, octave: int) -> Array:
+        if octave not in self._energies:
+            slopes = (each - _smoothed(each, BROADER) for each in np.gradient(self._halved[octave]))
             energy = sum(np.square(each) for each in slopes)
-            mean = float(np.nanmean(energy)) if np.isfinite(energy).any() else 0.0
-            local = _smoothed(energy / (mean or np.nan), AROUND + AROUND / 2 ** len(octaves))
-            octaves.append(np.nan_to_num(local, nan=1.0))
-            rows, cols = (n // 2 for n in values.shape)
-            fours = values[: 2 * rows, : 2 * cols].reshape(rows, 2, cols, 2)
-            counts = np.isfinite(fours).sum(axis=(1, 3), dtype=np.float32)
-            values = np.nansum(fours, (1, 3)) / np.where(counts, counts, np.float32(np.nan))
-        return [*octaves, np.ones((1, 1), np.float32)]
+            if self._usual:
+                mean = self._usual[octave]
+            else:
+                mean = float(np.nanmean(energy)) if np.isfinite(energy).any() else 0.0
+            local = _smoothed(energy / (mean or np.nan), AROUND + AROUND / 2**octave)
+            self._energies[octave] = np.nan_to_num(local, nan=1.0)
+        return self._energies[octave]
+
+
+def usual_energies(model: Model, octaves: int) -> list[float]:
+    """The means that `Roughness` would find in a field drawn from the model's prior."""
+    waves, held, areas = _rings(model)
+    dx, dy, prior = model.series.dx, model.series.dy, model.prior
+    power = (prior.spectrum(waves.x, waves.y) + prior.noise_variance * dx * dy) * held
+    energies = []
+    for octave in range(octaves):
+        x, y = waves.x * dx * 2**octave, waves.y * dy * 2**octave
+        slopes = np.sin(x) ** 2 + np.sin(y) ** 2
+        short = np.expm1(-(BROADER**2) * (x * x + y * y) / 2) ** 2
+        energies.append(float(areas @ np.mean(power * slopes * short, axis=0)))
+        power = power * (np.cos(x / 2) * np.cos(y / 2)) ** 2
+    return energies
 
 
 def localised(
@@ -112,12 +141,17 @@ def _lost_power(damping: Damping, k: Array) -> Array:
 
 def _radial_gain(model: Model, gain: Gain) -> tuple[Array, Array, Array]:
     """Wavenumbers, the area over 4π² of each one's ring on the lattice, and the mean |gain|²."""
+    waves, held, areas = _rings(model)
+    return model.radial_prior[0][1:], areas, np.mean(np.abs(gain(waves)) ** 2 * held, axis=0)
+
+
+def _rings(model: Model) -> tuple[Wavenumbers, Array, Array]:
+    """Waves by direction and length, which the cells hold, and the rings' areas over 4π²."""
     k, series = model.radial_prior[0][1:], model.series
     angle = (np.arange(DIRECTIONS)[:, None] + 0.5) * np.pi / DIRECTIONS
     waves = Wavenumbers(k * np.cos(angle), k * np.sin(angle))
     held = (np.abs(waves.x) < np.pi / series.dx) & (waves.y < np.pi / series.dy)
-    power = np.mean(np.abs(gain(waves)) ** 2 * held, axis=0)
-    return k, k * np.gradient(k) / (2 * np.pi), power
+    return waves, held, k * np.gradient(k) / (2 * np.pi)
 
 
 def _smoothed(values: Array, cells: float) -> Array:

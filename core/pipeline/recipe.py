@@ -17,7 +17,6 @@ from ..harmonics.series import Gain
 from ..io.writing import Band
 from ..numerics.grid import Array
 from ..runtime.progress import Progress
-from .derivatives import mixed_error
 from .field import Field, Fit
 
 
@@ -112,38 +111,6 @@ class Recipe:
             **self.settings,
             **self.review(field, progress),
         }
-
-    def error_bands(self, field: Field, progress: Progress) -> list[Band]:
-        """The standard deviation of each map that has one: the linear ones, and then the others."""
-        maps = sorted((each for each in self.maps if each.has_error), key=lambda m: not m.gain)
-        seen = [field if each.height is None else field.at(each.height) for each in maps]
-        seen = [each.unmasked() for each in seen] if self.fills else seen
-        sigmas: dict[int, Array] = {}
-        depths = sorted({min(each.height, 0) for each in seen})
-        for count, depth in enumerate(depths):  # each has its own damping
-            chosen = [index for index, each in enumerate(seen) if min(each.height, 0) == depth]
-            pairs = [(maps[index], seen[index]) for index in chosen]
-            sigmas.update(zip(chosen, _errors(pairs, progress.share(count, len(depths)))))
-        unit = field.fit.survey.unit
-        return [
-            Band(sigmas[index], f"error of {each.description}", each.unit(unit))
-            for index, each in enumerate(maps)
-        ]
-
-
-def _errors(pairs: list[tuple[Map, Field]], progress: Progress) -> list[Array]:
-    """From one simulation, for maps whose fields share their damping."""
-    gains = [each.gain(field) for each, field in pairs if each.gain]
-    mixing = {field.height: field for each, field in pairs if not each.gain}
-    slopes = [field.gain(axis) for field in mixing.values() for axis in "xyz"]
-    planeless = all(each.up_to_plane for each, _ in pairs)
-    found = pairs[0][1].errors([*gains, *slopes], planeless, progress)
-    starts = {height: len(gains) + 3 * index for index, height in enumerate(mixing)}
-    return found[: len(gains)] + [
-        mixed_error(each.product, field, found[starts[field.height] :][:3])
-        for each, field in pairs
-        if each.product and not each.gain
-    ]
 
 
 def one_map(kind: Kind, only: Map) -> dict[str, Output]:

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from pathlib import Path
 
 from ..datatypes.results import Result
 from ..datatypes.selection import Selection
 from ..errors import RectharmError
+from ..harmonics.uncertainty import error_bytes
 from ..io.opening import open_source
 from ..io.outputs import PathLike, chosen_outputs, outputs_to, write_text
 from ..io.writing import check_format
@@ -14,6 +16,7 @@ from ..reading.plan import Plan, plan_reading
 from ..reading.survey import read_planned
 from ..runtime.memory import allowed_memory
 from ..runtime.progress import SILENT, Progress
+from .error_maps import error_bands
 from .job import Job
 from .recipe import Recipe
 from .report import FieldReport
@@ -36,30 +39,33 @@ def run_recipe(
     by_key = outputs if isinstance(outputs, Mapping) else {"OUTPUT": outputs}
     paths = chosen_outputs(by_key, recipe.outputs)
     recipe = recipe.only(paths)
-    linear = sum(each.has_error for each in recipe.maps)
-    if error and not linear:
+    mapped = sum(each.has_error for each in recipe.maps)
+    if error and not mapped:
         raise RectharmError(
             f"There is no error map for the {recipe.maps[0].description}. Leave it out."
         )
     for key, path in paths.items():
         check_format(path, len(recipe.outputs[key].maps))
     page, progress = FieldReport.if_wanted(report, progress)
-    # An error map takes far longer than the products themselves.
-    main = progress.part(0, 0.1 if error else 1)
+    main = progress.part(0, 0.3 if error else 1)
 
     with outputs_to([*paths.values(), error], [report]) as staging:
-        arrays = (
-            recipe.arrays + (14 + linear if error else 0) + ARRAYS * bool(selection.surroundings)
-        )
-        whole = recipe.untileable_reason or ("An error map" if error else "A report" * bool(report))
+        arrays = recipe.arrays + mapped * bool(error) + ARRAYS * bool(selection.surroundings)
+        whole = recipe.untileable_reason or "A report" * bool(report)
+        if error and (recipe.fills or selection.surroundings):
+            whole = whole or f"An error map {'of gaps' if recipe.fills else 'with surroundings'}"
         with open_source(selection.source, progress) as dataset:
             plan = plan_reading(dataset, selection, recipe.height, recipe.extension, progress)
             staging.protect(plan.files)
             frame = plan.frame()
-            tiled = _in_tiles(plan, plan.bytes_needed(frame, arrays), selection, whole)
+            needed = plan.bytes_needed(frame, arrays)
+            if error:
+                needed += error_bytes(plan.window.shape, plan.cell_bytes, recipe.fills)
+            tiled = _in_tiles(plan, needed, selection, whole)
             survey = None if tiled else read_planned(dataset, plan, frame, main.part(0, 0.1))
         if survey is None:
-            return run_in_tiles(recipe, paths, plan, frame, selection, staging, progress)
+            targets = {**paths, **({"ERROR": Path(error)} if error else {})}
+            return run_in_tiles(recipe, targets, plan, frame, selection, staging, progress)
         fit = fit_selected(survey, selection, main.part(0.1, 0.6))
         staging.protect(fit.surroundings.files if fit.surroundings else ())
         field, settings = recipe.applied_to(fit, progress)
@@ -72,7 +78,7 @@ def run_recipe(
                 page.add_maps(bands, output.kind)
             del bands
         if error:
-            bands = recipe.error_bands(field, progress.part(0.1, 0.98))
+            bands = error_bands(recipe, field, progress.part(0.3, 0.98))
             results["ERROR"] = job.write(bands, error, "error", settings, progress.part(0.98, 1))
             if page:
                 page.add_maps(bands, "error")

@@ -14,6 +14,7 @@ from ..datatypes.names import layer_name
 from ..datatypes.results import Result
 from ..datatypes.selection import Selection, Source
 from ..errors import RectharmError
+from ..harmonics.large_errors import ARRAYS
 from ..harmonics.limits import describe_caution
 from ..harmonics.spikes import Distrusted
 from ..io.access import Dataset
@@ -25,14 +26,16 @@ from ..io.writing import Band, Raster, check_format
 from ..numerics.grid import Array, Window
 from ..projection.frame import Frame
 from ..reading.plan import Plan
-from ..runtime.memory import is_capped
+from ..runtime.memory import allowed_memory, is_capped
 from ..runtime.progress import Progress
 from ..runtime.threads import core_count
+from .error_maps import error_output
 from .flaws import report_distrust, report_filling
 from .job import tags_of
 from .recipe import Output, Recipe
 from .tiles.background import fit_background
 from .tiles.cluster import connected
+from .tiles.errors import TiledErrors
 from .tiles.executor import Executor, on_threads
 from .tiles.layout import Layout, lay_out
 from .tiles.mosaic import Mosaic
@@ -52,18 +55,27 @@ def run_in_tiles(
     staging: Staging,
     progress: Progress,
 ) -> dict[str, Result]:
+    """Write the recipe's outputs to their `targets`, which may also name an ERROR."""
+    outputs = {**recipe.outputs, **({"ERROR": error_output(recipe)} if "ERROR" in targets else {})}
     for target in targets.values():
         if check_format(target) != "GTiff":
             raise RectharmError(
                 f'"{target.name}" is made in tiles, which only a GeoTIFF can take. Write a '
                 ".tif, or pick a smaller rectangle."
             )
-    rasters = {key: _raster(output, plan) for key, output in recipe.outputs.items()}
+    rasters = {key: _raster(output, plan) for key, output in outputs.items()}
     paths = {key: staging.path(target) for key, target in targets.items()}
     require_disk([(paths[key], raster) for key, raster in rasters.items()])
     reach = math.ceil(recipe.reach / min(plan.footprint.dx, plan.footprint.dy))
     maps = [each.compute for each in recipe.maps]
-    needs = plan, frame.resampled_shape, recipe.arrays + len(maps), reach, selection.memory
+    arrays = recipe.arrays + sum(len(output.maps) for output in outputs.values())
+    needs = (
+        plan,
+        frame.resampled_shape,
+        arrays + ARRAYS * ("ERROR" in targets),
+        reach,
+        selection.memory,
+    )
 
     with ExitStack() as stack:
         stack.enter_context(small_cache())
@@ -96,21 +108,27 @@ def run_in_tiles(
         staging.protect(fit.surroundings.files if fit.surroundings else ())
         if fit.normal_field:
             progress.info(fit.normal_field.description)
-        settings = {**recipe.applied_to(fit, progress)[1], "TILES": str(len(layout.tiles))}
-        del scanned, fit
+        field, settings = recipe.applied_to(fit, progress)
+        settings["TILES"], errors = str(len(layout.tiles)), None
+        if "ERROR" in targets:
+            memory, step = allowed_memory(selection.memory), progress.part(0.12, 0.2)
+            errors = TiledErrors.of(recipe, field, scanned, layout.stride, memory, step)
+        del scanned, fit, field
 
         streams = {}
-        for key, output in recipe.outputs.items():
+        for key, output in outputs.items():
             tags = tags_of(plan.source.title, plan.margin, frame, settings, output.title)
             stream = Stream(replace(rasters[key], tags=tags), paths[key], targets[key])
             streams[key] = stack.enter_context(closing(stream))
         seen = recipe.height, recipe.z_down, recipe.noise
-        job = TiledJob(plan, background, maps, *seen, layout.halo, reach, recipe.fills)
-        samples, found = _run(executor, job, layout, recipe, streams, progress.part(0.12, 0.92))
+        job = TiledJob(plan, background, maps, *seen, layout.halo, reach, recipe.fills, errors)
+        samples, found = _run(
+            executor, job, layout, outputs, streams, progress.part(0.2 if errors else 0.12, 0.92)
+        )
         statistics = replace(background.statistics, distrusted=found)
         report_distrust(statistics, lattice, plan.source.title, unit, progress)
         results = {}
-        for index, (key, output) in enumerate(recipe.outputs.items()):
+        for index, (key, output) in enumerate(outputs.items()):
             progress.part(0.92, 1).advance(index / len(streams))
             streams[key].finish()
             title, first = layer_name(plan.source.title, output.title), rasters[key].bands[0]
@@ -124,12 +142,12 @@ def _run(
     executor: Executor,
     job: TiledJob,
     layout: Layout,
-    recipe: Recipe,
+    outputs: dict[str, Output],
     streams: dict[str, Stream],
     progress: Progress,
 ) -> tuple[dict[str, list[Array]], Distrusted]:
     """Write every tile. Return a sample of each output's first band, and the distrusted cells."""
-    bands = [(key, i + 1) for key, out in recipe.outputs.items() for i in range(len(out.maps))]
+    bands = [(key, i + 1) for key, out in outputs.items() for i in range(len(out.maps))]
     mosaics = [Mosaic(layout.shape, job.plan.result_type) for _ in bands]
     samples: dict[str, list[Array]] = {key: [] for key in streams}
     tiles, step = layout.tiles, int(math.sqrt(math.prod(layout.shape) / SAMPLE)) + 1

@@ -12,7 +12,7 @@ from rectharm import core
 from rectharm.core import RectharmError
 from rectharm.core.cli import main
 from rectharm.core.datatypes.signatures import REQUIRED, parameters_of
-from rectharm.core.harmonics import uncertainty
+from rectharm.core.harmonics import simulation
 
 from headless import ROOT
 from rasters import read, sample_values, write
@@ -109,7 +109,7 @@ def examples(page, language):
 def test_the_examples_of_the_python_page_run(tmp_path, monkeypatch, capsys):
     pytest.importorskip("xarray")
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(uncertainty, "MOST_DRAWS", uncertainty.FEWEST_DRAWS)
+    monkeypatch.setattr(simulation, "MOST_DRAWS", simulation.FEWEST_DRAWS)
     blocks, names = examples("python.md", "python"), {}
     for block in blocks:
         exec(block, names)

@@ -17,6 +17,7 @@ from ...harmonics.series import Gain, Series, Wavenumbers
 from ...harmonics.uncertainty import standard_errors
 from ...harmonics.wiener import damping_for
 from ...io.transform import Affine
+from ...numerics.coarse_cells import bilinear
 from ...numerics.grid import Array, Grid, Window
 from ...projection.placement import Placement
 from ...reading.survey import Survey
@@ -81,8 +82,7 @@ class Regional:
         brought = [chain(_moved(model, self.height), self.weighting, gain) for gain in gains]
         given = self.grid, model, brought, under, None, progress
         sigmas = standard_errors(*given, up_to_plane=up_to_plane, in_gaps=True)
-        cells = np.broadcast_arrays(places[0][:, None] - under.row, places[1] - under.col)
-        return [ndimage.map_coordinates(each, cells, order=1, mode="nearest") for each in sigmas]
+        return [bilinear(each, places[0] - under.row, places[1] - under.col) for each in sigmas]
 
 
 def fit_regional(
@@ -109,12 +109,13 @@ def fit_regional(
     covered = np.where(np.isfinite(grid.values[near]), 1, np.nan)
     finer = _refined(fitted, moved, 1.0)
     bands = [covered * finer.at(frame, Weighting(cuts, alone), *places) for alone in np.eye(count)]
-    agreement = Agreement.of(own, np.sum(bands, axis=0) + level, lag)
+    theirs = np.sum(bands, axis=0)
+    agreement = Agreement.of(own, theirs + level, lag)
     if agreement:
         agreement.check(survey.title, source.title)
         weighting = Weighting(cuts, band_weights(own, bands, lag, agreement))
     _report(agreement, survey, source.title, around.resolution, progress)
-    apart = own - np.sum(bands, axis=0)
+    apart = own - theirs
     datum = float(np.nanmean(apart)) if np.isfinite(apart).any() else float(np.nanmean(own))
     field = _refined(fitted, chain(moved, weighting), float(weighting.weights[-1]))
     low, high = (end + datum for end in fitted.model.bounds)

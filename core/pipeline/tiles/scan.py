@@ -30,9 +30,14 @@ CENTRED = 0.05
 
 @dataclass(frozen=True)
 class Scan:
-    """The upright block `means`, and the raster's `prior`, spikes, bounds and any `filling`."""
+    """The upright block `means`, and the raster's `prior`, spikes, bounds and any `filling`.
+
+    `all_means` are also those of blocks whose data is off centre. A `holed` raster has gaps.
+    """
 
     means: Array
+    all_means: Array
+    holed: bool
     prior: Prior
     seen: Inspection
     filling: Filling | None
@@ -44,7 +49,7 @@ def scan(dataset: Dataset, plan: Plan, stride: Shape, progress: Progress) -> Sca
     means = np.full((shape[0] // stride[0], shape[1] // stride[1]), np.nan)
     centred, samples = np.zeros(means.shape, bool), Gathering(shape)
     held = np.zeros(shape[0], bool), np.zeros(shape[1], bool)
-    spikes, filling = [], None
+    spikes, filling, holed = [], None, False
     bounds: list[float] = []
     for at, values in pieces(dataset, plan, stride, progress):
         if not filling and (found := filling_along_rim(values)):
@@ -54,6 +59,7 @@ def scan(dataset: Dataset, plan: Plan, stride: Shape, progress: Progress) -> Sca
         bounds.extend(seen.bounds)
         values = seen.spikes.removed_from(values)
         samples.take(values, at)
+        holed = holed or bool(np.isnan(values).any())
         if min((wanted := plan.wanted.within(at)).shape) > 0:
             known = np.isfinite(values[wanted.moved(-at.row, -at.col).slices])
             count += int(np.count_nonzero(known))
@@ -68,11 +74,11 @@ def scan(dataset: Dataset, plan: Plan, stride: Shape, progress: Progress) -> Sca
     if min(rows, cols) < FEWEST_CELLS or count < FEWEST_CELLS**2 or np.isnan(means).all():
         raise too_few(f"{count} with data, in {cols} columns and {rows} rows", plan.source.title)
     # An off-centre mean is worse than kriging from a good neighbour, but better than nothing.
-    means[~centred & ndimage.maximum_filter(centred, 5)] = np.nan
+    chosen = np.where(~centred & ndimage.maximum_filter(centred, 5), np.nan, means)
     dx, dy = plan.footprint.dx, plan.footprint.dy
     prior = prior_of(samples.scales(dx, dy), shape, dx, dy, progress.quiet())
     seen = Inspection(Distrusted.joined(spikes), (np.nanmin(bounds), np.nanmax(bounds)))
-    return Scan(means, prior, seen, filling)
+    return Scan(chosen, means, holed, prior, seen, filling)
 
 
 def pieces(

@@ -18,15 +18,20 @@ from ...projection.footprint import measure
 from ...reading.plan import Plan
 from ...reading.survey import Survey
 from ...runtime.progress import SILENT, Progress
+from ..error_maps import error_output
 from ..field import Field, Fit
 from .background import Background
+from .errors import TiledErrors
 
 TAPERED = 0.75  # the outer share of the halo
 
 
 @dataclass(frozen=True)
 class TiledJob:
-    """What all tiles share. The `plan` names the raster, and each of `maps` makes one band."""
+    """What all tiles share. The `plan` names the raster, and each of `maps` makes one band.
+
+    The bands of any `errors` follow those.
+    """
 
     plan: Plan
     background: Background
@@ -37,6 +42,7 @@ class TiledJob:
     halo: int
     reach: int
     fills: bool
+    errors: TiledErrors | None
 
 
 @dataclass(frozen=True)
@@ -62,7 +68,8 @@ def compute_tile(job: TiledJob, tile: Window, progress: Progress = SILENT) -> Ma
         values = plan.read(dataset, progress)
     if not job.fills and np.isnan(values[plan.wanted.slices]).all():
         empty = np.full(tile.shape, np.nan, plan.result_type)
-        return Made([empty] * len(job.maps), Distrusted.none())
+        errors = error_output(job.errors.recipe).maps if job.errors else ()
+        return Made([empty] * (len(job.maps) + len(errors)), Distrusted.none())
     if plan.resampled:
         ground = measure(plan.lattice)
         plan = replace(plan, footprint=replace(plan.footprint, dx=ground.dx, dy=ground.dy))
@@ -70,11 +77,16 @@ def compute_tile(job: TiledJob, tile: Window, progress: Progress = SILENT) -> Ma
     fit, own = _fit(survey, job.background, _tapers(window, whole, job.halo - job.reach), progress)
     field = Field(fit, job.height, job.z_down, job.noise)
     inner = cells.moved(-wanted.row, -wanted.col).slices
-    maps = [
-        compute(field, progress)[plan.whole.flip][inner].astype(plan.result_type)
-        for compute in job.maps
-    ]
     corner = replace(whole, rectangle=window).wanted
+
+    def cut(values: Array) -> Array:
+        return values[plan.whole.flip][inner].astype(plan.result_type)
+
+    maps = [cut(compute(field, progress)) for compute in job.maps]
+    if job.errors:
+        maps += map(
+            cut, job.errors.on_tile(field, (corner.row, corner.col), own.distrusted, progress)
+        )
     distrusted = own.distrusted.within(plan.wanted).moved(corner.row, corner.col)
     return Made(maps, distrusted, own.caution.reason if own.caution else "")
 

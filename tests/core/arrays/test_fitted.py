@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from rectharm import core
 from rectharm.core import RectharmError
-from rectharm.core.harmonics import uncertainty
+from rectharm.core.harmonics import simulation
 
 from dipoles import UNDER, shape_error, unit
 from fields import CROWDED, ISOLATED, Masses, centres, misfit, ragged
@@ -164,7 +164,7 @@ def test_a_path_gives_a_raster_on_the_files_own_cells(tmp_path):
 
 @pytest.mark.heavy
 def test_two_sigmas_hold_the_error_of_a_filter_and_of_a_derivative(monkeypatch):
-    monkeypatch.setattr(uncertainty, "MOST_DRAWS", uncertainty.FEWEST_DRAWS)
+    monkeypatch.setattr(simulation, "MOST_DRAWS", simulation.FEWEST_DRAWS)
     truth = CROWDED(X, Y)
     noise = 0.01 * truth.std() * np.random.default_rng(0).normal(size=SHAPE)
     field = core.fit(truth + noise, (DY, DX))

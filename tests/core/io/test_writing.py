@@ -181,8 +181,8 @@ def test_a_job_beyond_a_memory_cap_is_refused_and_one_within_it_runs(tmp_path):
     code = """used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (used + 900 * 2**20,) * 2); sys.exit(main())"""
     job = "continue", tmp_path / "big.tif", tmp_path / "a.tif", "--height", 1
-    done = in_child(code, *job, "--error", tmp_path / "b.tif")
-    assert "MB is free for it. An error map cannot be made in tiles. Pick a" in done.stderr
+    done = in_child(code, *job, "--report", tmp_path / "b.html")
+    assert "MB is free for it. A report cannot be made in tiles. Pick a" in done.stderr
     done = in_child(code, *job)
     assert (" tiles of up to " in done.stderr, done.returncode) == (True, 0)
     small = write(tmp_path / "small.tif")

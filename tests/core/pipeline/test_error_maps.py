@@ -5,7 +5,7 @@ import pytest
 from flights import flown, points, readings, truth
 
 from rectharm import core
-from rectharm.core.harmonics import uncertainty
+from rectharm.core.harmonics import simulation
 
 from fields import CROWDED, Masses, centres
 from rasters import coordinates, read
@@ -17,7 +17,7 @@ NOISY = CROWDED(X, Y) + 0.05 * np.random.default_rng(0).normal(size=X.shape)
 
 @pytest.fixture(autouse=True)
 def fewer_draws(monkeypatch):
-    monkeypatch.setattr(uncertainty, "MOST_DRAWS", uncertainty.FEWEST_DRAWS)
+    monkeypatch.setattr(simulation, "MOST_DRAWS", simulation.FEWEST_DRAWS)
 
 
 @pytest.fixture

@@ -12,6 +12,7 @@ from rasterio import Affine
 from rasterio.env import get_gdal_config
 
 from rectharm import core
+from rectharm.core.harmonics import simulation
 from rectharm.core.io import streaming, transform
 from rectharm.core.io.lattice import Lattice
 from rectharm.core.io.writing import Band, Raster
@@ -82,6 +83,18 @@ def test_there_is_no_seam_in_the_field_or_its_derivatives_among_gaps(tmp_path):
             bend, own = (np.diff(v, 2, axis) for v in (tiled - whole, whole))
             lines = np.sqrt(np.nansum(bend**2, 1 - axis) / SHAPE[1 - axis])
             assert lines[240:340].max() < 0.03 * np.nanstd(own)
+
+
+@pytest.mark.heavy
+def test_a_tiled_error_map_holds_the_true_errors_and_has_no_seam(tmp_path, monkeypatch):
+    monkeypatch.setattr(simulation, "MOST_DRAWS", simulation.FEWEST_DRAWS)
+    path = local(tmp_path / "in.tif", rough()[:160])
+    made = up(selection(path, memory=SMALL), tmp_path, error=tmp_path / "error.tif")
+    error, sigma = read(made["OUTPUT"].path) - rough(500)[:160], read(made["ERROR"].path)
+    assert made["ERROR"].title == "in up 500 m error"
+    assert np.mean(np.abs(error) < 2 * sigma) > 0.9
+    assert np.mean(sigma**2) < 3**2 * np.mean(error**2)
+    assert np.abs(np.diff(np.log(sigma[40:-40, 40:-40]), 2)).max() < 0.01
 
 
 @pytest.mark.heavy
@@ -176,7 +189,10 @@ def test_progress_rises_overviews_are_built_and_cancel_keeps_the_old_file(strip,
 @pytest.mark.parametrize(
     ("job", "message"),
     [
-        (lambda s, f: up(s, f, error=f / "e.tif"), "error map cannot be made in tiles"),
+        (
+            lambda s, f: core.fill_gaps(s, f / "f.tif", error=f / "e.tif"),
+            "map of gaps cannot",
+        ),
         (lambda s, f: up(s, f, method="dirichlet"), "integral cannot be made in tiles"),
         (lambda s, f: core.fit_raster(s, f / "m.rha"), "cannot be done in tiles"),
         (lambda s, f: core.continue_raster(s, 100, f / "up.nc"), "only a GeoTIFF"),
