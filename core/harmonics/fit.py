@@ -23,9 +23,9 @@ from .kriging import Kriging, Solved
 from .likelihood import estimate_prior
 from .limits import UNSETTLED, Limits, WildGuessError, describe_caution
 from .model import Caution, Model, Plane
-from .multigrid import BORDER, CREEP, Level
+from .multigrid import BORDER, CREEP, Level, Unfinished
 from .prior import Prior
-from .series import Series
+from .series import Deferred, Series
 from .small_gaps import fill_small_gaps, has_scattered_gaps
 from .spikes import Distrusted, Inspection, inspect
 from .trust import ALARM, odd_cells
@@ -53,6 +53,39 @@ def fit_grid(grid: Grid, progress: Progress = SILENT, prior: Prior | None = None
         grid: The values, and the size of their cells.
         prior: The field's statistics. By default they are estimated from the grid.
     """
+    return _all_but_finest(grid, progress.part(0, 0.65), prior).completed(progress.part(0.65, 1))
+
+
+def extend_grid(
+    grid: Grid, at: Window, progress: Progress, prior: Prior | None = None
+) -> tuple[Model, Array]:
+    """Like `fit_grid`, and also the fit's values on a window, less its plane's level.
+
+    That needs no transform of the finest level, so the model's series is only made if it is used.
+    """
+    fit = _all_but_finest(grid, progress.part(0, 0.7), prior)
+    series = Deferred(partial(_series_of, grid, fit.model.prior), fit.model.series)
+    model = replace(fit.model, series=series, plane=fit.model.plane.raised(fit.offset))
+    return model, fit.extended(at, progress.part(0.7, 1))
+
+
+def _series_of(grid: Grid, prior: Prior) -> Series:
+    return fit_grid(grid, prior=prior).series
+
+
+def fit_unchecked(grid: Grid, prior: Prior, solved: Solved, progress: Progress) -> Model:
+    """Fit a simulated grid as the real one was, but with no checks or list of edge outliers."""
+    return _fit(grid, prior, inspect(grid), False, solved, progress).completed(progress)
+
+
+def fit_vanishing(grid: Grid, prior: Prior, progress: Progress) -> Model:
+    """Fit a grid that has no gaps and falls to zero at its edges, and so needs no extrapolation."""
+    whole, period = Window(0, 0, *grid.shape), plan_levels(grid.shape)[1]
+    series = Series.through(grid.values, whole, period, grid.dx, grid.dy, progress)
+    return Model(series, Plane(0.0, 0.0, 0.0), prior, grid.shape)
+
+
+def _all_but_finest(grid: Grid, progress: Progress, prior: Prior | None) -> Unfinished:
     if not grid.values.size or np.isnan((seen := inspect(grid)).bounds).any():
         raise RectharmError("The grid holds no data. Give one with values other than NaN.")
     if np.abs(seen.bounds).max() >= ABSURD:
@@ -65,29 +98,24 @@ def fit_grid(grid: Grid, progress: Progress = SILENT, prior: Prior | None = None
     for roughness in ROUGHNESSES[not prior.settled :]:
         try:
             guessing = prior.roughened(roughness) if roughness else prior
-            model = _fit(grid, guessing, seen, True, Solved(), progress)
+            fit = _fit(grid, guessing, seen, True, Solved(), progress)
         except WildGuessError as wild:
             reason = str(wild)
             continue
-        if not roughness:
-            return model
-        progress.warn(describe_caution(reason))
-        return replace(model, prior=prior, caution=Caution(reason, guessing))
+        if roughness:
+            progress.warn(describe_caution(reason))
+            fit.model = replace(fit.model, prior=prior, caution=Caution(reason, guessing))
+        return fit
     raise RectharmError(
         f"{reason}, even with a cautious guess. Check the edges of the grid for dummy values and "
         "seams, or pick a rectangle inside them with a margin of 0."
     )
 
 
-def fit_unchecked(grid: Grid, prior: Prior, solved: Solved, progress: Progress) -> Model:
-    """Fit a simulated grid as the real one was, but with no checks or list of edge outliers."""
-    return _fit(grid, prior, inspect(grid), False, solved, progress)
-
-
 @single_threaded()
 def _fit(
     grid: Grid, prior: Prior, seen: Inspection, checked: bool, solved: Solved, progress: Progress
-) -> Model:
+) -> Unfinished:
     offset = _typical_value(grid.values)  # kept apart, for the sake of single precision
     limits = Limits(grid, seen.bounds[0] - offset, seen.bounds[1] - offset)
     count, period = plan_levels(grid.shape)
@@ -95,7 +123,7 @@ def _fit(
     level, finer, spikes = Level.of(grid, offset), [], seen.spikes
     for index in range(count):
         known = np.isfinite(level.padded.values)
-        share = progress.part(0.5 - 0.45 / 2**index, 0.5 - 0.225 / 2**index)
+        share = progress.part(0.8 - 0.7 / 2**index, 0.8 - 0.35 / 2**index)
         if has_scattered_gaps(known):
             fill_small_gaps(level.padded, known, prior, share.part(0, 0.8))
             share = share.part(0.8, 1)
@@ -110,19 +138,14 @@ def _fit(
     series, plane = _fit_coarsest(level, coarsest_period, prior.quiet or prior, solved)
     if checked:
         limits.check_series(series, plane, 2**count)
-    while finer:
-        level, edge = finer.pop()
-        share = progress.part(0.5 + 0.125 / 4 ** len(finer), 0.5 + 0.5 / 4 ** len(finer))
-        coarse, reach = series.refined(), level.reach
-        correction = level.correction(edge, coarse, plane, share.part(0, 0.4))
-        del level, edge  # free the finest grid before the largest array is allocated
-        series = Series.through(
-            correction, reach, coarse.period, coarse.dx, coarse.dy, share.part(0.4, 1)
-        )
-        series.add(coarse)
+    while len(finer) > 1:
+        share = progress.part(0.8 + 0.2 / 4 ** (len(finer) - 1), 0.8 + 0.8 / 4 ** (len(finer) - 1))
+        coarse = Model(series.refined(), plane, prior, grid.shape)
+        series = Unfinished(coarse, 0.0, *finer.pop()).completed(share).series
     outliers = outliers[np.isfinite(grid.values[outliers.rows, outliers.cols])]  # not filled gaps
     distrusted = Distrusted.joined([seen.spikes, outliers])
-    return Model(series, plane.raised(offset), prior, grid.shape, distrusted, seen.bounds)
+    coarse = Model(series.refined(), plane, prior, grid.shape, distrusted, seen.bounds)
+    return Unfinished(coarse, offset, *finer.pop())
 
 
 def plan_levels(shape: Shape) -> tuple[int, Shape]:

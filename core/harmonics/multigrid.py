@@ -10,7 +10,7 @@ from ..numerics.grid import Array, Grid, Shape, Window
 from ..runtime.progress import Progress
 from ..runtime.threads import blocks, each
 from .extrapolation import HALO, OVERLAP, REACH, SHARE, STEP, SURE, VIEW, Extrapolation
-from .model import Plane
+from .model import Model, Plane
 from .series import BLOCK, Series
 from .spikes import SPREADS, Distrusted
 
@@ -72,12 +72,12 @@ class Level:
             variances[there.slices] += self.variances[::2, ::2][here.slices]
         return replace(level, variances=variances)
 
-    def correction(
-        self, edge: Extrapolation, series: Series, plane: Plane, progress: Progress
-    ) -> Array:
-        """The data and its extrapolation, less `series` + `plane`, on `self.reach`."""
+    def correction(self, edge: Extrapolation, residual: Array, plane: Plane) -> Array:
+        """The data and its extrapolation on `self.reach`, less a plane and a coarser series.
+
+        `residual` holds that series on `self.cells`, and is overwritten.
+        """
         padded = self.padded
-        residual = series.evaluate(Window(-BORDER, -BORDER, *padded.shape), progress=progress)
 
         def add_plane(rows: slice) -> None:
             at = Window(rows.start - BORDER, -BORDER, *residual[rows].shape)
@@ -96,9 +96,47 @@ class Level:
         return residual[self.reach.moved(BORDER, BORDER).slices]
 
     @property
+    def cells(self) -> Window:
+        """The padded grid's."""
+        return Window(-BORDER, -BORDER, *self.padded.shape)
+
+    @property
     def reach(self) -> Window:
         """The data's cells and the fringe."""
         return Window(0, 0, *self.shape).grown(FRINGE, FRINGE)
+
+
+class Unfinished:
+    """A `model` of the coarser levels, less an `offset`, and the level that is to be added to it.
+
+    It can be used once, since it frees the level's grid before the largest arrays are made.
+    """
+
+    def __init__(self, model: Model, offset: float, level: Level, edge: Extrapolation) -> None:
+        self.model, self.offset, self._finest = model, offset, [(level, edge)]
+
+    def completed(self, progress: Progress) -> Model:
+        (level, edge), coarse, plane = self._finest.pop(), self.model.series, self.model.plane
+        values, reach = coarse.evaluate(level.cells, progress=progress.part(0, 0.4)), level.reach
+        values = level.correction(edge, values, plane)
+        del level, edge
+        lattice = coarse.period, coarse.dx, coarse.dy
+        series = Series.through(values, reach, *lattice, progress.part(0.4, 1))
+        series.add(coarse)
+        return replace(self.model, series=series, plane=plane.raised(self.offset))
+
+    def extended(self, at: Window, progress: Progress) -> Array:
+        """The completed model's values on a window, less its plane's level."""
+        (level, edge), coarse, plane = self._finest.pop(), self.model.series, self.model.plane
+        wide = at.around(level.cells)
+        values = coarse.evaluate(wide, progress=progress)
+
+        def on(window: Window) -> Array:
+            return values[window.moved(-wide.row, -wide.col).slices]
+
+        on(level.reach)[:] += level.correction(edge, on(level.cells).copy(), plane)
+        replace(plane, level=0.0).add_to(on(at), at, coarse.dx, coarse.dy)
+        return on(at)
 
 
 def _level_off(spikes: Distrusted, fine: Array, coarse: Array) -> None:

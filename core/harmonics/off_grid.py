@@ -14,6 +14,7 @@ import numpy as np
 from scipy import ndimage, sparse
 
 from ..numerics.grid import Array, Shape, Window
+from ..numerics.matrices import product
 from ..runtime.progress import SILENT, Progress
 from ..runtime.threads import blocks, each
 from .gains import chain
@@ -114,7 +115,7 @@ def spline_gain(dx: float, dy: float) -> Gain:
     def symbol(angle: Array) -> Array:
         return (66 + 52 * np.cos(angle) + 2 * np.cos(2 * angle)) / 120
 
-    return lambda k: 1 / (symbol(k.x * dx) * symbol(k.y * dy))
+    return lambda k: (1 / symbol(k.x * dx)) * (1 / symbol(k.y * dy))
 
 
 def spline_matrix(rows: Array, cols: Array, shape: Shape) -> sparse.csr_matrix:
@@ -136,7 +137,15 @@ def spline_rows(positions: Array, count: int) -> sparse.csr_matrix:
 def _taps(positions: Array) -> tuple[Array, Array]:
     cell = np.floor(positions)
     index = (cell[:, None] + np.arange(1 - SUPPORT, 1 + SUPPORT)).astype(np.int32)
-    return index, np.vander(positions - cell, 6, increasing=True) @ PIECES.T / 120
+    return index, spline_weights(positions - cell).T
+
+
+def spline_weights(fractions: Array) -> Array:
+    """The spline's six weights at these fractions of a cell, a row for each weight."""
+    powers = np.ones((len(PIECES), len(fractions)), fractions.dtype)
+    for power in range(1, len(PIECES)):
+        np.multiply(powers[power - 1], fractions, out=powers[power])
+    return product((PIECES / 120).astype(fractions.dtype), powers)
 
 
 def at_points(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import fft
@@ -184,6 +184,17 @@ class Series:
         shortest = np.abs(ky) * self.dy > np.pi * (1 - 1e-6)
         gains[shortest] = (gains[shortest] + at(kx, -ky[shortest])) / 2
         return gains
+
+
+class Deferred(Series):
+    """A series on the lattice of another, whose coefficients are only made if they are used."""
+
+    def __init__(self, make: Callable[[], Series], like: Series) -> None:
+        vars(self).update(_make=make, period=like.period, dx=like.dx, dy=like.dy, aliased=True)
+
+    @cached_property
+    def coefficients(self) -> Array:
+        return np.asarray(vars(self)["_make"]().coefficients)
 
 
 def _highest_useful(gain: Gain, kx: Array, ky: Array) -> float:

@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 
 from ..errors import RectharmError
-from ..harmonics.fit import fit_grid
 from ..harmonics.gains import chain, continuation, horizontal_derivative, vertical_derivative
 from ..harmonics.limits import UPWARD, beyond
 from ..harmonics.model import Model
@@ -20,7 +19,7 @@ from ..harmonics.series import Gain, Wavenumbers
 from ..harmonics.uncertainty import standard_errors
 from ..harmonics.wiener import SENSIBLE_ERROR, Damping, damping_for, sensible_depth
 from ..numerics.grid import Array, Window
-from ..projection.frame import Axes, OwnCells
+from ..projection.frame import Axes, OwnCells, Waves, WithLongWaves
 from ..reading.fillings import filling_along_rim
 from ..reading.survey import Survey
 from ..runtime.progress import SILENT, Progress
@@ -79,10 +78,7 @@ def fit_survey(survey: Survey, progress: Progress = SILENT) -> Fit:
 
 def fit_in_frame(survey: Survey, progress: Progress = SILENT) -> Fit:
     """Fit without logging flaws, for values that are not the user's readings of a field."""
-    split = 0.2 if survey.frame.resampled_shape else 1.0
-    native = fit_grid(survey.grid, progress.part(0, split))
-    model = survey.frame.refit(native, np.isfinite(survey.grid.values), progress.part(split, 1))
-    return Fit(survey, model, native)
+    return Fit(survey, *survey.frame.fit(survey.grid, progress))
 
 
 class Field:
@@ -238,14 +234,9 @@ class Field:
         return chain(*damping, *self._upward, *self._filters, *self._steps(derivative, axes))
 
     def _evaluate(self, gain: Gain, progress: Progress) -> Array:
-        survey = self.fit.survey
-        if self.fit.long_waves:
-            under = survey.frame.under(survey.wanted)
-            values = self.fit.model.evaluate(gain, under, progress.part(0, 0.5))
-            values += self.fit.long_waves(gain, under)
-            values = survey.frame.back(values, survey.wanted, progress.part(0.5, 1))
-        else:
-            values = survey.frame.evaluate(self.fit.model, gain, survey.wanted, progress)
+        fit, survey = self.fit, self.fit.survey
+        model: Waves = WithLongWaves(fit.model, fit.long_waves) if fit.long_waves else fit.model
+        values = survey.frame.evaluate(model, gain, survey.wanted, progress)
         if not np.isfinite(values).all():
             raise RectharmError(
                 "The result overflows. Continue less far down, or check that the raster holds no "

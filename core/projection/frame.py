@@ -10,11 +10,13 @@ from typing import Protocol, Union
 
 import numpy as np
 
+from ..harmonics.fit import fit_grid, fit_vanishing
 from ..harmonics.model import Model
+from ..harmonics.prior import Prior
 from ..harmonics.series import Gain
 from ..io.compass import Compass
 from ..io.lattice import Lattice
-from ..numerics.grid import Array, Shape, Window
+from ..numerics.grid import Array, Grid, Shape, Window
 from ..runtime.progress import Progress
 from .footprint import Footprint
 from .placement import Placement
@@ -60,6 +62,27 @@ class Axes:
         )
 
 
+class Waves(Protocol):
+    """A model, or whatever else gives a product on a window of a frame's cells."""
+
+    def evaluate(self, gain: Gain, at: Window, progress: Progress) -> Array: ...
+
+
+@dataclass(frozen=True)
+class WithLongWaves:
+    """The sum of a `model`, if there is one, and of a function that gives the `long_waves`."""
+
+    model: Model | None
+    long_waves: Callable[[Gain, Window], Array]
+
+    def evaluate(self, gain: Gain, at: Window, progress: Progress) -> Array:
+        if not self.model:
+            return self.long_waves(gain, at)
+        values = self.model.evaluate(gain, at, progress)
+        values += self.long_waves(gain, at)
+        return values
+
+
 class Frame(Protocol):
     """How the raster's cells lie in the plane of the fit."""
 
@@ -75,11 +98,16 @@ class Frame(Protocol):
     def placement(self) -> Placement:
         """Where the cells of the fit are."""
 
-    def refit(self, model: Model, known: Array, progress: Progress) -> Model:
-        """The model in this frame, from the one that was fitted on the raster's own cells."""
+    def fit(
+        self, grid: Grid, progress: Progress, prior: Prior | None = None
+    ) -> tuple[Model, Model]:
+        """Fit the raster's values. Return the model in this frame, and that on their own cells."""
 
-    def evaluate(self, model: Model, gain: Gain, at: Window, progress: Progress) -> Array:
-        """A product of that model on a window of the raster's cells."""
+    def fit_vanishing(self, grid: Grid, progress: Progress, prior: Prior) -> Model:
+        """The first of those, for values that have no gaps and fall to zero at their edges."""
+
+    def evaluate(self, model: Waves, gain: Gain, at: Window, progress: Progress) -> Array:
+        """A product of a model in this frame, on a window of the raster's cells."""
 
     def under(self, at: Window) -> Window:
         """The frame's cells that `back` needs for a window of the raster's."""
@@ -108,10 +136,16 @@ class OwnCells:
     def placement(self) -> Placement:
         return Placement(self.lattice)
 
-    def refit(self, model: Model, known: Array, progress: Progress) -> Model:
-        return model
+    def fit(
+        self, grid: Grid, progress: Progress, prior: Prior | None = None
+    ) -> tuple[Model, Model]:
+        model = fit_grid(grid, progress, prior)
+        return model, model
 
-    def evaluate(self, model: Model, gain: Gain, at: Window, progress: Progress) -> Array:
+    def fit_vanishing(self, grid: Grid, progress: Progress, prior: Prior) -> Model:
+        return fit_vanishing(grid, prior, progress)
+
+    def evaluate(self, model: Waves, gain: Gain, at: Window, progress: Progress) -> Array:
         return model.evaluate(gain, at, progress)
 
     def under(self, at: Window) -> Window:

@@ -7,8 +7,11 @@ from dataclasses import replace
 import numpy as np
 from scipy import ndimage
 
-from ..harmonics.fit import fit_grid
+from ..harmonics.fit import extend_grid, fit_grid, fit_vanishing
+from ..harmonics.gains import chain
 from ..harmonics.model import Model
+from ..harmonics.off_grid import spline_gain
+from ..harmonics.prior import Prior
 from ..harmonics.series import Gain
 from ..io.compass import Compass
 from ..io.crs_text import parse_crs
@@ -18,9 +21,9 @@ from ..numerics.grid import Array, Grid, Window
 from ..runtime.blas import single_threaded
 from ..runtime.progress import Progress
 from .footprint import SAMPLES, Footprint, Globe
-from .frame import Axes, Vector
+from .frame import Axes, Vector, Waves
 from .placement import Placement
-from .warp import APRON, Positions, resample
+from .warp import APRON, Positions, interpolate, resample
 
 # The new cells are this much finer than the old, so that splines keep the shortest waves.
 OVERSAMPLING = 1.2
@@ -29,8 +32,10 @@ MOST_CELLS = 6
 # The first fit's extrapolation is kept this many cells beyond the data, so that the edge falls on
 # data.
 COLLAR = 2
-# The share of a side by which a cell may move between two lattices that count as aligned.
-ALIGNED = 0.1
+# The share of a side by which a cell may move between two lattices that count as aligned. The first
+# fit's prior and extrapolation then serve for all of the frame, which leaves the second fit no gaps
+# and only straight edges. Values that vanish at their edges need neither, so may be TURNED more.
+ALIGNED, TURNED = 0.1, 0.4
 
 
 def distortion(radius: float) -> float:
@@ -82,41 +87,60 @@ class Conformal:
         return Placement(lattice, self._footprint.centre if self._globe else None, self._true_scale)
 
     @single_threaded()
-    def refit(self, model: Model, known: Array, progress: Progress) -> Model:
-        # The constant is kept apart, or single precision would round the detail away.
-        centred = replace(model, plane=replace(model.plane, level=0.0))
-        if under := self._old_cells_if_aligned():
-            collared, prior = None, model.prior
-        else:
-            under, prior = Window(0, 0, *known.shape), None
-            collared = ndimage.maximum_filter(np.pad(known, APRON), 2 * COLLAR + 1)
+    def fit(
+        self, grid: Grid, progress: Progress, prior: Prior | None = None
+    ) -> tuple[Model, Model]:
+        aligned = self._old_cells_within(ALIGNED)
+        under = aligned or Window(0, 0, *grid.shape)
+        # The plane's level is kept apart, or single precision would round the detail away.
+        own, values = extend_grid(grid, under.grown(APRON, APRON), progress.part(0, 0.3), prior)
+        collared = None
+        if not aligned:
+            collared = ndimage.maximum_filter(
+                np.pad(np.isfinite(grid.values), APRON), 2 * COLLAR + 1
+            )
+        values = self._forward(values, under, progress.part(0.3, 0.5), collared)
+        prior = own.prior if aligned else None
+        model = fit_grid(Grid(values, self._dx, self._dy), progress.part(0.5, 1), prior)
+        return replace(model, plane=model.plane.raised(own.plane.level)), own
+
+    @single_threaded()
+    def fit_vanishing(self, grid: Grid, progress: Progress, prior: Prior) -> Model:
+        if not (under := self._old_cells_within(TURNED)):
+            return self.fit(grid, progress, prior)[0]
+        under = under.around(Window(0, 0, *grid.shape))
+        values = np.zeros(under.grown(APRON, APRON).shape, grid.values.dtype)
+        values[Window(APRON - under.row, APRON - under.col, *grid.shape).slices] = grid.values
+        values = self._forward(values, under, progress.part(0, 0.6))
+        return fit_vanishing(Grid(values, self._dx, self._dy), prior, progress.part(0.6, 1))
+
+    def _forward(
+        self, values: Array, under: Window, progress: Progress, where: Array | None = None
+    ) -> Array:
+        """Resample to all of the frame, from a window of the raster's cells and its apron."""
 
         def old_cells(rows: Array, cols: Array) -> tuple[Array, Array]:
             rows, cols = self._old_cells(rows, cols)
-            return rows - corner[0], cols - corner[1]
+            return rows - under.row, cols - under.col
 
-        corner, values = (under.row, under.col), centred.evaluate(at=under.grown(APRON, APRON))
-        back = Positions(old_cells, self.resampled_shape)
-        rows, cols = (np.arange(n) for n in self.resampled_shape)
-        values = resample(values, back, rows, cols, progress.part(0, 0.5), collared)
-        refitted = fit_grid(Grid(values, self._dx, self._dy), progress.part(0.5, 1), prior)
-        return replace(refitted, plane=refitted.plane.raised(model.plane.level))
+        positions, whole = (
+            Positions(old_cells, self.resampled_shape),
+            Window(0, 0, *self.resampled_shape),
+        )
+        return resample(values, positions, *whole.indices, progress, where)
 
-    def _old_cells_if_aligned(self) -> Window | None:
-        """The raster's cells under the whole frame, if the two are nearly the same rectangle.
-
-        The first fit's prior and extrapolation then serve for all of the frame, which leaves the
-        second fit no gaps and only straight edges.
-        """
+    def _old_cells_within(self, share: float) -> Window | None:
+        """The raster's cells under the whole frame, unless one moves by this share of a side."""
         new = np.array(_sample(Window(0, 0, *self.resampled_shape), 0))
         old = np.array(self._old_cells(*new))
         apart = old / np.c_[list(self._lattice.shape)] - new / np.c_[list(self.resampled_shape)]
-        return Window.spanning(*old) if (np.abs(apart) < ALIGNED).all() else None
+        return Window.spanning(*old) if (np.abs(apart) < share).all() else None
 
     @single_threaded()
-    def evaluate(self, model: Model, gain: Gain, at: Window, progress: Progress) -> Array:
-        values = model.evaluate(gain, self.under(at), progress.part(0, 0.2))
-        return self.back(values, at, progress.part(0.2, 1))
+    def evaluate(self, model: Waves, gain: Gain, at: Window, progress: Progress) -> Array:
+        gain = chain(gain, spline_gain(self._dx, self._dy))
+        spline = model.evaluate(gain, self.under(at), progress.part(0, 0.4))
+        return interpolate(spline, self._forth, *at.indices, progress.part(0.4, 1))
 
     def under(self, at: Window) -> Window:
         return Window(0, 0, *self.resampled_shape).grown(APRON, APRON)

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from scipy import ndimage
 
-from ..harmonics.off_grid import PIECES, SUPPORT
+from ..harmonics.off_grid import SUPPORT, spline_weights
 from ..numerics.grid import Array, Shape
 from ..numerics.matrices import product
 from ..runtime.progress import Progress
@@ -89,19 +89,37 @@ def resample(
             lines[block] = ndimage.spline_filter1d(lines[block], ORDER, mode="mirror")
 
         each(prefilter, blocks(len(lines), CELLS_PER_BLOCK // lines.shape[1]), progress.quiet())
-    result = np.full((len(rows), len(cols)), np.nan, values.dtype)
+    result = interpolate(spline, positions, rows, cols, progress, where)
+    result += level
+    return result
+
+
+def interpolate(
+    spline: Array,
+    positions: Positions,
+    rows: Array,
+    cols: Array,
+    progress: Progress,
+    where: Array | None = None,
+) -> Array:
+    """Like `resample`, from the coefficients of the spline through the values. It changes them."""
+    level = spline.dtype.type(spline[len(spline) // 2].mean())
+    spline = np.ascontiguousarray(np.subtract(spline, level, out=spline))
+    result = np.empty((len(rows), len(cols)), spline.dtype)
     places = positions.on_columns(cols)
 
-    def interpolate(block: slice) -> None:
+    def work(block: slice) -> None:
         at = np.add(places(rows[block]), APRON, order="C")
         if not positions.smooth:
             at = np.nan_to_num(at, nan=-1, posinf=-1, neginf=-1)
         if where is None:
             result[block] = _spline_at(spline, at.reshape(2, -1)).reshape(at.shape[1:]) + level
-        elif (wanted := ndimage.map_coordinates(where, at, order=0, cval=False)).any():
+            return
+        result[block] = np.nan
+        if (wanted := ndimage.map_coordinates(where, at, order=0, cval=False)).any():
             result[block][wanted] = _spline_at(spline, at[:, wanted]) + level
 
-    each(interpolate, blocks(len(rows), CELLS_PER_BLOCK // len(cols)), progress)
+    each(work, blocks(len(rows), CELLS_PER_BLOCK // len(cols)), progress)
     return result
 
 
@@ -112,7 +130,7 @@ def _spline_at(spline: Array, at: Array) -> Array:
             ndimage.map_coordinates(spline, at, order=ORDER, mode="mirror", prefilter=False)
         )
     whole = at.astype(np.intp)
-    down, across = (_weights(part) for part in (at - whole).astype(spline.dtype))
+    down, across = (spline_weights(part) for part in (at - whole).astype(spline.dtype))
     width, flat = spline.shape[1], spline.ravel()
     corners = whole[0] * width + whole[1] + (1 - SUPPORT) * (width + 1)
     taps, lines = np.empty((2, *down.shape), spline.dtype)
@@ -121,11 +139,3 @@ def _spline_at(spline: Array, at: Array) -> Array:
             flat[row * width + col :].take(corners, out=tap, mode="wrap")
         np.einsum("ij,ij->j", taps, across, out=line)
     return np.asarray(np.einsum("ij,ij->j", lines, down))
-
-
-def _weights(fractions: Array) -> Array:
-    """The spline's six weights, a row for each."""
-    powers = np.ones((ORDER + 1, len(fractions)), fractions.dtype)
-    for power in range(ORDER):
-        np.multiply(powers[power], fractions, out=powers[power + 1])
-    return product((PIECES / 120).astype(fractions.dtype), powers)

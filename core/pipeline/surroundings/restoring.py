@@ -10,6 +10,7 @@ import numpy as np
 from ...datatypes.selection import Selection
 from ...harmonics.gains import chain
 from ...numerics.grid import Window
+from ...projection.frame import WithLongWaves
 from ...reading.survey import Survey
 from ...runtime.progress import Progress
 from ..field import Fit, fit_in_frame, fit_survey
@@ -32,7 +33,7 @@ def surrounded(fit: Fit, selection: Selection, progress: Progress) -> Fit:
     survey, frame, whole = fit.survey, fit.survey.frame, Window(0, 0, *fit.survey.grid.shape)
     regional = fit_regional(selection, survey, fit.model, progress.part(0, 0.5))
     long_waves = partial(regional.on, frame.placement)
-    removed = frame.back(long_waves(chain(), frame.under(whole)), whole, progress.quiet())
+    removed = frame.evaluate(WithLongWaves(None, long_waves), chain(), whole, progress.quiet())
     level = fit.model.plane.level  # kept apart, for the sake of single precision
     left = np.subtract(survey.grid.values, removed + level).astype(fit.model.series.real_type)
     del removed

@@ -8,13 +8,13 @@ from functools import partial
 
 import numpy as np
 
-from ...harmonics.fit import fit_grid
 from ...harmonics.gains import chain
 from ...harmonics.model import Model
 from ...harmonics.spikes import Distrusted
 from ...io.opening import open_source
 from ...numerics.grid import Array, Window
 from ...projection.footprint import measure
+from ...projection.frame import WithLongWaves
 from ...reading.plan import Plan
 from ...reading.survey import Survey
 from ...runtime.progress import SILENT, Progress
@@ -84,9 +84,9 @@ def compute_tile(job: TiledJob, tile: Window, progress: Progress = SILENT) -> Ma
 
     maps = [cut(compute(field, progress)) for compute in job.maps]
     if job.errors:
-        maps += map(
-            cut, job.errors.on_tile(field, (corner.row, corner.col), own.distrusted, progress)
-        )
+        spikes = job.background.statistics.distrusted.within(corner).moved(-corner.row, -corner.col)
+        odd = Distrusted.joined([spikes, own.distrusted])
+        maps += map(cut, job.errors.on_tile(field, (corner.row, corner.col), odd, progress))
     distrusted = own.distrusted.within(plan.wanted).moved(corner.row, corner.col)
     return Made(maps, distrusted, own.caution.reason if own.caution else "")
 
@@ -97,14 +97,17 @@ def _fit(
     """Fit the data less the background. Return the `Fit` of both, and the residual's own model."""
     frame, grid, at = survey.frame, survey.grid, Window(0, 0, *survey.grid.shape)
     long_waves = partial(background.on, frame.placement)
-    rest = frame.back(long_waves(chain(), frame.under(at)), at, progress)
+    rest = frame.evaluate(WithLongWaves(None, long_waves), chain(), at, progress)
     rest = np.subtract(grid.values, rest, out=rest).astype(grid.values.dtype, copy=False)
     rest *= tapers[0][:, None]
     rest *= tapers[1]
     if np.isnan(rest).all():
         rest[:] = 0
-    native = fit_grid(replace(grid, values=rest), progress, background.prior_of_rest)
-    model = frame.refit(native, np.isfinite(rest), progress)
+    given = replace(grid, values=rest), progress, background.prior_of_rest
+    if any(taper[[0, -1]].any() for taper in tapers) or np.isnan(rest).any():
+        model, native = frame.fit(*given)
+    else:
+        model = native = frame.fit_vanishing(*given)
     return Fit(survey, model, background.statistics, long_waves, tiled=True), native
 
 

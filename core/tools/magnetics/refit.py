@@ -13,7 +13,6 @@ import numpy as np
 from scipy import ndimage
 
 from ...errors import present
-from ...harmonics.fit import fit_grid
 from ...harmonics.gains import chain
 from ...harmonics.series import Gain, Series, Wavenumbers
 from ...numerics.grid import Array, Grid, Window
@@ -59,8 +58,7 @@ def with_sources(fit: Fit, field: Direction, magnetisation: Direction, progress:
     at = Window(0, 0, *survey.grid.shape)
     rest = frame.evaluate(sources, chain(), at, progress.part(0.5, 0.55))
     rest = np.subtract(survey.grid.values, rest, out=rest)
-    native = fit_grid(replace(survey.grid, values=rest), progress.part(0.55, 0.8))
-    model = frame.refit(native, np.isfinite(rest), progress.part(0.8, 1))
+    model, _ = frame.fit(replace(survey.grid, values=rest), progress.part(0.55, 1))
     return Fit(survey, model, fit.native_model, sources.evaluate)
 
 
