@@ -18,16 +18,20 @@ from rasters import LOCAL, centred  # noqa: E402
 from speed import repeating, through_qgis  # noqa: E402
 
 LARGEST, PATTERN = 30_000, 5000
+JOBS = (8192, False, [None, 512]), (LARGEST, False, [1800]), (LARGEST, True, [1800])
 CELL, HEIGHT = 25, 500  # metres: even the largest grid then needs no resampling
+DEGREES = rasterio.Affine(4e-4, 0, 10, 0, -2.25e-4, 60)  # cells of about that size
 DISK = 1.1 * LARGEST**2 * 4 * (1 + 4 / 3)  # bytes: the input, and the result with its overviews
 
 
-def store(path: Path, side: int, pattern: np.ndarray) -> Path:
+def store(path: Path, side: int, pattern: np.ndarray, in_degrees: bool) -> Path:
     """The rough pattern, repeated over and over, on a swell as wide as the grid."""
     folded = np.arange(side) % PATTERN
     swell = (2 * pattern.std() * np.sin(np.arange(side) * 5 / side + 1)).astype("float32")
-    cells = centred((side, side), CELL, CELL)
-    with rasterio.open(path, "w", "GTiff", side, side, 1, LOCAL, cells, "float32", tiled=True) as f:
+    cells, crs = (
+        (DEGREES, "EPSG:4326") if in_degrees else (centred((side, side), CELL, CELL), LOCAL)
+    )
+    with rasterio.open(path, "w", "GTiff", side, side, 1, crs, cells, "float32", tiled=True) as f:
         for top in range(0, side, 512):
             rows = slice(top, min(top + 512, side))
             values = pattern[folded[rows]][:, folded] + swell[rows, None] * np.cos(
@@ -43,8 +47,8 @@ def main(folder: Path) -> None:
     pattern = repeating(PATTERN)
     print("| Cells | `MEMORY` | Seconds | ns per cell | Peak MB | Against the run in memory |")
     print("| --- " * 6 + "|")
-    for side, settings in ((8192, [None, 512]), (LARGEST, [1800])):
-        source, whole = store(folder / "in.tif", side, pattern), None
+    for side, in_degrees, settings in JOBS:
+        source, whole = store(folder / "in.tif", side, pattern, in_degrees), None
         for memory in settings:
             output = folder / f"{side}-{memory}.tif"
             given = {"INPUT": str(source), "HEIGHT": HEIGHT, "MEMORY": memory}
@@ -59,7 +63,8 @@ def main(folder: Path) -> None:
                 whole = found
             output.unlink()
             cost = f"{seconds:.1f} | {1e9 * seconds / side**2:.0f} | {peak:.0f}"
-            print(f"| {side:,}² | {memory or 'not set'} | {cost} | {difference} |", flush=True)
+            name = f"{side:,}²{' in degrees' * in_degrees}"
+            print(f"| {name} | {memory or 'not set'} | {cost} | {difference} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -134,6 +134,14 @@ def spline_rows(positions: Array, count: int) -> sparse.csr_matrix:
     return sparse.csr_matrix((weights.ravel(), index.ravel(), starts), (len(positions), count))
 
 
+def on_lines(spline: Array, rows: Array, cols: Array) -> Array:
+    """From spline coefficients to every pair of these rows and columns, SUPPORT cells inside."""
+    down, across = (
+        spline_rows(places, n).astype(spline.dtype) for places, n in zip((rows, cols), spline.shape)
+    )
+    return np.asarray(down @ np.ascontiguousarray((across @ spline.T).T))
+
+
 def _taps(positions: Array) -> tuple[Array, Array]:
     cell = np.floor(positions)
     index = (cell[:, None] + np.arange(1 - SUPPORT, 1 + SUPPORT)).astype(np.int32)

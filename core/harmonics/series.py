@@ -122,6 +122,12 @@ class Series:
         period = 2 * self.period[0], 2 * self.period[1]
         return Series(self.coefficients, period, self.dx / 2, self.dy / 2)
 
+    def thinned(self, step: int) -> Series:
+        """The longer waves alone, on every `step`th cell. The period is an even number of steps."""
+        rows, cols = self.period[0] // step, self.period[1] // step
+        kept = np.vstack([self.coefficients[half, : cols // 2 + 1] for half in _halves(rows)])
+        return Series(kept, (rows, cols), step * self.dx, step * self.dy)
+
     def add(self, coarser: Series) -> None:
         """Add, in place, a series of the same period in metres and of lower order."""
         rows, cols = coarser.coefficients.shape

@@ -27,6 +27,11 @@ class Lattice:
     transform: Affine
     crs: str | None
 
+    def lines_of(self, other: Lattice, rows: Array, cols: Array) -> tuple[Array, Array]:
+        """Where these rows and columns of another lattice, with the same axes, lie on this one."""
+        onto = ~self.transform * other.transform
+        return onto.e * (rows + 0.5) + onto.f - 0.5, onto.a * (cols + 0.5) + onto.c - 0.5
+
     def cut(self, window: Window) -> Lattice:
         shift = Affine.translation(window.col, window.row)
         return replace(self, shape=window.shape, transform=self.transform * shift)

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from ..harmonics.gains import chain
 from ..harmonics.model import Model
-from ..harmonics.off_grid import SUPPORT, spline_gain, spline_rows
+from ..harmonics.off_grid import SUPPORT, on_lines, spline_gain
 from ..harmonics.series import Gain
 from ..numerics.grid import Array, Window
 from ..projection.placement import Placement
@@ -23,8 +21,7 @@ class CoarseModel:
 
     def places(self, frame: Placement, rows: Array, cols: Array) -> tuple[Array, Array]:
         """Where these rows and columns of a frame lie among the model's."""
-        onto = ~self.placement.lattice.transform * frame.lattice.transform
-        return onto.e * (rows + 0.5) + onto.f - 0.5, onto.a * (cols + 0.5) + onto.c - 0.5
+        return self.placement.lattice.lines_of(frame.lattice, rows, cols)
 
     def at(self, frame: Placement, gain: Gain, rows: Array, cols: Array, *more: Gain) -> Array:
         """In double precision, for every pair of these rows and columns, which may be fractions.
@@ -36,5 +33,4 @@ class CoarseModel:
         gains = chain(gain, *more, spline_gain(series.dx, series.dy))
         spline = series.evaluate(under, gains).astype(float)
         self.model.plane.gained(gain, self.model.width).add_to(spline, under, series.dx, series.dy)
-        across = spline_rows(cols - under.col, under.cols) @ spline.T
-        return np.asarray(spline_rows(rows - under.row, under.rows) @ across.T)
+        return on_lines(spline, rows - under.row, cols - under.col)

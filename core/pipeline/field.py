@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -19,6 +19,8 @@ from ..harmonics.series import Gain, Wavenumbers
 from ..harmonics.uncertainty import standard_errors
 from ..harmonics.wiener import SENSIBLE_ERROR, Damping, damping_for, sensible_depth
 from ..numerics.grid import Array, Window
+from ..projection.by_rows import ByRows
+from ..projection.curvature import Curvature
 from ..projection.frame import Axes, OwnCells, Waves, WithLongWaves
 from ..reading.fillings import filling_along_rim
 from ..reading.survey import Survey
@@ -41,7 +43,7 @@ class Fit:
     the native model has the whole raster's prior and size, and no series.
 
     With `surroundings`, those are the long waves, and the model is that of the `rest`. The native
-    model is still the survey's own.
+    model is still the survey's own. A fit that is taken row by row has a `curvature`.
     """
 
     survey: Survey
@@ -51,6 +53,7 @@ class Fit:
     tiled: bool = False
     surroundings: Regional | None = None
     rest: Fit | None = None
+    curvature: Curvature | None = None
 
     @property
     def width(self) -> float:
@@ -78,7 +81,10 @@ def fit_survey(survey: Survey, progress: Progress = SILENT) -> Fit:
 
 def fit_in_frame(survey: Survey, progress: Progress = SILENT) -> Fit:
     """Fit without logging flaws, for values that are not the user's readings of a field."""
-    return Fit(survey, *survey.frame.fit(survey.grid, progress))
+    fit = Fit(survey, *survey.frame.fit(survey.grid, progress))
+    if isinstance(survey.frame, ByRows):
+        return replace(fit, curvature=Curvature.of(fit.model, survey.frame, progress.quiet()))
+    return fit
 
 
 class Field:
@@ -237,6 +243,8 @@ class Field:
         fit, survey = self.fit, self.fit.survey
         model: Waves = WithLongWaves(fit.model, fit.long_waves) if fit.long_waves else fit.model
         values = survey.frame.evaluate(model, gain, survey.wanted, progress)
+        if fit.curvature:
+            fit.curvature.add_to(values, survey.lattice, gain, survey.wanted, progress.quiet())
         if not np.isfinite(values).all():
             raise RectharmError(
                 "The result overflows. Continue less far down, or check that the raster holds no "

@@ -74,7 +74,8 @@ class Recipe:
     settings for the files to keep. `arrays` is how many maps' worth of memory the work takes.
     `untileable_reason` names an operation that needs the whole grid at once. `reach` is how many
     metres of a map around a cell its value depends on. `extension` grows the result by so many
-    metres. A recipe that `fills` has values where the input has none.
+    metres. A recipe that `fills` has values where the input has none. One that needs only
+    derivatives, and no even plane of the fit, may take a raster in degrees `by_rows`.
     """
 
     outputs: Mapping[str, Output]
@@ -88,6 +89,7 @@ class Recipe:
     reach: float = 0.0
     extension: float = 0.0
     fills: bool = False
+    by_rows: bool = False
 
     def __post_init__(self) -> None:
         check_settings(self.height, self.noise)

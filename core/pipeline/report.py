@@ -56,7 +56,7 @@ def _facts(field: Field) -> dict[str, str]:
         f"{cols} x {rows}",
         "Height": f"{field.height:.10g} m",
         "Projection": f"{crs}. {survey.frame.description}",
-        "Distortion": f"{distorted:.2%}",
+        "Distortion": "None in the cells' size." if field.fit.curvature else f"{distorted:.2%}",
         "Noise": f"{noise_in_words(native, survey.unit)} (standard deviation from cell to cell)",
         "Damping": describe_damping(damping) if damping else damped,
         "Sensible depth": f"This grid can be continued about {depth:.0f} m down before the "

@@ -57,6 +57,8 @@ def run_recipe(
         with open_source(selection.source, progress) as dataset:
             plan = plan_reading(dataset, selection, recipe.height, recipe.extension, progress)
             staging.protect(plan.files)
+            if recipe.by_rows and not selection.surroundings:
+                plan = plan.by_rows_if_suited()
             frame = plan.frame()
             needed = plan.bytes_needed(frame, arrays)
             if error:

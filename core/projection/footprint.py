@@ -55,6 +55,12 @@ class Globe:
         out, up = normal * np.cos(lat), normal * (self.b / self.a) ** 2 * np.sin(lat)
         return np.stack([out * np.cos(lon), out * np.sin(lon), up])
 
+    def sides(self, rows: Array, cols: Array) -> tuple[Array, Array]:
+        """The steps in space from these cells to the next column, and to the next row."""
+        across = self.in_space(rows, cols + 0.25) - self.in_space(rows, cols - 0.25)
+        down = self.in_space(rows + 0.25, cols) - self.in_space(rows - 0.25, cols)
+        return 2 * across, 2 * down
+
 
 @dataclass(frozen=True)
 class Footprint:
@@ -85,9 +91,7 @@ def measure(lattice: Lattice) -> Footprint:
     # Half a cell inside, since the outermost centres may be on a pole.
     sides = (np.linspace(0.5, n - 1.5, SAMPLES) for n in lattice.shape)
     rows, cols = (v.ravel() for v in np.meshgrid(*sides))
-    across = 2 * (globe.in_space(rows, cols + 0.25) - globe.in_space(rows, cols - 0.25))
-    down = 2 * (globe.in_space(rows + 0.25, cols) - globe.in_space(rows - 0.25, cols))
-    return Footprint(*_cell_shape(across, down), *middle_of(globe, rows, cols))
+    return Footprint(*_cell_shape(*globe.sides(rows, cols)), *middle_of(globe, rows, cols))
 
 
 def middle_of(globe: Globe, rows: Array, cols: Array) -> tuple[tuple[float, float], float]:

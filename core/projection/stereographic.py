@@ -142,6 +142,10 @@ class Conformal:
         spline = model.evaluate(gain, self.under(at), progress.part(0, 0.4))
         return interpolate(spline, self._forth, *at.indices, progress.part(0.4, 1))
 
+    def places(self, rows: Array, cols: Array) -> Array:
+        """The frame's rows and columns, for every pair of these of the raster's."""
+        return self._forth(rows, cols)
+
     def under(self, at: Window) -> Window:
         return Window(0, 0, *self.resampled_shape).grown(APRON, APRON)
 

@@ -18,6 +18,7 @@ from ..io.read_cells import files_behind, unit_of
 from ..io.transform import Affine
 from ..io.values import read_values, working_type
 from ..numerics.grid import Array, Shape, Window
+from ..projection.by_rows import ByRows, goes_by_rows
 from ..projection.footprint import Footprint, measure
 from ..projection.frame import Frame, OwnCells
 from ..projection.placement import Placement
@@ -42,7 +43,8 @@ BASE_MEMORY = 150 * MB  # the packages, and a fit's work on small arrays
 class Plan:
     """The `window` to read and the `rectangle` to give results on, among the `whole`'s cells.
 
-    Both may run past its edges. `radius` is the rectangle's, and `footprint` the window's.
+    Both may run past its edges. `radius` is the rectangle's, and `footprint` the window's. Uneven
+    cells are resampled, unless they are taken `by_rows`.
     """
 
     source: Source
@@ -55,6 +57,7 @@ class Plan:
     working_type: type[np.floating]
     result_type: type[np.floating]
     files: tuple[str, ...]
+    by_rows: bool = False
 
     @property
     def lattice(self) -> Lattice:
@@ -76,7 +79,7 @@ class Plan:
 
     @property
     def resampled(self) -> bool:
-        return self.footprint.unevenness > EVEN_ENOUGH
+        return self.footprint.unevenness > EVEN_ENOUGH and not self.by_rows
 
     @property
     def cell_bytes(self) -> int:
@@ -106,12 +109,15 @@ class Plan:
         if self.resampled:
             true_scale = like.true_scale if like else None
             return Conformal(self.lattice, self.footprint, self.wanted, true_scale)
-        return OwnCells(self.lattice, self.footprint)
+        return (ByRows if self.by_rows else OwnCells)(self.lattice, self.footprint)
+
+    def by_rows_if_suited(self) -> Plan:
+        return replace(self, by_rows=self.resampled and goes_by_rows(self.lattice, self.footprint))
 
     def bytes_needed(self, frame: Frame, maps: int) -> float:
         """The job's peak memory in bytes. A test compares it with what is measured."""
         shapes = self.window.shape, frame.resampled_shape
-        return BASE_MEMORY + array_bytes(*shapes, self.cell_bytes, maps)
+        return BASE_MEMORY + array_bytes(*shapes, self.cell_bytes, maps + 2 * self.by_rows)
 
     def require(self, needed: float, memory: float | None, why: str = "") -> None:
         require_memory(
@@ -141,10 +147,15 @@ class Plan:
             + frame.description
         )
         if self.radius > CONTINENTAL:
+            cost = "the longest wavelengths are out"
+            if not self.by_rows:
+                cost = (
+                    f"scale varies by {distortion(self.radius):.1%} across it. Heights are out by "
+                    "up to that share, and the longest wavelengths by more"
+                )
             progress.warn(
-                "The rectangle is continental, and the method treats the Earth as flat: scale "
-                f"varies by {distortion(self.radius):.1%} across it. Heights are out by up to that "
-                "share, and the longest wavelengths by more. A smaller rectangle avoids this."
+                f"The rectangle is continental, and the method treats the Earth as flat: {cost}. "
+                "A smaller rectangle avoids this."
             )
 
 

@@ -13,6 +13,7 @@ from ...harmonics.model import Model
 from ...harmonics.prior import Prior
 from ...harmonics.series import Gain, Series, Wavenumbers
 from ...numerics.grid import Array, Shape, Window
+from ...projection.curvature import Curvature
 from ...projection.placement import Placement
 from ...reading.plan import Plan
 from ...reading.survey import Survey
@@ -43,7 +44,8 @@ class Background:
     block: tuple[float, float]
     frame: Placement
     statistics: Model
-    surroundings: CoarseModel | None = None
+    surroundings: CoarseModel | None
+    curvature: Curvature | None
 
     @property
     def prior_of_rest(self) -> Prior:
@@ -98,5 +100,5 @@ def fit_background(
     statistics = Model(empty, plane, scanned.prior, plan.window.shape, spikes, bounds)
     around = fit.surroundings.field if fit.surroundings else None
     means_model = CoarseModel(fit.model, fit.survey.frame.placement)
-    background = Background(means_model, block, frame, statistics, around)
+    background = Background(means_model, block, frame, statistics, around, fit.curvature)
     return background, replace(fit, native_model=statistics, tiled=True)

@@ -78,7 +78,7 @@ def lay_out(
         shape = read(step)
         frame = (int(shape[0] * growth), int(shape[1] * growth)) if growth else None
         waiting = plan.cell_bytes * maps * (math.prod(shape) + OVERLAP * cols)
-        one = array_bytes(shape, frame, plan.cell_bytes, maps + 2)
+        one = array_bytes(shape, frame, plan.cell_bytes, maps + 2 + 2 * plan.by_rows)
         return workers * one + (workers - 1) * MEMORY_PER_TILE + waiting
 
     def duration(layout: Layout) -> float:

@@ -108,7 +108,10 @@ def _fit(
         model, native = frame.fit(*given)
     else:
         model = native = frame.fit_vanishing(*given)
-    return Fit(survey, model, background.statistics, long_waves, tiled=True), native
+    fit = Fit(
+        survey, model, background.statistics, long_waves, True, curvature=background.curvature
+    )
+    return fit, native
 
 
 def _tapers(window: Window, whole: Plan, halo: int) -> list[Array]:

@@ -114,7 +114,7 @@ def derivative_recipe(
         partial(times_metres, power=-vertical - horizontal),
         partial(_derivative_gain, vertical, int(horizontal), math.radians(azimuth)),
     )
-    return Recipe(one_map("signed", band), height, z_down, noise, arrays=4)
+    return Recipe(one_map("signed", band), height, z_down, noise, arrays=4, by_rows=True)
 
 
 def integral_recipe(height: float, z_down: bool, noise: float | None) -> Recipe:
@@ -160,7 +160,9 @@ def stack_recipe(
     where = f"{counted(len(heights), 'height')}, {ends} m"
     output = Output(product.kind, maps, describe(product, z_down, where))
     arrays = len(heights) + 4 * (product.derivative is None)
-    return Recipe({"OUTPUT": output}, max(heights), z_down, noise, review, arrays=arrays)
+    return Recipe(
+        {"OUTPUT": output}, max(heights), z_down, noise, review, arrays=arrays, by_rows=True
+    )
 
 
 def _check_azimuth(azimuth: float) -> None:

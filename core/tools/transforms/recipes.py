@@ -24,7 +24,8 @@ def product_recipe(
         band = product_map(product, describe(product, z_down, where))
         outputs[product.key] = Output(product.kind, [band])
     mixed = any(product.derivative is None for product in products)
-    return Recipe(outputs, height, z_down, noise, arrays=min(len(products), 4) + 2 * mixed)
+    arrays = min(len(products), 4) + 2 * mixed
+    return Recipe(outputs, height, z_down, noise, arrays=arrays, by_rows=True)
 
 
 def product_map(product: Product, description: str) -> Map:

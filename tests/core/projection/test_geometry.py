@@ -10,11 +10,16 @@ from rasterio import Affine
 from rasterio.transform import from_bounds
 from scipy import ndimage
 
+from rectharm import core
 from rectharm.core import Rectangle, RectharmError, Source
-from rectharm.core.projection import warp
+from rectharm.core.io import transform
+from rectharm.core.io.lattice import Lattice
+from rectharm.core.projection import by_rows, warp
+from rectharm.core.projection.footprint import measure
 from rectharm.core.runtime.progress import SILENT
 
 from fields import ISOLATED, Masses, centres, misfit
+from large import SMALL, selection, smallest_tiles
 from rasters import LOCAL, centred, coordinates, read, write
 
 WIDE = Masses(ISOLATED.rows * [60, 60, 60, 3600])  # the same, spread over 500 km
@@ -55,6 +60,42 @@ class Ground:
             assert (
                 misfit(result, self.truth(jobs.folder / f"{key}.tif", key[1:].lower())) < limit
             ), key
+
+
+@pytest.mark.parametrize(
+    ("crs", "lat", "memory"),
+    [("EPSG:4326", 70, None), ("EPSG:3857", -60, None), ("EPSG:4326", 70, SMALL)],
+)
+def test_a_large_grid_in_degrees_is_taken_row_by_row(tmp_path, monkeypatch, crs, lat, memory):
+    monkeypatch.setattr(by_rows, "FEWEST_CELLS", 0)
+    smallest_tiles(monkeypatch)
+    ground = Ground(WIDE, 179 if lat > 0 else 10, lat, crs)
+    west, south, east, north = ground.to_plane.transform_bounds(
+        -3e5, -3e5, 3e5, 3e5, direction="INVERSE"
+    )
+    shape = (330, 340) if memory else (130, 150)
+    upside_down = from_bounds(west, north, east + 360 * (east < west), south, *shape[::-1])
+    source = ground.write(tmp_path / "in.tif", upside_down, shape)
+    outputs = {key: tmp_path / f"{key}.tif" for key in ("DX", "DXY", "DZZ")}
+    core.gradient_rasters(selection(source, memory=memory), outputs, height=5000)
+    for key, path in outputs.items():  # without the curvature, DXY is out by 1%
+        assert misfit(read(path), ground.truth(path, key[1:].lower(), 5000)) < 0.004, key
+    with rasterio.open(path) as file:
+        assert "Each row keeps its own size" in file.tags()["RECTHARM_PROJECTION"]
+
+
+@pytest.mark.parametrize(
+    ("crs", "cells", "suited"),
+    [
+        ("EPSG:4326", Affine(0.01, 0, 10, 0, -0.01, 60), True),
+        ("EPSG:4326", Affine(0.01, 0, 10, 0, -0.01, 89), False),  # its margin passes the pole
+        ("EPSG:4326", Affine(0.01, 1e-4, 10, 1e-4, -0.01, 60), False),
+        ("EPSG:3035", Affine(1e3, 0, 5e6, 0, -1e3, 5e6), False),
+    ],
+)
+def test_only_cells_that_are_alike_along_each_row_go_by_rows(crs, cells, suited):
+    lattice = Lattice((1100, 1100), transform.Affine(*cells[:6]), crs)
+    assert by_rows.goes_by_rows(lattice, measure(lattice)) == suited
 
 
 @pytest.mark.parametrize(
