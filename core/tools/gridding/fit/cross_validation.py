@@ -34,17 +34,6 @@ NEARLY = 0.03  # a damping is as good as the best only if its error is within th
 GREAT = 10.0  # no test counts for more than this many times the median error
 
 
-def held_out_errors(
-    readings: Readings,
-    gap: float,
-    sources: EquivalentSources,
-    dampings: Sequence[float],
-    progress: Progress,
-) -> Array:
-    """A row of errors for each factor on the noise."""
-    return np.asarray(held_out(readings, gap, sources, dampings, progress)[0])
-
-
 def held_out(
     readings: Readings,
     gap: float,
@@ -52,7 +41,7 @@ def held_out(
     dampings: Sequence[float],
     progress: Progress,
 ) -> Array:
-    """Those errors, and then the variances that kriging expects. Each test is one small solve."""
+    """A row of errors for each factor on the noise, and then the variances that kriging expects."""
     rng = np.random.default_rng(0)
     tests = rng.permutation(np.flatnonzero(rng.random(len(readings)) < readings.worth))[
         : max(TESTS, len(readings) // MANY)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import fft
 
 from ....harmonics.gains import continuation
-from ....harmonics.off_grid import SUPPORT, height_terms, radial_nodes, spline_gain, spline_matrix
+from ....harmonics.off_grid import SUPPORT, height_terms, radial_nodes, spline_gain
 from ....harmonics.series import Series
 from ....numerics import scaled_fft
 from ....numerics.grid import Array, Shape
@@ -16,6 +16,7 @@ from ....runtime.threads import core_count, each
 from .local_variance import Envelope
 from .prior import SourceLayers
 from .readings import Readings
+from .splines import Splines
 
 # Cells to the shortest wavelength. With two, splines could not tell that wave from its alias.
 CELLS_PER_WAVE = 2.5
@@ -96,7 +97,7 @@ class Design:
             (np.sqrt(spectrum), envelope.at(*layout.around_the_period()) ** 2)
             for spectrum, envelope in zip(varying, envelopes)
         ]
-        self._splines = spline_matrix(*layout.cells(readings.plan), layout.shape)
+        self._splines = Splines(*layout.cells(readings.plan), layout.shape)
 
         k = radial_nodes(max(empty.lengths), layout.cell, layout.cell)
         size = np.sqrt(prior.spectrum(k, 0 * k)) * k * (k <= highest)
@@ -105,34 +106,37 @@ class Design:
             gains = 1j * waves.x, 1j * waves.y, radial if side.external else -radial
             slopes, size = [s for s in zip(gains, readings.directions.T) if s[1].any()], size * k
         spline = kept * spline_gain(layout.cell, layout.cell)(waves)
-        self._channels: list[tuple[Array, Array | float, Array]] = []
-        for term in height_terms(continuation, side.away(readings), k, size, tolerance):
-            gain = term(waves) * spline
-            self._channels += [(gain, slope, term.weights() * share) for slope, share in slopes]
+        terms = height_terms(continuation, side.away(readings), k, size, tolerance)
+        # A channel is one transform: a gain on the waves, and then a weight for each reading.
+        gains, shares = zip(*((term(waves) * spline, term.weights()) for term in terms))
+        self._channels = [(gain, slope) for gain in gains for slope, _ in slopes]
+        self._weights = np.column_stack([own * share for own in shares for _, share in slopes])
 
     def forward(self, coefficients: Array) -> Array:
         (rows, cols), period = self._layout.shape, self._layout.period
+        cells = np.empty((len(self._channels), rows, cols))
 
-        def one(channel: tuple[Array, Array | float, Array]) -> Array:
-            gain, slope, weights = channel
-            half = scaled_fft.ifft(coefficients * (gain * slope), axis=0, overwrite_x=True)
-            cells = scaled_fft.irfft(half[:rows], period[1])[:, :cols]
-            return weights * (self._splines @ cells.ravel())
+        def one(index: int) -> None:
+            gain, slope = self._channels[index]
+            waves = coefficients * (gain if np.isscalar(slope) else gain * slope)
+            half = scaled_fft.ifft(waves, axis=0, overwrite_x=True)
+            cells[index] = scaled_fft.irfft(half[:rows], period[1])[:, :cols]
 
-        return np.asarray(sum(each(one, self._channels)))
+        each(one, range(len(cells)))
+        return np.asarray(np.einsum("rc,rc->r", self._weights, self._splines.at_points(cells)))
 
     def back(self, values: Array) -> Array:
         """The adjoint of `forward`, times the coefficients' covariance."""
-        shape, period, width = self._layout.shape, self._layout.period, self._deep.shape[1]
+        period, width = self._layout.period, self._deep.shape[1]
+        cells = self._splines.spread(self._weights * values[:, None])
 
-        def one(channel: tuple[Array, Array | float, Array]) -> Array:
-            gain, slope, weights = channel
-            half = fft.rfft((self._splines.T @ (weights * values)).reshape(shape), period[1])
-            whole = fft.fft(half[:, :width], period[0], axis=0)
-            whole *= gain * np.conj(slope)
-            return whole
+        def one(index: int) -> Array:
+            gain, slope = self._channels[index]
+            whole = fft.fft(fft.rfft(cells[index], period[1])[:, :width], period[0], axis=0)
+            whole *= gain if np.isscalar(slope) else gain * np.conj(slope)
+            return np.asarray(whole)
 
-        total, *others = each(one, self._channels)
+        total, *others = each(one, range(len(cells)))
         for other in others:
             total += other
 

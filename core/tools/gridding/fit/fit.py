@@ -12,7 +12,7 @@ from ....runtime.blas import single_threaded
 from ....runtime.memory import MB, require_memory
 from ....runtime.progress import SILENT, Progress
 from .broad_sources import with_broad_sources
-from .cross_validation import WORTHWHILE, best_of, best_truncation, held_out_errors, tempered
+from .cross_validation import WORTHWHILE, best_of, best_truncation, held_out, tempered
 from .design import CELLS_PER_WAVE, Layout
 from .likelihood import estimate_sources
 from .local_variance import Envelope
@@ -151,9 +151,9 @@ def _fit_once(
     solution = solve(readings, sources, layout, progress.part(0.18, 0.9))
     residuals = given.values - solution.predict(given, progress.part(0.9, 1))
     noise = max(float(np.sqrt(np.percentile(sources.noise_of(readings), 30))), solution.least_noise)
-    held_out = dict(zip(dampings, np.sqrt(np.mean(errors**2, axis=1)).tolist()))
+    tried = dict(zip(dampings, np.sqrt(np.mean(errors**2, axis=1)).tolist()))
     return ScatteredFit(
-        solution, residuals, trust, readings, sources, noise, damping, held_out, separable
+        solution, residuals, trust, readings, sources, noise, damping, tried, separable
     )
 
 
@@ -174,7 +174,7 @@ def _validated(
     progress: Progress,
 ) -> tuple[EquivalentSources, Array, Envelope]:
     """Add the envelope if it predicts better, and give the held-out errors at each damping."""
-    plain = held_out_errors(readings, gap, sources, dampings, progress.share(0, 3))
+    plain = held_out(readings, gap, sources, dampings, progress.share(0, 3))[0]
     damped = sources.damped(dampings[best_of(plain)], readings)
     innovations = innovations_of(readings, sources, damped.noise_of(readings), progress.share(1, 3))
     depth, variogram = max(side.shallow_part(gap) for side in sources.sides)
@@ -182,7 +182,7 @@ def _validated(
     active = replace(
         sources, envelope=envelope, variogram=variogram * (readings.directions is None)
     )
-    varied = held_out_errors(readings, gap, active, dampings, progress.share(2, 3))
+    varied = held_out(readings, gap, active, dampings, progress.share(2, 3))[0]
     # Any gain counts, since tests among near neighbours see only a part of the ringing.
     both = np.array([varied[best_of(varied)], plain[best_of(plain)]])
     with_it, without = np.abs([both, tempered(both)]).mean(axis=2).T

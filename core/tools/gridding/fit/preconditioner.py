@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import lapack
 from scipy.spatial import cKDTree
 
+from ....numerics.cholesky import factorise, substitute
 from ....numerics.grid import Array
 from ....numerics.neighbours import nearest
 from ....runtime.progress import Progress
@@ -24,6 +24,7 @@ from .trend import Trend
 EARLIER = 3  # neighbours for each reading in a group
 SMALL_GROUP = 8  # readings, which is enough where only the innovations are wanted
 PAIRS_AT_ONCE = 1 << 16  # whose covariances stay in the cache together
+IN_CACHE = 1 << 19  # weights, which are used twice
 # What is added to the diagonal in turn, as a share of it, should rounding make a system singular.
 JITTERS = (1e-13, 1e-10, 1e-7, 1e-4)
 
@@ -52,21 +53,25 @@ class VecchiaPreconditioner:
         """Build it for groups of `size` readings. The terms of `trend` have unit variance."""
         index = _groups_and_neighbours(readings.places, size)
         width = index.shape[1]
-        weights, last = np.empty((len(index), size, width)), np.eye(width)[:, -size:]
+        weights, last = np.empty((len(index), size, width)), np.eye(width)[-size:]
 
         def solve(block: slice) -> None:
-            near = index[block]
-            systems = sources.among(readings[near]) + trend[near] @ trend[near].swapaxes(1, 2)
-            for system, used, rows in zip(systems, near, weights[block]):
-                system[used < 0] = system[:, used < 0] = 0
-                for jitter in JITTERS:
-                    extra = np.diag(noise[used] + jitter * system.diagonal())
-                    factor, failed = lapack.dpotrf((system + extra).T, overwrite_a=True)
-                    if not failed:
-                        break
-                else:
-                    raise FloatingPointError("The prior's covariance is not positive definite.")
-                rows[:] = lapack.dtrtrs(factor, last)[0].T * (used >= 0)
+            near, used = index[block], index[block] >= 0
+            systems = sources.among(readings[near]) + np.einsum("gik,gjk->gij", *[trend[near]] * 2)
+            systems *= used[:, :, None] & used[:, None]
+            own, factors = np.einsum("gii->gi", systems), np.empty(systems.shape)
+            failed = np.ones(len(near), bool)
+            for jitter in JITTERS:
+                tried = np.ascontiguousarray(systems[failed])
+                np.einsum("gii->gi", tried)[:] += (noise[near] + jitter * own)[failed]
+                done = factorise(tried)
+                factors[failed], failed[failed.copy()] = tried, ~done
+                if not failed.any():
+                    break
+            else:
+                raise FloatingPointError("The prior's covariance is not positive definite.")
+            rows = substitute(factors, np.broadcast_to(last, weights[block].shape), back=True)
+            weights[block] = rows * used[:, None]
 
         each(solve, blocks(len(index), 2 * PAIRS_AT_ONCE // width**2), progress)
         return cls(index, weights)
@@ -87,8 +92,15 @@ class VecchiaPreconditioner:
         return rows[np.argsort(own)[np.count_nonzero(own < 0) :]]
 
     def inverse(self, values: Array) -> Array:
-        white = self.weights @ values[self.index, None]
-        spread = white.swapaxes(1, 2) @ self.weights
+        spread = np.empty((len(self.index), 1, self.index.shape[1]))
+
+        def work(groups: slice) -> None:
+            for part in blocks(groups.stop - groups.start, IN_CACHE // self.weights[0].size):
+                weights, index = self.weights[groups][part], self.index[groups][part]
+                white = weights @ values.take(index)[..., None]
+                np.matmul(white.swapaxes(1, 2), weights, out=spread[groups][part])
+
+        each(work, blocks(len(spread), 8 * IN_CACHE // self.weights[0].size))
         return np.bincount(self.index.ravel().clip(0), spread.ravel(), len(values))
 
 

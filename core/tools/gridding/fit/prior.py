@@ -143,7 +143,7 @@ class EquivalentSources:
         size = groups.values.shape[1]
         upper, pair = np.triu_indices(size), np.empty((size, size), int)
         pair[upper] = pair.T[upper] = np.arange(len(upper[0]))
-        return self.covariance(groups[:, upper[0]], groups[:, upper[1]])[:, pair]
+        return self.covariance(*(groups.taken(side) for side in upper)).take(pair, axis=1)
 
     def damped(self, factor: float, readings: Readings) -> EquivalentSources:
         """A copy in which the typical noise variance of these readings is `factor` times larger."""
@@ -159,8 +159,9 @@ def _amplitudes(readings: Readings, envelope: int = 0) -> Array:
 
 def _of_fields(flat: Array, h: Array) -> Array:
     """h / R³, whose transform is exp(-kh)."""
-    squared = flat + h * h
-    return h / (squared * np.sqrt(squared))
+    cubed = flat + h * h
+    cubed *= np.sqrt(cubed)
+    return np.asarray(h / cubed)
 
 
 def _of_gradients(

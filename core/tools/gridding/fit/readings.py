@@ -72,6 +72,15 @@ class Readings:
         """For groups of readings, one to a row: arrays that broadcast to every pair in each."""
         return self[:, :, None], self[:, None, :]
 
+    def taken(self, some: Array) -> Readings:
+        """Like `self[:, some]` for groups of readings, but with each coordinate in one piece."""
+        parts = {
+            k: np.moveaxis(v, (0, 1), (-2, -1)) for k, v in vars(self).items() if v is not None
+        }
+        return Readings(
+            **{k: np.moveaxis(v.take(some, axis=-1), (-2, -1), (0, 1)) for k, v in parts.items()}
+        )
+
     def cubes(self, size: float) -> Array:
         """A row for each reading that it shares with those of its kind in a cube of this side."""
         cubes = np.floor((self.places - self.places.min(axis=0)) / size)
