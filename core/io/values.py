@@ -44,7 +44,8 @@ def read_values(
         progress.advance(rows.start / window.rows)
         for here, there in wrapped(window.col, window.cols, around or dataset.shape[1]):
             part = Window(window.row + rows.start, there.start, *values[rows, here].shape)
-            counts += _read_into(values[rows, here], dataset, source, part)
+            stored = dataset.read(source.band, part)
+            counts += _convert(stored, values[rows, here], dataset, source, part)
     undeclared, translucent = counts.tolist()
     if translucent:
         progress.warn(
@@ -66,21 +67,35 @@ def read_values(
 
 
 def read_thinned(
-    dataset: Dataset, source: Source, rows: Array, cols: Array, progress: Progress
+    dataset: Dataset, source: Source, rows: Array, cols: Array, step: int, progress: Progress
 ) -> Array:
-    """The values on these rows and columns, with no warnings. Other rows are not read."""
+    """The values on rows and columns that are an odd `step` apart, with no warnings.
+
+    Overviews give the means around them instead. Without those, other rows are not read.
+    """
     values = np.empty((len(rows), len(cols)), working_type(dataset, source.band))
+    window = Window.spanning(rows, cols).grown(step // 2, step // 2)
+    # Overviews have averaged in the gaps that the file does not declare.
+    plain = source.file_no_data and not (source.no_data or has_transparency(dataset, source.band))
+    whole, shape = Window(0, 0, *dataset.shape), (len(rows), len(cols))
+    usable = plain and window.cols == step * len(cols) and window.within(whole) == window
+    if usable and (stored := dataset.read_overview(source.band, window, shape)) is not None:
+        _convert(stored, values, dataset, source, window)
+        return values[np.ix_((rows - window.row) // step, (cols - window.col) // step)]
     line = np.empty((1, int(np.ptp(cols)) + 1), values.dtype)
     for index, row in enumerate(rows.tolist()):
         progress.advance(index / len(rows))
-        _read_into(line, dataset, source, Window(row, int(cols.min()), *line.shape))
+        window = Window(row, int(cols.min()), *line.shape)
+        _convert(dataset.read(source.band, window), line, dataset, source, window)
         values[index] = line[0, cols - cols.min()]
     return values
 
 
-def _read_into(out: Array, dataset: Dataset, source: Source, window: Window) -> tuple[int, int]:
-    """Fill `out`. Count the gaps that the file does not declare, and the partly transparent."""
-    band, stored = dataset.bands[source.band - 1], dataset.read(source.band, window)
+def _convert(
+    stored: Array, out: Array, dataset: Dataset, source: Source, window: Window
+) -> tuple[int, int]:
+    """Fill `out` from what is `stored`. Count undeclared gaps, and partly transparent cells."""
+    band = dataset.bands[source.band - 1]
     declared = band.no_data if source.file_no_data else None
     with np.errstate(over="ignore", invalid="ignore"):
         if declared is None:

@@ -17,8 +17,8 @@ from ..io.opening import open_source
 from ..numerics.grid import Array
 from ..pipeline.field import Fit, describe_damping
 from ..pipeline.surroundings.restoring import fit_selected
-from ..reading.plan import plan_reading
-from ..reading.survey import read_planned
+from ..reading.plan import Plan, plan_reading
+from ..reading.survey import Survey, read_planned
 from ..runtime.blas import single_threaded
 from ..runtime.progress import SILENT, Progress
 from .choices import Scale, Settings, scales
@@ -81,21 +81,7 @@ class Session:
         self._fit = self._views = None
         warnings: list[str] = []
         progress = replace(progress, warn=warnings.append)
-        with open_source(selection.source, progress) as dataset:
-            plan = plan_reading(dataset, selection, 0.0, 0.0, progress)
-            if selection.margin is None and plan.margin:
-                # The automatic margin grows with the height, and this one fit must serve them all.
-                selection = replace(selection, margin=float(math.floor(plan.margin)))
-                plan = plan_reading(dataset, selection, 0.0, 0.0, SILENT)
-            survey, step = None, thinning_for(plan) if quick else 1
-            if step > 1:
-                survey = read_thinned_survey(dataset, plan, step, progress.part(0, 0.1))
-            if survey:
-                plan.announce(survey.frame, progress)
-            else:
-                step, frame = 1, plan.frame()
-                plan.require(plan.bytes_needed(frame, MAPS), selection.memory, NO_TILES)
-                survey = read_planned(dataset, plan, frame, progress.part(0, 0.1))
+        selection, plan, survey, step = _read(selection, quick, progress.part(0, 0.1))
         # Thinning makes a sharp anomaly look like a spike, so only the whole fit reports flaws.
         fitting = progress.part(0.1, 0.9)
         fit = fit_selected(
@@ -154,6 +140,25 @@ class Session:
         return Picture(
             settings, screen, exact, pixels, light, output.kind, unit, stops, gain, notes
         )
+
+
+def _read(
+    selection: Selection, quick: bool, progress: Progress
+) -> tuple[Selection, Plan, Survey, int]:
+    """The selection with a fixed margin, its plan, its data, and the step that thinned that."""
+    with open_source(selection.source, progress) as dataset:
+        plan = plan_reading(dataset, selection, 0.0, 0.0, progress)
+        if selection.margin is None and plan.margin:
+            # The automatic margin grows with the height, and this one fit must serve them all.
+            selection = replace(selection, margin=float(math.floor(plan.margin)))
+            plan = plan_reading(dataset, selection, 0.0, 0.0, SILENT)
+        step = thinning_for(plan) if quick else 1
+        if step > 1 and (survey := read_thinned_survey(dataset, plan, step, progress)):
+            plan.announce(survey.frame, progress)
+            return selection, plan, survey, step
+        frame = plan.frame()
+        plan.require(plan.bytes_needed(frame, MAPS), selection.memory, NO_TILES)
+        return selection, plan, read_planned(dataset, plan, frame, progress), 1
 
 
 def _on_show(values: Array, view: View) -> Array:

@@ -10,8 +10,8 @@ import numpy as np
 from ..io.access import Dataset
 from ..io.values import read_thinned
 from ..numerics.grid import Window
-from ..reading.plan import FEWEST_CELLS, Plan
-from ..reading.survey import Survey
+from ..reading.plan import Plan
+from ..reading.survey import Survey, data_counts, too_little
 from ..runtime.progress import Progress
 
 # The most cells that are fitted at once, and the most that are left of a larger raster.
@@ -39,10 +39,10 @@ def read_thinned_survey(
         for cells, turn, count in zip(plan.window.indices, plan.whole.flip, coarse.window.shape)
     )
     around = plan.whole.columns_around
-    values = read_thinned(dataset, plan.source, rows, cols % around if around else cols, progress)
+    cols = cols % around if around else cols
+    values = read_thinned(dataset, plan.source, rows, cols, step, progress)
     sides = (np.array([side.start, side.stop - 1]) // step for side in wanted.slices)
     coarse = replace(coarse, rectangle=Window.spanning(*sides).within(coarse.window))
-    known = np.isfinite(values[coarse.wanted.slices])
-    if min(known.any(axis=0).sum(), known.any(axis=1).sum(), known.sum() ** 0.5) < FEWEST_CELLS:
+    if too_little(*data_counts(values[coarse.wanted.slices])):
         return None
     return Survey.of(coarse, coarse.frame(), values)

@@ -29,10 +29,8 @@ from ..runtime.progress import SILENT, Progress
 COINCIDENT = 1e-4  # cells: centres that are this near are the same
 FINER = 1.5  # with this many cells to one of the input's, they are averaged
 THINNED = 4  # and far finer ones are first block-averaged, to no fewer than this many
-AT_ONCE, NARROWEST = (
-    1 << 22,
-    8,
-)  # the most cells to read, and the fewest across a piece of the input
+AT_ONCE = 1 << 22  # the most cells to read
+NARROWEST = 8  # the fewest cells across a piece of the input
 SAMPLES = 65  # along each side of the input, to find the window
 
 

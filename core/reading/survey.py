@@ -85,12 +85,26 @@ def read_planned(dataset: Dataset, plan: Plan, frame: Frame, progress: Progress)
 
 
 def check_data(survey: Survey) -> None:
-    known = np.isfinite(survey.values)
-    if not known.any():
-        raise no_data(survey.title)
+    require_data(*data_counts(survey.values), survey.title)
+
+
+def data_counts(values: Array) -> tuple[int, int, int]:
+    """How many cells hold data, and how many rows and columns."""
+    known = np.isfinite(values)
     count, rows, cols = map(np.count_nonzero, (known, known.any(axis=1), known.any(axis=0)))
-    if min(rows, cols) < FEWEST_CELLS or count < FEWEST_CELLS**2:
-        raise too_few(f"{count} with data, in {cols} columns and {rows} rows", survey.title)
+    return int(count), int(rows), int(cols)
+
+
+def too_little(count: int, rows: int, cols: int) -> bool:
+    return min(rows, cols) < FEWEST_CELLS or count < FEWEST_CELLS**2
+
+
+def require_data(count: int, rows: int, cols: int, title: str, usable: bool = True) -> None:
+    """Refuse a raster with these `data_counts`, if it has too little, or none that is `usable`."""
+    if not count:
+        raise no_data(title)
+    if too_little(count, rows, cols) or not usable:
+        raise too_few(f"{count} with data, in {cols} columns and {rows} rows", title)
 
 
 def no_data(title: str) -> RectharmError:

@@ -72,6 +72,10 @@ class Dataset(ABC):
     def read_mask(self, band: int, window: Window) -> Array:
         """Bytes that are 0 where there is no data."""
 
+    def read_overview(self, band: int, window: Window, shape: Shape) -> Array | None:
+        """The window's means on fewer cells, if the file has overviews to give them quickly."""
+        return None
+
     @abstractmethod
     def write(self, band: int, window: Window, values: Array) -> None: ...
 

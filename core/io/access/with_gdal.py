@@ -16,7 +16,7 @@ from typing import TypeVar
 import numpy as np
 from osgeo import gdal
 
-from ...numerics.grid import Array, Window
+from ...numerics.grid import Array, Shape, Window
 from ...runtime.packages import require_version
 from ..transform import Affine
 from .interface import Backend, BandHeader, Dataset, Header, Options, RasterError
@@ -109,6 +109,14 @@ class _Dataset(Dataset):
             mask = self._file.GetRasterBand(band).GetMaskBand()
             stored = _found(mask.ReadRaster(*_place(window), buf_type=gdal.GDT_Byte))
         return np.frombuffer(stored, np.uint8).reshape(window.shape)
+
+    def read_overview(self, band: int, window: Window, shape: Shape) -> Array | None:
+        with _guarded():
+            if not (own := self._file.GetRasterBand(band)).GetOverviewCount():
+                return None
+            place = *_place(window), shape[1], shape[0]
+            stored = _found(own.ReadRaster(*place, resample_alg=gdal.GRIORA_Average))
+        return np.frombuffer(stored, self.bands[band - 1].dtype).reshape(shape)
 
     def write(self, band: int, window: Window, values: Array) -> None:
         stored = values.astype(self.bands[band - 1].dtype, copy=False).tobytes()

@@ -15,7 +15,7 @@ from rasterio.env import get_gdal_config, set_gdal_config
 from rasterio.errors import NotGeoreferencedWarning, RasterioError, RasterioIOError
 from rasterio.io import DatasetReader, MemoryFile
 
-from ...numerics.grid import Array, Window
+from ...numerics.grid import Array, Shape, Window
 from ...runtime.packages import require_version
 from ..transform import Affine
 from .interface import Backend, BandHeader, Dataset, Header, Options, RasterError
@@ -69,6 +69,13 @@ class _Dataset(Dataset):
     def read_mask(self, band: int, window: Window) -> Array:
         with _guarded():
             return self._file.read_masks(band, window=_ranges(window))
+
+    def read_overview(self, band: int, window: Window, shape: Shape) -> Array | None:
+        with _guarded():
+            if not self._file.overviews(band):
+                return None
+            means = {"out_shape": shape, "resampling": Resampling.average}
+            return self._file.read(band, window=_ranges(window), **means)
 
     def write(self, band: int, window: Window, values: Array) -> None:
         with _guarded():

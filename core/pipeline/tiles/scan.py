@@ -17,8 +17,8 @@ from ...harmonics.spikes import Distrusted, Inspection, inspect
 from ...io.access import Dataset
 from ...numerics.grid import Array, Grid, Shape, Window
 from ...reading.fillings import Filling, filling_along_rim
-from ...reading.plan import FEWEST_CELLS, Plan, too_few
-from ...reading.survey import no_data
+from ...reading.plan import Plan
+from ...reading.survey import require_data
 from ...runtime.progress import Progress
 from ...runtime.threads import blocks
 from ...runtime.wording import counted
@@ -68,11 +68,8 @@ def scan(dataset: Dataset, plan: Plan, stride: Shape, progress: Progress) -> Sca
         mean, fair = _block_means(values, stride)
         place = Window(at.row // stride[0], at.col // stride[1], *mean.shape).slices
         means[place], centred[place] = mean, fair
-    rows, cols = map(np.count_nonzero, held)
-    if not count:
-        raise no_data(plan.source.title)
-    if min(rows, cols) < FEWEST_CELLS or count < FEWEST_CELLS**2 or np.isnan(means).all():
-        raise too_few(f"{count} with data, in {cols} columns and {rows} rows", plan.source.title)
+    rows, cols = (int(lines.sum()) for lines in held)
+    require_data(count, rows, cols, plan.source.title, not np.isnan(means).all())
     # An off-centre mean is worse than kriging from a good neighbour, but better than nothing.
     chosen = np.where(~centred & ndimage.maximum_filter(centred, 5), np.nan, means)
     dx, dy = plan.footprint.dx, plan.footprint.dy

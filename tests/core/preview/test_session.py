@@ -8,6 +8,7 @@ from rasterio import Affine
 
 from rectharm import core
 from rectharm.core.datatypes.look import Look
+from rectharm.core.io.access import backend
 from rectharm.core.preview import thinning, views
 from rectharm.core.preview.choices import CHOICES, Settings, scales
 from rectharm.core.preview.session import COLOURS, Session
@@ -105,8 +106,10 @@ def test_a_raster_too_big_for_memory_is_refused_with_a_remedy(path):
         Session().open(core.Selection(core.Source(path), memory=1))
 
 
-@pytest.mark.parametrize("south_up", [False, True])
-def test_a_thinned_fit_shows_the_closed_form_field_in_its_place(tmp_path, monkeypatch, south_up):
+@pytest.mark.parametrize(("south_up", "overviews"), [(False, False), (True, False), (True, True)])
+def test_a_thinned_fit_shows_the_closed_form_field_in_its_place(
+    tmp_path, monkeypatch, south_up, overviews
+):
     monkeypatch.setattr(thinning, "AT_ONCE", 20_000)
     monkeypatch.setattr(thinning, "THINNED", 20_000)
     x, y = fields.centres(SHAPE, CELL, CELL)
@@ -114,6 +117,10 @@ def test_a_thinned_fit_shows_the_closed_form_field_in_its_place(tmp_path, monkey
     if south_up:
         values, cells = values[::-1], CELLS * Affine(1, 0, 0, 0, -1, SHAPE[0])
     source, session = core.Source(write(tmp_path / "in.tif", values, cells, LOCAL)), Session()
+    if overviews:
+        backend().add_overviews(tmp_path / "in.tif", [2], {})
+        with backend().open(tmp_path / "in.tif") as file:
+            assert file.read_overview(1, core.Window(0, 0, 8, 12), (2, 3)).shape == (2, 3)
     summary = session.open(core.Selection(source, memory=1), quick=True)
     assert summary.step == 5
     assert summary.scales["height"].knee == pytest.approx(CELL)
