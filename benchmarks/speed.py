@@ -106,8 +106,8 @@ def main(folder: Path) -> None:
         "Ours, 40% of single cells missing", ours(store(np.where(gaps, np.nan, square), other)), 1
     )
     degrees = write(other, square, Affine(0.002, 0, 10, 0, -0.001, 60), "EPSG:4326")
-    report("Ours, in degrees (resampled)", ours(degrees), 1)
-    report("Ours, with the error map", ours(full, outputs="OUTPUT ERROR"), 1)
+    report("Ours, in degrees", ours(degrees))
+    report("Ours, with the error map", ours(full, outputs="OUTPUT ERROR"))
 
 
 if __name__ == "__main__":

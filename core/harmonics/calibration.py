@@ -24,7 +24,7 @@ from .simulation import Simulation
 SIDE, LEAST_SIDE = 20, 192
 # Blocks from a gap at which their variance has a weight of its own. At the last, that is one.
 KNOTS = np.array([1, 2, 4, 8])
-STEPS = 100  # of the weights' estimate; more change no map by over a few per cent
+STEPS = 100  # of the weights' estimate, as in the comparisons with full simulations
 PERIOD = 128  # cells, over whose waves the error far from any edge is summed
 
 
@@ -83,7 +83,7 @@ def calibrate(
 
 
 def _likeliest(variances: Array, base: Array, near: Array, shapes: Array) -> Array:
-    """Weights of zero or more for these parts of the variances, by Févotte et al. (2009)."""
+    """Weights of zero or more for these parts of the variances, by multiplicative steps."""
     unit, tiny = float(variances.max()) or 1.0, 1e-100
     variances, base, parts = variances.astype(float) / unit, base / unit, np.vstack([near, shapes])
     sizes = np.where(parts.any(axis=1), parts.max(axis=1), unit)

@@ -27,7 +27,7 @@ from .footprint import measure
 from .stereographic import Conformal
 
 MOST_CELLS = 400  # along a side of the coarse copy, without its margin
-# Its waves fade out at this share of its highest wavenumber, below which splines are good to 1e-3.
+# Its waves fade out at this share of its highest wavenumber, where splines are still accurate.
 HANDOVER = 0.4
 
 

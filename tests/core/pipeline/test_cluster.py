@@ -8,13 +8,16 @@ import time
 
 import numpy as np
 import pytest
+from rasterio import Affine
 
 from rectharm import core
+from rectharm.core.harmonics import simulation
 from rectharm.core.pipeline.tiles import cluster
+from rectharm.core.projection import by_rows
 
 import headless
 from large import SMALL, rough, selection, smallest_tiles
-from rasters import read
+from rasters import read, write
 from terrain import local
 
 distributed = pytest.importorskip("distributed")
@@ -58,6 +61,19 @@ def test_a_worker_is_killed_in_mid_run_and_the_result_is_that_of_threads(workers
     assert not victims
     # Tiles are added up in the order in which they arrive, so the last digit may differ.
     np.testing.assert_allclose(found, run(None), rtol=0, atol=1e-6)
+
+
+@pytest.mark.heavy
+def test_workers_map_the_error_of_a_grid_in_degrees(workers, tmp_path, monkeypatch):
+    monkeypatch.setattr(by_rows, "FEWEST_CELLS", 0)
+    monkeypatch.setattr(simulation, "MOST_DRAWS", simulation.FEWEST_DRAWS)
+    path = write(
+        tmp_path / "in.tif", rough()[:80, :90], Affine(0.002, 0, 10, 0, -0.001, 60), "EPSG:4326"
+    )
+    chosen = selection(path, scheduler=workers.scheduler_address)
+    made = core.continue_raster(chosen, 500, tmp_path / "up.tif", error=tmp_path / "error.tif")
+    error = read(made["OUTPUT"].path) - rough(450)[:80, :90]  # its cells are a tenth wider
+    assert np.mean(np.abs(error) < 2 * read(made["ERROR"].path)) > 0.8
 
 
 def test_a_worker_with_another_file_is_caught(workers, run, jobs, monkeypatch):
