@@ -1,5 +1,7 @@
+import hashlib
 import importlib.util
 import os
+import pickle
 import zlib
 
 import pytest
@@ -57,6 +59,25 @@ def _refuse_missing_package(report):
     """CI installs everything, so a test that skips there for want of a package is a fault."""
     if os.environ.get("CI") and report.skipped and "could not import" in str(report.longrepr):
         report.outcome, report.longrepr = "failed", str(report.longrepr)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _each_prior_once():
+    """Estimating a prior is half of a small fit, and many tests fit the very same grid."""
+    from rectharm.core.harmonics import likelihood
+    from rectharm.core.numerics import fisher_scoring
+
+    estimate, found = likelihood._likeliest, {}
+
+    def remembered(*given):
+        key = hashlib.sha256(pickle.dumps([given[:-1], fisher_scoring.MOST_STEPS])).digest()
+        if key not in found:
+            found[key] = estimate(*given)
+        return found[key]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(likelihood, "_likeliest", remembered)
+        yield
 
 
 @pytest.fixture

@@ -37,6 +37,7 @@ DENSITY = ((3, 4, 1), (8, 10, 2))
 FEWEST_POINTS = 30
 # Patterns of gaps in a thread's task, and in one stack of systems, which should stay in the cache.
 BATCH, STACK = 128, 12
+MOST_PADDING = 48  # cells that a system gains to match the others in its stack
 
 _ramp = np.sin(np.pi / 2 * (np.arange(OVERLAP) + 0.5) / OVERLAP) ** 2
 _fade = np.concatenate([_ramp, np.ones(TILE - 2 * OVERLAP), _ramp[::-1]])
@@ -224,10 +225,13 @@ class _Stack:
 def _stacks(groups: list[Array], weights: Array, sure: Array, depths: Array) -> Iterator[_Stack]:
     """Stack the groups that have any weight, with others of about their own size."""
     kinds = np.array([min(len(tiles), 3) for tiles in groups]) * weights.any(axis=(1, 2))
-    order = np.argsort(np.count_nonzero(depths, axis=(1, 2)), kind="stable")
+    sizes = np.count_nonzero(depths, axis=(1, 2))
+    order = np.argsort(sizes, kind="stable")
     for kind, height in ((1, STACK), (2, STACK), (3, 1)):
-        alike = order[kinds[order] == kind]
-        for some in (alike[part] for part in blocks(len(alike), height)):
+        left = order[kinds[order] == kind]
+        while left.size:
+            count = np.count_nonzero(sizes[left[:height]] <= sizes[left[0]] + MOST_PADDING)
+            some, left = left[:count], left[count:]
             tiles = np.array([groups[index] for index in some])
             yield _Stack(tiles, weights[some], sure[some], *_ranked(depths[some]))
 

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..numerics.cholesky import substitute
 from ..numerics.fisher_scoring import minimise
 from ..numerics.grid import Array, Grid, Shape
 from ..numerics.matrices import product
@@ -140,7 +141,8 @@ class _Objective:
             factor = np.linalg.cholesky(covariance)
         except np.linalg.LinAlgError:
             return None
-        inverse = np.linalg.inv(factor)
+        upper = np.ascontiguousarray(factor.swapaxes(1, 2))
+        inverse = substitute(upper, np.broadcast_to(np.eye(POINTS), upper.shape), back=True)
         scatter = inverse @ self.scatter @ inverse.swapaxes(1, 2)
         offset = parameters - self.guess
         cost = self.counts @ np.log(factor.diagonal(0, 1, 2)).sum(axis=1)
