@@ -18,7 +18,7 @@ from ..errors import RectharmError
 from ..numerics.grid import Array, Grid, Shape, Window
 from ..runtime.blas import single_threaded
 from ..runtime.progress import SILENT, Progress
-from .extrapolation import REACH, extrapolate
+from .extrapolation import extrapolate
 from .kriging import Kriging, Solved
 from .likelihood import estimate_prior
 from .limits import UNSETTLED, Limits, WildGuessError, describe_caution
@@ -28,6 +28,7 @@ from .prior import Prior
 from .series import Deferred, Series
 from .small_gaps import fill_small_gaps, has_scattered_gaps
 from .spikes import Distrusted, Inspection, inspect
+from .tile_views import REACH
 from .trust import ALARM, odd_cells
 
 # The most points in the one dense solve, which then takes some 70 ms. More gain nothing.

@@ -9,10 +9,11 @@ import numpy as np
 from ..numerics.grid import Array, Grid, Shape, Window
 from ..runtime.progress import Progress
 from ..runtime.threads import blocks, each
-from .extrapolation import HALO, OVERLAP, REACH, SHARE, STEP, SURE, VIEW, Extrapolation
+from .extrapolation import Extrapolation
 from .model import Model, Plane
 from .series import BLOCK, Series
 from .spikes import SPREADS, Distrusted
+from .tile_views import HALO, OVERLAP, REACH, SHARE, STEP, SURE, VIEW
 
 # `sure` values creep outward from level to level, by SURE + SURE/2 + ... cells in all.
 CREEP = 2 * SURE

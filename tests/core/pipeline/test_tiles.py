@@ -98,6 +98,20 @@ def test_a_tiled_error_map_holds_the_true_errors_and_has_no_seam(tmp_path, monke
 
 
 @pytest.mark.heavy
+@pytest.mark.parametrize("crs", [LOCAL, "EPSG:4326"])
+def test_a_tile_with_no_edge_needs_no_extrapolation(tmp_path, crs):
+    values = np.pad(rough(), ((0, 240), (0, 60)), mode="reflect")  # three tiles each way
+    cells = centred(values.shape) if crs == LOCAL else Affine(0.0018, 0, 10, 0, -0.0009, 60)
+    path = write(tmp_path / "in.tif", values, cells, crs)
+
+    def job(chosen, folder):
+        return core.gradient_rasters(chosen, {"DZZ": folder / "dzz.tif"}, height=300)
+
+    ((tiled, whole),) = both_ways(job, path, tmp_path)
+    assert_agree(tiled[256:576, 256:576], whole[256:576, 256:576], 0.003)
+
+
+@pytest.mark.heavy
 def test_a_rectangle_of_a_south_up_grid_in_degrees(tmp_path):
     cells = Affine(0.0018, 0, 10, 0, 0.0009, 60)
     path = write(tmp_path / "in.tif", rough(), cells, "EPSG:4326")
