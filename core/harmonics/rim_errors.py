@@ -14,6 +14,7 @@ import numpy as np
 from scipy import fft
 
 from ..numerics.grid import Array, Window
+from ..numerics.masks import grown
 from .series import Gain, Series
 
 # A response is followed for this many strides, and fades out over the last third of them.
@@ -28,29 +29,13 @@ def shells(gaps: Array, octaves: int) -> Iterator[list[Array]]:
     """
     deep = [gaps]
     for octave in range(octaves):
-        deep.append(~_grown(~deep[-1], 2**octave))
-    near = []  # the gaps that reach each depth
-    for octave, cells in enumerate(deep):
-        for step in range(octave):
-            cells = _grown(cells, 2**step)
-        near.append(cells)
+        deep.append(~grown(~deep[-1], 2**octave))
+    # The gaps that reach each depth.
+    near = [grown(cells, *(2**n for n in range(octave))) for octave, cells in enumerate(deep)]
     for octave in range(octaves):
-        shell, wide, wider = (
-            deep[octave] & ~deep[octave + 1],
-            near[octave + 1],
-            near[min(octave + 2, octaves)],
-        )
+        shell = deep[octave] & ~deep[octave + 1]
+        wide, wider = near[octave + 1], near[min(octave + 2, octaves)]
         yield [shell & ~wide, shell & wide & ~wider, shell & wider]
-
-
-def _grown(mask: Array, cells: int) -> Array:
-    """Every way by so many cells, for a mask whose parts are at least that wide."""
-    for _ in range(2):
-        grown = mask.copy(order="K")
-        grown[cells:] |= mask[:-cells]
-        grown[:-cells] |= mask[cells:]
-        mask = grown.T
-    return mask
 
 
 class Responses:

@@ -11,6 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..numerics.cholesky import solve_each
 from ..numerics.grid import Array, Blocks, Grid, Window
+from ..numerics.masks import grown
 from ..numerics.matrices import product
 from ..runtime.progress import Progress
 from ..runtime.threads import blocks, each
@@ -46,7 +47,8 @@ def fill_small_gaps(padded: Grid, known: Array, prior: Prior, progress: Progress
     Blocks that do not touch take their turn together. What one turn fills is data for the next,
     which leaves it fewer unknowns and does not change their expected values.
     """
-    holes = ~(_spread(~_spread(known)) | known)  # gaps that no empty square of 7 x 7 covers
+    # Gaps that no empty square of 7 x 7 covers.
+    holes = ~(grown(~grown(known, 1, 2), 1, 2) | known)
     rows, cols = (CORE * at for at in np.nonzero(_counts(holes[HALO:-HALO, HALO:-HALO], CORE)))
     values, wanted = (Blocks(a, (SIDE, SIDE)) for a in (padded.values, holes))
     counts = _counts(known, SIDE)[rows // CORE, cols // CORE].astype(int)
@@ -92,17 +94,6 @@ def _counts(mask: Array, side: int) -> Array:
     """How many cells are set in each square of that `side`, with one square every CORE cells."""
     for _ in range(2):
         mask = sliding_window_view(mask, side, axis=0)[::CORE].sum(axis=2, dtype=np.int16).T
-    return mask
-
-
-def _spread(mask: Array) -> Array:
-    """The mask grown by HALO cells every way. `ndimage.maximum_filter` is nine times slower."""
-    for _ in range(2):
-        grown = mask.copy(order="K")
-        for step in range(1, HALO + 1):
-            grown[step:] |= mask[:-step]
-            grown[:-step] |= mask[step:]
-        mask = grown.T
     return mask
 
 

@@ -51,14 +51,12 @@ class RowSizes:
             return lambda k: gain(Wavenumbers(k.x / wide, k.y / high))
 
         nodes = blend(on_row, at.indices[0], waves_within(self.dx, self.dy))
-        first = total = np.zeros(())
-        for index, (row, weights) in enumerate(nodes):
-            part = model.evaluate(on_row(row), at, progress.share(index, len(nodes)))
-            if index:  # as differences from the first, so that a high level keeps its precision
-                _add_weighted(total, part, first, weights)
-            else:
-                first, total = part, part.copy() if len(nodes) > 1 else part
-            del part
+        first = model.evaluate(on_row(nodes[0][0]), at, progress.share(0, len(nodes)))
+        total = first.copy() if nodes[1:] else first
+        # The others are added as differences from the first, so a high level keeps its precision.
+        for index, (row, weights) in enumerate(nodes[1:], 1):
+            step = progress.share(index, len(nodes))
+            _add_weighted(total, model.evaluate(on_row(row), at, step), first, weights)
         return total
 
 

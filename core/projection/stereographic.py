@@ -140,7 +140,9 @@ class Conformal:
     def evaluate(self, model: Waves, gain: Gain, at: Window, progress: Progress) -> Array:
         gain = chain(gain, spline_gain(self._dx, self._dy))
         spline = model.evaluate(gain, self.under(at), progress.part(0, 0.4))
-        return interpolate(spline, self._forth, *at.indices, progress.part(0.4, 1))
+        level = float(spline[len(spline) // 2].mean())  # kept apart, as in `resample`
+        spline = np.ascontiguousarray(np.subtract(spline, level, out=spline))
+        return interpolate(spline, level, self._forth, *at.indices, progress.part(0.4, 1))
 
     def places(self, rows: Array, cols: Array) -> Array:
         """The frame's rows and columns, for every pair of these of the raster's."""

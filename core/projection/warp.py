@@ -89,22 +89,19 @@ def resample(
             lines[block] = ndimage.spline_filter1d(lines[block], ORDER, mode="mirror")
 
         each(prefilter, blocks(len(lines), CELLS_PER_BLOCK // lines.shape[1]), progress.quiet())
-    result = interpolate(spline, positions, rows, cols, progress, where)
-    result += level
-    return result
+    return interpolate(spline, level, positions, rows, cols, progress, where)
 
 
 def interpolate(
     spline: Array,
+    level: float,
     positions: Positions,
     rows: Array,
     cols: Array,
     progress: Progress,
     where: Array | None = None,
 ) -> Array:
-    """Like `resample`, from the coefficients of the spline through the values. It changes them."""
-    level = spline.dtype.type(spline[len(spline) // 2].mean())
-    spline = np.ascontiguousarray(np.subtract(spline, level, out=spline))
+    """Like `resample`, from the coefficients of the spline through the values less a `level`."""
     result = np.empty((len(rows), len(cols)), spline.dtype)
     places = positions.on_columns(cols)
 

@@ -15,6 +15,7 @@ from ...harmonics.likelihood_windows import Gathering
 from ...harmonics.prior import Prior
 from ...harmonics.spikes import Distrusted, Inspection, inspect
 from ...io.access import Dataset
+from ...numerics.coarse_cells import block_means
 from ...numerics.grid import Array, Grid, Shape, Window
 from ...reading.fillings import Filling, filling_along_rim
 from ...reading.plan import Plan
@@ -110,5 +111,4 @@ def _block_means(values: Array, stride: Shape) -> tuple[Array, Array]:
     counts = by_col.sum(axis=2)
     offsets = [(np.arange(n) + 0.5) / n - 0.5 for n in stride]
     off = np.abs(by_row @ offsets[0]), np.abs(by_col @ offsets[1])
-    sums = np.where(known, cut, 0).sum(axis=1, dtype=float).sum(axis=2)
-    return sums / np.where(counts, counts, np.nan), np.maximum(*off) < CENTRED * counts
+    return block_means(values, stride)[:rows, :cols], np.maximum(*off) < CENTRED * counts
