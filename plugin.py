@@ -11,13 +11,14 @@ from .algorithms.hooks import Hooks
 from .algorithms.provider import Provider
 from .ui.dialogs import dialog_for
 from .ui.look.present import present, restyle
+from .ui.look.replaced import refresh
 
 if TYPE_CHECKING:
     from qgis.gui import QgisInterface
 
     from .ui.geosoft_browser import GeosoftItemProvider
     from .ui.geosoft_drop import GeosoftDropHandler
-    from .ui.look.orphans import OrphanRemover
+    from .ui.look.tidying import Tidier
     from .ui.menu import Menus
     from .ui.saving import Keeper
 
@@ -29,18 +30,18 @@ class Plugin:
         self.menu: Menus | None = None
         self.drops: GeosoftDropHandler | None = None
         self.browser: GeosoftItemProvider | None = None
-        self.listeners: list[Keeper | OrphanRemover] = []
+        self.listeners: list[Keeper | Tidier] = []
 
     def initProcessing(self) -> None:
         """All that qgis_process needs."""
         if self.provider is None:
-            self.provider = Provider(Hooks(present, restyle, dialog_for))
+            self.provider = Provider(Hooks(present, restyle, dialog_for, refresh))
             QgsApplication.processingRegistry().addProvider(self.provider)
 
     def initGui(self) -> None:
         from .ui.geosoft_browser import GeosoftItemProvider
         from .ui.geosoft_drop import GeosoftDropHandler
-        from .ui.look.orphans import OrphanRemover
+        from .ui.look.tidying import Tidier
         from .ui.menu import Menus
         from .ui.saving import Keeper
 
@@ -48,7 +49,7 @@ class Plugin:
         self.menu = Menus(self.iface)
         self.drops = GeosoftDropHandler(self.iface)
         self.browser = GeosoftItemProvider(self.drops.open)
-        self.listeners = [Keeper(self.iface), OrphanRemover()]
+        self.listeners = [Keeper(self.iface), Tidier()]
 
     def unload(self) -> None:
         while self.listeners:

@@ -6,7 +6,8 @@ import re
 import uuid
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any, ClassVar
+from pathlib import Path
+from typing import Any, ClassVar, NamedTuple
 
 from qgis.core import (
     QgsProcessingAlgorithm,
@@ -26,11 +27,12 @@ from ..core.runtime.job_thread import run_in_thread
 from ..core.runtime.packages import unusable_packages
 from ..core.runtime.progress import Progress
 from .gc_pause import Collector
-from .hooks import MANUAL, Arrival, Hooks
+from .hooks import MANUAL, Arrival, Hooks, Replaced
 from .inputs.arguments import Arguments
 from .inputs.paths import path_in
-from .inputs.rasters import RasterState, loaded_rasters
-from .outputs.loaded import LoadedLayers
+from .inputs.snapshot import Snapshot, take_snapshot
+from .main_thread import on_main_thread
+from .outputs.loaded import LoadedLayers, layers_on
 from .outputs.loading import dress_on_loading
 from .outputs.sinks import Sink
 from .packages import advice, advice_on
@@ -56,6 +58,16 @@ GROUPS = {
 COLLECTOR = Collector()
 
 
+class Written(NamedTuple):
+    """An output as Processing names it, with the `file` and any `table` that it has replaced."""
+
+    key: str
+    path: str
+    file: Path | None
+    table: str
+    result: Layer | None
+
+
 class Algorithm(QgsProcessingAlgorithm):
     """A subclass gives its texts and parameters, and turns arguments into a job for the core."""
 
@@ -72,8 +84,8 @@ class Algorithm(QgsProcessingAlgorithm):
         super().__init__()
         self._hooks = hooks
         self._loaded = LoadedLayers(None)
-        self._rasters: dict[str, RasterState] = {}
-        self._made: list[tuple[str, str, Layer]] = []
+        self._snapshot = Snapshot()
+        self._made: list[Written] = []
         #: Where `job` wants the columns or features that the core returns under each name.
         self.sinks: dict[str, Sink] = {}
         #: The name of a group for the results, if `job` wants them in one.
@@ -82,6 +94,9 @@ class Algorithm(QgsProcessingAlgorithm):
     def job(self, arguments: Arguments) -> Job:
         """Read the arguments. The job runs on another thread, and must not touch QGIS."""
         raise NotImplementedError
+
+    def look_at(self, arguments: Arguments) -> None:
+        """On the main thread before the job, for one that needs more than the snapshot has."""
 
     def add(self, *parameters: QgsProcessingParameterDefinition) -> None:
         """Declare these, in the order in which the dialog shows them."""
@@ -143,8 +158,12 @@ class Algorithm(QgsProcessingAlgorithm):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
     ) -> bool:
-        self._loaded = LoadedLayers(context.project())  # which only the main thread may read
-        self._rasters = loaded_rasters(parameters, context.project())
+        def look() -> None:
+            self._loaded = LoadedLayers(context.project())
+            self._snapshot = take_snapshot(self, parameters, context)
+            self.look_at(Arguments(self, parameters, context, feedback, self._snapshot))
+
+        on_main_thread(look, context)  # before 3.26 a model prepares its steps on its own thread
         return True
 
     @COLLECTOR.paused()
@@ -156,10 +175,9 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> dict[str, str]:
         if unusable := unusable_packages():
             raise QgsProcessingException(advice(unusable))
-        arguments = Arguments(self, parameters, context, feedback)
-        arguments.rasters = self._rasters
+        arguments = Arguments(self, parameters, context, feedback, self._snapshot)
         try:
-            results = self._results(arguments)
+            self._made = self._written(arguments)
         except Cancelled:
             feedback.pushInfo(tr("Cancelled. No file was changed."))
             return {}
@@ -171,44 +189,50 @@ class Algorithm(QgsProcessingAlgorithm):
             raise QgsProcessingException(advice_on(error)) from None
         finally:
             self.sinks = {}
-        self._made = [
-            (k, path, results[k]) for k, path in arguments.outputs.items() if k in results
-        ]
+            self._snapshot = arguments.snapshot = Snapshot()  # which holds the layers' files open
         return arguments.outputs
 
-    def _results(self, arguments: Arguments) -> dict[str, Layer]:
+    def _written(self, arguments: Arguments) -> list[Written]:
         """Rasters, tables and vector files are all moved into place together, at the very end."""
-        job = self.job(arguments)
-        for sink in self.sinks.values():
-            sink.destination.check_apart()
-        with replacing() as replacement:
-
-            def joined(progress: Progress) -> object:
-                with replacement.joined():
-                    return job(progress)
-
-            made = run_in_thread(joined, arguments.progress)
+        with replacing() as replacement, replacement.joined():
+            arguments.snapshot.note_files()
+            job = self.job(arguments)
+            self._loaded.refuse_edited(map(Path, arguments.outputs.values()))
+            made = run_in_thread(job, arguments.progress)
             if isinstance(made, (Result, Columns)):
                 made = {"OUTPUT": made}
             results: dict[str, Layer] = dict(made) if isinstance(made, Mapping) else {}
-            with replacement.joined():
-                for key, sink in self.sinks.items():
-                    if isinstance(columns := results[key], Columns):
-                        results[key] = sink.write(columns)
-        return results
+            for key, sink in self.sinks.items():
+                if isinstance(columns := results[key], Columns):
+                    results[key] = sink.write(columns)
+        written = []
+        for key, path in arguments.outputs.items():
+            file: Path | None = Path(path)
+            table = ""
+            if key in self.sinks:
+                destination = self.sinks[key].destination
+                file = None if destination.appends else destination.file
+                table = destination.table
+            written.append(Written(key, path, file, table, results.get(key)))
+        return written
 
     def postProcessAlgorithm(
         self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, str]:
-        run = uuid.uuid4().hex
-        for rank, (key, path, result) in enumerate(self._made):
-            label, arrival = (
-                self.parameterDefinition(key).description(),
-                Arrival(run, rank, self.together),
-            )
-            dress = partial(self._hooks.present, result, arrival)
-            dress_on_loading(context, path, label, result.title, dress)
+        on_main_thread(lambda: self.deliver(context, feedback), context)
         return {}  # which keeps the results of processAlgorithm
+
+    def deliver(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> None:
+        """On the main thread: bring layers of replaced files up to date, and dress the new ones."""
+        run, project = uuid.uuid4().hex, context.project()
+        for rank, (key, path, file, table, result) in enumerate(self._made):
+            if project and file and (layers := layers_on(file, table, project)):
+                replaced = Replaced(layers, result, context.willLoadLayerOnCompletion(path))
+                self._hooks.refresh(replaced, feedback.pushWarning)
+            if result:
+                label = self.parameterDefinition(key).description()
+                dress = partial(self._hooks.present, result, Arrival(run, rank, self.together))
+                dress_on_loading(context, path, label, result.title, dress)
 
     def _paragraphs(self) -> list[str]:
         return [" ".join(part.split()) for part in re.split(r"\n\s*\n", tr(self.HELP).strip())]

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from functools import reduce
+from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
 import qgis.core
@@ -63,6 +65,13 @@ RASTERS_ONLY = _first("Qgis.LayerFilter.RasterLayer", "QgsMapLayerProxyModel.Fil
 RASTERS = _first("Qgis.ProcessingSourceType.Raster", "QgsProcessing.SourceType.TypeRaster")
 #: Makes a (driver, ending) pair for a provider's list of formats.
 FORMAT_PAIR = getattr(qgis.core, "QgsProcessingFormatExtensionPair", lambda *pair: pair)
+#: The class of an algorithm's dialog by its module: from 4.2, and before.
+DIALOGS = {
+    "processing.gui.algorithm_widget": "AlgorithmWidget",
+    "processing.gui.AlgorithmDialog": "AlgorithmDialog",
+}
+#: The name of the toolbox's search box: after 4.2, and before.
+SEARCH_BOXES = ("mSearchBox", "searchBox")
 
 
 def add_to_history(
@@ -94,12 +103,34 @@ def add_to_history(
 def algorithm_dialog(
     algorithm: qgis.core.QgsProcessingAlgorithm, parent: QWidget | None
 ) -> QWidget | None:
-    """Processing's usual dialog, or None from 4.2, where it has another form."""
-    try:
-        from processing.gui.AlgorithmDialog import AlgorithmDialog
-    except ImportError:
-        return None
-    return AlgorithmDialog(algorithm, parent=parent)
+    """Processing's usual dialog, or None if this QGIS keeps it in neither known place."""
+    for module, name in DIALOGS.items():
+        if find_spec(module):
+            return getattr(import_module(module), name)(algorithm, parent=parent)
+    return None
+
+
+def wrapper_of(dialog: QWidget, name: str) -> Any:  # noqa: ANN401 - one of Processing's wrappers
+    """What holds a parameter's value in a dialog, or None. After 4.2 the panel is in C++."""
+    if hasattr(dialog, "parametersWidget"):
+        return dialog.parametersWidget().wrapper(name)
+    return dialog.mainWidget().wrappers.get(name)
+
+
+def load_results(
+    algorithm: qgis.core.QgsProcessingAlgorithm,
+    context: qgis.core.QgsProcessingContext,
+    results: dict[str, Any],
+    feedback: qgis.core.QgsProcessingFeedback,
+) -> None:
+    """Add a finished job's layers to the project. After 4.2 the registry does that."""
+    registry = qgis.core.QgsApplication.processingRegistry()
+    if hasattr(registry, "handleAlgorithmResults"):
+        registry.handleAlgorithmResults(algorithm, context, results, feedback)
+    else:
+        from processing.gui.Postprocessing import handleAlgorithmResults
+
+        handleAlgorithmResults(algorithm, context, feedback)
 
 
 def show_dialog(dialog: QWidget) -> None:

@@ -42,9 +42,18 @@ class Restyling:
     given_unit: bool = True
 
 
+class Replaced(NamedTuple):
+    """The `layers` whose file now holds another `result`, which Processing may be about to load."""
+
+    layers: list[QgsMapLayer]
+    result: Layer | None
+    will_load: bool
+
+
 class Hooks(NamedTuple):
     """All are called on the main thread."""
 
     present: Callable[[Layer, Arrival, QgsMapLayer], None]
     restyle: Callable[[Restyling, QgsRasterLayer], None]
     dialog: Callable[[QgsProcessingAlgorithm, QWidget], QWidget | None]
+    refresh: Callable[[Replaced, Callable[[str], None]], None]

@@ -13,6 +13,12 @@ if TYPE_CHECKING:
     from .public import *  # noqa: F403
 
 
+def __dir__() -> list[str]:
+    from . import public
+
+    return sorted(public.__all__)
+
+
 def __getattr__(name: str) -> object:
     # `from . import module` asks here first, and must not load everything else.
     if name == "__all__" or not (name.startswith("_") or find_spec(f".{name}", __name__)):

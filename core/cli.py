@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import argparse
+import codecs
 import inspect
+import io
 import re
 import sys
 from collections.abc import Mapping, Sequence
@@ -20,10 +22,13 @@ from .version import VERSION
 
 # argparse would take these for flags. With a space before them they are values.
 NEGATIVE = re.compile(r"-(inf|[\d.][-+\d.eE,;: ]*)", re.IGNORECASE)
+SPELLING = "rectharm-spelling"
+PLAIN = str.maketrans({"°": " deg", "²": "^2", "³": "^3", "·": "*", "±": "+/-", "…": "..."})
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
+    _print_in_any_code_page()
     words = sys.argv[1:] if arguments is None else arguments
     given = _parser().parse_args([" " * bool(NEGATIVE.fullmatch(word)) + word for word in words])
     terminal = Terminal(given.quiet)
@@ -39,9 +44,26 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
+def _print_in_any_code_page() -> None:
+    """A console or a pipe on Windows may have no ° or ², and would raise an error for them."""
+    codecs.register_error(SPELLING, _spelled_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors=SPELLING)
+
+
+def _spelled_out(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    text = error.object[error.start : error.end].translate(PLAIN)
+    return text.encode("ascii", "backslashreplace").decode(), error.end
+
+
 def _run(command: Command, options: Options, given: Given) -> None:
     path = given.values[command.vector] if command.vector else None
     check_tables(path)
+    if command.check_output and not given.values["overwrite"]:
+        command.check_output(given.values["output"])
     # The function's own outputs wait for the table, so that all of them change or none.
     with replacing() as replacement, replacement.joined(), outputs_to([], [path]) as staging:
         made = command.function(**options.read(given))
@@ -63,5 +85,8 @@ def _parser() -> argparse.ArgumentParser:
         if command.vector:
             flag = command.vector if command.vector == "output" else f"--{command.vector}"
             own.add_argument(flag, help=f"The {command.vector}, to write as a CSV table.")
+        if command.check_output:
+            words = "Replace the output even if it is not an earlier result of this command."
+            own.add_argument("--overwrite", action="store_true", help=words)
         own.add_argument("--quiet", action="store_true", help="Print only warnings and errors.")
     return parser

@@ -13,7 +13,12 @@ class RectharmError(Exception):
 
 
 class RectharmWarning(UserWarning):
-    """The result may be wrong or misleading. The message says why."""
+    """The result may be wrong or misleading. The message says why.
+
+    Its `kind`, such as "dummy" or "crs", stays the same when the words change.
+    """
+
+    kind: str = ""
 
 
 class Cancelled(Exception):  # noqa: N818 - a request, not an error

@@ -1,3 +1,3 @@
 """The version. A test keeps it equal to that in metadata.txt."""
 
-VERSION = "0.1.0"
+VERSION = "0.3.0"

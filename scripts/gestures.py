@@ -6,8 +6,15 @@ import time
 from collections.abc import Callable
 
 import qgis.gui
-from qgis.core import QgsLayerTreeNode, QgsMapLayer, QgsPointXY, QgsProject, QgsRasterLayer
-from qgis.PyQt.QtCore import QCoreApplication, QEvent, QPoint, Qt
+from qgis.core import (
+    QgsApplication,
+    QgsLayerTreeNode,
+    QgsMapLayer,
+    QgsPointXY,
+    QgsProject,
+    QgsRasterLayer,
+)
+from qgis.PyQt.QtCore import QCoreApplication, QEvent, QPoint, Qt, QThreadPool
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QMenu, QWidget
 from qgis.utils import iface
@@ -33,6 +40,20 @@ def wait_until(done: Callable[[], object], seconds: float = 60) -> None:
         if time.monotonic() > end:
             raise TimeoutError("The window did not get there.")
         settle(10)
+
+
+def pause() -> None:
+    """Wait as a person does, until Qt's idle threads have expired. That usually takes 30 s."""
+    tasks = QgsApplication.taskManager()
+    wait_until(lambda: not tasks.countActiveTasks() and not iface.mapCanvas().isDrawing())
+    pools = [
+        QThreadPool.globalInstance(),
+        *([tasks.threadPool()] if hasattr(tasks, "threadPool") else []),
+    ]
+    for pool in pools:
+        wait_until(lambda pool=pool: not pool.activeThreadCount())
+        pool.waitForDone()  # which also ends its threads
+    settle(100)
 
 
 def add_raster(path: object, name: str) -> QgsRasterLayer:

@@ -1,24 +1,22 @@
 #!/usr/bin/python3
 """Write docs/reference.md from the algorithms' own definitions, and record their interface.
 
-The record, tests/data/interface.json, only grows: this refuses to drop anything from it.
+The record is this version's file in tests/data/releases. It is refused if it breaks an earlier one.
 """
 
 from __future__ import annotations
 
-import json
 import re
 from collections import Counter
-from typing import Any
 
 from qgis.core import QgsApplication
 from qgis.core import QgsProcessingAlgorithm as Algorithm
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 import headless
+import interface
 
 PAGE = headless.ROOT / "docs" / "reference.md"
-RECORD = headless.ROOT / "tests" / "data" / "interface.json"
 INTRODUCTION = """# Reference of the algorithms
 
 Each algorithm's help and parameters, by its group in the toolbox. In a script, give a choice by its
@@ -133,45 +131,17 @@ def _markdown(html: str) -> str:
     return re.sub(r"</?(b|strong)>", "**", html)
 
 
-def interface() -> dict[str, Any]:
-    """The names that scripts and saved models rely on."""
-    from rectharm import core
-
-    found = {}
-    for algorithm in sorted(algorithms(), key=lambda each: each.id()):
-        every = algorithm.parameterDefinitions()
-        found[algorithm.id()] = {
-            "parameters": [p.name() for p in every if not p.isDestination()],
-            "outputs": [p.name() for p in every if p.isDestination()],
-            "options": {p.name(): p.options() for p in every if p.type() == "enum"},
-        }
-    return {"algorithms": found, "core": sorted(core.__all__)}
-
-
-def losses(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
-    """What the `old` interface has and the `new` one lacks. Options must keep their numbers."""
-    lost = [f"core.{name}" for name in old["core"] if name not in new["core"]]
-    for key, before in old["algorithms"].items():
-        if (now := new["algorithms"].get(key)) is None:
-            lost.append(key)
-            continue
-        for part in ("parameters", "outputs"):
-            lost += [f"{key} {name}" for name in before[part] if name not in now[part]]
-        for name, options in before["options"].items():
-            if now["options"].get(name, [])[: len(options)] != options:
-                lost.append(f"{key} {name}'s options")
-    return lost
-
-
 def main() -> int:
+    from rectharm.core.version import VERSION
+
     PAGE.write_text(reference(), encoding="utf-8")
-    if lost := losses(json.loads(RECORD.read_text(encoding="utf-8")), interface()):
-        print(f"Scripts would break without {', '.join(lost)}. {RECORD.name} is unchanged.")
-        print("If an option was only reworded, reword it there too.")
-        return 1
-    text = json.dumps(interface(), indent=1, ensure_ascii=False)
-    one_line_lists = re.sub(r"(?<=\[)\n +|\n +(?=\])", "", re.sub(r'(?<=",)\n +', " ", text))
-    RECORD.write_text(one_line_lists + "\n", encoding="utf-8")
+    now, record = interface.interface(), interface.RELEASES / f"{VERSION}.json"
+    for release in sorted(interface.RELEASES.glob("*.json")):
+        if release != record and (broken := interface.breaks(interface.read(release), now)):
+            print(f"Scripts for {release.stem} would break:", *broken, sep="\n  ")
+            print("If an option was only reworded, add it to REWORDED in interface.py.")
+            return 1
+    interface.write(now, record)
     return 0
 
 

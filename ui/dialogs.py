@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from typing import Any
 
 from qgis.core import (
     QgsProcessingAlgorithm,
@@ -14,7 +13,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QObject
 from qgis.PyQt.QtWidgets import QTextBrowser, QWidget
 
-from ..algorithms.compat import algorithm_dialog
+from ..algorithms.compat import algorithm_dialog, wrapper_of
 from ..core.runtime.packages import unusable_packages
 from .theme import inks
 
@@ -27,34 +26,33 @@ def dialog_for(algorithm: QgsProcessingAlgorithm, parent: QWidget) -> QWidget | 
         # QGIS's greys are for a white page.
         ink = inks(browser)[0].name()
         browser.setHtml(re.sub(r"color:#(333333|555555|666666)", f"color:{ink}", browser.toHtml()))
-    wrappers = dialog.mainWidget().wrappers
     source = algorithm.parameterDefinition("INPUT")
     if source and source.type() == "source" and not unusable_packages():
-        _FieldGuesser(algorithm, wrappers, dialog).guess()
+        _FieldGuesser(algorithm, dialog).guess()
     return dialog
 
 
 class _FieldGuesser(QObject):
     """Chooses the fields again whenever another layer of readings is chosen."""
 
-    def __init__(
-        self, algorithm: QgsProcessingAlgorithm, wrappers: dict[str, Any], dialog: QWidget
-    ) -> None:
+    def __init__(self, algorithm: QgsProcessingAlgorithm, dialog: QWidget) -> None:
         super().__init__(dialog)
-        self._algorithm, self._wrappers, self._layer_id = algorithm, wrappers, ""
-        wrappers["INPUT"].widgetValueHasChanged.connect(self.guess)
+        self._algorithm = algorithm
+        self._layer_id = ""
+        wrapper_of(dialog, "INPUT").widgetValueHasChanged.connect(self.guess)
 
     def guess(self, *_: object) -> None:
         from ..core.io.text.roles import guess_columns
 
         context = QgsProcessingContext()
         context.setProject(QgsProject.instance())
-        value = self._wrappers["INPUT"].parameterValue()
+        value = wrapper_of(self.parent(), "INPUT").parameterValue()
         if isinstance(value, QgsProcessingFeatureSourceDefinition):
             value = value.source
         layer = self._algorithm.parameterAsVectorLayer({"INPUT": value}, "INPUT", context)
         if layer is None or layer.id() == self._layer_id:
             return
         self._layer_id, found = layer.id(), guess_columns(layer.fields().names())
-        for role in found.keys() & self._wrappers.keys():
-            self._wrappers[role].setParameterValue(found[role], context)
+        for role, column in found.items():
+            if (wrapper := wrapper_of(self.parent(), role)) is not None:
+                wrapper.setParameterValue(column, context)

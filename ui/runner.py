@@ -19,7 +19,7 @@ from qgis.gui import QgisInterface
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QEventLoop
 
-from ..algorithms.compat import add_to_history
+from ..algorithms.compat import add_to_history, load_results
 from .messages import show
 
 PATIENCE = 30  # seconds; a cancelled job ends within one
@@ -64,16 +64,16 @@ class Runner:
         task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, feedback)
         run = _Run(task, context, feedback)
         self._runs = [*(old for old in self._runs if not sip.isdeleted(old.task)), run]
-        task.executed.connect(lambda succeeded: self._finish(algorithm, run, succeeded))
+        task.executed.connect(lambda ok, results: self._finish(algorithm, run, ok, results))
         QgsApplication.taskManager().addTask(task)
 
-    def _finish(self, algorithm: QgsProcessingAlgorithm, run: _Run, succeeded: bool) -> None:
-        from processing.gui.Postprocessing import handleAlgorithmResults
-
+    def _finish(
+        self, algorithm: QgsProcessingAlgorithm, run: _Run, succeeded: bool, results: dict[str, Any]
+    ) -> None:
         if self._stopped:
             return
         if succeeded:
-            handleAlgorithmResults(algorithm, run.context, run.feedback)
+            load_results(algorithm, run.context, results, run.feedback)
         for message, level in run.feedback.messages:
             show(self._iface, message, level)
 

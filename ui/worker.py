@@ -15,6 +15,7 @@ from ..algorithms.base import COLLECTOR
 from ..algorithms.packages import advice_on
 from ..core.errors import Cancelled, RectharmError
 from ..core.runtime.progress import Progress
+from ..core.runtime.warm_up import warm_up
 
 POLL = 4  # milliseconds
 
@@ -33,6 +34,8 @@ class Worker(QObject):
 
     advanced = pyqtSignal(float)
     failed = pyqtSignal(str)
+    #: After a result, with the warnings that the job did not collect itself.
+    warned = pyqtSignal(str)
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -40,6 +43,7 @@ class Worker(QObject):
         self._running: tuple[_Request, Future[tuple[object, str]]] | None = None
         self._waiting: _Request | None = None
         self._fractions: list[float] = []
+        self._warnings: list[str] = []
         self._pause = ExitStack()
         self._timer = QTimer(self)
         self._timer.setTimerType(Qt.TimerType.PreciseTimer)
@@ -78,7 +82,12 @@ class Worker(QObject):
         if request:
             self._pause.enter_context(COLLECTOR.paused())
             self._fractions = []
-            progress = Progress(self._fractions.append, is_cancelled=request.cancelled.is_set)
+            self._warnings = []
+            progress = Progress(
+                self._fractions.append,
+                warn=self._warnings.append,
+                is_cancelled=request.cancelled.is_set,
+            )
             self._running = request, self._thread.submit(_attempt, request.job, progress)
             self._timer.start(POLL)
 
@@ -94,6 +103,7 @@ class Worker(QObject):
         self._running = None
         self._timer.stop()
         self._pause.close()
+        warnings = self._warnings
         self._start()  # first, so that the next picture is made while this one is drawn
         result, fault = future.result()
         if request.cancelled.is_set():
@@ -102,11 +112,14 @@ class Worker(QObject):
             self.failed.emit(fault)
         elif request.then:
             request.then(result)
+        if warnings and not fault:
+            self.warned.emit("\n".join(warnings))
 
 
 def _attempt(job: Callable[[Progress], object], progress: Progress) -> tuple[object, str]:
     """A fault comes back as text, since its traceback holds the job's objects."""
     try:
+        warm_up()
         return job(progress), ""
     except Cancelled:
         return None, ""

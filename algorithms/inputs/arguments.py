@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -15,30 +14,29 @@ from qgis.core import (
     QgsFeatureSink,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
-    QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
     QgsProcessingOutputLayerDefinition,
-    QgsProperty,
-    QgsRasterLayer,
-    QgsRectangle,
-    QgsReferencedRectangle,
-    QgsVectorLayer,
 )
 
 from ...core.datatypes.names import file_name
 from ...core.datatypes.selection import Rectangle, Selection, Source, Surface
-from ...core.errors import RectharmError
+from ...core.errors import RectharmError, present
 from ...core.runtime.progress import Progress
+from ..main_thread import on_main_thread
 from ..text import tr
 from .paths import path_in
-from .rasters import RasterState, wkt_of
+from .rasters import wkt_of
+from .snapshot import Snapshot, as_number, evaluated, is_given, listed
+from .vectors import VectorState
 
 Option = TypeVar("Option")
-EXTENT_TEXT = re.compile(r"([^,]+),([^,]+),([^,]+),([^,\[]+?)\s*(?:\[(.*)\])?\s*", re.DOTALL)
 
 
 class Arguments:
-    """Reads parameters by name, and notes the outputs that were asked for."""
+    """Reads parameters by name, and notes the outputs that were asked for.
+
+    Layers, CRSs and rectangles come from the `snapshot`, so any thread may read them.
+    """
 
     def __init__(
         self,
@@ -46,20 +44,21 @@ class Arguments:
         parameters: dict[str, Any],
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
+        snapshot: Snapshot,
     ) -> None:
         self._algorithm, self._parameters = algorithm, parameters
         self.context, self.feedback = context, feedback
         self.outputs: dict[str, str] = {}
-        self.rasters: dict[str, RasterState] = {}
+        self.snapshot = snapshot
 
     def read(self, kind: str, name: str) -> Any:  # noqa: ANN401 - as Processing's own readers
-        """`kind` completes the name of a reader such as `parameterAsDouble`."""
+        """`kind` completes the name of a reader such as `parameterAsDouble`, for a plain value."""
         return getattr(self._algorithm, f"parameterAs{kind}")(self._parameters, name, self.context)
 
     def optional_number(self, name: str) -> float | None:
         if not self.given(name):
             return None
-        value = _number(str(self._value(name)))
+        value = as_number(str(self._value(name)))
         if math.isnan(value):
             raise self._unreadable(name)
         return value
@@ -101,9 +100,10 @@ class Arguments:
 
     def sink(self, name: str, *kind: object) -> QgsFeatureSink:
         """`kind` is the fields, the type of geometry and the CRS."""
-        sink, self.outputs[name] = self._algorithm.parameterAsSink(
-            self._parameters, name, self.context, *kind
+        opening = partial(
+            self._algorithm.parameterAsSink, self._parameters, name, self.context, *kind
         )
+        sink, self.outputs[name] = on_main_thread(opening, self.context)
         return sink
 
     def optional_outputs(self, *names: str) -> dict[str, Any]:
@@ -135,7 +135,7 @@ class Arguments:
         return self.optional_crs("CRS")
 
     def optional_crs(self, name: str) -> str | None:
-        wkt = wkt_of(self.read("Crs", name))
+        wkt = wkt_of(self.snapshot.systems.get(name, QgsCoordinateReferenceSystem()))
         if wkt is None and self.given(name) and isinstance(self._value(name), str):
             raise self._unreadable(name)
         return wkt
@@ -150,16 +150,12 @@ class Arguments:
 
     def sources(self, name: str) -> list[Source]:
         """The first band of each raster in a list."""
-        value, found = self._value(name), []
-        for index, each in enumerate(value if isinstance(value, (list, tuple)) else [value]):
-            state, path = self.rasters.get(f"{name}/{index}"), path_in(each)
-            if not state:
-                given = self._algorithm.parameterAsLayerList({name: each}, name, self.context)
-                whole = [v for v in given if isinstance(v, QgsRasterLayer) and v.isValid()]
-                state = RasterState(whole[0]) if len(whole) == 1 else None
-            if not (state or path):
+        found = []
+        for index, each in enumerate(listed(self._value(name))):
+            key = f"{name}/{index}"
+            if not (key in self.snapshot.rasters or key in self.snapshot.files):
                 raise RectharmError(tr('QGIS cannot open "{}" as a raster.').format(each))
-            found.append(state.source(1, None) if state else Source(str(path)))
+            found.append(self._raster(key, 1, None)[0])
         return found
 
     def surface(self, name: str = "SURFACE", clearance: str = "CLEARANCE") -> Surface:
@@ -176,12 +172,9 @@ class Arguments:
     def chosen_outputs(self, names: Iterable[str]) -> dict[str, str]:
         return {name: path for name in names if (path := self.output(name))}
 
-    def vector_layer(self, name: str) -> QgsVectorLayer | None:
-        """The layer behind a source of features, even if only some of them are taken."""
-        value = self._parameters.get(name)
-        if isinstance(value, QgsProcessingFeatureSourceDefinition):
-            value = value.source
-        return self._algorithm.parameterAsVectorLayer({name: value}, name, self.context)
+    def vector(self, name: str) -> VectorState | None:
+        """An input of features, if QGIS can open it."""
+        return self.snapshot.vectors.get(name)
 
     def selection(self, name: str = "INPUT") -> Selection:
         source, own = self._raster(name, self.band("BAND"), self.crs())
@@ -200,30 +193,19 @@ class Arguments:
         """EXTENT, for an input whose CRS is `own`. That is None if only the core can know it."""
         if not self.given("EXTENT"):
             return None
-        known, own = own is not None, own or QgsCoordinateReferenceSystem()
-        value = self._value("EXTENT")
-        # Text is read here, since QGIS would turn 170 to -170 degrees into the rest of the world,
-        # and would first try to open the text as a layer.
-        match = EXTENT_TEXT.fullmatch(value) if isinstance(value, str) else None
-        bounds = [_number(text) for text in match.groups()[:4]] if match else [math.nan]
-        if match and not any(map(math.isnan, bounds)):
-            west, east, south, north = bounds
-            crs = QgsCoordinateReferenceSystem(match[5] or "")
-            if match[5] == "" and (own.authid() or not known):
-                crs = self._codeless_project_crs() or own
-            if match[5] and not crs.isValid():
-                return Rectangle(west, south, east, north, match[5])
-        else:
-            box, crs = self.read("Extent", "EXTENT"), self.read("ExtentCrs", "EXTENT")
-            if box.isNull():
-                raise RectharmError(
-                    tr('The rectangle cannot be read. Give it as "west,east,south,north [CRS]".')
-                )
-            west, east = box.xMinimum(), box.xMaximum()
-            south, north = box.yMinimum(), box.yMaximum()
-            if isinstance(value, QgsRectangle) and not isinstance(value, QgsReferencedRectangle):
-                crs = own
-        return Rectangle(west, south, east, north, None if crs == own else wkt_of(crs))
+        if not (extent := self.snapshot.extents.get("EXTENT")):
+            raise RectharmError(
+                tr('The rectangle cannot be read. Give it as "west,east,south,north [CRS]".')
+            )
+        crs = extent.crs
+        if extent.code and not present(crs).isValid():
+            return Rectangle(*extent.bounds, extent.code)
+        # A dialog writes "[]" after a rectangle that was drawn in a CRS with no code.
+        drawn_in = self.snapshot.project_crs
+        if extent.code == "" and (own is None or own.authid()):
+            crs = drawn_in if drawn_in is not None and not drawn_in.authid() else None
+        is_own = crs is None or (own is not None and crs == own)
+        return Rectangle(*extent.bounds, None if is_own else wkt_of(crs))
 
     def _unreadable(self, name: str) -> RectharmError:
         """Processing itself would drop a bad optional value, and run without it."""
@@ -246,12 +228,11 @@ class Arguments:
         return path_in(self._value(name))
 
     def given(self, name: str) -> bool:
-        """False for None, for Qt's NULL and for empty text."""
-        return str(self._value(name)) not in ("None", "NULL", "")
+        return is_given(self._value(name))
 
     def _report_name(self) -> str:
         """Processing would call every one REPORT.html."""
-        inputs = [state.name for state in self.rasters.values()][:1]
+        inputs = [state.name for state in self.snapshot.rasters.values()][:1]
         return f"{file_name(' '.join([*inputs, self._algorithm.name()]))}.html"
 
     def band(self, name: str = "BAND") -> int:
@@ -261,31 +242,12 @@ class Arguments:
         self, name: str, band: int, crs: str | None
     ) -> tuple[Source, QgsCoordinateReferenceSystem | None]:
         """With its layer's CRS. A file that QGIS cannot open has no layer, and goes to the core."""
-        state = self.rasters.get(name)
-        layer = None if state else self.read("RasterLayer", name)
-        if layer is not None and layer.isValid():
-            state = RasterState(layer)
-        if state:
+        if state := self.snapshot.rasters.get(name):
             return state.source(band, crs), state.crs
-        if path := self.path(name) or path_in(layer and layer.source()):
+        if path := self.snapshot.files.get(name):
             return Source(path, band, crs), None
         complaint = tr("QGIS cannot open the {} raster. Check that its file exists and is whole.")
         raise RectharmError(complaint.format(name.lower()))
 
     def _value(self, name: str) -> object:
-        value = self._parameters.get(name)
-        if isinstance(value, QgsProperty):
-            return value.value(self.context.expressionContext())[0]
-        return value
-
-    def _codeless_project_crs(self) -> QgsCoordinateReferenceSystem | None:
-        """A dialog writes "[]" after a rectangle that was drawn in a CRS with no code."""
-        project = self.context.project()
-        return project.crs() if project and not project.crs().authid() else None
-
-
-def _number(text: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        return math.nan
+        return evaluated(self._parameters.get(name), self.context)

@@ -5,17 +5,12 @@ from __future__ import annotations
 from array import array
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from qgis.core import (
-    QgsFeatureRequest,
     QgsPoint,
-    QgsProcessingFeatureSource,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
-    QgsProviderRegistry,
-    QgsVectorLayer,
     QgsWkbTypes,
 )
 from qgis.core import QgsProcessingParameterDefinition as Parameter
@@ -23,13 +18,14 @@ from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ...core.datatypes.points import Column, Points
 from ...core.errors import Cancelled, RectharmError
-from ..compat import POINTS, TABLE, UNCHECKED
+from ..compat import POINTS, TABLE
 from ..text import tr
 from . import parameters
 from .arguments import Arguments
 from .delimited import warn_of_dropped_rows, warn_of_split_numbers
 from .rasters import wkt_of
 from .table_files import MARKS, TableSource, decimal_mark, table_settings
+from .vectors import VectorState
 
 #: What QGIS calls the storage of a table that the core can read too.
 TABLES = ("CSV", "XLSX", "XLS", "ODS", "Delimited text file")
@@ -88,66 +84,68 @@ class PointLayer:
         name: str = "INPUT",
         as_file: bool = False,
     ) -> None:
-        self.source: Any = None if as_file else arguments.read("Source", name)
-        layer = None if as_file else arguments.vector_layer(name)
-        file, self.table = origin(layer)
+        layer = None if as_file else arguments.vector(name)
+        file, self.table = (layer.file, layer.table) if layer else (None, None)
+        self.source: VectorState | TableSource
         names = {
             k: arguments.read("String", k) for k in (*keys, "HEIGHT_FIELD") if arguments.given(k)
         }
         level = arguments.optional_number("POINT_HEIGHT")
         if level is not None and "HEIGHT_FIELD" in names:
             raise RectharmError(tr("Give a field of heights or one height for all, but not both."))
-        if self.source is not None if layer is None else layer.isSpatial():
+        if layer and layer.is_spatial:
+            self.source = layer
             if file:
                 warn_of_dropped_rows(layer, file, arguments.feedback)
                 warn_of_split_numbers(layer, file, names.values(), arguments)
-            self._from_layer(arguments, name, names, level, file)
+            self._from_layer(layer, arguments, name, names, level)
             return
         if not (path := arguments.read("File", name) if as_file else file or arguments.path(name)):
             raise RectharmError(
                 tr("QGIS cannot open the input points. Check that their file exists and is whole.")
             )
         if layer is not None:
-            _check_table(layer, self.source)
+            _check_table(layer)
         stated = arguments.crs() if name == "INPUT" else None
         self.source = TableSource(arguments, path, stated, self.table)
         table, self.points = self.source.table, self.source.points
         self.columns = {key: table.column(n) for key, n in names.items() if key != "HEIGHT_FIELD"}
         self.points = self.points if level is None else replace(self.points, heights=level)
-        self.crs, self.ids = self.source.sourceCrs(), array("q", range(len(self.points.x)))
+        self.crs, self.ids = self.source.crs, array("q", range(len(self.points.x)))
 
     def _from_layer(
         self,
+        layer: VectorState,
         arguments: Arguments,
         name: str,
         names: dict[str, str],
         level: float | None,
-        file: str | None,
     ) -> None:
         self.ids, mark = array("q"), arguments.choice("DECIMAL", MARKS)
-        self._name = self.source.sourceName() or self.table or Path(file or "points").stem
+        self._name = layer.name or self.table or Path(layer.file or "points").stem
         (x, y, z), values = self._read([self._index(name) for name in names.values()], arguments)
         self.columns = {k: Column(n, v, mark) for (k, n), v in zip(names.items(), values)}
         heights = self.columns.pop("HEIGHT_FIELD", level)
-        self.crs = self.source.sourceCrs()
+        self.crs = layer.crs
         crs = wkt_of(self.crs)
         if name == "INPUT":  # the CRS under Advanced is that of the main input alone
-            stated, crs = arguments.read("Crs", "CRS"), arguments.crs() or crs
-            self.crs = stated if stated.isValid() else self.crs
-        if heights is None and QgsWkbTypes.hasZ(self.source.wkbType()):
+            crs = arguments.crs() or crs
+            stated = arguments.snapshot.systems.get("CRS")
+            self.crs = stated if stated is not None and stated.isValid() else self.crs
+        if heights is None and QgsWkbTypes.hasZ(layer.geometry_type):
             heights = Column("Z", z)
             if "foot" in (crs or "").lower():
                 arguments.feedback.pushWarning(tr(Z_IN_FEET).format(self._name))
-        self.points = Points(x, y, crs, heights, self._name, (file,) if file else ())
+        self.points = Points(x, y, crs, heights, self._name)
 
     def _index(self, name: str) -> int:
-        index = int(self.source.fields().lookupField(name))
-        if self.source.fields().isEmpty():
+        index = int(self.source.fields.lookupField(name))
+        if self.source.fields.isEmpty():
             complaint = tr('QGIS finds no fields in "{}". If it is text, check its header row.')
             raise RectharmError(complaint.format(self._name))
         if index < 0:
             complaint = tr('"{}" has no field "{}". Choose from: {}.')
-            fields = ", ".join(self.source.fields().names())
+            fields = ", ".join(self.source.fields.names())
             raise RectharmError(complaint.format(self._name, name, fields))
         return index
 
@@ -156,8 +154,7 @@ class PointLayer:
     ) -> tuple[list[array[float]], list[list[object]]]:
         x, y, z = places = [array("d") for _ in range(3)]
         values: list[list[object]] = [[] for _ in indices]
-        request = QgsFeatureRequest().setSubsetOfAttributes(indices)
-        for feature in self.source.getFeatures(request, UNCHECKED):
+        for feature in self.source.features(indices):
             if len(x) % 4096 == 0 and arguments.feedback.isCanceled():
                 raise Cancelled
             geometry = feature.geometry()
@@ -175,28 +172,18 @@ class PointLayer:
         return places, values
 
 
-def _check_table(layer: QgsVectorLayer, source: QgsProcessingFeatureSource) -> None:
+def _check_table(layer: VectorState) -> None:
     """A layer with no geometry is read from its file, and so only if all of that is meant."""
-    if layer.storageType() not in TABLES:
+    if layer.storage not in TABLES:
         complaint = tr('"{}" has no geometry. Run "Create points layer from table" on it first.')
-    elif (
-        layer.subsetString() or layer.isModified() or source.featureCount() != layer.featureCount()
-    ):
+    elif not layer.as_stored:
         complaint = tr(
             '"{}" has no geometry, so its whole file is read, without any filter, selection or '
             'edit. Run "Import a table of readings" first, and choose among its points.'
         )
     else:
         return
-    raise RectharmError(complaint.format(layer.name()))
-
-
-def origin(layer: QgsVectorLayer | None) -> tuple[str | None, str | None]:
-    """The file that a layer is read from, and its name in there, if it has them."""
-    if layer is None:
-        return None, None
-    uri = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
-    return uri.get("path") or None, uri.get("layerName") or None
+    raise RectharmError(complaint.format(layer.name))
 
 
 def _text(value: object) -> str:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from qgis.core import (
     QgsGeometry,
-    QgsProcessingFeatureSource,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterFeatureSource,
 )
@@ -15,8 +14,8 @@ from ..compat import LINES
 from ..text import tr
 from .arguments import Arguments
 from .parameters import explained
-from .points import origin
 from .rasters import wkt_of
+from .vectors import VectorState
 
 Vertices = list[tuple[float, float]]
 # More parts than this are a network or a set of contours, and are not worth trying to join.
@@ -32,7 +31,7 @@ def profile_line(optional: bool = True) -> QgsProcessingParameterDefinition:
 
 def read_line(arguments: Arguments) -> Line | None:
     """The line in PROFILE, or None if there is none. Parts that meet end to end are joined."""
-    source = arguments.read("Source", "PROFILE")
+    source = arguments.vector("PROFILE")
     if source is None:
         if arguments.given("PROFILE"):
             raise RectharmError(
@@ -41,29 +40,25 @@ def read_line(arguments: Arguments) -> Line | None:
         return None
     parts = _parts(source)
     if not parts:
-        raise RectharmError(
-            tr('"{}" holds no line. Draw one, or select one.').format(source.sourceName())
-        )
-    crs, raster = source.sourceCrs(), arguments.read("RasterLayer", "INPUT")
-    own = not crs.isValid() or (raster is not None and crs == raster.crs())
-    wkt = None if own else wkt_of(crs)
-    file = origin(arguments.vector_layer("PROFILE"))[0]
-    return Line(tuple(_joined(parts, source.sourceName())), wkt, file)
+        raise RectharmError(tr('"{}" holds no line. Draw one, or select one.').format(source.name))
+    raster = arguments.snapshot.rasters.get("INPUT")
+    wkt = None if raster and source.crs == raster.crs else wkt_of(source.crs)
+    return Line(tuple(_joined(parts, source.name)), wkt)
 
 
-def _parts(source: QgsProcessingFeatureSource) -> list[Vertices]:
+def _parts(source: VectorState) -> list[Vertices]:
     parts: list[Vertices] = []
-    for feature in source.getFeatures():
+    for feature in source.features([]):
         geometry = feature.geometry()
         if geometry.isEmpty():
             continue
         if geometry.constGet().dimension() != 1:
             complaint = tr('"{}" holds points or polygons. Choose a layer of lines.')
-            raise RectharmError(complaint.format(source.sourceName()))
+            raise RectharmError(complaint.format(source.name))
         straight = QgsGeometry(geometry.constGet().segmentize())
         parts += [[(v.x(), v.y()) for v in part.vertices()] for part in straight.constParts()]
         if len(parts) > MOST_PARTS:
-            raise _several(source.sourceName())
+            raise _several(source.name)
     return [part for part in parts if part]
 
 

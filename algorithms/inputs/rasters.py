@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsRasterLayer
+from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer
 
 from ...core.datatypes.selection import Source
 from ...core.errors import RectharmError
@@ -35,6 +34,10 @@ class RasterState:
             if provider.sourceHasNoDataValue(band) and not provider.useSourceNoDataValue(band)
         }
 
+    @property
+    def file(self) -> str | None:
+        return self.source(1, None).file if self._is_file else None
+
     def source(self, band: int, stated_crs: str | None) -> Source:
         if not self._is_file:
             raise RectharmError(
@@ -53,26 +56,6 @@ class RasterState:
             self.name,
             self._unit,
         )
-
-
-def loaded_rasters(
-    parameters: Mapping[str, object], project: QgsProject | None
-) -> dict[str, RasterState]:
-    """For each parameter that is a raster layer or its id. Call it on the main thread.
-
-    Those in a list are named "NAME/0" and so on.
-    """
-    lists = {name: v for name, v in parameters.items() if isinstance(v, (list, tuple))}
-    listed = {f"{name}/{i}": each for name, some in lists.items() for i, each in enumerate(some)}
-    layers = {
-        name: project.mapLayer(value) if project and isinstance(value, str) else value
-        for name, value in {**parameters, **listed}.items()
-    }
-    return {
-        name: RasterState(layer)
-        for name, layer in layers.items()
-        if isinstance(layer, QgsRasterLayer) and layer.isValid()
-    }
 
 
 def _bound(value: float, open_end: float) -> float:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from qgis.core import (
@@ -22,6 +23,7 @@ from ...core.datatypes.points import Points, TableFile
 from ...core.runtime.job_thread import run_in_thread
 from ...core.runtime.progress import Progress
 from ..compat import DOUBLE_FIELD, TEXT_FIELD
+from ..main_thread import on_main_thread
 from ..text import tr
 from . import parameters
 from .arguments import Arguments
@@ -62,7 +64,7 @@ def decimal_mark(optional: bool = False) -> Parameter:
 
 
 class TableSource:
-    """The `table` and its `points`, with as much of a feature source as a `PointSink` uses."""
+    """The `table` and its `points`, with as much of a `VectorState` as a `PointSink` uses."""
 
     def __init__(
         self, arguments: Arguments, path: str, crs: str | None, sheet: str | None = None
@@ -79,23 +81,17 @@ class TableSource:
             return table, table.points(progress)
 
         self.table, self.points = run_in_thread(read, arguments.progress)
+        self.crs = on_main_thread(partial(QgsCoordinateReferenceSystem, self.points.crs or ""))
+        self.geometry_type = QgsPoint(0, 0).wkbType()
 
-    def sourceCrs(self) -> QgsCoordinateReferenceSystem:
-        return QgsCoordinateReferenceSystem(self.points.crs or "")
-
-    def wkbType(self) -> object:
-        return QgsPoint(0, 0).wkbType()
-
+    @cached_property
     def fields(self) -> QgsFields:
         fields = QgsFields()
         for name, values in self.table.tidied().items():
             fields.append(QgsField(name, TEXT_FIELD if isinstance(values, list) else DOUBLE_FIELD))
         return fields
 
-    def uniqueValues(self, index: int) -> set[object]:
-        return set()  # none is a whole number, and so none can be a GeoPackage's key
-
-    def getFeatures(self, *_: object) -> Iterator[QgsFeature]:
+    def features(self, attributes: list[int] | None = None) -> Iterator[QgsFeature]:
         rows = zip(self.points.x, self.points.y, *self.table.tidied().values())
         for number, (x, y, *values) in enumerate(rows):
             feature = QgsFeature(number)

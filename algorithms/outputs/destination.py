@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -12,7 +12,13 @@ from qgis.core import QgsDataSourceUri, QgsVectorFileWriter
 
 from ...core.errors import RectharmError, present
 from ...core.io.formats import keep_other_layers, layers_in
-from ...core.io.replacing import Replacement, check_replaceable, replacing, same_file, unwritable
+from ...core.io.replacing import (
+    check_replaceable,
+    replacing,
+    scratch_beside,
+    unwritable,
+)
+from ...core.runtime.job_files import job_files, replaces_input
 from ..inputs.arguments import Arguments
 from ..text import tr
 
@@ -26,39 +32,35 @@ class Destination:
     """The output `name`, in a `file` if it has one. It is `whole` if it is all of that file.
 
     Processing opens the others: layers in memory, tables of databases, and layers to append to.
-    It may not replace the `inputs`, or that `table` of them.
     """
 
-    def __init__(
-        self, arguments: Arguments, name: str, inputs: Iterable[str], table: str | None = None
-    ) -> None:
-        self._arguments, self.name = arguments, name
+    def __init__(self, arguments: Arguments, name: str) -> None:
+        self.name = name
         text = arguments.destination(name)
-        self.whole = not (PROVIDER.match(text) or arguments.appends(name))
-        path, self._table = (
+        self.appends = arguments.appends(name)
+        self.whole = not (PROVIDER.match(text) or self.appends)
+        path, self.table = (
             (arguments.required_output(name), "") if self.whole else _file_and_table(text)
         )
         self.file = Path(path) if path else None
-        self.protect(inputs, table)
         if self.file and self.whole:
+            with replacing() as replacement:  # the algorithm's own, which outlasts this block
+                replacement.claim(self.file)
             self._check_file(self.file)
+        self.keep_inputs()
 
-    def protect(self, inputs: Iterable[str], table: str | None = None) -> None:
-        if not (self.file and any(same_file(self.file, Path(file)) for file in inputs)):
+    def keep_inputs(self) -> None:
+        """Refuse a table that the job has read. A whole file has been claimed instead."""
+        if self.whole or not self.file:
             return
-        if self._table:
-            tables = {table} if table else layers_in(self.file)
-            if self._table.lower() not in map(str.lower, tables):
+        with job_files() as files:
+            read = files.tables_read(self.file)
+        if read and self.table:
+            tables = layers_in(self.file) if None in read else set(filter(None, read))
+            if self.table.lower() not in map(str.lower, tables):
                 return
-        complaint = tr('The output would replace the input, "{}". Choose another name.')
-        raise RectharmError(complaint.format(self.file))
-
-    def check_apart(self) -> None:
-        """Refuse a file that another output is to be, once they have all been read."""
-        for key, path in self._arguments.outputs.items():
-            if self.file and self.whole and key != self.name and same_file(self.file, Path(path)):
-                complaint = tr('Two outputs are both "{}". Give each its own name.')
-                raise RectharmError(complaint.format(path))
+        if read:
+            raise replaces_input(self.file)
 
     @contextmanager
     def staged(self) -> Iterator[Path]:
@@ -87,9 +89,8 @@ class Destination:
             raise self.unwritable(tr("it is read-only"))
         keep_other_layers(file)
         check_replaceable([file, *_side_files(file)])
-        trial = Replacement()
-        trial.folder_beside(file)
-        trial.clear()
+        with scratch_beside(file):
+            pass  # which fails if the folder cannot be written to
 
 
 def _side_files(file: Path) -> list[Path]:

@@ -1,12 +1,15 @@
-"""Which layer of the project has a file open, since Windows will not replace such a file."""
+"""The project's layers that are drawn from a file which a job replaces."""
 
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
+from pathlib import Path
 
-from qgis.core import QgsProject, QgsProviderRegistry
+from qgis.core import QgsMapLayer, QgsProject, QgsProviderRegistry, QgsVectorLayer
 
-from ...core.errors import InUseError
+from ...core.errors import InUseError, RectharmError
+from ...core.runtime.job_files import same_file
 from ..text import tr
 
 
@@ -15,13 +18,15 @@ class LoadedLayers:
 
     def __init__(self, project: QgsProject | None) -> None:
         self._names: dict[str, list[str]] = {}
+        self._edited: dict[Path, str] = {}
         for layer in project.mapLayers().values() if project else ():
-            parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
-            if path := parts.get("path"):
+            if path := file_of(layer):
                 self._names.setdefault(_key(path), []).append(layer.name())
+                if isinstance(layer, QgsVectorLayer) and layer.isModified():
+                    self._edited[Path(path)] = layer.name()
 
     def explain(self, error: InUseError) -> str:
-        """Name the layers that hold the file, or one of its side files, if there are any."""
+        """Name the layers that hold the file, since Windows will not replace such a file."""
         path = error.args[0]
         if not (names := self._names.get(_key(path))):
             return str(error)
@@ -30,6 +35,35 @@ class LoadedLayers:
             "Layers panel, or choose another name. No output was changed."
         )
         return words.format(path, ", ".join(f'"{name}"' for name in names))
+
+    def refuse_edited(self, targets: Iterable[Path]) -> None:
+        for target in targets:
+            for file, name in self._edited.items():
+                if same_file(target, file):
+                    words = tr(
+                        'The layer "{}" has unsaved edits, which replacing "{}" would lose. Save '
+                        "or discard them, or choose another name."
+                    )
+                    raise RectharmError(words.format(name, target))
+
+
+def layers_on(file: Path, table: str, project: QgsProject) -> list[QgsMapLayer]:
+    """Those that are drawn from this file or, if one is named, from that table in it."""
+    found = []
+    for layer in project.mapLayers().values():
+        own_table = str(_parts(layer).get("layerName") or table)
+        in_file = (path := file_of(layer)) and same_file(Path(path), file)
+        if in_file and (not table or own_table.lower() == table.lower()):
+            found.append(layer)
+    return found
+
+
+def file_of(layer: QgsMapLayer) -> str:
+    return str(_parts(layer).get("path") or "")
+
+
+def _parts(layer: QgsMapLayer) -> dict[str, object]:
+    return dict(QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()))
 
 
 def _key(path: str) -> str:

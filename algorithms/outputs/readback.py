@@ -16,6 +16,7 @@ from qgis.core import (
 )
 
 from ...core.errors import RectharmError
+from ..main_thread import on_main_thread
 from ..text import tr
 from .destination import written_for
 
@@ -42,14 +43,7 @@ class Tally:
         """Refuse a file in which QGIS misses shapes or these `fields`, and warn of a lost CRS."""
         if not self._count:
             return
-        options = QgsVectorLayer.LayerOptions(self._shifts, False)
-        options.skipCrsValidation = True
-        layer = QgsVectorLayer(str(written_for(path)), "", "ogr", options)
-        try:
-            starts = [_start(each) for each in layer.getFeatures() if _has_shape(each)]
-            crs, names = layer.crs(), {name.lower() for name in layer.fields().names()}
-        finally:
-            del layer  # or a traceback would hold the file open
+        starts, crs, names = on_main_thread(lambda: self._read(written_for(path)))
         placed = self._is_among(starts, crs)
         if len(starts) < self._count or not (placed or self._is_among(starts, self._crs)):
             raise lossy(path, tr("shapes"))
@@ -58,6 +52,17 @@ class Tally:
         if self._crs.isValid() and not (placed and crs.isValid()):
             words = tr('"{}" does not keep the CRS. Set it when you open the file, or use .gpkg.')
             warn(words.format(path.name))
+
+    def _read(self, path: Path) -> tuple[list[QgsPointXY], QgsCoordinateReferenceSystem, set[str]]:
+        """Where each shape starts, the CRS, and the fields' names in lower case."""
+        options = QgsVectorLayer.LayerOptions(self._shifts, False)
+        options.skipCrsValidation = True
+        layer = QgsVectorLayer(str(path), "", "ogr", options)
+        try:
+            starts = [_start(each) for each in layer.getFeatures() if _has_shape(each)]
+            return starts, layer.crs(), {name.lower() for name in layer.fields().names()}
+        finally:
+            del layer  # or a traceback would hold the file open
 
     def _is_among(self, starts: list[QgsPointXY], crs: QgsCoordinateReferenceSystem) -> bool:
         try:

@@ -9,7 +9,6 @@ from dataclasses import replace
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
-    QgsFeatureRequest,
     QgsFeatureSink,
     QgsField,
     QgsFields,
@@ -21,12 +20,12 @@ from qgis.core import (
 )
 
 from ...core.datatypes.results import Columns, Features
-from ...core.datatypes.selection import Source
 from ...core.errors import Cancelled, RectharmError
 from ...core.io.formats import as_text
-from ..compat import DOUBLE_FIELD, TEXT_FIELD, UNCHECKED
+from ..compat import DOUBLE_FIELD, TEXT_FIELD
 from ..inputs.arguments import Arguments
 from ..inputs.points import PointLayer
+from ..main_thread import on_main_thread
 from ..text import tr
 from .destination import Destination
 from .readback import Tally, lossy
@@ -42,9 +41,11 @@ TRUSTED = (".gpkg", ".shp", ".fgb", ".sql")
 class Sink:
     """An output. Its `destination` is checked now, and written once the job is done."""
 
-    def __init__(self, arguments: Arguments, destination: Destination) -> None:
-        self._arguments, self.destination = arguments, destination
-        self._ending = destination.file.suffix.lower() if destination.file else ""
+    def __init__(self, arguments: Arguments, name: str) -> None:
+        self._arguments = arguments
+        self.destination = Destination(arguments, name)
+        file = self.destination.file
+        self._ending = file.suffix.lower() if file else ""
 
     def write(self, result: Columns) -> Columns:
         """Returns what styling the layer needs."""
@@ -60,6 +61,7 @@ class Sink:
     ) -> None:
         """`geometry` is its type, and `results` names the fields that the job has made."""
         arguments, destination = self._arguments, self.destination
+        destination.keep_inputs()
         if self._ending in TABLES and fields.lookupField("WKT") < 0:
             fields = QgsFields(fields)
             fields.append(QgsField("WKT", TEXT_FIELD))
@@ -74,8 +76,12 @@ class Sink:
         if self._ending not in (*TRUSTED, *TABLES):
             features = tally.counting(features)
         with destination.staged() as path:
-            given = str(path), arguments.context, *kind, arguments.options(destination.name)
-            self._fill(lambda: QgsProcessingUtils.createFeatureSink(*given)[0], features)
+            context, options = arguments.context, arguments.options(destination.name)
+
+            def create() -> QgsFeatureSink:
+                return QgsProcessingUtils.createFeatureSink(str(path), context, *kind, options)[0]
+
+            self._fill(lambda: on_main_thread(create, context), features)
             tally.check(path, results, arguments.feedback.pushWarning)
 
     def _fill(self, opened: Callable[[], QgsFeatureSink], features: Iterable[QgsFeature]) -> None:
@@ -119,17 +125,11 @@ def _holding_text(feature: QgsFeature) -> QgsFeature:
 
 
 class FeatureSink(Sink):
-    """New points or lines, found in the raster `source` if there is one."""
-
-    def __init__(self, arguments: Arguments, name: str, source: Source | None = None) -> None:
-        super().__init__(
-            arguments, Destination(arguments, name, [str(source.path)] if source else [])
-        )
+    """New points or lines."""
 
     def write(self, result: Columns) -> Columns:
         if not isinstance(result, Features):
             raise TypeError("New features need shapes.")
-        self.destination.protect(result.files)
         fields, ending = QgsFields(), self._ending
         if ending in DRAWINGS:
             words = tr("A {} file holds the shapes alone. Choose .gpkg to keep their {} too.")
@@ -137,7 +137,7 @@ class FeatureSink(Sink):
         for name in () if ending in DRAWINGS else result.columns:
             fields.append(QgsField(name, DOUBLE_FIELD))
         geometry = (QgsLineString([0, 1], [0, 1]) if result.lines else QgsPoint(0, 0)).wkbType()
-        crs = QgsCoordinateReferenceSystem.fromWkt(result.crs or "")
+        crs = on_main_thread(lambda: QgsCoordinateReferenceSystem.fromWkt(result.crs or ""))
         self._save(_new_features(result, fields), fields, geometry, crs, fields.names())
         return replace(result, columns={result.shown: result.columns[result.shown]}, shapes=())
 
@@ -156,7 +156,7 @@ class PointSink(Sink):
     """The points of `layer` again, with new attributes."""
 
     def __init__(self, arguments: Arguments, name: str, layer: PointLayer) -> None:
-        super().__init__(arguments, Destination(arguments, name, layer.points.files, layer.table))
+        super().__init__(arguments, name)
         self._layer = layer
         if self.destination.file and self._ending in DRAWINGS:
             raise lossy(self.destination.file, tr("attributes"))
@@ -174,16 +174,17 @@ class PointSink(Sink):
                 self._arguments.feedback.pushInfo(words.format(names[name]))
             fields.append(QgsField(names[name], DOUBLE_FIELD))
         features = self._extended(fields, result)
-        self._save(features, fields, layer.source.wkbType(), layer.crs, names.values())
+        self._save(features, fields, layer.source.geometry_type, layer.crs, names.values())
         return replace(result, columns={}, shown=names.get(result.shown, ""))
 
     def _own_fields(self) -> QgsFields:
         """A GeoPackage takes "fid" for its key, and in a survey that is often the fiducial."""
         source, file = self._layer.source, self.destination.file
-        fields = QgsFields(source.fields())
+        fields = QgsFields(source.fields)
         index = fields.lookupField("fid")
         if index >= 0 and file and file.suffix.lower() == ".gpkg":
-            keys = {value for value in source.uniqueValues(index) if type(value) is int}
+            values = (feature.attribute(index) for feature in source.features([index]))
+            keys = {value for value in values if type(value) is int}
             if len(keys) < len(self._layer.ids):
                 fields.rename(index, free := _free_name(fields, "fid"))
                 words = tr('The field "fid" cannot be a GeoPackage\'s key, and becomes "{}".')
@@ -193,7 +194,7 @@ class PointSink(Sink):
     def _extended(self, fields: QgsFields, result: Columns) -> Iterator[QgsFeature]:
         ids = self._layer.ids
         rows: dict[int, int] = {}
-        features = self._layer.source.getFeatures(QgsFeatureRequest(), UNCHECKED)
+        features = self._layer.source.features()
         for count, feature in enumerate(features):
             row: int | None = count
             if count >= len(ids) or ids[count] != feature.id():  # a database may reorder them

@@ -59,5 +59,5 @@ class Euler(Algorithm):
         shape = arguments.choice("SHAPE", SOURCE_SHAPES) if chosen else USUAL_SHAPE
         index = shape if given is None else given
         settings = arguments.numbers("WINDOW", "HEIGHT", "TOLERANCE", "NOISE")
-        self.sinks["OUTPUT"] = FeatureSink(arguments, "OUTPUT", selection.source)
+        self.sinks["OUTPUT"] = FeatureSink(arguments, "OUTPUT")
         return lambda progress: core.euler_depths(selection, index, progress=progress, **settings)

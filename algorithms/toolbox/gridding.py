@@ -13,7 +13,7 @@ from ...core.datatypes.selection import Surface
 from ...core.errors import RectharmError
 from ..base import Algorithm, Arguments, Job
 from ..inputs import model_parameters, parameters, points
-from ..inputs.parameters import advanced, explained, number
+from ..inputs.parameters import advanced, explained, number, optional
 from ..inputs.points import PointLayer
 from ..outputs.sinks import PointSink
 from ..text import tr
@@ -50,7 +50,7 @@ class Gridder(Algorithm):
                 tr("On the datum of the readings' heights. If not set, the survey's top."),
             ),
             explained(
-                parameters.switch("DRAPE", tr("Or grid on the survey's own surface")),
+                optional(parameters.switch("DRAPE", tr("Or grid on the survey's own surface"))),
                 tr("A smooth surface through the readings' heights, as contractors deliver it."),
             ),
             explained(
@@ -61,11 +61,11 @@ class Gridder(Algorithm):
             parameters.switch("ROBUST", tr("Resist outliers")),
             *own,
             advanced(
-                parameters.metres("CLEARANCE", tr("Height above that surface (m)"), 0.0),
+                optional(parameters.metres("CLEARANCE", tr("Height above that surface (m)"), 0.0)),
                 tr("For a surface that is the ground, the survey's clearance."),
             ),
             advanced(
-                parameters.switch("KEEP_SPIKES", tr("Keep spikes")),
+                optional(parameters.switch("KEEP_SPIKES", tr("Keep spikes"))),
                 tr("Otherwise a reading that is far from neighbours that agree is left out."),
             ),
             advanced(
@@ -101,7 +101,7 @@ class Gridder(Algorithm):
         surface = arguments.optional_source("SURFACE")
         gridding = {
             **arguments.numbers("HEIGHT", "CELL_SIZE", "REACH", "NOISE", "WAVELENGTH", "MEMORY"),
-            "rectangle": arguments.rectangle(layer.source.sourceCrs()),
+            "rectangle": arguments.rectangle(layer.source.crs),
             "crs": arguments.optional_crs("TARGET_CRS"),
             "sources": arguments.choice("SOURCES", SOURCES),
             **{k.lower(): arguments.read("Boolean", k) for k in ("ROBUST", "DRAPE", "KEEP_SPIKES")},
@@ -139,8 +139,10 @@ class FitPoints(Gridder):
                     tr("Each line gets an offset and a slow drift. Tie lines are not needed."),
                 ),
                 explained(
-                    parameters.switch(
-                        "FIND_LINES", tr("Or level lines found from the readings' order")
+                    optional(
+                        parameters.switch(
+                            "FIND_LINES", tr("Or level lines found from the readings' order")
+                        )
                     ),
                     tr("A line ends at each turn or leap."),
                 ),

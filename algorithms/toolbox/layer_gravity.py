@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -13,6 +14,7 @@ from ...core.datatypes.selection import Source
 from ...core.tools.layer_gravity.options import PRODUCTS
 from ..base import Algorithm, Arguments, Job
 from ..inputs import parameters
+from ..inputs.snapshot import as_number
 from ..text import tr
 
 # For the top, the bottom and the density: its raster, that raster's band, and the constant.
@@ -87,8 +89,8 @@ class LayerGravity(Algorithm):
         for index, part in enumerate(parts):
             if isinstance(part, Source):  # the first raster is the input
                 parts[index] = replace(part, crs=arguments.crs() or part.crs)
-                layer = arguments.read("RasterLayer", PARTS[index][0])
-                rectangle = arguments.rectangle(layer.crs() if layer and layer.isValid() else None)
+                layer = arguments.snapshot.rasters.get(PARTS[index][0])
+                rectangle = arguments.rectangle(layer.crs if layer else None)
                 break
         top, bottom, density = parts
         height, output = arguments.optional_number("HEIGHT"), arguments.required_output("OUTPUT")
@@ -107,8 +109,9 @@ def _part(arguments: Arguments, raster: str, band: str, constant: str) -> Source
     if not arguments.given(raster):
         number = arguments.optional_number(constant)
         return float(arguments.read("Double", constant)) if number is None else number
-    if _is_level(text := arguments.destination(raster), arguments.context):
-        return float(text)
+    level = as_number(arguments.destination(raster))
+    if raster not in arguments.snapshot.rasters and not math.isnan(level):
+        return level
     return arguments.source(raster, band)
 
 

@@ -65,20 +65,11 @@ class Style(Algorithm):
         )
         self.addOutput(QgsProcessingOutputRasterLayer("OUTPUT", tr("Styled layer")))
 
-    def prepareAlgorithm(
-        self,
-        parameters: dict[str, Any],
-        context: QgsProcessingContext,
-        feedback: QgsProcessingFeedback,
-    ) -> bool:
-        """Look at the layer now, on the main thread. The job raises any fault, with its words."""
-        super().prepareAlgorithm(parameters, context, feedback)
-        arguments = Arguments(self, parameters, context, feedback)
+    def look_at(self, arguments: Arguments) -> None:
         layer = arguments.read("RasterLayer", "INPUT")
         self._fault = "" if unusable_packages() else _fault_of(layer, arguments.band())
         if layer is not None:
             self._layer_id, self._is_file = layer.id(), layer.providerType() == "gdal"
-        return True
 
     def job(self, arguments: Arguments) -> Job:
         if self._fault:
@@ -100,20 +91,17 @@ class Style(Algorithm):
 
         return find_unit
 
-    def postProcessAlgorithm(
-        self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
-    ) -> dict[str, str]:
+    def deliver(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> None:
         """A layer of the project is styled at once, and a file when Processing has loaded it."""
         layer, project = context.getMapLayer(self._layer_id), context.project()
         if layer is None or self._restyling is None or feedback.isCanceled():
-            return {}
+            return
         dress: Callable[[QgsMapLayer], None] = partial(self._hooks.restyle, self._restyling)
         dress(layer)
         if project and not project.mapLayer(layer.id()):
             details = QgsProcessingContext.LayerDetails(layer.name(), project, "OUTPUT")
             context.addLayerToLoadOnCompletion(layer.id(), details)
             dress_on_loading(context, layer.id(), layer.name(), layer.name(), dress)
-        return {}
 
 
 def _fault_of(layer: QgsRasterLayer | None, band: int) -> str:

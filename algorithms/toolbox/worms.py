@@ -48,5 +48,5 @@ class Worms(Algorithm):
     def job(self, arguments: Arguments) -> Job:
         selection, heights = arguments.selection(), parse_heights(arguments.text("HEIGHTS"))
         settings = arguments.numbers("WEAKEST", "NOISE")
-        self.sinks["OUTPUT"] = FeatureSink(arguments, "OUTPUT", selection.source)
+        self.sinks["OUTPUT"] = FeatureSink(arguments, "OUTPUT")
         return lambda progress: core.trace_worms(selection, heights, progress=progress, **settings)

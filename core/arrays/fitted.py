@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import logging
 import math
 import os
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, cast
@@ -16,14 +14,14 @@ from ..datatypes.checks import checked
 from ..datatypes.products import GRADIENTS
 from ..datatypes.results import Features
 from ..datatypes.selection import Source
-from ..errors import RectharmError, RectharmWarning
+from ..errors import RectharmError
 from ..io.opening import open_source
 from ..io.writing import Band
 from ..numerics.grid import Array
 from ..pipeline.error_maps import error_bands
 from ..pipeline.field import Fit, fit_survey
 from ..pipeline.recipe import Recipe
-from ..runtime.progress import Progress
+from ..runtime.progress import LOGGED, Progress
 from ..tools.edges.depth_maps import depth_recipe
 from ..tools.edges.edge_maps import WINDOW_CELLS, edge_recipe
 from ..tools.edges.features import sources_in, worms_in
@@ -40,10 +38,6 @@ from .linear import Date, LinearProducts, Made
 
 # These stand for the survey's own level, whatever the height that they were made with.
 AT_THE_SURVEY = ("REGIONAL", "RESIDUAL", "TILT_DEPTH", "SPI_DEPTH")
-LOGGED = Progress(
-    info=logging.getLogger("rectharm").info,
-    warn=lambda message: warnings.warn(message, RectharmWarning, stacklevel=2),
-)
 
 
 def fit(

@@ -18,7 +18,8 @@ from ..io.writing import Band
 from ..numerics.grid import Array
 from ..pipeline.job import Job
 from ..reading.survey import Survey
-from ..runtime.progress import SILENT
+from ..runtime.job_files import note_inputs
+from ..runtime.progress import LOGGED
 
 
 class GridFile:
@@ -40,8 +41,8 @@ class GridFile:
             self._survey.result_lattice
         )
         with outputs_to([output]) as staging:
-            staging.protect(self._survey.files)
-            Job(self._survey, staging).write([upright], output, "field", self._settings, SILENT)
+            note_inputs(self._survey.files)
+            Job(self._survey, staging).write([upright], output, "field", self._settings, LOGGED)
         return Path(output)
 
     def __fspath__(self) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -32,14 +32,16 @@ class ArrayDataset(Dataset):
     transform: Affine
     crs: str | None
     unit: str = ""
+    description: str = ""
+    metadata: dict[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.name, self.driver, self.files, self.subdatasets = "", "", [], []
         self.shape = self.values.shape[0], self.values.shape[1]
-        self.bands = [BandHeader(self.values.dtype.name, np.nan, unit=self.unit)]
+        self.bands = [BandHeader(self.values.dtype.name, np.nan, self.description, self.unit)]
 
     def tags(self, band: int = 0, domain: str = "") -> dict[str, str]:
-        return {}
+        return {} if band or domain else self.metadata
 
     def read(self, band: int, window: Window) -> Array:
         return self.values[window.slices]

@@ -10,7 +10,9 @@ from pyproj.exceptions import CRSError
 
 from ..errors import RectharmError
 from ..io.access import Dataset
+from ..io.axis_units import in_unit_of_crs
 from ..io.crs_text import local_crs
+from ..io.provenance import REDUCED_TAG, reduction_of
 from ..io.transform import Affine
 from ..io.writing import Band
 from ..runtime.progress import Progress
@@ -26,6 +28,8 @@ EAST = {"x", "easting", "east", "lon", "long", "longitude", "projection_x_coordi
 NORTH = {"y", "northing", "north", "lat", "latitude", "projection_y_coordinate"}
 # Coordinates may be off a regular grid by this share of a cell, as rounded ones are.
 UNEVEN = 0.05
+NO_DATA = ("_FillValue", "missing_value", "nodata")
+DEGREES = "EPSG:4326"
 
 
 def is_labelled(grid: object) -> bool:
@@ -41,7 +45,7 @@ def from_labelled(
     north, east = _dimensions(grid)
     ordered = grid.transpose(..., north, east)
     values = grid_values(ordered.values.reshape(ordered.shape[-2:]))
-    for key in ("_FillValue", "missing_value", "nodata"):  # which are there if it is not decoded
+    for key in NO_DATA:  # which are there if it is not decoded
         values = np.where(np.isin(values, grid.attrs.get(key, [])), np.nan, values)
     values = values * float(grid.attrs.get("scale_factor", 1)) + float(
         grid.attrs.get("add_offset", 0)
@@ -53,12 +57,28 @@ def from_labelled(
             "it out, or correct them."
         )
     if "upward" in grid.coords and np.ptp(grid["upward"].values) > 0:
-        progress.warn(
+        progress.warn_of(
+            "heights",
             'The heights in "upward" vary, but the grid is taken to be level. For an uneven '
-            "surface, use `core.drape_to_level`."
+            "surface, use `core.drape_to_level`.",
         )
-    crs = crs or _stated_crs(grid) or _implied_crs(grid[north], grid[east], spacing is not None)
+    stated = crs or _stated_crs(grid)
+    crs = stated or _implied_crs(grid[north], grid[east], spacing is not None)
+    if not stated and crs != DEGREES and (mapping := _named_mapping(grid)):
+        progress.warn_of(
+            "crs",
+            f'The DataArray names the grid mapping "{mapping}", which was left behind in its '
+            "Dataset, so its coordinates are taken as lengths on flat ground. In a projection "
+            'such as Mercator that is wrong. Open the file with decode_coords="all", or give '
+            "`crs`.",
+        )
     cells = Affine(dx, 0, left - dx / 2, 0, dy, top - dy / 2)
+    axis_unit = str(grid[east].attrs.get("units", ""))
+    cells = in_unit_of_crs(cells, axis_unit, crs, str(grid.name or "grid"), progress)
+    unit, description = (str(grid.attrs.get(key, "")) for key in ("units", "long_name"))
+    tags = {key: str(value) for key, value in grid.attrs.items() if key == REDUCED_TAG}
+    dataset = ArrayDataset(values, cells, crs, unit, description, tags)
+    reduced = reduction_of(dataset, 1)
 
     def restore(band: Band, height: float) -> DataArray:
         made = ordered.copy(data=band.values.reshape(ordered.shape)).transpose(*grid.dims)
@@ -66,11 +86,25 @@ def from_labelled(
             {key: given[key] for key in ("grid_mapping", "crs") if key in given}
             for given in (grid.attrs, grid.encoding)
         )
+        _keep_no_data(grid, made)
+        if reduced:
+            made.attrs[REDUCED_TAG] = reduced
         if "upward" in made.coords:  # where Harmonica keeps a grid's height
             made = made.assign_coords(upward=made["upward"] + height)
         return made.assign_attrs(long_name=band.description, units=band.unit)
 
-    return ArrayDataset(values, cells, crs, str(grid.attrs.get("units", ""))), restore
+    return dataset, restore
+
+
+def _keep_no_data(grid: DataArray, made: DataArray) -> None:
+    """Gaps hold NaN, so any other value goes in the encoding, from which files are written."""
+    for given in (grid.attrs, grid.encoding):
+        for key in NO_DATA:
+            if given.get(key) is not None:
+                value = float(np.ravel(given[key])[0])
+                is_decoded = given is grid.encoding or not np.isnan(value)
+                (made.encoding if is_decoded else made.attrs)["_FillValue"] = value
+                return
 
 
 def _dimensions(grid: DataArray) -> tuple[Hashable, Hashable]:
@@ -107,11 +141,14 @@ def _axis(grid: DataArray, dim: Hashable) -> tuple[float, float]:
     return float(places[0]), float(step)
 
 
+def _named_mapping(grid: DataArray) -> str:
+    return str(grid.attrs.get("grid_mapping") or grid.encoding.get("grid_mapping") or "")
+
+
 def _stated_crs(grid: DataArray) -> str | None:
     """From CF's grid mapping, as rioxarray keeps it, or from an attribute "crs"."""
-    named = grid.attrs.get("grid_mapping") or grid.encoding.get("grid_mapping")
     try:
-        for name in (named, "spatial_ref", "crs"):
+        for name in (_named_mapping(grid), "spatial_ref", "crs"):
             if name in grid.coords and grid[name].attrs.keys() - {"GeoTransform"}:
                 return str(CRS.from_cf(grid[name].attrs).to_wkt())
         return str(CRS(grid.attrs["crs"]).to_wkt()) if "crs" in grid.attrs else None
@@ -122,7 +159,7 @@ def _stated_crs(grid: DataArray) -> str | None:
 def _implied_crs(north: DataArray, east: DataArray, has_spacing: bool) -> str | None:
     units = {str(axis.attrs.get("units", "")).lower() for axis in (north, east)}
     if any(unit.startswith("degree") for unit in units) or _labels(north) & {"lat", "latitude"}:
-        return "EPSG:4326"
+        return DEGREES
     if units == {""}:
         return "metres" if has_spacing or "northing" in _labels(north) else None
     if len(lengths := set(map(in_metres, units))) > 1 or not (length := lengths.pop()):

@@ -9,6 +9,7 @@ from typing import Any
 from .. import public
 from ..datatypes.products import COMPONENTS, GRADIENTS, STANDARD_MAPS
 from ..tools.edges.options import EDGE_MAPS
+from .overwriting import refuse_survey_as_output
 
 
 @dataclass(frozen=True)
@@ -17,12 +18,14 @@ class Command:
 
     `flags` renames parameters, by the flags that they would have had. `vector` names the argument
     for a result that the function returns as columns or features, and does not write.
+    `check_output` refuses an output that seems to be the last of a list of inputs.
     """
 
     function: Callable[..., Any]
     outputs: Collection[str] = ()
     flags: Mapping[str, str] = field(default_factory=dict)
     vector: str = ""
+    check_output: Callable[[str], None] | None = None
 
 
 GRIDDING = {"gridding_crs": "target_crs", "uncertainties": "uncertainty_field", "values": "field"}
@@ -49,7 +52,7 @@ COMMANDS = {
     "edges": Command(public.edge_maps, EDGE_MAPS),
     "worms": Command(public.trace_worms, vector="output"),
     "euler": Command(public.euler_depths, vector="output"),
-    "merge": Command(public.merge_grids),
+    "merge": Command(public.merge_grids, check_output=refuse_survey_as_output),
     "drapetolevel": Command(public.drape_to_level),
     "leveltodrape": Command(public.level_to_drape),
     "drapetodrape": Command(public.drape_to_drape, flags={"target": "target_surface"}),

@@ -22,18 +22,14 @@ def write_vectors(
     """New features, in their raster's CRS, or else the rows of the `table` with new columns."""
     columns: dict[str, Iterable[object]]
     if isinstance(made, Table):
-        staging.protect(made.files)
         write_columns(made.tidied(), path, staging, DIGITS)
         return
     if not isinstance(made, Features):
-        staging.protect(present(table).files)
         columns = dict(present(table).tidied())
     elif made.lines:
-        staging.protect(made.files)
         vertices = (", ".join(f"{x:.{DIGITS}g} {y:.{DIGITS}g}" for x, y in s) for s in made.shapes)
         columns = {"WKT": [f"LINESTRING ({each})" for each in vertices]}
     else:
-        staging.protect(made.files)
         columns = dict(zip("xy", np.reshape(made.shapes, (-1, 2)).T))
     for name, values in made.columns.items():
         while name in columns:

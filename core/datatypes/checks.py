@@ -9,13 +9,16 @@ import reprlib
 import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import is_dataclass, replace
+from copy import copy
+from dataclasses import is_dataclass
 from functools import wraps
 from typing import Any, TypeVar, cast, get_args, get_origin
 
 import numpy as np
 
 from ..errors import RectharmError
+from ..runtime.job_files import job_files
+from ..runtime.warm_up import warm_up
 from .points import TableFile
 from .selection import Selection, Source, Surface
 from .signatures import USUAL, Parameter, described_in, kinds_in, parameters_of
@@ -49,7 +52,8 @@ NUMBERS: dict[object, str] = {
 def checked(function: Function) -> Function:
     """The function, raising RectharmError for an argument of the wrong kind.
 
-    Its docstring gains the USUAL descriptions of the parameters that it leaves out.
+    Each call is a job, which cannot replace a file that it has opened. The docstring gains the
+    USUAL descriptions of the parameters that it leaves out.
     """
     signature = inspect.signature(function)
 
@@ -63,7 +67,9 @@ def checked(function: Function) -> Function:
                     given.arguments[name] = [accepted(each, parameter) for each in value]
                 else:
                     given.arguments[name] = accepted(value, parameter)
-        return function(*given.args, **given.kwargs)
+        warm_up()
+        with job_files():
+            return function(*given.args, **given.kwargs)
 
     own = described_in(function)
     if described := {
@@ -77,9 +83,9 @@ def checked(function: Function) -> Function:
     return cast(Function, checking)
 
 
-def checked_fields(record: object) -> dict[str, Any]:
-    """A dataclass's fields, each `accepted`."""
-    fields = parameters_of(cast(Any, type(record))).values()
+def checked_fields(record: object, kind: type) -> dict[str, Any]:
+    """The fields that our dataclass `kind` declares, each `accepted`. A subclass may have more."""
+    fields = parameters_of(kind).values()
     return {each.name: accepted(getattr(record, each.name), each) for each in fields}
 
 
@@ -135,9 +141,18 @@ def _as(value: Any, kind: type, inner: tuple[Any, ...]) -> object:  # noqa: ANN4
     elif isinstance(value, kind) and kind is not Sequence and not (is_text and "\0" in str(value)):
         # Fitted models and grids are checked where they are made.
         holds_arrays = kind.__name__ in ("Model", "Grid", "Prior", "Damping")
-        recurse = is_dataclass(kind) and not holds_arrays
-        return replace(cast(Any, value), **checked_fields(value)) if recurse else value
+        return _checked_record(value, kind) if is_dataclass(kind) and not holds_arrays else value
     raise TypeError(value)
+
+
+def _checked_record(record: object, kind: type) -> object:
+    """The record itself, unless a field has to be converted."""
+    fields = checked_fields(record, kind)
+    changed = {name: value for name, value in fields.items() if value is not getattr(record, name)}
+    if changed:
+        record = copy(record)  # a subclass may have a constructor of its own
+        vars(record).update(changed)
+    return record
 
 
 def _as_sequence(values: Sequence[object], kind: type, inner: tuple[Any, ...]) -> object:

@@ -30,7 +30,7 @@ class Points:
         x: Eastings or longitudes, with NaN for a point that has none.
         y: Northings or latitudes.
         crs: WKT, a code such as "EPSG:4326", a PROJ string or "metres".
-        heights: Metres: a column, or one number for all.
+        heights: Metres: one for each point, as a list or a `Column`, or one number for all.
         name: What to call them in messages and results.
         files: Where they came from, which no output may replace.
     """
@@ -38,7 +38,7 @@ class Points:
     x: Sequence[float]
     y: Sequence[float]
     crs: str | None = None
-    heights: Column | float | None = None
+    heights: Column | float | Sequence[float] | None = None
     name: str = "points"
     files: tuple[str, ...] = ()
 

@@ -17,7 +17,7 @@ from scipy import fft
 from ..errors import RectharmError
 from ..numerics.grid import Array, Grid, Shape, Window
 from ..runtime.blas import single_threaded
-from ..runtime.progress import SILENT, Progress
+from ..runtime.progress import LOGGED, SILENT, Progress
 from .extrapolation import extrapolate
 from .kriging import Kriging, Solved
 from .likelihood import estimate_prior
@@ -44,7 +44,7 @@ ROUGHNESSES = (None, 2.0, 1.0)
 ABSURD = 1e30  # far beyond any field, and under every huge dummy
 
 
-def fit_grid(grid: Grid, progress: Progress = SILENT, prior: Prior | None = None) -> Model:
+def fit_grid(grid: Grid, progress: Progress = LOGGED, prior: Prior | None = None) -> Model:
     """Fit the most probable of Haines's rectangular harmonics through every value of a grid.
 
     If the prior's estimate failed, or the extrapolation beyond the data diverges, a more cautious
@@ -71,7 +71,7 @@ def extend_grid(
 
 
 def _series_of(grid: Grid, prior: Prior) -> Series:
-    return fit_grid(grid, prior=prior).series
+    return fit_grid(grid, SILENT, prior).series
 
 
 def fit_unchecked(grid: Grid, prior: Prior, solved: Solved, progress: Progress) -> Model:
@@ -104,7 +104,7 @@ def _all_but_finest(grid: Grid, progress: Progress, prior: Prior | None) -> Unfi
             reason = str(wild)
             continue
         if roughness:
-            progress.warn(describe_caution(reason))
+            progress.warn_of("convergence", describe_caution(reason))
             fit.model = replace(fit.model, prior=prior, caution=Caution(reason, guessing))
         return fit
     raise RectharmError(

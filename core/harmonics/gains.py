@@ -2,14 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
+from functools import partial
+
 import numpy as np
 
 from ..errors import RectharmError
 from ..numerics.grid import Array
-from .series import Gain, Wavenumbers
+from .series import Fading, Gain, Wavenumbers, envelope_of
 
 # Radians per metre: under any wave that fits on the Earth, and over those that probe the plane.
 NO_WAVE = 1e-8
+
+
+def radial(gain: Gain) -> Gain:
+    """Mark a gain that depends on |k| alone, so that short waves which it removes are skipped."""
+    return Fading(gain, gain)
 
 
 def continuation(height: float) -> Gain:
@@ -20,7 +28,7 @@ def continuation(height: float) -> Gain:
     """
     if not abs(height) < 1e9:
         raise RectharmError(f"The height is {height}. Give a number of metres.")
-    return lambda k: np.exp(k.radial * -float(height))
+    return radial(lambda k: np.exp(k.radial * -float(height)))
 
 
 def horizontal_derivative(east: float, north: float) -> Gain:
@@ -51,7 +59,8 @@ def vertical_integral(up: bool = True) -> Gain:
 
 def gaussian_low_pass(wavelength: float) -> Gain:
     """The Gaussian whose gain is a half at this wavelength in metres."""
-    return lambda k: np.exp2(-np.minimum((k.radial * (wavelength / (2 * np.pi))) ** 2, 100))
+    scale = wavelength / (2 * np.pi)
+    return radial(lambda k: np.exp2(-np.minimum((k.radial * scale) ** 2, 100)))
 
 
 def scaled(factor: float) -> Gain:
@@ -75,10 +84,23 @@ def chain(*gains: Gain) -> Gain:
         gains: The gains to multiply.
     """
 
-    def product(k: Wavenumbers) -> Array:
-        total = gains[0](k) if gains else np.ones(1, k.x.dtype)
-        for gain in gains[1:]:
-            total = total * gain(k)
-        return total
+    envelopes = [envelope for gain in gains if (envelope := envelope_of(gain))]
+    product = partial(_product, gains)
+    return Fading(product, partial(_product, envelopes)) if envelopes else product
 
-    return product
+
+def in_other_axes(gain: Gain, convert: Callable[[Wavenumbers], Wavenumbers]) -> Gain:
+    """The gain for wavenumbers that must be turned or stretched before it sees them."""
+
+    def converted(each: Gain) -> Gain:
+        return lambda k: each(convert(k))
+
+    envelope = envelope_of(gain)
+    return Fading(converted(gain), converted(envelope)) if envelope else converted(gain)
+
+
+def _product(gains: Sequence[Gain], k: Wavenumbers) -> Array:
+    total = gains[0](k) if gains else np.ones(1, k.x.dtype)
+    for gain in gains[1:]:
+        total = total * gain(k)
+    return total

@@ -10,7 +10,8 @@ import numpy as np
 from ..datatypes.checks import checked
 from ..errors import RectharmError
 from ..numerics.grid import Array, Shape, Window
-from ..runtime.progress import SILENT, Progress
+from ..runtime.progress import LOGGED, Progress
+from .gains import NO_WAVE
 from .prior import Prior
 from .series import Gain, Series, Wavenumbers
 from .spikes import Distrusted
@@ -37,7 +38,7 @@ class Plane:
 
     def gained(self, gain: Gain, width: float) -> Plane:
         """What a gain makes of a plane of this `width`, by its value and slope at k = 0."""
-        small = 1e-9 / width
+        small = min(1e-9 / width, NO_WAVE / 10)
         k = Wavenumbers(np.array([0, small, -small, 0, 0]), np.array([0, 0, 0, small, -small]))
         zero, east, west, north, south = np.broadcast_to(gain(k), 5)
         shift = (self.east * (east - west) + self.north * (north - south)).imag / (2 * small)
@@ -98,7 +99,7 @@ class Model:
 
     @checked
     def evaluate(
-        self, gain: Gain | None = None, at: Window | None = None, progress: Progress = SILENT
+        self, gain: Gain | None = None, at: Window | None = None, progress: Progress = LOGGED
     ) -> Array:
         """Compute a product of the fit.
 

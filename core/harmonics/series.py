@@ -37,6 +37,24 @@ Gain = Callable[[Wavenumbers], Array]
 
 
 @dataclass(frozen=True)
+class Fading:
+    """A `gain` with a factor, its `envelope`, that depends on |k| alone and may remove short waves.
+
+    Only such waves are left out of an evaluation. Any other gain could hide a narrow peak.
+    """
+
+    gain: Gain
+    envelope: Gain
+
+    def __call__(self, k: Wavenumbers) -> Array:
+        return self.gain(k)
+
+
+def envelope_of(gain: Gain | None) -> Gain | None:
+    return getattr(gain, "envelope", None)
+
+
+@dataclass(frozen=True)
 class Series:
     """Σ c(k) exp(i k·r), which repeats after `period` (rows, columns) cells of `dx` by `dy` m.
 
@@ -144,8 +162,9 @@ class Series:
         waves = self.wavenumbers()
         kx, ky = waves.x[0].astype(real), waves.y[:, 0].astype(real)
         useful = _halves(count) if count < self.period[0] else (slice(None),)
-        if gain is not None:
-            highest = _highest_useful(gain, kx, ky)
+        if gain is not None and (envelope := envelope_of(gain)):
+            # The other factors may lift what the envelope lowers, as a derivative does.
+            highest = max(_highest_useful(each, kx, ky) for each in (gain, envelope))
             width = int(np.count_nonzero(kx <= highest))
             if (kept := int(np.count_nonzero(np.abs(ky) <= highest)) + 1) < count:
                 useful = _halves(kept)

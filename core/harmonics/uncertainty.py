@@ -11,7 +11,7 @@ from ..errors import RectharmError
 from ..numerics.coarse_cells import block_means
 from ..numerics.grid import Array, Grid, Shape, Window
 from ..runtime.blas import single_threaded
-from ..runtime.progress import SILENT, Progress
+from ..runtime.progress import LOGGED, Progress
 from .large_errors import ARRAYS, LargeErrors
 from .local_errors import Roughness, localised
 from .model import Model
@@ -32,7 +32,7 @@ def standard_errors(
     gains: Sequence[Gain],
     at: Window | None = None,
     damping: Damping | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
     *,
     up_to_plane: bool = False,
     in_gaps: bool = False,

@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import RectharmError
 from ..numerics.grid import Array
 from .model import Model
-from .series import Wavenumbers
+from .series import Gain, Wavenumbers
 
 # Noise-free data is still only as good as its extrapolation. Counting it as having this much
 # noise, relative to its variation over a few cells, kept closed-form tests from ringing.
@@ -40,6 +40,11 @@ class Damping:
         radial = k.radial
         logarithm = np.interp(radial, self.k, self.kept + self.k * self.depth)
         return np.exp(np.maximum(logarithm, -60).astype(radial.dtype))
+
+    @property
+    def envelope(self) -> Gain:
+        """It depends on the wavelength alone, so short waves that it removes can be skipped."""
+        return self
 
     def filter(self, k: Wavenumbers) -> Array:
         """The damping alone, without the continuation."""

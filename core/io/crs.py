@@ -32,9 +32,10 @@ def stated_crs(dataset: Dataset, source: Source, progress: Progress) -> str | No
                 f"{name} has no CRS, and its coordinates ({_span(x)}, {_span(y)}) could be degrees "
                 f"or metres. {HOW_TO_STATE}"
             )
-        progress.warn(
+        progress.warn_of(
+            "crs",
             f"{name} has no CRS. Its coordinates cannot be degrees, so they are taken as metres. "
-            f"If they are not: {HOW_TO_STATE}"
+            f"If they are not: {HOW_TO_STATE}",
         )
         return None
     crs = parse_crs(stated)
@@ -47,9 +48,10 @@ def stated_crs(dataset: Dataset, source: Source, progress: Progress) -> str | No
                 f"{HOW_TO_STATE}"
             )
     elif fits and crs.is_projected and slack * crs.axis_info[0].unit_conversion_factor < 0.25:
-        progress.warn(
+        progress.warn_of(
+            "crs",
             f"The CRS of {name} is not in degrees, but its coordinates look like them "
-            f"({_span(x)}, {_span(y)}). If they are, this result is wrong. {HOW_TO_STATE}"
+            f"({_span(x)}, {_span(y)}). If they are, this result is wrong. {HOW_TO_STATE}",
         )
     if crs.is_engineering or not stated.lstrip().endswith("]"):
         return str(crs.to_wkt())

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..errors import RectharmError
 from ..numerics.grid import Array
+from ..runtime.job_files import note_inputs
 from ..runtime.memory import require_memory
 from .geosoft_crs import crs_of
 from .geosoft_signature import COMPRESSED
@@ -72,6 +73,7 @@ class _Header:
 
 def read_grid(path: Path, with_crs: bool = True) -> WholeGrid:
     """The grid, with the unit and, unless it is declined, the CRS of the XML file beside it."""
+    note_inputs([path])
     try:
         with open(path, "rb") as file:
             length = path.stat().st_size

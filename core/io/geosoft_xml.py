@@ -7,6 +7,7 @@ from pathlib import Path
 from xml.parsers import expat
 
 from ..errors import RectharmError
+from ..runtime.job_files import note_inputs
 
 # Real files have some tens of kB, most of it the grid's lineage.
 MOST_BYTES = 16 * 2**20
@@ -46,6 +47,7 @@ def metadata_beside(grid: Path) -> Metadata:
 
 
 def _parse(path: Path) -> Metadata:
+    note_inputs([path])
     if path.stat().st_size > MOST_BYTES:
         raise ValueError(f"it is larger than the limit of {MOST_BYTES >> 20} MB")
     found, inside, pieces = Metadata(), [""], [""]

@@ -101,9 +101,10 @@ def _projection(crs: CRS, whole: CRS, progress: Progress) -> tuple[dict[str, str
         exact = (whole if whole.is_bound else crs).to_wkt().replace("?>", "")
         parts.append(f"<?{EXACT_CRS} {''.join(filter(str.isprintable, exact))}?>")
     if kind not in PARAMETERS or any(shift[3:]) or not code:
-        progress.warn(
+        progress.warn_of(
+            "crs",
             f'Oasis montaj may not take all of the CRS "{crs.name}" from the .xml file. Check the '
-            "grid's coordinate system there, and set it if need be."
+            "grid's coordinate system there, and set it if need be.",
         )
     return found, parts
 

@@ -86,6 +86,18 @@ def open_trusting_axes(path: str) -> Dataset | None:
     return None
 
 
+def axis_unit(dataset: Dataset) -> str:
+    """The unit of a netCDF grid's columns, unless GDAL has converted them from it already."""
+    if dataset.driver != "netCDF":
+        return ""
+    variable = dataset.tags(1).get("NETCDF_VARNAME")
+    for key, unit in dataset.tags().items():
+        name, _, attribute = key.partition("#")
+        if attribute == "units" and name != variable and _along_columns(dataset, (name,)):
+            return unit
+    return ""
+
+
 def is_transposed(dataset: Dataset) -> bool:
     """Whether GDAL has taken a netCDF grid's northward axis for its columns."""
     is_netcdf = dataset.driver == "netCDF"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -11,23 +11,29 @@ import numpy as np
 
 from ..datatypes.selection import Source
 from ..errors import RectharmError
+from ..runtime.job_files import note_inputs, on_disk, running_job
 from ..runtime.progress import SILENT, Progress
 from . import geosoft
 from .access import Dataset, RasterError, backend
+from .axis_units import in_unit_of_crs
 from .gxf import read_gxf
-from .netcdf import grids_in, is_transposed, open_trusting_axes, split_name
+from .netcdf import axis_unit, grids_in, is_transposed, open_trusting_axes, split_name
 from .old_gmt import open_old_gmt
+from .side_files import crs_files
 from .text.grids import read_text_grid
 from .transparency import check_transparency
 from .truncated_files import check_complete
 
 COLOURS = ("red", "green", "blue", "alpha")
+# QGIS writes statistics and overviews beside a raster while it shows it.
+CACHES = (".aux.xml", ".ovr")
 
 
 @contextmanager
 def open_source(source: Source, progress: Progress = SILENT) -> Iterator[Dataset]:
     """Open a raster that holds a field. Faults of GDAL in the block become clear errors too."""
     path = os.fspath(source.path)
+    note_inputs([source.file])
     with ExitStack() as stack:
         try:
             own = geosoft.is_geosoft(path)
@@ -39,7 +45,15 @@ def open_source(source: Source, progress: Progress = SILENT) -> Iterator[Dataset
             if dataset.driver == "netCDF" and unplaced:
                 placed = open_trusting_axes(dataset.name)
                 dataset = stack.enter_context(placed) if placed else dataset
+            _note_files(dataset, source)
             _check_field(dataset, source)
+            dataset.transform = in_unit_of_crs(
+                dataset.transform,
+                axis_unit(dataset),
+                source.crs or dataset.crs,
+                source.title,
+                progress,
+            )
             yield dataset
         except (OSError, UnicodeError) as error:
             if not os.path.exists(path) and "No such file" in str(error):
@@ -48,6 +62,23 @@ def open_source(source: Source, progress: Progress = SILENT) -> Iterator[Dataset
                 f'"{path}" cannot be read: it is cut short, damaged, or not a raster. Copy or '
                 f"export it again. GDAL says: {error}"
             ) from error
+
+
+def _note_files(dataset: Dataset, source: Source) -> None:
+    """Keep the job from replacing the raster, and from reading two versions of it."""
+    if job := running_job():
+        for file in map(on_disk, files_behind(dataset, source)):
+            job.add_input(file)
+            if not file.name.endswith(CACHES):
+                job.watch(file)
+
+
+def files_behind(dataset: Dataset, source: Source) -> tuple[str, ...]:
+    """The source, and every other file that it is read from."""
+    parts: Iterable[str] = files_of(dataset.name) if dataset.driver == "VRT" else dataset.files
+    if dataset.name.startswith("/vsimem/"):  # read by the core itself, with its CRS beside it
+        parts = [str(file) for file in crs_files(Path(source.file))]
+    return source.file, *parts
 
 
 def _open(path: str) -> Dataset:

@@ -12,6 +12,7 @@ from contextvars import ContextVar
 from pathlib import Path
 
 from ..errors import InUseError, RectharmError
+from ..runtime.job_files import JobFiles, job_files, replaces_input
 
 #: The start of the name of a hidden folder in which an output is being written.
 UNFINISHED = ".rectharm-unfinished-"
@@ -19,6 +20,10 @@ UNFINISHED = ".rectharm-unfinished-"
 ABANDONED = 24 * 3600
 # Files wait under this name while they are being replaced. No later job removes them.
 EARLIER = ".rectharm-earlier-"
+# Virus scanners and synchronised folders hold a file for a moment. These are the seconds to wait
+# for it before the work starts, and once there is a finished result to lose.
+PATIENCE_BEFORE, PATIENCE_AFTER = 2.0, 20.0
+RETRY = 0.1  # seconds
 
 _joined: ContextVar[Replacement | None] = ContextVar("replacement", default=None)
 
@@ -26,10 +31,17 @@ _joined: ContextVar[Replacement | None] = ContextVar("replacement", default=None
 class Replacement:
     """New files that wait in hidden folders beside their targets."""
 
-    def __init__(self) -> None:
+    def __init__(self, files: JobFiles) -> None:
+        self.files = files
+        self._claimed: list[Path] = []
         self._folders: list[Path] = []
         self._moves: dict[Path, Path] = {}
         self._stale: set[Path] = set()
+
+    def claim(self, target: Path) -> None:
+        """Refuse a target that is an input or another output, whenever the job comes to that."""
+        self.files.claim(target)
+        self._claimed.append(target)
 
     def folder_beside(self, target: Path) -> Path:
         """Make a hidden folder. It and the files in it inherit the parent's permissions.
@@ -58,12 +70,17 @@ class Replacement:
         """Every `replacing` block on this thread leaves its files to this replacement."""
         token = _joined.set(self)
         try:
-            yield
+            with job_files(self.files):
+                yield
         finally:
             _joined.reset(token)
 
     def commit(self) -> None:
-        targets = [*self._moves.values(), *(self._stale - set(self._moves.values()))]
+        for target in self._moves.values():  # side files too, which nobody has claimed
+            if self.files.is_input(target):
+                raise replaces_input(target)
+        stale = self._stale - set(self._moves.values())
+        targets = [*self._moves.values(), *(f for f in stale if not self.files.is_input(f))]
         earlier = [target for target in targets if os.path.lexists(target)]
         if len(self._moves) == 1 and set(earlier) <= set(self._moves.values()):
             earlier = []  # one move is all or nothing by itself
@@ -72,7 +89,7 @@ class Replacement:
         done: list[tuple[Path, Path]] = []
         for source, target in [*aside.items(), *self._moves.items()]:
             try:
-                os.replace(source, target)
+                _rename(source, target, PATIENCE_AFTER)
             except OSError as error:
                 _undo(done)
                 raise _refusal(source if source in aside else target, error) from error
@@ -82,6 +99,8 @@ class Replacement:
                 file.unlink()
 
     def clear(self) -> None:
+        while self._claimed:
+            self.files.release(self._claimed.pop())
         for folder in self._folders:
             shutil.rmtree(folder, ignore_errors=True)
 
@@ -92,18 +111,19 @@ def replacing() -> Iterator[Replacement]:
     if (outer := _joined.get()) is not None:
         yield outer
         return
-    replacement = Replacement()
-    try:
-        yield replacement
-        replacement.commit()
-    finally:
-        replacement.clear()
+    with job_files() as files:
+        replacement = Replacement(files)
+        try:
+            yield replacement
+            replacement.commit()
+        finally:
+            replacement.clear()
 
 
 @contextmanager
 def scratch_beside(target: Path) -> Iterator[Path]:
     """A hidden folder for a job's working files. Jobs in the block replace theirs at once."""
-    token, scratch = _joined.set(None), Replacement()
+    token, scratch = _joined.set(None), Replacement(JobFiles())
     try:
         yield scratch.folder_beside(target)
     finally:
@@ -115,15 +135,9 @@ def check_replaceable(files: Iterable[Path]) -> None:
     """Refuse files in use. Windows will not rename an open file, even to its own name."""
     for file in filter(os.path.isfile, files):
         try:
-            os.replace(file, file)
+            _rename(file, file, PATIENCE_BEFORE)
         except OSError as error:
             raise _refusal(file, error) from error
-
-
-def same_file(one: Path, other: Path) -> bool:
-    with suppress(OSError):  # one does not exist, or its drive has no numbers for files
-        return one.samefile(other)
-    return os.path.normcase(os.path.realpath(one)) == os.path.normcase(os.path.realpath(other))
 
 
 def unwritable(target: Path | str, cause: object) -> RectharmError:
@@ -143,6 +157,17 @@ def writing_to(target: Path) -> Iterator[None]:
         raise unwritable(target, error) from error
 
 
+def _rename(source: Path, target: Path, patience: float) -> None:
+    deadline = time.monotonic() + patience
+    while True:
+        try:
+            return os.replace(source, target)
+        except PermissionError:
+            if time.monotonic() >= deadline:
+                raise
+        time.sleep(RETRY)
+
+
 def _refusal(file: Path, error: OSError) -> RectharmError:
     if isinstance(error, PermissionError) and file.exists():
         return InUseError(str(file), error.strerror or str(error))
@@ -153,7 +178,7 @@ def _undo(moves: list[tuple[Path, Path]]) -> None:
     stranded = []
     for source, target in reversed(moves):
         try:
-            os.replace(target, source)
+            _rename(target, source, PATIENCE_AFTER)
         except OSError:
             if target.name.startswith(EARLIER):
                 stranded.append(f'"{source}" is now "{target}"')

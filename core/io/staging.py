@@ -9,8 +9,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ..errors import RectharmError
+from ..runtime.job_files import replaces_input
 from .opening import files_of
-from .replacing import Replacement, check_replaceable, replacing, same_file, unwritable, writing_to
+from .replacing import Replacement, check_replaceable, replacing, unwritable, writing_to
 
 # What GDAL and QGIS keep beside a raster. It would be wrong for the file that replaces it.
 STALE = (".aux.xml", ".ovr", ".msk")
@@ -22,15 +23,13 @@ class Staging:
     def __init__(self, replacement: Replacement) -> None:
         self._replacement = replacement
         self._folders: dict[Path, Path] = {}
-        self._inputs: list[Path] = []
 
     def add(self, target: Path) -> None:
         """Make sure, before any work is done, that the target can be written."""
         try:
             str(target).encode()  # GDAL takes UTF-8 only
             target = target.resolve() if target.is_symlink() else target
-            if any(same_file(target, other) for other in self._folders):
-                raise RectharmError(f'Two outputs are both "{target}". Give each its own name.')
+            self._replacement.claim(target)
             if target.is_dir() or (target.exists() and not os.access(target, os.W_OK)):
                 raise RectharmError(f'"{target}" is a folder or is read-only. Choose another name.')
             check_replaceable(_own_files(target))
@@ -38,23 +37,10 @@ class Staging:
         except (OSError, UnicodeError) as error:
             raise unwritable(target, error) from error
 
-    def protect(self, inputs: Iterable[str | os.PathLike[str]]) -> None:
-        """Refuse to replace any of these files."""
-        self._inputs += map(Path, inputs)
-        self._refuse_inputs(self._folders)
-
     def path(self, target: Path) -> Path:
         """Where to write the target for now."""
         target = target.resolve() if target.is_symlink() else target
         return self._folders[target] / target.name
-
-    def _refuse_inputs(self, targets: Iterable[Path]) -> None:
-        for target in targets:
-            if any(same_file(target, source) for source in self._inputs):
-                raise RectharmError(
-                    f'The output would replace "{target}", which is the input or a part of it. '
-                    "Choose another name."
-                )
 
     def finish(self) -> None:
         """Plan to move everything into place, a format's side files before its main one."""
@@ -63,18 +49,17 @@ class Staging:
             for target, folder in self._folders.items()
             for file in sorted(folder.iterdir(), key=lambda file: file.name == target.name)
         }
-        self._refuse_inputs(moves.values())
         earlier = {file for target in self._folders for file in _own_files(target)}
         for file, target in moves.items():
+            if self._replacement.files.is_input(target):
+                raise replaces_input(target)
             if target.exists() and target not in earlier and not _is_copy(file, target):
                 raise RectharmError(
                     f'The output\'s format would also replace "{target}", which belongs to '
                     "something else. Choose another name."
                 )
         stale = (file for file in earlier if file.name.endswith((*STALE, ".prj")))
-        self._replacement.plan(
-            moves, (file for file in stale if not any(same_file(file, i) for i in self._inputs))
-        )
+        self._replacement.plan(moves, stale)
 
 
 @contextmanager

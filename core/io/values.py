@@ -2,27 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from ..datatypes.selection import Source
 from ..harmonics.series import wrapped
 from ..numerics.grid import Array, Window
+from ..runtime.notices import CellNotice
 from ..runtime.progress import Progress
 from ..runtime.threads import blocks
-from ..runtime.wording import counted
 from .access import Dataset
+from .dummies import DUMMY, dummies_among
 from .transparency import has_transparency, hidden_cells
 
-# No field comes near this in any unit, and every dummy (-1e32, 1.7e38, ±3.4e38) lies beyond it.
-DUMMY = 1e20
-# Dummies that could also be readings, so they are only warned of.
-NINES = [nines + tail for nines in (9999, 99999, 999999) for tail in (0, 0.9, 0.99)]
-SUSPECTS = (
-    *(sign * nines for sign in (1, -1) for nines in NINES),
-    *(-999.25, -9999999, -32768, -32767, 32767, 65535, -(2**31), 2**31 - 1, 2**32 - 1),
-)
+# How many cells are searched for a dummy that lies within the range of the readings.
+SEARCHED = 1 << 16
 CELLS_PER_READ = 1 << 22
 
 
@@ -47,22 +40,29 @@ def read_values(
             stored = dataset.read(source.band, part)
             counts += _convert(stored, values[rows, here], dataset, source, part)
     undeclared, translucent = counts.tolist()
+    name = f'"{source.title}"'
     if translucent:
-        progress.warn(
-            f'{counted(translucent, "partly transparent cell")} of "{source.title}" may be mixed '
-            "with the filling of its gaps. Such cells are treated as no data."
+        words = (
+            f"{name} is partly transparent in ",
+            ", which may be mixed with the filling of its gaps. Such cells are treated as no data.",
         )
+        progress.warn(CellNotice("gaps", name, translucent, words))
     if undeclared:
-        progress.warn(
-            f'In {counted(undeclared, "cell")}, "{source.title}" holds NaN, infinity or a dummy '
-            "such as -1e32 that the file does not declare. That is treated as no data."
+        words = (
+            "In ",
+            f", {name} holds NaN, infinity or a dummy such as -1e32 that the file does not "
+            "declare. That is treated as no data.",
         )
-    for value, count in suspects_among(values, band.scale, band.offset):
-        progress.warn(
-            f'{count} cells of "{source.title}" hold exactly {value:.8g}, which probably means no '
-            "data. They are used as readings. If they are not, the result is wrong: add the value "
-            "under Layer Properties > Transparency, or with --nodata."
+        progress.warn(CellNotice("dummy", name, undeclared, words))
+    step = values.size // SEARCHED | 1
+    for value, count in dummies_among(values, band.scale, band.offset, step):
+        words = (
+            "In ",
+            f", {name} holds exactly {value:.8g}, which probably means no data. Such cells are "
+            "used as readings. If they are not, the result is wrong: add the value under Layer "
+            "Properties > Transparency, with --nodata, or as the `no_data` of a `Source`.",
         )
+        progress.warn(CellNotice("dummy", (name, value), count, words))
     return values
 
 
@@ -119,14 +119,3 @@ def _convert(
         absurd = ~(gaps | (np.abs(out) < DUMMY))
     np.copyto(out, np.nan, where=gaps | absurd)
     return int(np.count_nonzero(absurd)), translucent
-
-
-def suspects_among(
-    values: Array, scale: float = 1.0, offset: float = 0.0
-) -> Iterator[tuple[float, int]]:
-    """Each round extreme that stands apart from all other values, and how often it occurs."""
-    for extreme in {np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)}:
-        if np.isclose(extreme, np.multiply(SUSPECTS, scale) + offset, rtol=1e-7).any():
-            others = values[np.isfinite(values) & (values != extreme)]
-            if others.size and np.abs(others - extreme).min() > others.std():
-                yield extreme, int(np.count_nonzero(values == extreme))

@@ -19,6 +19,7 @@ from .access import BandHeader, Dataset, Header, backend
 from .crs_text import parse_crs
 from .formats import DRIVERS, keep_other_layers
 from .lattice import Lattice
+from .provenance import settings_of
 from .replacing import writing_to
 from .staging import Staging
 
@@ -32,6 +33,7 @@ GEOTIFF = {
     "INTERLEAVE": "BAND",
     "BIGTIFF": "IF_SAFER",
 }
+ONE_BAND = ("GS7BG", "AAIGrid", "GPKG", "SAGA", "netCDF")
 OPTIONS = {"netCDF": {"FORMAT": "NC4"}, "AAIGrid": {"SIGNIFICANT_DIGITS": "17"}}
 
 
@@ -75,7 +77,7 @@ def check_format(target: Path, bands: int = 1) -> str:
             f'"{target.name}" does not name a format that can hold the result. End it with one '
             f"of: .{', .'.join(DRIVERS)}."
         )
-    if bands > 1 and driver in ("GS7BG", "AAIGrid", "GPKG", "SAGA", "netCDF"):
+    if bands > 1 and driver in ONE_BAND:
         raise RectharmError(f'"{target.name}" can hold only one band. Write a .tif instead.')
     keep_other_layers(target)
     return driver
@@ -134,11 +136,26 @@ def keep_crs(wkt: str | None, path: Path) -> None:
         found = file.crs
     if found and parse_crs(found).equals(parse_crs(wkt), ignore_axis_order=True):
         return
+    _add_to_side_file(path, "SRS", html.escape(wkt, False))
+
+
+def _keep_settings(tags: Mapping[str, str], path: Path) -> None:
+    """For a format that has no room for them. Later jobs read some, such as a reduction."""
+    with backend().open(path) as file:
+        if not tags or settings_of(file):
+            return
+    items = (f'<MDI key="{key}">{html.escape(value, False)}</MDI>' for key, value in tags.items())
+    _add_to_side_file(path, "Metadata", "".join(items))
+
+
+def _add_to_side_file(path: Path, element: str, content: str) -> None:
     side = Path(f"{path}.aux.xml")
     # Any that is there is GDAL's own, of a moment ago.
     text = side.read_text("utf-8") if side.exists() else "<PAMDataset>\n</PAMDataset>\n"
-    start, end = re.sub(r"(?s)<SRS\b.*?</SRS>", "", text).rsplit("</PAMDataset>", 1)
-    side.write_text(f"{start}<SRS>{html.escape(wkt, False)}</SRS>\n</PAMDataset>{end}", "utf-8")
+    if element == "SRS":  # of which there may be only one
+        text = re.sub(r"(?s)<SRS\b.*?</SRS>", "", text)
+    start, end = text.rsplit("</PAMDataset>", 1)
+    side.write_text(f"{start}<{element}>{content}</{element}>\n</PAMDataset>{end}", "utf-8")
 
 
 def _upright(raster: Raster) -> Raster:
@@ -162,6 +179,7 @@ def _convert(raster: Raster, path: Path, driver: str, progress: Progress) -> Non
         if file.name.startswith(scratch.name):
             file.unlink()
     _check_copy(raster, path)
+    _keep_settings(raster.tags, path)
 
 
 def _check_copy(raster: Raster, path: Path) -> None:

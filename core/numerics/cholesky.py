@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 from scipy.linalg import cython_blas, cython_lapack, lapack
 
+from ..runtime.switches import uses_ctypes
 from .grid import Array
 
 
@@ -83,8 +84,12 @@ def _addresses(stack: Array) -> list[ctypes.c_void_p]:
     return [ctypes.c_void_p(first + index * step) for index in range(len(stack))]
 
 
-@cache
 def _routine(name: str) -> Any:  # noqa: ANN401 - a C function
+    return _published(name) if uses_ctypes() else None
+
+
+@cache
+def _published(name: str) -> Any:  # noqa: ANN401 - a C function
     """The routine, or None if this scipy does not publish it with C's plain integers."""
     library = cython_blas if name == "dtrsv" else cython_lapack
     if (capsule := getattr(library, "__pyx_capi__", {}).get(name)) is None:

@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from ..runtime.switches import uses_ctypes
 from .grid import Array
 
 ROW_MAJOR, AS_IS, TRANSPOSED = 101, 111, 112
@@ -23,7 +24,7 @@ REALS = {"float32": ("s", ctypes.c_float), "float64": ("d", ctypes.c_double)}
 def product(a: Array, b: Array) -> Array:
     """a @ b, for two matrices."""
     kind = np.result_type(a, b)
-    if not (a.size and b.size and (gemm := displaced_gemm(kind.name))):
+    if not (a.size and b.size and uses_ctypes() and (gemm := displaced_gemm(kind.name))):
         return np.asarray(a @ b)
     if a.shape[1] != b.shape[0]:
         raise ValueError(f"Matrices of {a.shape} and {b.shape} have no product.")

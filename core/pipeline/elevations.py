@@ -35,7 +35,6 @@ class Relief:
     model: Model
     known: Array
     bounds: tuple[float, float]
-    files: tuple[str, ...]
 
 
 def read_elevations(source: Source, onto: Lattice, progress: Progress) -> Overlay:
@@ -48,9 +47,10 @@ def as_metres(values: Array, unit: str, title: str, progress: Progress) -> Array
     """Elevations in a unit, checked and converted."""
     factor = in_metres(unit)
     if unit and factor is None:
-        progress.warn(
+        progress.warn_of(
+            "unit",
             f'"{title}" is in "{unit}", which is no known length. It is taken as metres of '
-            "elevation: check that it is the right layer."
+            "elevation: check that it is the right layer.",
         )
     if factor not in (None, 1):
         progress.info(f'The elevations of "{title}" are converted from {unit} to metres.')
@@ -87,17 +87,19 @@ def read_relief(surface: Surface, survey: Survey, progress: Progress, sign: int 
         _warn_of_gaps(title, bridged, unknown, progress)
     model = fit_in_frame(survey.holding(values), progress.part(0.4, 1)).model
     used = values[given & read]
-    return Relief(model, known, (float(used.min()), float(used.max())), overlay.files)
+    return Relief(model, known, (float(used.min()), float(used.max())))
 
 
 def _warn_of_gaps(title: str, bridged: Array, unknown: Array, progress: Progress) -> None:
     if bridged.any():
-        progress.warn(
+        progress.warn_of(
+            "gaps",
             f'"{title}" has small gaps. The elevation is interpolated on {bridged.sum():,} of the '
-            "survey's cells."
+            "survey's cells.",
         )
     if unknown.any():
-        progress.warn(
+        progress.warn_of(
+            "gaps",
             f'"{title}" has no elevation on or near {unknown.sum():,} of the survey\'s cells. The '
-            "result has no data there."
+            "result has no data there.",
         )

@@ -12,7 +12,13 @@ from typing import Any
 import numpy as np
 
 from ..errors import RectharmError
-from ..harmonics.gains import chain, continuation, horizontal_derivative, vertical_derivative
+from ..harmonics.gains import (
+    chain,
+    continuation,
+    horizontal_derivative,
+    in_other_axes,
+    vertical_derivative,
+)
 from ..harmonics.limits import UPWARD, beyond
 from ..harmonics.model import Model
 from ..harmonics.series import Gain, Wavenumbers
@@ -107,9 +113,10 @@ class Field:
         damped = height < 0 or noise is not None
         self.damping = _damping(fit, max(-height, 0.0), noise, progress) if damped else None
         if height > FAR * fit.width:
-            progress.warn(
+            progress.warn_of(
+                "too-high",
                 f"From {height:g} m up, the field depends mostly on ground outside this "
-                f"{fit.width:.0f} m of data. Give wider surroundings, or a lower height."
+                f"{fit.width:.0f} m of data. Give wider surroundings, or a lower height.",
             )
         self._upward = [continuation(height)] if height > 0 else []
         self._gaps = np.isnan(fit.survey.values)
@@ -273,7 +280,9 @@ def _turned(gain: Gain, frame: Axes, own: Axes) -> Gain:
     there, here = (math.atan2(np.mean(a.east[1]), np.mean(a.east[0])) for a in (frame, own))
     side = 1 if frame.mirrored == own.mirrored else -1
     cos, sin = math.cos(there - side * here), math.sin(there - side * here)
-    return lambda k: gain(Wavenumbers(cos * k.x - side * sin * k.y, sin * k.x + side * cos * k.y))
+    return in_other_axes(
+        gain, lambda k: Wavenumbers(cos * k.x - side * sin * k.y, sin * k.x + side * cos * k.y)
+    )
 
 
 def _damping(fit: Fit, depth: float, noise: float | None, progress: Progress) -> Damping:
@@ -289,9 +298,10 @@ def _damping(fit: Fit, depth: float, noise: float | None, progress: Progress) ->
         )
     progress.info(describe_damping(damping))
     if depth and not planar and damping.expected_error(width) > SENSIBLE_ERROR:
-        progress.warn(
+        progress.warn_of(
+            "too-deep",
             f"{depth:g} m is further down than this grid supports (about "
             f"{sensible_depth(fit.native_model, noise):.0f} m). The result is a smoothed picture, "
-            "in which shallow sources are missing."
+            "in which shallow sources are missing.",
         )
     return damping

@@ -27,10 +27,11 @@ def report_distrust(
     cells = model.distrusted
     spikes = cells[cells.spike]
     if len(spikes):
-        progress.warn(
+        progress.warn_of(
+            "spike",
             f'"{title}" has {counted(len(spikes), "spike")}, far from all neighbouring cells: '
             f"{_worst(spikes, lattice, unit)}. A spike stays in the result where it is, and counts "
-            "as noise when the field is damped. If it is a false reading, set it to no data."
+            "as noise when the field is damped. If it is a false reading, set it to no data.",
         )
     least = WORTH_NAMING * math.sqrt(model.local_variance)
     along_rim = cells[~cells.spike & (np.abs(cells.errors) > least)]
@@ -47,11 +48,12 @@ def report_filling(
 ) -> None:
     if filling:
         where = _place(lattice, np.array(filling.row), np.array(filling.col))
-        progress.warn(
+        progress.warn_of(
+            "dummy",
             f'Along its edge, as at {where}, "{title}" is filled with exactly {filling.value:.8g}, '
             "which probably means no data. Those cells are used as readings. If they are not, the "
             "result is wrong: add the value under Layer Properties > Transparency, or with "
-            "--nodata."
+            "--nodata.",
         )
 
 

@@ -11,6 +11,7 @@ from ..datatypes.names import layer_name
 from ..datatypes.results import Kind, Result
 from ..datatypes.selection import Selection, Source, Surface
 from ..io.outputs import PathLike, outputs_to, write_result
+from ..io.provenance import reduction_in, reduction_setting
 from ..io.staging import Staging
 from ..io.writing import Band, Raster, tagged
 from ..projection.frame import Frame
@@ -22,22 +23,18 @@ from .elevations import Relief, read_relief
 
 @dataclass(frozen=True)
 class Job:
-    """A `survey` that has been read. No output may replace it, or a raster that is read here."""
+    """A `survey` that has been read, and the `staging` in which its results wait."""
 
     survey: Survey
     staging: Staging
 
     def overlay(self, source: Source, progress: Progress) -> Overlay:
         """Another raster, on the survey's cells."""
-        overlay = read_overlay(source, self.survey.lattice, progress)
-        self.staging.protect(overlay.files)
-        return overlay
+        return read_overlay(source, self.survey.lattice, progress)
 
     def relief(self, surface: Surface, progress: Progress, sign: int = 1) -> Relief:
         """A raster of elevations, or with a `sign` of -1 of depths, in the survey's frame."""
-        relief = read_relief(surface, self.survey, progress, sign)
-        self.staging.protect(relief.files)
-        return relief
+        return read_relief(surface, self.survey, progress, sign)
 
     def write(
         self,
@@ -50,7 +47,9 @@ class Job:
     ) -> Result:
         """Write upright bands on the survey's wanted cells, with the settings that made them."""
         survey, description = self.survey, description or bands[0].description
-        tags = tags_of(survey.title, survey.margin, survey.frame, settings, description)
+        tags = tags_of(
+            survey.title, survey.margin, survey.frame, survey.reduced, settings, description
+        )
         bands = [band.flipped(survey.result_lattice) for band in bands]
         raster = Raster(bands, survey.result_lattice, survey.result_type, tags)
         title = layer_name(survey.title, description)
@@ -72,12 +71,18 @@ def open_job(
     selection.refuse_surroundings()
     with outputs_to(rasters, others) as staging:
         survey = read_survey(selection, 0.0, arrays, progress)
-        staging.protect(survey.files)
         yield Job(survey, staging)
 
 
 def tags_of(
-    title: str, margin: float, frame: Frame, settings: Mapping[str, str], product: str
+    title: str, margin: float, frame: Frame, reduced: str, settings: Mapping[str, str], product: str
 ) -> dict[str, str]:
     read = {"SOURCE": title, "MARGIN_M": f"{margin:.0f}", "PROJECTION": frame.description}
-    return tagged({**read, **settings, "PRODUCT": product})
+    return tagged(
+        {
+            **read,
+            **reduction_setting(reduction_in(product) or reduced),
+            **settings,
+            "PRODUCT": product,
+        }
+    )

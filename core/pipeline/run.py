@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from ..datatypes.results import Result
@@ -11,7 +12,7 @@ from ..errors import RectharmError
 from ..harmonics.uncertainty import error_bytes
 from ..io.opening import open_source
 from ..io.outputs import PathLike, chosen_outputs, outputs_to, write_text
-from ..io.writing import check_format
+from ..io.writing import ONE_BAND, check_format
 from ..reading.plan import Plan, plan_reading
 from ..reading.survey import read_planned
 from ..runtime.memory import allowed_memory
@@ -39,6 +40,8 @@ def run_recipe(
     by_key = outputs if isinstance(outputs, Mapping) else {"OUTPUT": outputs}
     paths = chosen_outputs(by_key, recipe.outputs)
     recipe = recipe.only(paths)
+    if error and check_format(Path(error)) in ONE_BAND:
+        recipe = _with_one_error_map(recipe, Path(error), progress)
     mapped = sum(each.has_error for each in recipe.maps)
     if error and not mapped:
         raise RectharmError(
@@ -46,6 +49,8 @@ def run_recipe(
         )
     for key, path in paths.items():
         check_format(path, len(recipe.outputs[key].maps))
+    if error:
+        check_format(Path(error), mapped)
     page, progress = FieldReport.if_wanted(report, progress)
     main = progress.part(0, 0.3 if error else 1)
 
@@ -56,7 +61,6 @@ def run_recipe(
             whole = whole or f"An error map {'of gaps' if recipe.fills else 'with surroundings'}"
         with open_source(selection.source, progress) as dataset:
             plan = plan_reading(dataset, selection, recipe.height, recipe.extension, progress)
-            staging.protect(plan.files)
             if recipe.by_rows and not selection.surroundings:
                 plan = plan.by_rows_if_suited()
             frame = plan.frame()
@@ -69,7 +73,6 @@ def run_recipe(
             targets = {**paths, **({"ERROR": Path(error)} if error else {})}
             return run_in_tiles(recipe, targets, plan, frame, selection, staging, progress)
         fit = fit_selected(survey, selection, main.part(0.1, 0.6))
-        staging.protect(fit.surroundings.files if fit.surroundings else ())
         field, settings = recipe.applied_to(fit, progress)
         job, results = Job(survey, staging), {}
         for index, (key, output) in enumerate(recipe.outputs.items()):
@@ -88,6 +91,23 @@ def run_recipe(
             write_text(page.render(field), report, staging)
         progress.advance(1)
     return results
+
+
+def _with_one_error_map(recipe: Recipe, error: Path, progress: Progress) -> Recipe:
+    """Beside one linear map, those that mix derivatives give up their bands of the error map."""
+    mixed = [each.description for each in recipe.maps if each.has_error and not each.gain]
+    if not mixed or sum(each.gain is not None for each in recipe.maps) != 1:
+        return recipe
+    progress.warn_of(
+        "left-out",
+        f'"{error.name}" can hold only one band, so it has no error of the {" or ".join(mixed)}. '
+        "Write a .tif to get that too.",
+    )
+    outputs = {
+        key: replace(output, maps=[replace(each, product=None) for each in output.maps])
+        for key, output in recipe.outputs.items()
+    }
+    return replace(recipe, outputs=outputs)
 
 
 def _in_tiles(plan: Plan, needed: float, selection: Selection, whole: str) -> bool:

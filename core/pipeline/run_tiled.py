@@ -26,8 +26,9 @@ from ..io.writing import Band, Raster, check_format
 from ..numerics.grid import Array, Window
 from ..projection.frame import Frame
 from ..reading.plan import Plan
+from ..runtime.job_files import job_files
 from ..runtime.memory import allowed_memory, is_capped
-from ..runtime.progress import Progress
+from ..runtime.progress import Progress, repeating
 from ..runtime.threads import core_count
 from .error_maps import error_output
 from .flaws import report_distrust, report_filling
@@ -99,13 +100,12 @@ def run_in_tiles(
                 copy = next(iter(paths.values())).with_suffix(".input.tif")
                 for file in (copy, Path(f"{copy}.aux.xml")):
                     stack.callback(file.unlink, missing_ok=True)
-                plan = _copied(dataset, plan, copy, progress.quiet())
+                plan = _copied(dataset, plan, copy, repeating(progress))
         report_filling(scanned.filling, lattice, plan.source.title, progress)
         step = progress.part(0.08, 0.12)
         background, fit = fit_background(
             plan, frame.placement, scanned, layout.stride, selection, step
         )
-        staging.protect(fit.surroundings.files if fit.surroundings else ())
         if fit.normal_field:
             progress.info(fit.normal_field.description)
         field, settings = recipe.applied_to(fit, progress)
@@ -117,7 +117,9 @@ def run_in_tiles(
 
         streams = {}
         for key, output in outputs.items():
-            tags = tags_of(plan.source.title, plan.margin, frame, settings, output.title)
+            tags = tags_of(
+                plan.source.title, plan.margin, frame, plan.reduced, settings, output.title
+            )
             stream = Stream(replace(rasters[key], tags=tags), paths[key], targets[key])
             streams[key] = stack.enter_context(closing(stream))
         seen = recipe.height, recipe.z_down, recipe.noise
@@ -152,12 +154,15 @@ def _run(
     samples: dict[str, list[Array]] = {key: [] for key in streams}
     tiles, step = layout.tiles, int(math.sqrt(math.prod(layout.shape) / SAMPLE)) + 1
     distrusted, cautious = [job.background.statistics.distrusted], False
-    with closing(executor(job, tiles, progress)) as finished:
+    with closing(executor(job, tiles, progress)) as finished, job_files() as files:
         for index, tile in enumerate(tiles):
-            made = next(finished)
+            try:
+                made = next(finished)
+            finally:  # each tile opens the input anew, and may have failed because it changed
+                files.check_unchanged()
             distrusted.append(made.distrusted[~made.distrusted.spike])  # the scan has those
             if made.caution and not cautious:
-                progress.warn(describe_caution(made.caution))
+                progress.warn_of("convergence", describe_caution(made.caution))
                 cautious = True
             for (key, band), mosaic, values in zip(bands, mosaics, made.maps):
                 at, values = mosaic.add(tile, values)

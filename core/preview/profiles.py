@@ -11,14 +11,15 @@ from ..datatypes.selection import Line, Source
 from ..errors import RectharmError
 from ..io.crs import stated_crs
 from ..io.lattice import Lattice
-from ..io.opening import open_source
+from ..io.opening import files_behind, open_source
 from ..io.outputs import PathLike, outputs_to
-from ..io.read_cells import files_behind, unit_of
+from ..io.read_cells import unit_of
 from ..io.tables import check_tables, write_columns
 from ..numerics.grid import Array
 from ..projection.track import Track
 from ..reading.profile import values_along
-from ..runtime.progress import Progress
+from ..runtime.job_files import note_inputs
+from ..runtime.progress import Progress, each_warning_once
 
 # Samples to a cell of the finest raster, and the fewest and most on a line.
 PER_CELL, FEWEST, MOST = 2, 200, 20_000
@@ -50,10 +51,11 @@ def read_section(
     line: Line, rasters: Sequence[tuple[Source, Source | None]], progress: Progress
 ) -> Section:
     """Each raster comes with its error map, if it has one."""
+    progress = each_warning_once(progress)
     sources = [each for pair in rasters for each in pair if each]
     tracks, units, files = {}, {}, tuple[str, ...]()
     for source in sources:
-        with open_source(source) as dataset:
+        with open_source(source, progress) as dataset:
             whole = Lattice(dataset.shape, dataset.transform, stated_crs(dataset, source, progress))
             tracks[source], units[source] = Track(line, whole), unit_of(dataset, source)
             files += files_behind(dataset, source)
@@ -84,7 +86,7 @@ def write_section(section: Section, path: PathLike) -> None:
         if trace.errors:
             columns[f"error of {name}"] = trace.errors
     with outputs_to([], [path]) as staging:
-        staging.protect(section.files)
+        note_inputs(section.files)
         write_columns(columns, path, staging, 10)
 
 

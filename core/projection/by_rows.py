@@ -11,6 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..harmonics.gains import in_other_axes
 from ..harmonics.series import BLOCK, Gain, Wavenumbers
 from ..harmonics.varying_gain import blend, waves_within
 from ..io.crs_text import parse_crs
@@ -48,7 +49,7 @@ class RowSizes:
             wide, high = (
                 float(np.interp(row, every, each)) for each in (self.widths, self.heights)
             )
-            return lambda k: gain(Wavenumbers(k.x / wide, k.y / high))
+            return in_other_axes(gain, lambda k: Wavenumbers(k.x / wide, k.y / high))
 
         nodes = blend(on_row, at.indices[0], waves_within(self.dx, self.dy))
         first = model.evaluate(on_row(nodes[0][0]), at, progress.share(0, len(nodes)))

@@ -13,6 +13,7 @@ from functools import partial
 import numpy as np
 
 from ..harmonics.fit import fit_vanishing
+from ..harmonics.gains import in_other_axes
 from ..harmonics.model import Model
 from ..harmonics.off_grid import SUPPORT, at_points, on_lines
 from ..harmonics.series import Gain, Series, Wavenumbers
@@ -89,9 +90,12 @@ class Curvature:
 
         def local(scale: float, angle: float) -> Gain:
             u = middle * scale * complex(np.exp(1j * angle))
-            return lambda k: gain(
-                Wavenumbers(u.real * k.x + u.imag * k.y, self.side * (u.real * k.y - u.imag * k.x))
-            )
+
+            def turned(k: Wavenumbers) -> Wavenumbers:
+                across = u.real * k.y - u.imag * k.x
+                return Wavenumbers(u.real * k.x + u.imag * k.y, self.side * across)
+
+            return in_other_axes(gain, turned)
 
         waves, total = waves_within(self.projected.dx, self.projected.dy), np.zeros(at.shape)
         scales = blend(partial(local, angle=0.0), np.abs(turns / middle), waves)

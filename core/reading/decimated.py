@@ -11,12 +11,12 @@ from ..datatypes.selection import Selection
 from ..errors import RectharmError
 from ..io.crs import stated_crs
 from ..io.lattice import Lattice, window_of
-from ..io.opening import open_source
-from ..io.read_cells import files_behind, read_cells, unit_of
+from ..io.opening import files_behind, open_source
+from ..io.read_cells import read_cells, unit_of
 from ..io.transform import Affine
 from ..numerics.grid import Array, Grid, Shape, Window
 from ..projection.footprint import measure
-from ..runtime.progress import SILENT, Progress
+from ..runtime.progress import SILENT, Progress, each_warning_once
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,7 @@ def read_overview(selection: Selection, most: int, progress: Progress = SILENT) 
     """Read at most `most` cells along each side. No margin is read."""
     selection.refuse_surroundings()
     source, title = selection.source, selection.source.title
+    progress = each_warning_once(progress)
     with open_source(source, progress) as dataset:
         whole = Lattice(dataset.shape, dataset.transform, stated_crs(dataset, source, progress))
         window = window_of(whole, selection.rectangle, title)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..io.values import SUSPECTS
+from ..io.dummies import USUAL
 from ..numerics.grid import Array
 
 FEWEST_CELLS = 6  # on the edge
@@ -34,7 +34,7 @@ def filling_along_rim(values: Array) -> Filling | None:
     order = np.argsort(-counts, kind="stable")
     for index in dict.fromkeys([*order[:CANDIDATES], *np.flatnonzero(levels == 0)]):
         value, others = levels[index], np.delete(counts, index)
-        if counts[index] < FEWEST_CELLS or np.isclose(value, SUSPECTS, rtol=1e-7).any():
+        if counts[index] < FEWEST_CELLS or value in USUAL:
             continue
         cells = np.flatnonzero(rim == value)
         some = cells[:: len(cells) // LINES + 1]

@@ -13,8 +13,9 @@ from ..harmonics.fit import plan_levels
 from ..io.access import Dataset
 from ..io.crs import stated_crs
 from ..io.lattice import Lattice, window_of
-from ..io.opening import open_source
-from ..io.read_cells import files_behind, unit_of
+from ..io.opening import files_behind, open_source
+from ..io.provenance import reduction_of
+from ..io.read_cells import unit_of
 from ..io.transform import Affine
 from ..io.values import read_values, working_type
 from ..numerics.grid import Array, Shape, Window
@@ -44,7 +45,8 @@ class Plan:
     """The `window` to read and the `rectangle` to give results on, among the `whole`'s cells.
 
     Both may run past its edges. `radius` is the rectangle's, and `footprint` the window's. Uneven
-    cells are resampled, unless they are taken `by_rows`.
+    cells are resampled, unless they are taken `by_rows`. The field may be `reduced` to the "pole"
+    or the "equator" already.
     """
 
     source: Source
@@ -57,6 +59,7 @@ class Plan:
     working_type: type[np.floating]
     result_type: type[np.floating]
     files: tuple[str, ...]
+    reduced: str = ""
     by_rows: bool = False
 
     @property
@@ -153,9 +156,10 @@ class Plan:
                     f"scale varies by {distortion(self.radius):.1%} across it. Heights are out by "
                     "up to that share, and the longest wavelengths by more"
                 )
-            progress.warn(
+            progress.warn_of(
+                "flat-earth",
                 f"The rectangle is continental, and the method treats the Earth as flat: {cost}. "
-                "A smaller rectangle avoids this."
+                "A smaller rectangle avoids this.",
             )
 
 
@@ -182,6 +186,7 @@ def plan_reading(
         working_type(dataset, source.band),
         np.float64 if double else np.float32,
         files_behind(dataset, source),
+        reduction_of(dataset, source.band),
     )
 
 

@@ -12,11 +12,12 @@ from ..errors import RectharmError
 from ..io.access import Dataset
 from ..io.crs import stated_crs
 from ..io.lattice import Lattice, window_of
-from ..io.opening import open_source
-from ..io.read_cells import files_behind, read_cells, unit_of
+from ..io.opening import files_behind, open_source
+from ..io.read_cells import read_cells, unit_of
 from ..numerics.grid import Array, Shape, Window
 from ..projection.track import Track
-from ..runtime.progress import SILENT, Progress
+from ..runtime.job_files import note_inputs
+from ..runtime.progress import LOGGED, Progress
 
 # Points at which a line is traced. Twice over, they find its ends on any raster to well within a
 # cell, and chords this short measure its length to better than a millionth.
@@ -54,7 +55,7 @@ class Profile:
 
 
 def read_profile(
-    selection: Selection, line: Line, most: int = MOST_SAMPLES, progress: Progress = SILENT
+    selection: Selection, line: Line, most: int = MOST_SAMPLES, progress: Progress = LOGGED
 ) -> Profile:
     """Sample a raster along a line, about once for each cell that it crosses.
 
@@ -94,11 +95,13 @@ def read_profile(
 
     progress.info(f'Sampled "{title}" at {len(values)} points, {spacing:.5g} m apart.')
     if max(places[0], track.corners[-1] - places[-1]) > step:
-        progress.warn(
+        progress.warn_of(
+            "gaps",
             f'The line runs beyond the data of "{title}" or the rectangle. It is cut to the '
-            f"{spacing * (len(values) - 1):.0f} m from its first value to its last."
+            f"{spacing * (len(values) - 1):.0f} m from its first value to its last.",
         )
     files += (line.file,) if line.file else ()
+    note_inputs(files)
     x, y = track.coordinates(places)
     return Profile(title, unit, values, spacing, x, y, whole.crs, bends, files)
 

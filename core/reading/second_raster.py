@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import math
-import re
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 from scipy import ndimage
@@ -17,14 +15,15 @@ from ..io.crs import stated_crs
 from ..io.crs_hints import hinted_crs
 from ..io.lattice import Lattice, border
 from ..io.opening import open_source
-from ..io.read_cells import files_behind, unit_of
+from ..io.provenance import reduction_of
+from ..io.read_cells import unit_of
 from ..io.transform import Affine
 from ..io.values import read_values
 from ..numerics.grid import Array, Window
 from ..projection.placement import Placement, is_placed
 from ..projection.warp import APRON, Positions, resample
 from ..runtime.memory import require_memory
-from ..runtime.progress import SILENT, Progress
+from ..runtime.progress import SILENT, Progress, counting_cells
 
 COINCIDENT = 1e-4  # cells: centres that are this near are the same
 FINER = 1.5  # with this many cells to one of the input's, they are averaged
@@ -40,7 +39,6 @@ class Overlay:
 
     values: Array
     unit: str
-    files: tuple[str, ...]
 
 
 def read_overlay(source: Source, onto: Lattice, progress: Progress = SILENT) -> Overlay:
@@ -50,7 +48,7 @@ def read_overlay(source: Source, onto: Lattice, progress: Progress = SILENT) -> 
         values = raster.on(Placement(onto), progress)
     if np.isnan(values).all():
         raise elsewhere(source.title)
-    return Overlay(values, raster.unit, raster.files)
+    return Overlay(values, raster.unit)
 
 
 class SecondRaster:
@@ -59,17 +57,23 @@ class SecondRaster:
     def __init__(
         self, dataset: Dataset, source: Source, crs: str | None, progress: Progress
     ) -> None:
-        self._dataset, self._source, self._warned = dataset, source, set[str]()
+        self._dataset, self._source = dataset, source
         self.whole = second_lattice(dataset, source, progress)
-        self.unit, self.files = unit_of(dataset, source), files_behind(dataset, source)
+        self.unit = unit_of(dataset, source)
+        self.reduced = reduction_of(dataset, source.band)
         if is_placed(self.whole.crs) != is_placed(crs):
-            progress.warn(
+            progress.warn_of(
+                "crs",
                 f'Only one of "{source.title}" and the input has a CRS, so both are taken to have '
-                "the same coordinates."
+                "the same coordinates.",
             )
 
     def on(self, onto: Placement, progress: Progress) -> Array:
         """NaN where it has no data. Only what is needed is read, and never much at once."""
+        with counting_cells(progress, exact=False) as counting:
+            return self._in_pieces(onto, counting)
+
+    def _in_pieces(self, onto: Placement, progress: Progress) -> Array:
         shape, window = onto.lattice.shape, _window(self.whole, onto)
         if window is None:
             return np.full(shape, np.nan, np.float32)
@@ -79,7 +83,10 @@ class SecondRaster:
             step = (0, middle) if axis else (middle, 0)
             first = replace(whole, **{"cols" if axis else "rows": middle})
             halves = first, whole.moved(*step).within(whole)
-            parts = [self.on(onto.cut(half), progress.share(i, 2)) for i, half in enumerate(halves)]
+            parts = [
+                self._in_pieces(onto.cut(half), progress.share(i, 2))
+                for i, half in enumerate(halves)
+            ]
             return np.concatenate(parts, axis)
         require_memory(
             60.0 * window.rows * window.cols + 70.0 * math.prod(shape),
@@ -87,7 +94,7 @@ class SecondRaster:
             f'Reading {window.cols:,} x {window.rows:,} cells of "{self._source.title}"',
             "Resample it to larger cells, or pick a smaller rectangle.",
         )
-        reading = replace(progress.part(0, 0.3), warn=partial(self._warn_once, progress))
+        reading = progress.part(0, 0.3)
         values = read_values(
             self._dataset, self._source, window, self.whole.columns_around, reading
         )
@@ -95,12 +102,6 @@ class SecondRaster:
         place = Placement(lattice)
         positions = Positions(lambda r, c: place.cells(*onto.coordinates(r, c)), shape)
         return _resampled(values, positions, onto.lattice, progress.part(0.3, 1))
-
-    def _warn_once(self, progress: Progress, warning: str) -> None:
-        """Each piece would give the same warning, with its own count."""
-        if (words := re.sub(r"[\d,]+ cells?", "", warning)) not in self._warned:
-            self._warned.add(words)
-            progress.warn(warning)
 
 
 def second_lattice(dataset: Dataset, source: Source, progress: Progress) -> Lattice:

@@ -37,6 +37,7 @@ class Survey:
     result_type: type[np.floating]
     files: tuple[str, ...]
     margin: float
+    reduced: str = ""
 
     @classmethod
     def of(cls, plan: Plan, frame: Frame, values: Array) -> Survey:
@@ -52,6 +53,7 @@ class Survey:
             plan.result_type,
             plan.files,
             plan.margin,
+            plan.reduced,
         )
 
     @property

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import cast
+
 import numpy as np
 
 from ..datatypes.points import Column, Points
 from ..errors import RectharmError
 from ..io.crs_text import parse_crs
+from ..io.dummies import DUMMY, USUAL
 from ..io.lattice import full_turn
-from ..io.text.numbers import read_lengths
-from ..io.values import DUMMY, SUSPECTS
+from ..io.text.numbers import read_lengths, read_numbers
 from ..numerics.grid import Array
+from ..runtime.job_files import note_inputs
 from ..runtime.progress import Progress
 from ..runtime.wording import counted
 
@@ -19,7 +23,7 @@ HOW_TO_STATE = (
 )
 #: What stands for a lost position, if it is more than FAR times the survey's width away from it.
 FALSE_PLACES, FAR, FEWEST_TO_JUDGE = (
-    (0, -99, -999, -999.999, -99.99999, -999.99999, *SUSPECTS),
+    (0, -99, *USUAL),
     5,
     8,
 )
@@ -27,6 +31,7 @@ FALSE_PLACES, FAR, FEWEST_TO_JUDGE = (
 
 def read_places(points: Points, level: float, progress: Progress) -> Array:
     """Rows of x, y and height, with NaN for what is missing. `level` serves if there are none."""
+    note_inputs(points.files)
     x, y = np.asarray(points.x, float), np.asarray(points.y, float)
     if x.ndim != 1 or x.shape != y.shape or not x.size:
         raise RectharmError(
@@ -42,8 +47,12 @@ def read_places(points: Points, level: float, progress: Progress) -> Array:
     elif points.heights is None:
         heights = np.full(len(x), level, float)
         progress.info(f"The points have no heights, so all are taken to be at {level:g} m.")
-    else:
+    elif np.size(points.heights) == 1:
         heights = np.full(len(x), points.heights, float)
+    else:
+        heights = read_numbers(
+            Column("heights", cast(Sequence[float], points.heights)), len(x), progress
+        )
     if (np.abs(heights) > 1e9).any() or np.isnan(heights).all():
         raise RectharmError(
             f'The heights of "{points.name}" are missing or absurd. Give them in metres.'
@@ -77,9 +86,10 @@ def _drop_false_places(places: Array, name: str, progress: Progress) -> None:
         if rows.any():
             first = rows.argmax()
             x, y = plan[first]
-            progress.warn(
+            progress.warn_of(
+                "left-out",
                 f'Left out {counted(rows.sum(), "row")} of "{name}". Row {first + 1}, at '
-                f"({x:.10g}, {y:.10g}), {fault}."
+                f"({x:.10g}, {y:.10g}), {fault}.",
             )
             places[rows] = np.nan
 
@@ -93,7 +103,9 @@ def checked_crs(points: Points, places: Array, progress: Progress) -> str | None
             raise RectharmError(
                 f"{name} has no CRS, and its coordinates could be degrees or metres. {HOW_TO_STATE}"
             )
-        progress.warn(f"{name} has no CRS, so its coordinates are taken as metres. {HOW_TO_STATE}")
+        progress.warn_of(
+            "crs", f"{name} has no CRS, so its coordinates are taken as metres. {HOW_TO_STATE}"
+        )
         return None
     crs = parse_crs(points.crs)
     if not (crs.is_geographic or crs.is_projected or crs.is_engineering):
@@ -104,9 +116,10 @@ def checked_crs(points: Points, places: Array, progress: Progress) -> str | None
             f"y are not swapped. {HOW_TO_STATE}"
         )
     if crs.is_projected and like_degrees:
-        progress.warn(
+        progress.warn_of(
+            "crs",
             f"The CRS of {name} is not in degrees, but its coordinates look like them. If they "
-            f"are, this result is wrong. {HOW_TO_STATE}"
+            f"are, this result is wrong. {HOW_TO_STATE}",
         )
     is_wkt = points.crs.rstrip().endswith("]") and not crs.is_engineering
     return points.crs if is_wkt else str(crs.to_wkt())  # WKT keeps any shift of datum

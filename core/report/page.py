@@ -8,6 +8,7 @@ from dataclasses import replace
 from html import escape
 from typing import TypeVar
 
+from ..runtime.notices import Notice
 from ..runtime.packages import optional_package
 from ..runtime.progress import Progress
 from ..version import VERSION
@@ -47,7 +48,7 @@ class Page:
             return None, progress
         page = cls()
 
-        def warn(message: str) -> None:
+        def warn(message: Notice) -> None:
             page._warnings.append(message)
             progress.warn(message)
 

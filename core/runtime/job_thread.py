@@ -10,19 +10,24 @@ from __future__ import annotations
 import threading
 import traceback
 from collections.abc import Callable
+from contextvars import copy_context
 from functools import partial
 from queue import SimpleQueue
 from typing import TypeVar
 
 from ..errors import Cancelled, RectharmError
 from .progress import Progress
+from .warm_up import warm_up
 
 Result = TypeVar("Result")
 Value = TypeVar("Value")
 
 
 def run_in_thread(job: Callable[[Progress], Result], progress: Progress) -> Result:
-    """Run `job` and wait for it. Its progress and messages are passed on in the calling thread."""
+    """Run `job` and wait for it. Its progress and messages are passed on in the calling thread.
+
+    It shares the caller's record of the files that are read and written.
+    """
     calls: SimpleQueue[Callable[[], None] | None] = SimpleQueue()
     results: list[Result] = []
     faults: list[Exception] = []
@@ -40,6 +45,7 @@ def run_in_thread(job: Callable[[Progress], Result], progress: Progress) -> Resu
         )
         # Errors are made anew, since their tracebacks hold the job's objects.
         try:
+            warm_up()
             results.append(job(relayed))
         except (RectharmError, Cancelled) as error:
             faults.append(type(error)(*error.args))
@@ -50,7 +56,7 @@ def run_in_thread(job: Callable[[Progress], Result], progress: Progress) -> Resu
         finally:
             calls.put(None)
 
-    thread = threading.Thread(target=work, name="rectharm job")
+    thread = threading.Thread(target=copy_context().run, args=(work,), name="rectharm job")
     thread.start()
     try:
         for call in iter(calls.get, None):

@@ -10,6 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..errors import RectharmError
+from .switches import uses_ctypes
 from .threads import core_count
 
 MB = 1 << 20
@@ -41,6 +42,8 @@ def require_memory(needed: float, allowed_mb: float | None, job: str, remedy: st
 def free_memory() -> int:
     """Bytes that this process can still take, within any cap that it runs under."""
     if sys.platform == "win32":
+        if not uses_ctypes():
+            return FALLBACK
         status = (ctypes.c_uint64 * 8)(64)  # MEMORYSTATUSEX: its size, total memory, free memory
         return status[2] if ctypes.windll.kernel32.GlobalMemoryStatusEx(status) else FALLBACK
     free = _number("/proc/meminfo", r"MemAvailable:\s*(\d+)", 1024)

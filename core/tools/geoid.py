@@ -21,7 +21,7 @@ from ..pipeline.derivatives import at_height
 from ..pipeline.field import Field
 from ..pipeline.recipe import Map, Output, Recipe, one_map
 from ..pipeline.run import run_recipe
-from ..runtime.progress import SILENT, Progress
+from ..runtime.progress import LOGGED, Progress
 from ..units import GAMMA, MGAL, always, in_metres, in_metres_per_second2
 from .layer_gravity.options import QUANTITIES, UNITS
 
@@ -62,7 +62,7 @@ class Input:
     def review(self, field: Field, progress: Progress) -> Mapping[str, str]:
         self.size(field)
         survey, unit = field.fit.survey, self._unit(field)
-        say = progress.info if self.unit or survey.unit else progress.warn
+        say = progress.info if self.unit or survey.unit else partial(progress.warn_of, "unit")
         stated = "" if self.unit or survey.unit else " states no unit, and"
         say(f'"{survey.title}"{stated} is taken as {QUANTITIES[self.quantity].lower()} in {unit}.')
         if self.quantity == "gravity":
@@ -81,7 +81,7 @@ def geoid_to_gravity(
     height: float = 0.0,
     noise: float | None = None,
     error: PathLike | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Turn geoid heights into the gravity anomaly in mGal (Heiskanen and Moritz 1967).
 
@@ -107,7 +107,7 @@ def gravity_to_geoid(
     height: float = 0.0,
     noise: float | None = None,
     error: PathLike | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Turn gravity into geoid heights in metres, up to a plane (Heiskanen and Moritz 1967).
 
@@ -135,7 +135,7 @@ def deflections(
     height: float = 0.0,
     noise: float | None = None,
     error: PathLike | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Give the deflections of the vertical in arc seconds (Heiskanen and Moritz 1967).
 

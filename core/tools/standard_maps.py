@@ -13,6 +13,7 @@ from ..datatypes.selection import Selection
 from ..errors import RectharmError, check_choice
 from ..io.opening import open_source
 from ..io.outputs import PathLike
+from ..io.provenance import reduction_of
 from ..io.read_cells import unit_of
 from ..numerics.grid import Array
 from ..pipeline.derivatives import compute, describe, height_in_words
@@ -20,7 +21,7 @@ from ..pipeline.field import Field
 from ..pipeline.recipe import Map, Output, Recipe, check_settings
 from ..pipeline.run import run_recipe
 from ..reading.plan import measure_rectangle
-from ..runtime.progress import SILENT, Progress
+from ..runtime.progress import LOGGED, Progress
 from ..units import in_teslas
 from .magnetics.directions import Magnetism
 from .magnetics.recipes import reduction_recipe
@@ -38,7 +39,7 @@ def standard_maps(
     quantity: str = "unstated",
     height: float | None = None,
     noise: float | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Make a survey's usual maps. Magnetic ones are reduced to the pole.
 
@@ -74,19 +75,25 @@ def _to_reduce(
                 "magnetic, or leave them out."
             )
         return None
-    if directed:
-        return magnetism
     with open_source(selection.source) as dataset:
         unit = unit_of(dataset, selection.source)
+        reduced = reduction_of(dataset, selection.source.band)
+    if reduced:
+        say = partial(progress.warn_of, "reduced-already") if directed else progress.info
+        say(f'"{title}" is reduced to the {reduced} already, so it is not reduced again.')
+        return None
+    if directed:
+        return magnetism
     if quantity == "magnetic" or in_teslas(unit):
         raise RectharmError(
             f'"{title}" is magnetic. To reduce it to the pole, give the survey\'s date, or the '
             "field's inclination and declination. If it is reduced already, choose that instead."
         )
     if not unit:
-        progress.warn(
+        progress.warn_of(
+            "unit",
             f'"{title}" states no unit, so it is not reduced to the pole. If it is magnetic, give '
-            "the survey's date, or the field's inclination and declination."
+            "the survey's date, or the field's inclination and declination.",
         )
     return None
 

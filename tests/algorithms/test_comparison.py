@@ -22,6 +22,7 @@ from qgis.core import (
 from rectharm import core
 from rectharm.algorithms.inputs.arguments import Arguments
 from rectharm.algorithms.inputs.profiles import read_line
+from rectharm.algorithms.inputs.snapshot import take_snapshot
 
 from fields import ragged
 from rasters import UTM, sample_values, write
@@ -43,7 +44,9 @@ def line_in(layer):
     context = QgsProcessingContext()
     context.setProject(QgsProject.instance())
     algorithm = QgsApplication.processingRegistry().createAlgorithmById(ID)
-    return read_line(Arguments(algorithm, {"PROFILE": layer}, context, None))
+    given = {"PROFILE": layer}
+    snapshot = take_snapshot(algorithm, given, context)
+    return read_line(Arguments(algorithm, given, context, None, snapshot))
 
 
 def text(line):

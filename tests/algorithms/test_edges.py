@@ -109,6 +109,6 @@ def test_a_format_that_rounds_degrees_is_refused(processing, tmp_path):
 
 def test_the_input_is_not_replaced(processing, tmp_path):
     path = write(tmp_path / "mass.gpkg", VALUES, driver="GPKG")
-    with pytest.raises(QgsProcessingException, match="replace the input"):
+    with pytest.raises(QgsProcessingException, match="is the input"):
         processing.run("rectharm:euler", {"INPUT": str(path), "OUTPUT": str(path)})
     assert read(path) == pytest.approx(VALUES)

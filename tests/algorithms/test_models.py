@@ -187,7 +187,7 @@ def test_components_give_a_potential_whose_model_gives_them_back(processing, tmp
     [
         ({"FIELD": "nothing"}, 'no field "nothing". Choose from: x, y'),
         ({"HEIGHT_FIELD": "h", "POINT_HEIGHT": 1}, "not both"),
-        ({"RESIDUALS": "in.csv"}, "would replace the input"),
+        ({"RESIDUALS": "in.csv"}, "which is the input"),
         ({"COEFFICIENTS": "in.csv"}, "would replace"),
         ({"RESIDUALS": "absent/a.gpkg"}, "cannot be written"),
         ({"OUTPUT": "a.gpkg", "RESIDUALS": "a.gpkg"}, "Two outputs"),

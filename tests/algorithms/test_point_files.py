@@ -93,9 +93,9 @@ def test_no_layer_is_lost_to_an_output(sample, text, tmp_path):
     QgsProject.instance().addMapLayer(stations := text()).selectAll()
     for source, output, words in (
         (stations, "a.gpkg", "holds other layers"),
-        (first, table("a"), "replace the input"),
-        (f"{first.source()}|layername=b", table("b"), "replace the input"),
-        (QgsProcessingFeatureSourceDefinition(stations.id(), True), "in.csv", "replace the input"),
+        (first, table("a"), "is the input"),
+        (f"{first.source()}|layername=b", table("b"), "is the input"),
+        (QgsProcessingFeatureSourceDefinition(stations.id(), True), "in.csv", "is the input"),
         (stations, "a", "does not name a format"),
     ):
         with pytest.raises(QgsProcessingException, match=words):

@@ -2,7 +2,6 @@
 
 import csv
 import inspect
-import json
 import sys
 from dataclasses import replace
 
@@ -12,9 +11,10 @@ import pytest
 from rectharm import core
 from rectharm.core.cli import main
 from rectharm.core.commands.catalogue import COMMANDS
+from rectharm.core.version import VERSION
 
+import interface
 from fields import Masses, centres, misfit
-from headless import ROOT
 from rasters import LOCAL, coordinates, read, sample_values, write
 from stations import SMOOTH, places, write_csv
 from terrain import local
@@ -29,16 +29,18 @@ def rows(path):
 
 
 def test_every_algorithm_has_a_command_with_a_flag_for_each_output(capsys):
-    stored = json.loads((ROOT / "tests" / "data" / "interface.json").read_text("utf-8"))
-    assert {f"rectharm:{name}" for name in COMMANDS} == set(stored["algorithms"]) - {
-        "rectharm:style"
-    }
+    stored = interface.read(interface.RELEASES / f"{VERSION}.json")
+    algorithms = {key for key in stored if key.startswith("rectharm:") and " " not in key}
+    assert {f"rectharm:{name}" for name in COMMANDS} == algorithms - {"rectharm:style"}
     for name, command in COMMANDS.items():
         assert command.function is getattr(core, command.function.__name__)
         with pytest.raises(SystemExit, match="0"):
             run(name, "--help")
         words = set(capsys.readouterr().out.replace("-", "_").upper().split())
-        outputs = stored["algorithms"][f"rectharm:{name}"]["outputs"]
+        outputs = [
+            key.partition("->")[2] for key in stored if key.startswith(f"rectharm:{name} ->")
+        ]
+        assert outputs
         assert [key for key in outputs if not {key, f"__{key}"} & words] == []
 
 

@@ -18,8 +18,9 @@ def test_the_plugin_in_the_real_window(tmp_path):
     make_profile(tmp_path, None)
     arguments = [
         *(
-            str(HERE / name)
-            for name in ("in_window.py", "maps_in_window.py", "preview_in_window.py")
+            # The walk-through comes first, while QGIS has not yet built its CRS.
+            str(HERE / f"{name}in_window.py")
+            for name in ("walk_", "", "maps_", "preview_")
         ),
         "-pwindow_fixtures",
         "--noconftest",

@@ -22,12 +22,16 @@ if TYPE_CHECKING:
 
 def present(result: Layer, arrival: Arrival, layer: QgsMapLayer) -> None:
     place(layer, arrival)
+    style(result, layer)
+    if arrival.group:
+        show_first_of_set(layer)
+
+
+def style(result: Layer, layer: QgsMapLayer) -> None:
     if isinstance(result, Columns):
         style_features(layer, result)
     else:
         _style(layer, 1, sample_of(layer, 1), result.kind, result.unit, remembered())
-    if arrival.group:
-        show_first_of_set(layer)
 
 
 def restyle(wanted: Restyling, layer: QgsRasterLayer) -> None:

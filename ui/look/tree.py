@@ -61,9 +61,7 @@ def place(layer: QgsMapLayer, arrival: Arrival) -> None:
     layer.setCustomProperty(RANK, arrival.rank)
     if (node := _node(layer)) is None:
         return
-    outer = node
-    while outer.parent().customProperty(SHADES) or outer.parent().customProperty(RUN):
-        outer = outer.parent()
+    outer = _outermost(node)
     group, siblings = outer.parent(), outer.parent().children()
     index = siblings.index(outer)
     while index and (_run(above := siblings[index - 1]) or _covers(above)):
@@ -76,7 +74,34 @@ def place(layer: QgsMapLayer, arrival: Arrival) -> None:
             group, index = _set_of(group, index, arrival), 0
         index = _among_its_run(group, index, node, arrival)
         if not (node.parent() is group and group.children().index(node) == index):
-            _moved(node, group, index)
+            _moved(node, group, index).setItemVisibilityChecked(True)
+
+
+def move_out_of_results(layer: QgsMapLayer) -> bool:
+    """Put a layer that has landed in a result's group above that. Return whether it had."""
+    node = _node(layer)
+    if node is None or node.parent().customProperty(SHADES) == layer.id():
+        return False
+    if (outer := _outermost(node)) is node:
+        return False
+    with _keeping_selection():
+        parent = outer.parent()
+        _moved(node, parent, parent.children().index(outer)).setItemVisibilityChecked(True)
+    return True
+
+
+def remove_result(layer: QgsMapLayer) -> None:
+    """With its shading, and with any of our groups that held nothing else."""
+    project = layer.project()
+    project.removeMapLayers([each.id() for each in (*shadings_of(layer.id(), project), layer)])
+    remove_empty_groups(project.layerTreeRoot())
+
+
+def remove_empty_groups(parent: QgsLayerTreeGroup) -> None:
+    for group in parent.findGroups():
+        remove_empty_groups(group)
+        if _is_ours(group) and not group.children():
+            parent.removeChildNode(group)
 
 
 def show_first_of_set(layer: QgsMapLayer) -> None:
@@ -118,6 +143,17 @@ def set_shading(layer: QgsMapLayer, shading: QgsMapLayer | None) -> None:
 def _node(layer: QgsMapLayer) -> QgsLayerTreeLayer | None:
     project = layer.project()
     return None if project is None else project.layerTreeRoot().findLayer(layer)
+
+
+def _is_ours(group: QgsLayerTreeNode) -> bool:
+    return bool(group.customProperty(SHADES) or group.customProperty(RUN))
+
+
+def _outermost(node: QgsLayerTreeNode) -> QgsLayerTreeNode:
+    """The entry itself, or the largest of our groups that holds it."""
+    while _is_ours(node.parent()):
+        node = node.parent()
+    return node
 
 
 def _run(node: QgsLayerTreeNode) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingFeedback, QgsProject
 
 from ...algorithms.inputs.arguments import Arguments
+from ...algorithms.inputs.snapshot import take_snapshot
 from ...core.datatypes.selection import Selection
 from ...core.preview.choices import Settings
 from ..inputs import temporary_output
@@ -32,4 +33,5 @@ def selection_for(parameters: dict[str, Any]) -> Selection:
     algorithm = QgsApplication.processingRegistry().algorithmById("rectharm:continue")
     context = QgsProcessingContext()
     context.setProject(QgsProject.instance())
-    return Arguments(algorithm, parameters, context, QgsProcessingFeedback()).selection()
+    snapshot = take_snapshot(algorithm, parameters, context)
+    return Arguments(algorithm, parameters, context, QgsProcessingFeedback(), snapshot).selection()

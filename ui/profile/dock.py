@@ -63,6 +63,7 @@ class ProfileDock(QDockWidget):
         self.plot.pointed.connect(self._mark)
         self._tool.drawn.connect(self._drawn)
         self._worker.failed.connect(self.notes.setText)
+        self._worker.warned.connect(self.notes.setText)
         self._canvas.destinationCrsChanged.connect(self._forget)
         project = QgsProject.instance()
         for signal in (project.layersAdded, project.layersRemoved):

@@ -1,12 +1,13 @@
-"""The one way to GDAL: through rasterio where a usable one is installed, or else its own bindings.
+"""The one way to GDAL: through its own bindings inside QGIS, and elsewhere through rasterio.
 
-Every QGIS ships the bindings, and pip can install only rasterio. Nothing outside this package
-imports either.
+Every QGIS ships the bindings, and pip can install only rasterio. Each stands in for the other if
+that does not load. Nothing outside this package imports either.
 """
 
 from __future__ import annotations
 
 import os
+import sys
 from functools import cache
 
 from ...errors import RectharmError
@@ -25,7 +26,9 @@ def backend() -> Backend:
     chosen, faults = os.environ.get(CHOICE), []
     if chosen and chosen not in LIBRARIES:
         raise RectharmError(f'{CHOICE} is "{chosen}". Set it to rasterio or gdal, or unset it.')
-    for name in [chosen] if chosen else LIBRARIES:
+    # In QGIS, a wheel's own GDAL would be given QGIS's database of CRSs, and may not read it.
+    usual = LIBRARIES[::-1] if "qgis.core" in sys.modules else LIBRARIES
+    for name in [chosen] if chosen else usual:
         try:
             return _load(name)
         except Exception as error:  # a build for another numpy or GDAL fails in many ways

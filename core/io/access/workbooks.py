@@ -6,6 +6,7 @@ import os
 import zipfile
 
 from ...errors import RectharmError
+from ...runtime.job_files import note_inputs
 from ...runtime.memory import MB
 from ...runtime.progress import Progress
 from .interface import RasterError
@@ -26,6 +27,7 @@ def read_sheets(path: str, progress: Progress) -> dict[str, list[list[str]]]:
         ) from error
     if not os.path.isfile(path):
         raise RectharmError(f'"{path}" does not exist. Check its name.')
+    note_inputs([path])
     try:
         if zipfile.is_zipfile(path):
             with zipfile.ZipFile(path) as archive:

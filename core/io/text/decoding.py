@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from ...errors import RectharmError
+from ...runtime.job_files import note_inputs
 from ...runtime.memory import MB, require_memory
 from ...runtime.progress import Progress
 
@@ -40,6 +41,7 @@ def unpacked_name(path: str | os.PathLike[str]) -> Path:
 
 def open_bytes(path: str) -> IO[bytes] | None:
     """A file on disk, compressed or in a ZIP. None if only GDAL can reach it, or there is none."""
+    note_inputs([path])
     file = path.removeprefix("/vsigzip/")
     if os.path.isfile(file):
         ending = ".gz" if file != path else Path(file).suffix.lower()

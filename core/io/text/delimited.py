@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import chain, islice
 
 import numpy as np
@@ -48,7 +49,7 @@ def table_of(
     mark = {".": ", and a decimal point", ",": ", and a decimal comma", None: ""}[found.decimal]
     progress.info(f'"{name}" has {counted(len(found.columns[0]), "row")}, {where}{mark}.')
     for what, lines in sorter.left_out.items():
-        say = progress.info if what == "remark" else progress.warn
+        say = progress.info if what == "remark" else partial(progress.warn_of, "left-out")
         some = counted(len(lines), "row")
         say(f'Left out {some} of "{name}", first on line {lines[0]}: {WHY[what]}')
     added = sorter.line_columns(len(found.columns[0]))

@@ -52,9 +52,10 @@ def read_gdf2(file: TableFile, data: Path, definition: Path, progress: Progress)
     records = [(n, line) for n, line in enumerate(lines, 1) if line.strip() and line[:4] != "COMM"]
     cut = _layout(fields, [line for _, line in records[:-1][:SAMPLE] or records], data, definition)
     if len(cut(records[-1][1])) < len(fields):
-        progress.warn(
+        progress.warn_of(
+            "left-out",
             f'The last record of "{name}", on line {records.pop()[0]}, is incomplete and is left '
-            "out. If the file was cut short, copy it again."
+            "out. If the file was cut short, copy it again.",
         )
     worded = [index for index, field in enumerate(fields) if field.kind == "D"]
 

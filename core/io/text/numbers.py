@@ -15,7 +15,7 @@ from ...runtime.progress import SILENT, Progress
 from ...runtime.wording import counted
 from ...units import in_metres
 from ..crs_text import parse_crs
-from ..values import DUMMY
+from ..dummies import DUMMY, dummies_among
 from .coordinates import words_of
 
 BLANKS = {"", "null", "none", "nan", "na", "n/a", "#n/a", "*", "-", "--"}
@@ -24,8 +24,6 @@ BLANKS |= {"-nan", "1.#qnan", "-1.#ind", "#value!", "#div/0!", "#ref!", "#num!",
 PLAIN = {0x2212: "-", 0x2013: "-"} | {0xFEE0 + ord(each): each for each in "+,-.0123456789"}
 SPACED = re.compile(r"(?<=\d)[\s'\N{RIGHT SINGLE QUOTATION MARK}](?=\d{3}(?!\d))")
 NEGATIVE = re.compile(r"\((\d[\d.,]*)\)|(\d[\d.,]*)-")
-# The usual dummies of tables: runs of nines, the well log's, and the limits of integers.
-NINES = re.compile(r"-(99\.9+|9{3,}(\.9+)?|999\.25|3276[78]|2147483648)|9{4,}(\.9+)?|999\.9+")
 # The most of a grid's standard deviation that single precision may round away.
 LOSS = 1e-5
 #: Lengths that a column's name may hold, such as elevation_ft.
@@ -60,23 +58,26 @@ def read_numbers(column: Column, count: int, progress: Progress) -> Array:
             "another field, or take any units and remarks out of this one."
         )
     if unread:
-        progress.warn(
+        progress.warn_of(
+            "left-out",
             f'"{column.name}" has {counted(len(unread), "value")} with no number, such as '
-            f'"{unread[0][:40]}". Such values are left out.'
+            f'"{unread[0][:40]}". Such values are left out.',
         )
     if empty := np.count_nonzero(np.isnan(numbers)) - len(unread):
         progress.info(f'Left out {counted(empty, "NULL or empty value")} of "{column.name}".')
     if (dummies := np.abs(numbers) >= DUMMY).any():
         numbers[dummies] = np.nan
-        progress.warn(
+        progress.warn_of(
+            "dummy",
             f'"{column.name}" is infinite or a dummy such as -1e32 at '
-            f"{counted(dummies.sum(), 'point')}. Such values are left out."
+            f"{counted(dummies.sum(), 'point')}. Such values are left out.",
         )
-    for value in _nines(numbers):
-        some = counted((numbers == value).sum(), "point")
-        progress.warn(
+    for value, points in dummies_among(numbers):
+        some = counted(points, "point")
+        progress.warn_of(
+            "dummy",
             f'"{column.name}" is exactly {value:.10g} at {some}, '
-            "which is a dummy for no data. Such values are left out."
+            "which is a dummy for no data. Such values are left out.",
         )
         numbers[numbers == value] = np.nan
     return numbers
@@ -151,30 +152,12 @@ def _accountants_negatives(
 ) -> dict[int, str]:
     found = {i: f"-{m[1] or m[2]}" for i, text in texts.items() if (m := NEGATIVE.fullmatch(text))}
     if found:
-        progress.warn(
+        progress.warn_of(
+            "format",
             f'"{column.name}" has "{texts[min(found)]}" and no leading minus signs, so values that '
-            "are written so are taken as negative."
+            "are written so are taken as negative.",
         )
     return found
-
-
-def _nines(numbers: Array) -> list[float]:
-    """Dummies such as -999.99 that stand apart from all readings, or are far commoner than any."""
-    values, counts = np.unique(numbers[np.isfinite(numbers)], return_counts=True)
-    # Only the ends, and what repeats, need a look.
-    some = {*range(len(values))[:3], *range(len(values))[-3:], *np.flatnonzero(counts > 2).tolist()}
-    suspects = [i for i in some if abs(values[i]) > 99 and NINES.fullmatch(f"{values[i]:.12g}")]
-    others, weights = np.delete(values, suspects), np.delete(counts, suspects)
-    if not suspects or len(others) < 2:
-        return []
-    spread = np.sqrt(np.cov(others, fweights=weights))
-
-    def is_dummy(value: float, count: int) -> bool:
-        nearest = np.argsort(np.abs(others - value))[:10]
-        apart = max(others[0] - value, value - others[-1]) > spread
-        return bool(apart or (value < 0 and count > 5 * weights[nearest].max()))
-
-    return sorted(float(values[i]) for i in suspects if is_dummy(values[i], counts[i]))
 
 
 def _plain(values: Sequence[object]) -> tuple[Array, dict[int, str]]:

@@ -10,7 +10,7 @@ from typing import cast
 
 from ...datatypes.points import Column, Points, TableFile
 from ...errors import RectharmError
-from ...runtime.progress import SILENT, Progress
+from ...runtime.progress import LOGGED, Progress
 from ..access.workbooks import WORKBOOKS, read_sheets
 from ..side_files import beside, side_crs
 from .decoding import read_lines, unpacked_name
@@ -21,7 +21,7 @@ from .splitting import SAMPLE, SEPARATORS, find_separator, separator_named, spli
 from .table import Table
 
 
-def read_table(file: TableFile, progress: Progress = SILENT) -> Table:
+def read_table(file: TableFile, progress: Progress = LOGGED) -> Table:
     """Read delimited text, a Geosoft XYZ file, an ASEG-GDF2 set or a workbook.
 
     What it chose is logged. `table.points()` and `table.column(name)` give what `fit_points` takes.

@@ -9,7 +9,7 @@ from typing import Any
 
 from ...datatypes.points import Column, Points, TableFile
 from ...errors import RectharmError
-from ...runtime.progress import SILENT, Progress
+from ...runtime.progress import LOGGED, Progress
 from ...units import in_metres
 from ..crs_text import parse_crs
 from .columns import CODE
@@ -49,7 +49,7 @@ class Table:
             raise RectharmError(self.doubts[found[0]])
         return Column(found[0], self.columns[found[0]], self.decimal, self.units.get(found[0], ""))
 
-    def points(self, progress: Progress = SILENT) -> Points:
+    def points(self, progress: Progress = LOGGED) -> Points:
         """Where the rows are, by the coordinates and heights that the `file` names or shows."""
         pair, crs = self.coordinates(progress), self.file.crs or self.crs
         if pair.geographic and not (crs and parse_crs(crs).is_geographic):
@@ -85,9 +85,10 @@ class Table:
         if x or y:
             raise RectharmError("Name the columns of both x and y, or of neither.")
         if not self.named:
-            progress.warn(
+            progress.warn_of(
+                "format",
                 f'"{self.name}" has no header, so its first column is taken as x (east) and its '
-                "second as y (north). If they are not, name the columns of x and y."
+                "second as y (north). If they are not, name the columns of x and y.",
             )
             return Pair("column_1", "column_2", False)
         units = {name: self.units.get(name, "") for name in self.columns}

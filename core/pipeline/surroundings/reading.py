@@ -33,7 +33,6 @@ class Around:
     placement: Placement
     resolution: float
     unit: str
-    files: tuple[str, ...]
 
 
 def read_around(source: Source, frame: Placement, model: Model, progress: Progress) -> Around:
@@ -61,4 +60,4 @@ def read_around(source: Source, frame: Placement, model: Model, progress: Progre
     used = Window.spanning(rows, cols).around(survey)
     grid = Grid(values[used.slices], cell, cell)
     resolution = max(own, OVERSAMPLING * cell)
-    return Around(grid, placement.cut(used), resolution, raster.unit, raster.files)
+    return Around(grid, placement.cut(used), resolution, raster.unit)

@@ -67,7 +67,6 @@ class Regional:
     height: float
     weighting: Weighting
     bounds: tuple[float, float]
-    files: tuple[str, ...]
 
     def on(self, frame: Placement, gain: Gain, at: Window) -> Array:
         """A product on a window of a frame."""
@@ -120,7 +119,7 @@ def fit_regional(
     field = _refined(fitted, chain(moved, weighting), float(weighting.weights[-1]))
     low, high = (end + datum for end in fitted.model.bounds)
     progress.advance(1)
-    return Regional(source.title, field, fitted, grid, height, weighting, (low, high), around.files)
+    return Regional(source.title, field, fitted, grid, height, weighting, (low, high))
 
 
 def _moved(model: Model, height: float) -> Gain:
@@ -170,10 +169,11 @@ def _report(
     agreement: Agreement | None, survey: Survey, title: str, cell: float, progress: Progress
 ) -> None:
     if agreement is None:
-        progress.warn(
+        progress.warn_of(
+            "weak-data",
             f'The surroundings "{title}" have too little detail over the survey, with cells of '
             f"{cell:.4g} m, to be checked against it. They are used as they are: make sure that "
-            "their quantity, unit, sign and height are right."
+            "their quantity, unit, sign and height are right.",
         )
         return
     unit = f" {survey.unit}".rstrip()
@@ -184,7 +184,8 @@ def _report(
         f"correlation of {agreement.correlation:.3f}."
     )
     if agreement.correlation < POOR:
-        progress.warn(
+        progress.warn_of(
+            "mismatch",
             f'The surroundings "{title}" agree poorly with the survey, and count for less. Check '
-            "their height and their CRS."
+            "their height and their CRS.",
         )

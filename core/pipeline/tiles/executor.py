@@ -5,10 +5,12 @@ from __future__ import annotations
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
+from dataclasses import replace
 
 from ...numerics.grid import Window
-from ...runtime.progress import Progress
+from ...runtime.progress import SILENT, Progress
+from ...runtime.threads import thread_pool
 from .tile import Made, TiledJob, compute_tile
 
 #: Gives `compute_tile` of each tile in order, and holds only a few results at a time. Closing the
@@ -20,8 +22,9 @@ def on_threads(
     workers: int, job: TiledJob, tiles: Sequence[Window], progress: Progress
 ) -> Generator[Made, None, None]:
     stop, running = threading.Event(), deque[Future[Made]]()
-    quiet = Progress(is_cancelled=lambda: stop.is_set() or progress.is_cancelled())
-    with ThreadPoolExecutor(workers) as pool:
+    # The scan has warned of the cells, and a tile hands back what its fit found.
+    quiet = replace(SILENT, is_cancelled=lambda: stop.is_set() or progress.is_cancelled())
+    with thread_pool(workers) as pool:
         try:
             for tile in tiles:
                 running.append(pool.submit(compute_tile, job, tile, quiet))

@@ -84,7 +84,8 @@ def lay_out(
     def duration(layout: Layout) -> float:
         whole, tiles = Window(0, 0, rows, cols), layout.tiles
         cells = sum(math.prod(t.grown(halo, halo).within(whole).shape) + 2e6 for t in tiles)
-        return cells / min(cores, CORES_PER_TILE * min(layout.workers, len(tiles)))
+        cores_each = min(CORES_PER_TILE, cores // layout.workers)
+        return cells / (cores_each * min(layout.workers, len(tiles)))
 
     if tight := allowed < BASE_MEMORY + LEAST_ARRAYS:
         room = max(room, min(needed(TILE, 1), BASE_MEMORY))
@@ -101,8 +102,9 @@ def lay_out(
             "smaller rectangle."
         )
     if tight:
-        progress.warn(
+        progress.warn_of(
+            "memory",
             f"Small tiles are used, but with its packages the job may still take "
-            f"{(BASE_MEMORY + room) / MB:.0f} MB, which is over the memory allowed."
+            f"{(BASE_MEMORY + room) / MB:.0f} MB, which is over the memory allowed.",
         )
     return min(choices, key=duration)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -20,9 +18,8 @@ from ...numerics.grid import Array, Grid, Shape, Window
 from ...reading.fillings import Filling, filling_along_rim
 from ...reading.plan import Plan
 from ...reading.survey import require_data
-from ...runtime.progress import Progress
+from ...runtime.progress import Progress, counting_cells
 from ...runtime.threads import blocks
-from ...runtime.wording import counted
 
 PIECE = 1 << 20  # cells
 # A block's mean stands for its centre if its data is centred to within this share of its side.
@@ -86,19 +83,14 @@ def pieces(
     (rows, cols), (tall, wide) = plan.window.shape, dataset.bands[plan.source.band - 1].block
     width = min(cols, max(wide, PIECE // max(tall, 512)))
     size = [-(-n // step) * step for n, step in zip((PIECE // width + 1, width), stride)]
-    counts: Counter[tuple[str, ...]] = Counter()
-
-    def count(warning: str) -> None:
-        parts = re.split(r"(\d[\d,]*) cells?\b", warning, maxsplit=1)
-        counts[tuple(parts[::2])] += int(parts[1].replace(",", "")) if parts[1:] else 0
-
     places = [(down, across) for down in blocks(rows, size[0]) for across in blocks(cols, size[1])]
-    for index, (down, across) in enumerate(places):
-        progress.advance(index / len(places))
-        at = Window(down.start, across.start, down.stop - down.start, across.stop - across.start)
-        yield at, plan.part(at).read(dataset, replace(progress.quiet(), warn=count))
-    for words, number in counts.items():
-        progress.warn(counted(number, "cell").join(words))
+    with counting_cells(progress.quiet(), exact=True) as counting:
+        for index, (down, across) in enumerate(places):
+            progress.advance(index / len(places))
+            at = Window(
+                down.start, across.start, down.stop - down.start, across.stop - across.start
+            )
+            yield at, plan.part(at).read(dataset, counting)
 
 
 def _block_means(values: Array, stride: Shape) -> tuple[Array, Array]:

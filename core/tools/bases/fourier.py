@@ -17,7 +17,7 @@ from ...errors import RectharmError
 from ...numerics.grid import Array
 from ...runtime.blas import single_threaded
 from ...runtime.memory import require_memory
-from ...runtime.progress import SILENT, Progress
+from ...runtime.progress import LOGGED, Progress
 from ...runtime.threads import blocks
 from .separable import triangulate
 from .terms import DOUBLE, SINGLE, Basis, Factor, Term, basis_among, tabulate
@@ -110,7 +110,7 @@ def fit_fourier(
     *,
     interval: Interval | None = None,
     weights: ArrayLike | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> FourierSeries:
     """Fit one of the single Fourier series of Haines by least squares.
 
@@ -138,7 +138,7 @@ def fit_double_fourier(
     x_interval: Interval | None = None,
     y_interval: Interval | None = None,
     weights: ArrayLike | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> DoubleFourierSeries:
     """Fit one of the double Fourier series of Haines by least squares.
 

@@ -13,7 +13,7 @@ from ...io.tables import write_columns
 from ...numerics.grid import Grid
 from ...reading.decimated import Overview, read_overview
 from ...reading.profile import Profile, read_profile
-from ...runtime.progress import SILENT, Progress
+from ...runtime.progress import LOGGED, Progress
 from .report import ComparisonReport, findings
 from .scores import Figures, Samples, Score, try_bases
 
@@ -39,7 +39,7 @@ def compare_bases(
     line: Line | None = None,
     order: int | None = None,
     table: PathLike | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> list[Score]:
     """Score each of the Fourier series of Haines on a raster, by plain least squares.
 
@@ -52,7 +52,6 @@ def compare_bases(
     page, progress = ComparisonReport.if_wanted(report, progress)
     with outputs_to([], [report, table]) as staging:
         data, grid = _read(selection, line, progress.part(0, 0.15))
-        staging.protect(data.files)
         order = _order(grid, order, data)
         samples = Samples(grid)
         progress.info(f"Comparing up to order {order}, on {samples.known.sum()} samples.")
@@ -110,31 +109,36 @@ def _order(grid: Grid, wanted: int | None, data: Overview | Profile) -> int:
 def _warn(data: Overview | Profile, samples: Samples, progress: Progress) -> None:
     if isinstance(data, Profile):
         if data.bends.size:
-            progress.warn(
+            progress.warn_of(
+                "bend",
                 f"The line bends sharply, first at {data.bends[0]:.0f} m. The slope along it jumps "
-                "at a bend, which slows the convergence of every basis. A straight line avoids it."
+                "at a bend, which slows the convergence of every basis. A straight line avoids it.",
             )
         if not samples.known.all():
-            progress.warn(
+            progress.warn_of(
+                "gaps",
                 f"{(~samples.known).sum()} of the {samples.known.size} samples are in gaps or off "
-                "the raster. The series are free there, and are measured only where there is data."
+                "the raster. The series are free there, and are measured only where there is data.",
             )
     elif data.unevenness > UNEVEN:
-        progress.warn(
+        progress.warn_of(
+            "flat-earth",
             f"Cells differ from the typical one by up to {data.unevenness:.0%} on the ground. The "
             "series follow the raster's rows and columns, so slopes per metre are out by as much, "
-            "for the data and for every basis alike. A smaller rectangle avoids this."
+            "for the data and for every basis alike. A smaller rectangle avoids this.",
         )
     if samples.share_on_sides < MOSTLY:
-        progress.warn(
+        progress.warn_of(
+            "edges",
             f"Only {samples.share_on_sides:.0%} of the data's outline lies on the sides of its "
             "rectangle, where the bases differ. The edge figures are those of the outline. For a "
-            "sharper comparison, pick a rectangle that the data fills."
+            "sharper comparison, pick a rectangle that the data fills.",
         )
     if np.isnan(samples.sizes.slope_edge):
-        progress.warn(
+        progress.warn_of(
+            "gaps",
             "No edge has five samples in a row, so derivatives cannot be checked there. Choose a "
-            "part with fewer gaps."
+            "part with fewer gaps.",
         )
 
 

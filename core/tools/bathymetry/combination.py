@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -51,11 +52,11 @@ def combine(
     progress: Progress,
 ) -> Combined:
     """`from_gravity` predicts the relief, with the regional and the density that soundings give."""
-    log: list[tuple[Callable[[str], None], str]] = []
+    log: list[Callable[[], None]] = []
     held_back = replace(
         progress.part(0, 0.3),
-        info=lambda line: log.append((progress.info, line)),
-        warn=lambda line: log.append((progress.warn, line)),
+        info=lambda line: log.append(partial(progress.info, line)),
+        warn=lambda line: log.append(partial(progress.warn, line)),
     )
     found = from_gravity(sounded, progress=held_back)
     combination = Combination(found, sounded, window, settings.longest, progress)
@@ -64,8 +65,8 @@ def combine(
         found = from_gravity(sounded[~wild], progress=progress.part(0.3, 0.6))
         combination = Combination(found, sounded[~wild], window, settings.longest, progress)
     else:
-        for say, line in log:
-            say(line)
+        for say in log:
+            say()
     return Combined(found, sounded[wild], *combination.best(progress.part(0.6, 1)))
 
 

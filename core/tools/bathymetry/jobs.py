@@ -27,7 +27,7 @@ from ...pipeline.recipe import check_settings
 from ...reading.survey import Survey
 from ...reading.table_coordinates import checked_crs, read_places
 from ...report.page import Page
-from ...runtime.progress import SILENT, Progress
+from ...runtime.progress import LOGGED, Progress
 from ...runtime.wording import counted
 from ...units import GAMMA, MGAL
 from ..geoid import Input
@@ -68,7 +68,7 @@ def predict_bathymetry(
     reference: Source | None = None,
     report: PathLike | None = None,
     error: PathLike | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Predict the sea floor's elevation from gravity (Smith and Sandwell 1994; Parker 1973).
 
@@ -98,7 +98,6 @@ def predict_bathymetry(
     with open_job(selection, ARRAYS, progress.part(0, 0.02), [output, error], [report]) as job:
         survey = job.survey
         table = soundings and from_table(soundings.points, {"": soundings.values}, progress)
-        job.staging.protect(table[0].files if table else ())
         if settings.longest < 4 * survey.grid.cell:
             raise RectharmError(
                 f"The regional's wavelength, {settings.longest:g} m, leaves no shorter waves on "
@@ -111,15 +110,14 @@ def predict_bathymetry(
             _check_sea(base.evaluate(), regional.title)
         if reference:
             read = read_elevations(reference, survey.lattice.cut(survey.wanted), progress.quiet())
-            job.staging.protect(read.files)
             truth = sign * read.values
             _check_sea(truth, reference.title)
         fit = fit_survey(survey, progress.part(0.2, 0.4))
         model, gain = fit.model, _to_gravity(Field(fit), geoid, progress)
         sounded = _sounded(*table, sign, survey, model, progress) if table else None
-        if sounded and not regional:
-            _warn_of_distance(sounded, model, settings.longest, progress)
         window, combined = survey.frame.under(survey.wanted), None
+        if sounded and not regional:
+            _warn_of_distance(sounded, model, survey, settings.longest, progress)
         from_gravity = partial(predict, model, gain, base, settings=settings)
         if sounded:
             combined = combine(from_gravity, sounded, window, settings, progress.part(0.4, 0.9))
@@ -190,7 +188,9 @@ def _sounded(
     row, col = np.rint(rows), np.rint(cols)
     used = (row >= 0) & (row < model.shape[0]) & (col >= 0) & (col < model.shape[1])
     if absurd := np.count_nonzero(np.abs(values) > DEEPEST):
-        progress.warn(f"Left out as beyond {DEEPEST:,} m: {counted(absurd, 'sounding')}.")
+        progress.warn_of(
+            "left-out", f"Left out as beyond {DEEPEST:,} m: {counted(absurd, 'sounding')}."
+        )
     used &= np.abs(values) <= DEEPEST
     if used.sum() >= FEWEST_SOUNDED:
         _check_sea(values[used], points.name)
@@ -204,14 +204,22 @@ def _sounded(
     )
 
 
-def _warn_of_distance(sounded: Sounded, model: Model, longest: float, progress: Progress) -> None:
+def _warn_of_distance(
+    sounded: Sounded, model: Model, survey: Survey, longest: float, progress: Progress
+) -> None:
     empty = np.ones(model.shape, bool)
     empty[sounded.rows, sounded.cols] = False
-    far = ndimage.distance_transform_edt(empty, (model.series.dy, model.series.dx)) > longest / 2
+    distances = ndimage.distance_transform_edt(empty, (model.series.dy, model.series.dx))
+    # Only the cells that are mapped count, and not their margin.
+    rows, cols = survey.frame.under(survey.wanted).indices
+    under = distances[np.ix_(rows.clip(0, len(empty) - 1), cols.clip(0, empty.shape[1] - 1))]
+    mapped = survey.frame.back(under, survey.wanted, progress.quiet())
+    far = mapped[np.isfinite(survey.values)] > longest / 2
     if far.mean() > 0.05:
-        progress.warn(
+        progress.warn_of(
+            "weak-data",
             f"{far.mean():.0%} of the area is over {longest / 2:.0f} m from any sounding. The "
-            "regional depth is a guess there."
+            "regional depth is a guess there.",
         )
 
 
@@ -221,24 +229,27 @@ def _warn_of_wild(wild: Sounded, progress: Progress) -> None:
             f"{z:.0f} m at {x:.7g}, {y:.7g}"
             for z, (x, y) in zip(wild.elevations[:MOST_NAMED], wild.coordinates)
         )
-        progress.warn(
+        progress.warn_of(
+            "left-out",
             f"Left out as far from both their neighbours and the gravity: the soundings in "
             f"{counted(count, 'cell')} ({named}{'; …' * (count > MOST_NAMED)}). Check them: a real "
-            "pinnacle there would be missing from the result."
+            "pinnacle there would be missing from the result.",
         )
 
 
 def _describe_validation(validation: Validation, progress: Progress) -> dict[str, str]:
     progress.info(validation.in_words)
     if validation.regional_wins:
-        progress.warn(
+        progress.warn_of(
+            "weak-data",
             "Neither the soundings nor the gravity improve on the regional, so it is returned as "
-            "it is."
+            "it is.",
         )
     elif not validation.gravity_helps:
-        progress.warn(
+        progress.warn_of(
+            "weak-data",
             "Gravity does not help to predict the soundings, so the result is made without it. "
-            "Check the input's unit and CRS. Sediment may hide the basement."
+            "Check the input's unit and CRS. Sediment may hide the basement.",
         )
     used = validation.gravity_helps and not validation.regional_wins
     return {

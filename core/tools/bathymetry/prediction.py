@@ -14,7 +14,7 @@ from ...harmonics.model import Model
 from ...harmonics.padded_domain import PaddedDomain
 from ...harmonics.series import Gain, Wavenumbers
 from ...numerics.grid import Array
-from ...runtime.progress import Progress
+from ...runtime.progress import Progress, repeating
 from .bands import Spectra
 from .inversion import WATER, Inversion, slab
 from .registration import best_shift
@@ -51,7 +51,7 @@ class SeaFloor:
     sparse: bool = True
 
     def __post_init__(self) -> None:
-        checked_fields(self)
+        checked_fields(self, SeaFloor)
         if self.density is not None and not 50 <= self.density < 1e4:
             raise RectharmError(
                 f"The density contrast is {self.density}. Give it in kg/m³, such as 1770."
@@ -102,7 +102,7 @@ def predict(
     given, smooth = None, None
     if regional:
         inside = regional.evaluate()
-        smooth = _smoothing(regional, longest, progress.quiet() if sounded else progress)
+        smooth = _smoothing(regional, longest, repeating(progress) if sounded else progress)
         given, base = (
             domain.joined(regional.evaluate(gain, domain.wide).clip(inside.min(), inside.max()))
             for gain in (None, smooth)
@@ -119,7 +119,7 @@ def predict(
         if sounded and not regional:
             base = sounded.regional(relief, domain, longest)
         if sounded and index and not settings.density:
-            said = progress if index == ROUNDS else progress.quiet()
+            said = progress if index == ROUNDS else repeating(progress)
             density = _calibrated(density, *sounded.against(base, relief, domain, longest), said)
         depths = np.maximum(-base[domain.data.slices], 0)
         spectra = Spectra.of(model, to_gravity, depths, settings.noise)
@@ -143,18 +143,20 @@ def _registered(
     """The gravity's coefficients, moved onto the regional if they clearly lie beside it."""
     shift = best_shift(gravity, regional, domain, longest)
     if shift and shift.unrelated:
-        progress.warn(
+        progress.warn_of(
+            "mismatch",
             f"The gravity does not follow the regional at the wavelengths that they share "
             f"(correlation {shift.before:.2f}), so it may make the map worse. Check the CRS of "
-            "both. Sediment may hide the basement. Soundings would show whether it helps."
+            "both. Sediment may hide the basement. Soundings would show whether it helps.",
         )
     if not (shift and shift.needed):
         return gravity
-    progress.warn(
+    progress.warn_of(
+        "mismatch",
         f"The gravity lies beside the regional's relief, so it is moved {abs(shift.east):.0f} m "
         f"{'west' if shift.east < 0 else 'east'} and {abs(shift.north):.0f} m "
         f"{'south' if shift.north < 0 else 'north'}. That raises their correlation from "
-        f"{shift.before:.2f} to {shift.after:.2f}. Check the georeferencing of both."
+        f"{shift.before:.2f} to {shift.after:.2f}. Check the georeferencing of both.",
     )
     return np.asarray(gravity * shift.gain(domain))
 
@@ -169,9 +171,10 @@ def _smoothing(regional: Model, longest: float, progress: Progress) -> Gain | No
     detail, below = regional.evaluate(short), regional.evaluate(lambda k: 1 - smooth(k))
     if detail.std() < max(ROUGH_SHARE * below.std(), ROUGH_METRES):
         return None
-    progress.warn(
+    progress.warn_of(
+        "resolution",
         f"The regional holds waves far shorter than {longest:.0f} m, which gravity supplies, so it "
-        "is smoothed to that wavelength. To keep more of it, give a shorter one."
+        "is smoothed to that wavelength. To keep more of it, give a shorter one.",
     )
     return smooth
 
@@ -183,17 +186,19 @@ def _warn_if_weak(found: Prediction, longest: float, progress: Progress) -> None
         for values, gain in ((found.relief, smooth), (found.regional, 1 - smooth))
     )
     if found.shortest >= longest or (shown < WEAK * expected and expected > ROUGH_METRES):
-        progress.warn(
+        progress.warn_of(
+            "weak-data",
             "The gravity shows next to no relief, so the result is little more than the regional. "
-            "Check the input's unit, and whether it is a geoid or a free-air anomaly."
+            "Check the input's unit, and whether it is a geoid or a free-air anomaly.",
         )
 
 
 def _calibrated(density: float, slope: float, correlation: float, progress: Progress) -> float:
     if correlation < LEAST_CORRELATION or not DENSITIES[0] < density / slope < DENSITIES[1]:
-        progress.warn(
+        progress.warn_of(
+            "weak-data",
             f"The soundings do not follow the gravity well enough to set the density (correlation "
-            f"{correlation:.2f}). There may be too few, or sediment may hide the basement."
+            f"{correlation:.2f}). There may be too few, or sediment may hide the basement.",
         )
         return ROCK - WATER
     progress.info(

@@ -11,6 +11,7 @@ from ...harmonics.fit import fit_grid
 from ...harmonics.gains import gaussian_low_pass
 from ...harmonics.padded_domain import PaddedDomain
 from ...numerics.grid import Array, Grid, Window
+from ...runtime.progress import SILENT
 
 # The regional is kriged on blocks, so many to its shortest wavelength or to the survey's side.
 PER_WAVELENGTH, PER_SIDE = 8, 24
@@ -59,7 +60,9 @@ class Sounded:
         blocks = Sounded.binned(self.rows // tall, self.cols // wide, rest, self.coordinates)
         means = np.full((domain.shape[0] // tall + 4, domain.shape[1] // wide + 4), np.nan)
         means[blocks.rows, blocks.cols] = blocks.elevations
-        model, at = fit_grid(Grid(means, wide * domain.dx, tall * domain.dy)), domain.wide
+        # This is only a first guess, which the soundings themselves correct and validate.
+        model = fit_grid(Grid(means, wide * domain.dx, tall * domain.dy), SILENT)
+        at = domain.wide
         around = Window(at.row // tall, at.col // wide, at.rows // tall + 2, at.cols // wide + 2)
         around, smooth = around.grown(SPARE, SPARE), gaussian_low_pass(longest)
         steps = np.array([1 / tall, 1 / wide])

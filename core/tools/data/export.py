@@ -13,12 +13,12 @@ from ...io.geosoft_writing import placed, write_grid
 from ...io.geosoft_xml_writing import grid_xml
 from ...io.opening import open_source
 from ...io.outputs import PathLike, outputs_to, write_text, writing
-from ...io.read_cells import files_behind, unit_of
+from ...io.read_cells import unit_of
 from ...io.replacing import check_replaceable, replacing
 from ...io.values import read_values
 from ...numerics.grid import Window
 from ...runtime.memory import require_memory
-from ...runtime.progress import SILENT, Progress
+from ...runtime.progress import LOGGED, Progress
 
 
 def export_geosoft(
@@ -28,7 +28,7 @@ def export_geosoft(
     band: int | None = None,
     crs: str | None = None,
     unit: str | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> Path:
     """Write a raster as a Geosoft grid for Oasis montaj, with its CRS and unit in an XML file.
 
@@ -48,8 +48,7 @@ def export_geosoft(
     with replacing() as replacement, replacement.joined():
         with outputs_to([], [xml, output]) as staging:
             check_replaceable([index])
-            with open_source(source) as dataset:
-                staging.protect(files_behind(dataset, source))
+            with open_source(source, progress) as dataset:
                 _check_size(dataset.shape[0] * dataset.shape[1], source.title)
                 crs, whole = stated_crs(dataset, source, progress), Window(0, 0, *dataset.shape)
                 values = read_values(dataset, source, whole, 0, progress.share(0, 2))

@@ -8,7 +8,7 @@ from scipy import ndimage
 from ...datatypes.results import Features
 from ...errors import RectharmError
 from ...io.colour_range import stretch
-from ...runtime.progress import SILENT, Progress
+from ...runtime.progress import LOGGED, Progress
 from .synthetic import synthetic_survey
 
 CELLS, CELL = 400, 50.0  # of the survey that is flown
@@ -18,7 +18,7 @@ LEVELS, NOISE, SPIKES = 10.0, 0.2, 3  # nT, nT, and a count
 
 
 def synthetic_lines(
-    *, spacing: float = 200.0, seed: int = 0, progress: Progress = SILENT
+    *, spacing: float = 200.0, seed: int = 0, progress: Progress = LOGGED
 ) -> Features:
     """Invent raw aeromagnetic readings, with errors of level and a few spikes.
 

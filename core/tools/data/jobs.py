@@ -13,12 +13,12 @@ from ...io.lattice import Lattice
 from ...io.outputs import PathLike, outputs_to, write_result
 from ...io.writing import Band, Raster
 from ...runtime.memory import require_memory
-from ...runtime.progress import SILENT, Progress
+from ...runtime.progress import LOGGED, Progress
 from .synthetic import synthetic_survey
 
 
 def import_geosoft(
-    grid: PathLike, output: PathLike, crs: str | None = None, progress: Progress = SILENT
+    grid: PathLike, output: PathLike, crs: str | None = None, progress: Progress = LOGGED
 ) -> Result:
     """Convert a Geosoft binary grid to another format.
 
@@ -28,13 +28,13 @@ def import_geosoft(
     """
     grid, output = Path(grid), Path(output)
     with outputs_to([output]) as staging:
-        staging.protect([grid])
         whole = geosoft.read_grid(grid, with_crs=not crs)
         values, wkt = whole.values, parse_crs(crs).to_wkt() if crs else whole.crs
         if not wkt or parse_crs(wkt).is_engineering:
-            progress.warn(
+            progress.warn_of(
+                "crs",
                 f'No .xml file beside "{grid.name}" names a known CRS, so the layer is not placed '
-                "on the Earth. Set its CRS if you know it."
+                "on the Earth. Set its CRS if you know it.",
             )
         raster = Raster(
             [Band(values, unit=whole.unit)],
@@ -53,7 +53,7 @@ def write_synthetic(
     noise: float = 0.1,
     gaps: bool = True,
     seed: int = 0,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> Result:
     """Invent a survey over plausible geology, to try the tools on.
 

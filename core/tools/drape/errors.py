@@ -8,7 +8,7 @@ from ...datatypes.products import FIELD
 from ...numerics.grid import Array
 from ...pipeline.error_maps import error_bands
 from ...pipeline.field import Fit
-from ...runtime.progress import Progress
+from ...runtime.progress import Progress, repeating
 from ..filters.recipes import stack_recipe
 
 UPWARD, DOWNWARD = 5, 2  # heights at which it is simulated; each downward one takes its own run
@@ -22,7 +22,7 @@ def errors_at_heights(fit: Fit, rise: Array, noise: float | None, progress: Prog
     down = np.linspace(min(least, 0), min(most, 0), DOWNWARD + 1)
     heights = np.unique(np.append(down, up).clip(least, most))
     recipe = stack_recipe(FIELD, heights.tolist(), False, noise)
-    bands = error_bands(recipe, recipe.applied_to(fit, progress.quiet())[0], progress)
+    bands = error_bands(recipe, recipe.applied_to(fit, repeating(progress))[0], progress)
     place = np.interp(rise, heights, np.arange(len(heights)))
     total = sum(np.maximum(1 - np.abs(place - i), 0) * band.values for i, band in enumerate(bands))
     return np.where(np.isnan(rise), np.nan, total)

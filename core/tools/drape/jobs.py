@@ -16,7 +16,7 @@ from ...pipeline.job import open_job
 from ...pipeline.normal_gravity import NormalField
 from ...pipeline.recipe import check_settings
 from ...reading.survey import Survey
-from ...runtime.progress import SILENT, Progress
+from ...runtime.progress import LOGGED, Progress
 from ...runtime.wording import counted, span
 from .continuation import from_level, from_surface
 from .errors import errors_at_heights
@@ -34,7 +34,7 @@ def drape_to_level(
     *,
     noise: float | None = None,
     error: PathLike | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Continue readings from an uneven surface to a level, by equivalent sources (Dampney 1969).
 
@@ -53,7 +53,7 @@ def level_to_drape(
     *,
     noise: float | None = None,
     error: PathLike | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Continue readings from a level to an uneven surface (Blakely 1995).
 
@@ -72,7 +72,7 @@ def drape_to_drape(
     *,
     noise: float | None = None,
     error: PathLike | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Continue readings from one uneven surface to another, by equivalent sources (Dampney 1969).
 
@@ -127,9 +127,10 @@ def _continue(
         depth = -least if -least > 0.01 * survey.grid.cell else 0.0
         lowest = Field(fit, -depth, noise=noise, progress=progress)
         if most > FAR * (width := fit.native_model.width):
-            progress.warn(
+            progress.warn_of(
+                "too-high",
                 f"From {most:.0f} m up, the field depends mostly on ground outside this "
-                f"{width:.0f} m of data. Check that all heights are elevations in metres."
+                f"{width:.0f} m of data. Check that all heights are elevations in metres.",
             )
 
         step, there = progress.part(0.3, 0.95), np.maximum(there, here - depth)
@@ -141,11 +142,12 @@ def _continue(
             steps = counted(continued.steps, "step")
             progress.info(f"The continuation from the surface converged in {steps}.")
             if continued.approximate > ROUGHLY:
-                progress.warn(
+                progress.warn_of(
+                    "resolution",
                     f"The relief is steep for waves under {continued.exact_to:.0f} m, which hold "
                     f"{continued.approximate:.0%} of the signal. They are carried as if the "
                     "surface were level around each cell, so the result is approximate. A smaller "
-                    "rectangle and margin hold less relief."
+                    "rectangle and margin hold less relief.",
                 )
             values = continued.values
         else:

@@ -21,7 +21,7 @@ from ...pipeline.field import Field, fit_survey
 from ...pipeline.job import open_job
 from ...pipeline.recipe import check_settings
 from ...reading.survey import Survey
-from ...runtime.progress import SILENT, Progress
+from ...runtime.progress import LOGGED, Progress
 from ...runtime.wording import counted
 from ..transforms.recipes import horizontal_component
 from .cauchy import Continued, continue_cauchy
@@ -44,7 +44,7 @@ def continue_vectors(
     surface_error: float | None = None,
     noise: float | None = None,
     z_down: bool = False,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Continue three components to a level, from a surface that is known only roughly.
 
@@ -80,8 +80,8 @@ def continue_vectors(
         given = [others[0].values, others[1].values, sign * survey.grid.values]
         known = relief.known & np.isfinite(sum(given))
         if lost := np.sum((relief.known & ~known)[survey.wanted.slices] & ~np.isnan(survey.values)):
-            progress.warn(
-                f"A horizontal component is missing in {counted(lost, 'cell')}, left empty."
+            progress.warn_of(
+                "gaps", f"A horizontal component is missing in {counted(lost, 'cell')}, left empty."
             )
         parts = [survey.holding(np.where(known, v, np.nan)) for v in _in_frame(survey, *given)]
         step = progress.part(0.1, 0.3)
@@ -129,9 +129,10 @@ def _in_frame(survey: Survey, east: Array, north: Array, up: Array) -> list[Arra
 def _check_units(units: list[str], progress: Progress) -> None:
     if len({unit.lower() for unit in units if unit}) > 1:
         east, north, vertical = (unit or "no stated unit" for unit in units)
-        progress.warn(
+        progress.warn_of(
+            "unit",
             f"The east component is in {east}, the north one in {north} and the vertical one in "
-            f"{vertical}. They are not converted: unless these are one unit, the result is wrong."
+            f"{vertical}. They are not converted: unless these are one unit, the result is wrong.",
         )
 
 
@@ -152,9 +153,10 @@ def _check_directions(models: list[Model], progress: Progress) -> None:
         )
     astray = any(own > JUDGED * total and common < DOUBTFUL * own for common, own in agreement)
     if astray or shared < DOUBTFUL * total:
-        progress.warn(
+        progress.warn_of(
+            "mismatch",
             "The three components do not look like one field from below. Check that east and north "
-            "are not swapped or reversed, and that all three have one unit."
+            "are not swapped or reversed, and that all three have one unit.",
         )
 
 

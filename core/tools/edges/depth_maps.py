@@ -15,7 +15,7 @@ from ...numerics.grid import Array
 from ...pipeline.field import FAR, Field
 from ...pipeline.recipe import Map, Output, Recipe
 from ...pipeline.run import run_recipe
-from ...runtime.progress import SILENT, Progress
+from ...runtime.progress import LOGGED, Progress
 from ...units import always
 from .edge_maps import tilt_gradient
 from .euler_clusters import SHALLOWEST_CELLS, quiet_height
@@ -50,7 +50,7 @@ def depth_maps(
     index: float = 0.0,
     height: float | None = None,
     noise: float | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Map the depth to magnetic sources, in metres below the survey.
 
@@ -141,9 +141,10 @@ def _below_survey(
         resolved = depth >= SHALLOWEST_CELLS * field.cell
         resolved &= depth <= FAR * field.fit.native_model.width
     if not resolved.any() and not field.fit.tiled:
-        progress.warn(
+        progress.warn_of(
+            "empty",
             f"The map of {name} is empty: no source stands clear of the noise at a depth that "
-            "the grid resolves. Try another height or structural index, or a wider rectangle."
+            "the grid resolves. Try another height or structural index, or a wider rectangle.",
         )
     return np.where(resolved, depth, np.nan)
 

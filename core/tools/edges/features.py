@@ -51,7 +51,9 @@ def worms_in(
     unit = times_metres(fit.survey.unit, -1)
     progress.info(f"Found {counted(len(found), 'line')}. Strength is in {unit}.")
     if not found:
-        progress.warn("No edge stands out. Try other heights, or a lower least strength.")
+        progress.warn_of(
+            "empty", "No edge stands out. Try other heights, or a lower least strength."
+        )
     columns = {
         name: np.array([getattr(worm, name) for worm in found])
         for name in ("height", "strength", "length")
@@ -83,9 +85,10 @@ def sources_in(
     progress.info(f"Structural index {index:g}, from {height:g} m up, in windows of {listed} m.")
     found, counts = euler_clusters.find_sources(field, cells, index, windows, tolerance, progress)
     if not len(found):
-        progress.warn(
+        progress.warn_of(
+            "empty",
             "No source passed. Try another structural index or window, a wider rectangle, or a "
-            "larger uncertainty."
+            "larger uncertainty.",
         )
     columns = {
         "depth": found[:, euler.DEPTH],

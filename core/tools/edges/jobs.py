@@ -14,7 +14,7 @@ from ...pipeline.run import run_recipe
 from ...pipeline.surroundings.restoring import fit_selected
 from ...reading.plan import measure_rectangle
 from ...reading.survey import read_survey
-from ...runtime.progress import SILENT, Progress
+from ...runtime.progress import LOGGED, Progress
 from .edge_maps import WINDOW_CELLS, edge_recipe
 from .features import sources_in, worms_in
 from .options import EDGE_MAPS
@@ -29,7 +29,7 @@ def edge_maps(
     height: float = 0.0,
     noise: float | None = None,
     window: float | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Make maps that bring out edges, from one fit.
 
@@ -54,7 +54,7 @@ def trace_worms(
     *,
     weakest: float | None = None,
     noise: float | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> Features:
     """Trace the maxima of the horizontal gradient at several heights (Hornby et al. 1999).
 
@@ -78,7 +78,7 @@ def euler_depths(
     height: float | None = None,
     tolerance: float | None = None,
     noise: float | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> Features:
     """Locate sources by Euler deconvolution (Thompson 1982; Reid et al. 1990).
 

@@ -10,7 +10,7 @@ from ...datatypes.selection import Selection
 from ...errors import check_choice
 from ...io.outputs import PathLike
 from ...pipeline.run import run_recipe
-from ...runtime.progress import SILENT, Progress
+from ...runtime.progress import LOGGED, Progress
 from . import recipes
 from .passes import Pass
 
@@ -19,7 +19,7 @@ def pass_filter(
     selection: Selection,
     keep: Pass,
     outputs: Mapping[str, PathLike],
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
     *,
     error: PathLike | None = None,
 ) -> dict[str, Result]:
@@ -40,7 +40,7 @@ def directional_filter(
     spacing: float | None = None,
     width: float = 10.0,
     error: PathLike | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Remove stripes along an azimuth, as decorrugation does (Minty 1991).
 
@@ -62,7 +62,7 @@ def separate_regional(
     height: float | None = None,
     order: int | None = None,
     error: PathLike | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Separate regional from residual, by upward continuation (Jacobsen 1987) or by a trend.
 
@@ -85,7 +85,7 @@ def derivative_raster(
     z_down: bool = False,
     noise: float | None = None,
     error: PathLike | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Differentiate a raster vertically and along an azimuth, per metre (Blakely 1995).
 
@@ -106,7 +106,7 @@ def integrate_vertically(
     z_down: bool = False,
     noise: float | None = None,
     error: PathLike | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Find the field whose vertical derivative is the input, up to a plane (Blakely 1995)."""
     return run_recipe(
@@ -120,7 +120,7 @@ def fill_gaps(
     *,
     extension: float = 0.0,
     error: PathLike | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Fill gaps with the most probable field, as kriging does (Matheron 1963). The data stays.
 
@@ -139,7 +139,7 @@ def stack_heights(
     z_down: bool = False,
     noise: float | None = None,
     error: PathLike | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Continue a field to several heights, with a band for each (Blakely 1995).
 

@@ -37,7 +37,7 @@ class Pass:
     roll_off: float = 1.0
 
     def __post_init__(self) -> None:
-        checked_fields(self)
+        checked_fields(self, Pass)
         cuts = [cut for cut in (self.shortest, self.longest) if cut is not None]
         if not cuts or not all(0 < cut < 1e9 for cut in cuts):
             raise RectharmError("Give the shortest or the longest wavelength to keep, in metres.")
@@ -54,6 +54,16 @@ class Pass:
         if self.shortest and self.longest:
             return f"band pass {self.shortest:.10g} to {self.longest:.10g} m"
         return f"{'low' if self.shortest else 'high'} pass {self.shortest or self.longest:.10g} m"
+
+    @property
+    def words(self) -> str:
+        """Another name for the `description`."""
+        return self.description
+
+    @property
+    def envelope(self) -> Gain:
+        """It depends on the wavelength alone, so short waves that it removes can be skipped."""
+        return self
 
     def __call__(self, k: Wavenumbers) -> Array:
         gain = self._low(k, self.shortest) if self.shortest else 1

@@ -177,9 +177,10 @@ def _check_wavelength(wavelength: float, field: Field, progress: Progress) -> No
             "in metres, whatever the CRS's unit."
         )
     if wavelength > (width := field.fit.native_model.width):
-        progress.warn(
+        progress.warn_of(
+            "edges",
             f"A wavelength of {wavelength:g} m is longer than this {width:.0f} m "
-            "of data, so the cut rests on a guess of what lies beyond it."
+            "of data, so the cut rests on a guess of what lies beyond it.",
         )
 
 

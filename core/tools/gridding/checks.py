@@ -42,10 +42,11 @@ def check_spread(readings: Readings, given: Array, name: str, progress: Progress
         )
     off = np.abs(readings.heights - np.median(readings.heights))
     if (strays := _beyond_a_leap(off) & (off > HARMLESS * readings.width)).any():
-        progress.warn(
+        progress.warn_of(
+            "heights",
             f"{counted(strays.sum(), 'reading is', 'readings are')} far above or below all the "
             f"others, as at {readings.heights[strays][0]:g} m. Wrong heights blur the whole "
-            "grid, so correct them or set them to NULL."
+            "grid, so correct them or set them to NULL.",
         )
 
 

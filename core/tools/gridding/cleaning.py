@@ -51,7 +51,9 @@ def clean(
             f'"{lines.name}" does not have one value for each point. Give one each.'
         )
     if loose := np.count_nonzero(found.index < 0):
-        progress.warn(f"With no line number, and so not levelled: {counted(loose, 'reading')}.")
+        progress.warn_of(
+            "left-out", f"With no line number, and so not levelled: {counted(loose, 'reading')}."
+        )
     levelling = level_lines(readings, found, ~spikes, gap, SIDES[gridding.sources], progress)
     levelled = replace(readings, values=readings.values + levelling.corrections)
     return Cleaned(levelled, gap, spikes, levelling)
@@ -64,8 +66,9 @@ def _name_spikes(survey: PointSurvey, spikes: Array, progress: Progress) -> None
         "{:.10g} at ({:.10g}, {:.10g})".format(survey.given[index], *survey.places[rows[index], :2])
         for index in worst
     )
-    progress.warn(
+    progress.warn_of(
+        "left-out",
         f"Left out {counted(spikes.sum(), 'spike')}, far from neighbours that agree with one "
         f'another: {listed}{"; …" * int(spikes.sum() > NAMED)}. If they are real, tick "Keep '
-        'spikes" under Advanced.'
+        'spikes" under Advanced.',
     )

@@ -7,7 +7,6 @@ from scipy.spatial import cKDTree
 
 from ...datatypes.selection import Surface
 from ...errors import RectharmError
-from ...io.staging import Staging
 from ...numerics.grid import Array
 from ...numerics.neighbours import nearest
 from ...pipeline.elevations import read_elevations
@@ -68,12 +67,9 @@ def own_surface(survey: PointSurvey, model: SavedModel, gap: float) -> Array:
     return heights.reshape(model.grid.shape)
 
 
-def given_surface(
-    surface: Surface, model: SavedModel, staging: Staging, progress: Progress
-) -> Array:
+def given_surface(surface: Surface, model: SavedModel, progress: Progress) -> Array:
     """Its elevations on the grid's cells, with NaN where it or the survey has no data."""
     found, title = read_elevations(surface.source, model.grid, progress), surface.source.title
-    staging.protect(found.files)
     heights = np.where(model.covered, found.values + surface.clearance, np.nan)
     if np.isnan(heights).all():
         raise RectharmError(
@@ -81,7 +77,9 @@ def given_surface(
             "choose one that covers the survey."
         )
     if lost := np.count_nonzero(model.covered & np.isnan(heights)):
-        progress.warn(f'"{title}" has no elevation on {counted(lost, "cell")}, which stay empty.')
+        progress.warn_of(
+            "gaps", f'"{title}" has no elevation on {counted(lost, "cell")}, which stay empty.'
+        )
     return heights
 
 

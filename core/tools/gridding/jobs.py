@@ -10,7 +10,7 @@ from ...errors import RectharmError
 from ...io.outputs import PathLike
 from ...io.text.reader import from_table
 from ...io.writing import check_format
-from ...runtime.progress import SILENT, Progress
+from ...runtime.progress import LOGGED, Progress
 from .options import Gridding
 from .run import RASTERS, VECTOR, GriddingJob, Results
 
@@ -32,7 +32,7 @@ def fit_points(
     model: PathLike | None = None,
     coefficients: PathLike | None = None,
     report: PathLike | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> Results:
     """Grid scattered readings, with equivalent sources (Dampney 1969) as the prior.
 
@@ -90,7 +90,7 @@ def fit_vectors(
     model: PathLike | None = None,
     coefficients: PathLike | None = None,
     report: PathLike | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> Results:
     """Grid the components of a field as the gradient of one potential (Haines).
 
@@ -124,9 +124,10 @@ def fit_vectors(
     if len(components.keys() - {"UP"}) == 1 and (
         len(components) == 1 or gridding.sources == "both"
     ):
-        job.progress.warn(
+        job.progress.warn_of(
+            "weak-data",
             "One horizontal component cannot see anomalies that are drawn out along it. The other "
-            "components, and the parts, are partly a guess."
+            "components, and the parts, are partly a guess.",
         )
     columns = {axes[key]: given[key] for key in axes if key in components}
     return job.run(columns, given.get("errors"), outputs, z_down=z_down, true_north=true_north)

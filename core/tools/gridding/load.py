@@ -146,20 +146,23 @@ def _variances(column: Column | None, used: Array, progress: Progress) -> Array:
 
 def _check_gravity(values: Array, absolute: bool, points: Points, progress: Progress) -> None:
     if absolute and points.heights is None:
-        progress.warn(
+        progress.warn_of(
+            "absolute-gravity",
             "The readings are absolute gravity, which falls by 0.31 mGal for each metre up, but "
-            "they have no heights. Give their heights, or the result shows the terrain."
+            "they have no heights. Give their heights, or the result shows the terrain.",
         )
     for unit, per_mgal in (("µm/s²", 10), ("µGal", 1000)):
         if EARTHLY[0] < np.median(values) / per_mgal < EARTHLY[1]:
-            progress.warn(
+            progress.warn_of(
+                "absolute-gravity",
                 f"The readings look like absolute gravity in {unit}, whose fall with height spoils "
-                f"the fit. Divide them by {per_mgal}: in mGal, normal gravity is allowed for."
+                f"the fit. Divide them by {per_mgal}: in mGal, normal gravity is allowed for.",
             )
     if not absolute and EARTHLY[0] < np.median(values) < EARTHLY[1]:
-        progress.warn(
+        progress.warn_of(
+            "absolute-gravity",
             "The readings look like absolute gravity in mGal, but normal gravity cannot be taken "
-            "out, so its fall with height spoils the fit. Check the layer's CRS and the heights."
+            "out, so its fall with height spoils the fit. Check the layer's CRS and the heights.",
         )
 
 
@@ -193,9 +196,10 @@ def _frame(x: Array, y: Array, crs: str | None, name: str, progress: Progress) -
             "their CRS. Check the CRS, remove any stray points, or pick a rectangle."
         )
     if radius > CONTINENTAL:
-        progress.warn(
+        progress.warn_of(
+            "flat-earth",
             f"The survey is continental, and the method treats the Earth as flat: scale varies by "
-            f"{distortion(radius):.1%} across it. A smaller rectangle avoids this."
+            f"{distortion(radius):.1%} across it. A smaller rectangle avoids this.",
         )
     true_scale = 1 + distortion(radius) / 3
     return Placement(Lattice((1, 1), Affine.scale(true_scale) * cells, crs), centre, true_scale)

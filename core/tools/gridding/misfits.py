@@ -24,16 +24,18 @@ def report_misfits(cleaned: Cleaned, fit: ScatteredFit, robust: bool, progress: 
     if robust:
         progress.info(f"Found {counted(outliers, 'outlier')}. Outliers get almost no weight.")
     elif outliers > 1e-3 * len(fit.trust) + 2:
-        progress.warn(
+        progress.warn_of(
+            "spike",
             f"The fit misses {outliers:,} readings by far more than it misses those nearby. "
             'Look at the residuals. If they are scattered errors, tick "Resist outliers". If '
-            "they are on sharp anomalies, set smaller cells; if along whole lines, level those."
+            "they are on sharp anomalies, set smaller cells; if along whole lines, level those.",
         )
     if _unexplained(cleaned.readings, fit) > POOR:
-        progress.warn(
+        progress.warn_of(
+            "weak-data",
             "The residuals vary about as much as the readings do, so the grid shows "
             "little of them. Check the field and the heights. If they are right, set a smaller "
-            "noise or a shorter wavelength under Advanced."
+            "noise or a shorter wavelength under Advanced.",
         )
 
 

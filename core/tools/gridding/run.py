@@ -19,7 +19,7 @@ from ...io.staging import Staging
 from ...io.tables import check_tables, write_columns
 from ...io.writing import Band
 from ...numerics.grid import Array
-from ...runtime.progress import Progress
+from ...runtime.progress import Progress, each_warning_once
 from ..models.checks import check_heights, chosen_part
 from ..models.maps import Maps
 from ..models.outputs import write_model_files
@@ -64,6 +64,7 @@ class GriddingJob:
         self.gridding.check()
         check_tables(self.coefficients, self.corrections)
         self.page, self.progress = GriddingReport.if_wanted(self.report, self.progress)
+        self.progress = each_warning_once(self.progress)
 
     def run(
         self,
@@ -77,14 +78,13 @@ class GriddingJob:
         points, progress, results = self.points, self.progress, Results()
         files = [self.model, self.coefficients, self.report, self.corrections]
         with outputs_to([*outputs.values(), self.error], files) as staging:
-            staging.protect(points.files)
             rectangle = self.gridding.rectangle
             survey = read_points(points, columns, uncertainties, rectangle, true_north, progress)
             cleaned = clean(survey, self.gridding, self.lines, progress.part(0.05, 0.15))
             saved, fit = self._fit(survey, cleaned, anomaly, progress.part(0.15, 0.9))
             self._tell_of_levelling(cleaned, fit, saved.unit, staging)
             write_model_files(saved, self.model, self.coefficients, staging, progress.quiet())
-            heights = self._heights(survey, saved, cleaned.gap, staging)
+            heights = self._heights(survey, saved, cleaned.gap)
             for index, (key, path) in enumerate(outputs.items()):
                 step = progress.part(0.9, 1).share(index, len(outputs))
                 part = chosen_part(saved, RASTERS.get(key, RASTERS["OUTPUT"])[0])
@@ -128,11 +128,9 @@ class GriddingJob:
         title, path = layer_name(saved.title, "grid error"), Path(self.error or "")
         return write_result(maps.raster(bands), path, title, "error", staging, step)
 
-    def _heights(
-        self, survey: PointSurvey, saved: SavedModel, gap: float, staging: Staging
-    ) -> Array | float:
+    def _heights(self, survey: PointSurvey, saved: SavedModel, gap: float) -> Array | float:
         if surface := self.gridding.surface:
-            heights = given_surface(surface, saved, staging, self.progress.quiet())
+            heights = given_surface(surface, saved, self.progress.quiet())
         elif self.gridding.drape:
             heights = own_surface(survey, saved, gap)
         else:

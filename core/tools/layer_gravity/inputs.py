@@ -13,7 +13,7 @@ from ...io.opening import open_source
 from ...numerics.grid import Array
 from ...reading.second_raster import Overlay, read_overlay
 from ...reading.survey import Survey, read_survey
-from ...runtime.progress import Progress
+from ...runtime.progress import Progress, each_warning_once
 from ...runtime.wording import counted
 from ...units import in_kilograms_per_metre3, in_metres
 from .parker import Prisms
@@ -35,27 +35,25 @@ class Layer:
     survey: Survey
     columns: Prisms
     known: Array
-    files: tuple[str, ...]
 
 
 def read_layer(slab: dict[str, Source | float], selection: Selection, progress: Progress) -> Layer:
     """`slab` holds the "top", "bottom" and "density". `selection` is of its first raster."""
     survey = _read_first(selection, progress.part(0, 0.4))
-    parts, files = [], list(survey.files)
+    parts = []
     known = np.isfinite(survey.grid.values)
     for index, (name, part) in enumerate(slab.items()):
         if not isinstance(part, Source):
             if not math.isfinite(part):
                 raise RectharmError(f"The {name} is {part}. Give a number, or a raster.")
-            read, title = Overlay(np.asarray(float(part)), "", ()), f"The {name}"
+            read, title = Overlay(np.asarray(float(part)), ""), f"The {name}"
         elif part == selection.source:
-            read, title = Overlay(survey.grid.values, survey.unit, ()), f'"{part.title}"'
+            read, title = Overlay(survey.grid.values, survey.unit), f'"{part.title}"'
         else:
             step = progress.part(0.4, 1).share(index, 3)
             read, title = read_overlay(part, survey.lattice, step), f'"{part.title}"'
         convert = _densities if name == "density" else _elevations
         parts.append(convert(read, title, progress))
-        files += read.files
         known &= np.isfinite(read.values)
     if not known[survey.wanted.slices].any():
         raise RectharmError(
@@ -63,17 +61,19 @@ def read_layer(slab: dict[str, Source | float], selection: Selection, progress: 
             "their CRSs, or choose rasters that overlap."
         )
     if not known.all():
-        progress.warn(
+        progress.warn_of(
+            "gaps",
             f"The top, the bottom or the density is missing on {counted((~known).sum(), 'cell')}. "
-            "The layer has no mass there, and the result has no data."
+            "The layer has no mass there, and the result has no data.",
         )
-    return Layer(survey, Prisms.of(*parts), known, tuple(files))
+    return Layer(survey, Prisms.of(*parts), known)
 
 
 def _read_first(selection: Selection, progress: Progress) -> Survey:
     """Mass outside the rectangle attracts too, so by default all of it within REACH is read."""
     if selection.rectangle is None or selection.margin is not None:
         return read_survey(selection, 0, ARRAYS, progress)
+    progress = each_warning_once(progress)
     try:
         survey = read_survey(replace(selection, margin=REACH), 0, ARRAYS, progress)
     except Cancelled:
@@ -82,9 +82,10 @@ def _read_first(selection: Selection, progress: Progress) -> Survey:
         survey = read_survey(selection, 0, ARRAYS, progress)
     with open_source(selection.source, progress) as dataset:
         if survey.grid.shape != dataset.shape:
-            progress.warn(
+            progress.warn_of(
+                "edges",
                 f'"{survey.title}" is too large to use whole. The layer ends {survey.margin:.0f} m '
-                "from the rectangle; the margin, under Advanced, sets this."
+                "from the rectangle; the margin, under Advanced, sets this.",
             )
     return survey
 
@@ -93,9 +94,10 @@ def _elevations(read: Overlay, title: str, progress: Progress) -> Array:
     """Unlike the ground, a layer such as the crust may lie tens of kilometres down."""
     factor = in_metres(read.unit)
     if read.unit and factor is None:
-        progress.warn(
+        progress.warn_of(
+            "unit",
             f'{title} is in "{read.unit}", which is no known length. It is taken as metres of '
-            "elevation: check that it is the right layer."
+            "elevation: check that it is the right layer.",
         )
     if factor not in (None, 1):
         progress.info(f"{title} is converted from {read.unit} to metres.")
@@ -114,8 +116,8 @@ def _elevations(read: Overlay, title: str, progress: Progress) -> Array:
 def _densities(read: Overlay, title: str, progress: Progress) -> Array:
     factor = in_kilograms_per_metre3(read.unit)
     if read.unit and factor is None:
-        progress.warn(
-            f'{title} is in "{read.unit}", which is no known density. It is taken as kg/m³.'
+        progress.warn_of(
+            "unit", f'{title} is in "{read.unit}", which is no known density. It is taken as kg/m³.'
         )
     if factor not in (None, 1):
         progress.info(f"{title} is converted from {read.unit} to kg/m³.")
@@ -127,8 +129,9 @@ def _densities(read: Overlay, title: str, progress: Progress) -> Array:
             "data, declare it in the layer's properties, under Transparency."
         )
     if factor is None and 0 < most < LIGHTEST:
-        progress.warn(
+        progress.warn_of(
+            "unit",
             f"{title} is at most {most:g}, and is taken as kg/m³. If it is in g/cm³, multiply it "
-            "by 1000."
+            "by 1000.",
         )
     return np.asarray(values)

@@ -17,7 +17,7 @@ from ...pipeline.job import Job
 from ...pipeline.recipe import check_settings
 from ...projection.area_weighted import Subdivision, spread
 from ...runtime.memory import require_memory
-from ...runtime.progress import SILENT, Progress
+from ...runtime.progress import LOGGED, Progress
 from ...runtime.wording import counted
 from ...units import GAMMA, MGAL
 from .inputs import Layer, read_layer
@@ -51,7 +51,7 @@ def layer_gravity(
     rectangle: Rectangle | None = None,
     margin: float | None = None,
     memory: float | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Compute the gravity of a layer between two surfaces (Parker 1973).
 
@@ -83,7 +83,6 @@ def layer_gravity(
         layer = read_layer(
             slab, Selection(first, rectangle, margin, memory), progress.part(0, 0.15)
         )
-        staging.protect(layer.files)
         highest = _review(layer, progress)
         level = math.ceil(highest) if height is None else height
         check_above(level, layer.columns)
@@ -108,7 +107,9 @@ def _review(layer: Layer, progress: Progress) -> float:
     """Say what is odd about the layer, and return the elevation of its highest mass."""
     columns = layer.columns
     if not columns.solid.any():
-        progress.warn("The layer has no thickness or no density anywhere, so its field is zero.")
+        progress.warn_of(
+            "empty", "The layer has no thickness or no density anywhere, so its field is zero."
+        )
         return 0.0
     if inverted := np.count_nonzero(columns.solid & (columns.top < columns.bottom)):
         progress.info(
@@ -133,9 +134,10 @@ def _subdivision(
     require_memory(BYTES_PER_CELL * count * parts**2, memory, job, "Pick a smaller margin.")
     progress.info(f"Each resampled cell is cut into {parts} x {parts}, to keep the columns' walls.")
     if (sharp or parts < MOST_PARTS) and clearance < cell / parts:
-        progress.warn(
+        progress.warn_of(
+            "resolution",
             "The observer is less than a cell above the layer, and the cells are resampled. The "
-            "result is smoothed over the highest ground. A projected raster avoids this."
+            "result is smoothed over the highest ground. A projected raster avoids this.",
         )
     return Subdivision(survey.lattice, survey.frame.placement, parts)
 

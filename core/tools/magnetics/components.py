@@ -22,7 +22,7 @@ from ...pipeline.derivatives import at_height
 from ...pipeline.field import Field
 from ...pipeline.recipe import Map, Output, Recipe
 from ...pipeline.run import run_recipe
-from ...runtime.progress import SILENT, Progress
+from ...runtime.progress import LOGGED, Progress
 from ...units import times_metres
 from .diagnostics import review
 from .directions import Magnetism
@@ -42,7 +42,7 @@ def magnetic_components(
     z_down: bool = False,
     noise: float | None = None,
     error: PathLike | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Turn a total-field anomaly into its vector's components, amplitude and source strength.
 

@@ -6,9 +6,11 @@ import math
 
 import numpy as np
 
+from ...errors import RectharmError
 from ...io.compass import Compass
 from ...numerics.grid import Array
 from ...pipeline.field import Field
+from ...reading.survey import Survey
 from ...reading.true_north import Geography, geography_of
 from ...runtime.progress import Progress
 from ...runtime.wording import span
@@ -35,6 +37,7 @@ def review(
     """Log the directions and the damping, warn of what cannot be trusted, and give the settings."""
     geography = geography_of(field.fit.survey)
     earth, rocks = magnetism.field(geography), magnetism.remanence(geography)
+    _refuse_second_reduction(field.fit.survey, earth)
     settings, origin = _settings(earth, ""), ""
     if magnetism.date is not None:
         settings["IGRF_DATE"] = str(read_date(magnetism.date).date())
@@ -46,15 +49,29 @@ def review(
     if magnetism.date is None and geography.degrees is not None:
         turn = np.ptp(_unwrapped(np.angle(geography.north)))
         if turn > MOST_TURN or field.fit.native_model.width > WIDE:
-            progress.warn(
+            progress.warn_of(
+                "inclination",
                 "One inclination and declination cannot hold across a survey this wide, or this "
-                "near a pole. Give its date instead, and they will vary from place to place."
+                "near a pole. Give its date instead, and they will vary from place to place.",
             )
     hardest = _flattest(earth), _flattest(rocks or earth)
     gridding = gridding_error_of(field, earth.central, (rocks or earth).central)
     reduction = Reduction(field.fit.native_model, *hardest, to_equator, field.noise, gridding)
     _judge(reduction, not (to_equator or components), progress)
     return {**settings, **(_settings(rocks, "REMANENT_") if rocks else {})}
+
+
+def _refuse_second_reduction(survey: Survey, earth: Directions) -> None:
+    """A field that has been reduced is vertical or level, whatever it was during the survey."""
+    if not survey.reduced:
+        return
+    inclination = 90 if survey.reduced == "pole" else 0
+    if np.abs(np.abs(np.degrees(earth.inclination)) - inclination).max() > 1:
+        raise RectharmError(
+            f'"{survey.title}" is reduced to the {survey.reduced} already, as its metadata says, '
+            "so the survey's directions no longer hold for it. Use the grid from before the "
+            f"reduction, or give an inclination of {inclination}."
+        )
 
 
 def _judge(reduction: Reduction, suggest_equator: bool, progress: Progress) -> None:
@@ -81,16 +98,18 @@ def _judge(reduction: Reduction, suggest_equator: bool, progress: Progress) -> N
     remedy = "Compare it with the total gradient, which depends little on these directions"
     remedy += ", or reduce to the equator." if suggest_equator else "."
     if lowest < FLAT:
-        progress.warn(
+        progress.warn_of(
+            "inclination",
             f"At an inclination of {lowest:.1f}°, bodies that run along the declination leave "
             "almost no anomaly, and no method can restore them. They are missing from the result, "
-            f"and other anomalies are weakened and drawn out along the declination. {remedy}"
+            f"and other anomalies are weakened and drawn out along the declination. {remedy}",
         )
     elif lowest < LOW - 1e-9:
-        progress.warn(
+        progress.warn_of(
+            "inclination",
             f"At an inclination of {lowest:.1f}°, anomalies that the edges of the data cut can "
             "leave broad bands along the declination, and errors of gridding between flight lines "
-            f"can leave narrow streaks, the more so in a job that runs in tiles. {remedy}"
+            f"can leave narrow streaks, the more so in a job that runs in tiles. {remedy}",
         )
 
 

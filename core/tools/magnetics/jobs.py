@@ -6,7 +6,7 @@ from ...datatypes.results import Result
 from ...datatypes.selection import Selection
 from ...io.outputs import PathLike
 from ...pipeline.run import run_recipe
-from ...runtime.progress import SILENT, Progress
+from ...runtime.progress import LOGGED, Progress
 from .directions import Magnetism
 from .recipes import pseudogravity_recipe, reduction_recipe
 
@@ -18,7 +18,7 @@ def reduce_to_pole(
     *,
     noise: float | None = None,
     error: PathLike | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Give the anomaly of a vertical field and magnetisation (Baranov and Naudy 1964)."""
     return run_recipe(reduction_recipe(magnetism, False, noise), selection, output, progress, error)
@@ -31,7 +31,7 @@ def reduce_to_equator(
     *,
     noise: float | None = None,
     error: PathLike | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Give the anomaly of a level field and magnetisation, at one declination (Blakely 1995)."""
     return run_recipe(reduction_recipe(magnetism, True, noise), selection, output, progress, error)
@@ -45,7 +45,7 @@ def pseudogravity(
     ratio: float = 100.0,
     noise: float | None = None,
     error: PathLike | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Give the gravity of the magnetised rocks in mGal, up to a plane (Baranov 1957).
 

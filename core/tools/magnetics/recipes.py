@@ -48,9 +48,10 @@ def pseudogravity_recipe(magnetism: Magnetism, ratio: float, noise: float | None
         if not unit:
             progress.info("The raster states no unit, so it is taken to be in nT.")
         elif not in_teslas(unit):
-            progress.warn(
+            progress.warn_of(
+                "unit",
                 f'The raster is in "{unit}", which is not known as a unit of magnetic field. It '
-                "is taken to be in nT: if it is not, the result is not in mGal."
+                "is taken to be in nT: if it is not, the result is not in mGal.",
             )
         return {**review(magnetism, False, field, progress), "KG_M3_PER_A_M": repr(float(ratio))}
 

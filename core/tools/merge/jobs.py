@@ -17,6 +17,7 @@ from ...errors import RectharmError
 from ...io.lattice import Lattice
 from ...io.opening import open_source
 from ...io.outputs import PathLike, outputs_to, write_text
+from ...io.provenance import reduction_setting
 from ...io.replacing import scratch_beside
 from ...io.streaming import small_cache
 from ...io.writing import Band, Raster, tagged
@@ -24,7 +25,8 @@ from ...numerics.grid import Array, Window
 from ...pipeline.recipe import check_settings
 from ...projection.footprint import measure
 from ...reading.second_raster import SecondRaster
-from ...runtime.progress import SILENT, Progress
+from ...runtime.job_files import job_files
+from ...runtime.progress import LOGGED, SILENT, Progress, each_warning_once
 from .blend import MOST_PREFERRED, Layer, blended, feather_for
 from .continued import continue_part, edge_error
 from .datums import Datum, find_datums
@@ -34,6 +36,8 @@ from .report import MergeReport, tell_of_datums
 from .sutures import suture
 from .writing import TiledOutput
 
+#: How the description of every result starts.
+MERGED = "merged, at"
 TILE = 768  # cells along a side, of which one tile takes some 100 MB to blend
 BETTER = 4.0  # times less variance, which a later grid needs in order to be the one that stays
 
@@ -50,7 +54,7 @@ def merge_grids(
     memory: float | None = None,
     error: PathLike | None = None,
     report: PathLike | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Join overlapping or abutting grids of one quantity into one field at one height.
 
@@ -66,13 +70,14 @@ def merge_grids(
     level = max(levels) if height is None else height
     check_settings(level)
     page, progress = MergeReport.if_wanted(report, progress)
+    progress = each_warning_once(progress)
     with outputs_to([output, error], [report]) as staging, ExitStack() as stack:
         stack.enter_context(small_cache())
         parts = open_parts(inputs, levels, stack, progress.part(0, 0.05))
-        staging.protect(file for part in parts for file in part.raster.files)
         lattice, unit = merged_lattice(parts, cell_size, rectangle), _unit(parts)
-        words = f"merged, at {level:.10g} m"
+        words = f"{MERGED} {level:.10g} m"
         tags = {"SOURCE": "; ".join(part.title for part in parts), "HEIGHT_M": repr(float(level))}
+        tags |= reduction_setting(parts[0].raster.reduced)
         kind = np.float64 if any(part.double for part in parts) else np.float32
         raster = Raster([Band(np.empty(0), words, unit)], lattice, kind, tagged(tags))
         doubt = replace(raster, bands=[Band(np.empty(0), f"error of {words}", unit)])
@@ -86,6 +91,8 @@ def merge_grids(
             step, plan = progress.part(0.2, 0.75), (parts, datums, overlaps, level)
             layers = _layers(*plan, folder, memory, bool(error), working, step)
             _blend(layers, parts, lattice, files, progress.part(0.75, 0.97))
+            with job_files() as read:
+                read.check_unchanged()
         if np.isnan(files[0].thumbnail).all():
             raise RectharmError(
                 "No grid has data in the rectangle. Draw it where they have values."

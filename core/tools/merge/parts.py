@@ -25,7 +25,7 @@ from ...projection.footprint import measure
 from ...projection.new_lattice import extended, lattice_over, together
 from ...projection.placement import carried, is_placed
 from ...reading.second_raster import SecondRaster
-from ...runtime.progress import Progress
+from ...runtime.progress import Progress, repeating
 
 SAMPLE = 160  # cells along a side of the window from which a grid's spectrum and noise come
 ALIKE = 1.01  # cells that differ by less than this factor are of one size
@@ -75,7 +75,7 @@ def open_parts(
                 f'"{source.title}" lies off the map in the first grid\'s CRS. Check both CRSs, or '
                 "put a grid with a wider CRS first."
             )
-        sample = Grid(_sample(dataset, source, progress.quiet()), ground.dx, ground.dy)
+        sample = Grid(_sample(dataset, source, repeating(progress)), ground.dx, ground.dy)
         prior, double = estimate_prior(sample), dataset.bands[source.band - 1].dtype == "float64"
         parts.append(Part(source, raster, height, sample.cell, prior, double, x, y))
     ends = np.cumsum([len(part.x) for part in parts])[:-1]

@@ -22,9 +22,10 @@ def tell_of_datums(
     unit = f" {unit}".rstrip()
     for part, datum in list(zip(parts, datums))[1:]:
         if not datum.tied:
-            progress.warn(
+            progress.warn_of(
+                "mismatch",
                 f'"{part.title}" touches no grid that leads to the first, so it is not on the '
-                "first one's datum. Add a grid that bridges them, such as a regional one."
+                "first one's datum. Add a grid that bridges them, such as a regional one.",
             )
         if datum.offset or datum.tilt.any():
             east, north = 2 * datum.tilt

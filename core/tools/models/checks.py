@@ -49,9 +49,10 @@ def chosen_reach(model: SavedModel, reach: float | None) -> float:
 
 def check_place(model: SavedModel, crs: str | None, progress: Progress) -> None:
     if is_placed(crs) != is_placed(model.grid.crs):
-        progress.warn(
+        progress.warn_of(
+            "crs",
             "Only one of the model and the target has a CRS, so both are taken to have the same "
-            "coordinates."
+            "coordinates.",
         )
 
 
@@ -73,12 +74,14 @@ def check_heights(model: SavedModel, heights: Array | float, progress: Progress)
             damping = damping_for(part.model, depth)
             progress.info(f"The field is continued to {where}. {describe_damping(damping)}")
             if depth > (sensible := sensible_depth(part.model)):
-                progress.warn(
+                progress.warn_of(
+                    "too-deep",
                     f"{where}, is farther than the model supports (about {sensible:.0f} m). The "
-                    "result there is a smoothed picture, in which shallow sources are missing."
+                    "result there is a smoothed picture, in which shallow sources are missing.",
                 )
         if away.max() > FAR * width and len(model.volume.parts) == 1:
-            progress.warn(
+            progress.warn_of(
+                "too-high",
                 f"From {away.max():g} m away, the field depends mostly on ground outside this "
-                f"{width:.0f} m of data. Check that the heights are on the model's datum."
+                f"{width:.0f} m of data. Check that the heights are on the model's datum.",
             )

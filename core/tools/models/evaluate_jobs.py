@@ -17,7 +17,6 @@ from ...io.colour_range import stretch
 from ...io.lattice import Lattice, border, window_of
 from ...io.opening import open_source
 from ...io.outputs import PathLike, outputs_to, write_result
-from ...io.read_cells import files_behind
 from ...io.text.reader import from_table
 from ...pipeline.derivatives import compute
 from ...projection.footprint import measure
@@ -26,7 +25,7 @@ from ...projection.placement import carried
 from ...reading.second_raster import second_lattice
 from ...reading.table_coordinates import checked_crs, read_places
 from ...runtime.memory import require_memory
-from ...runtime.progress import SILENT, Progress
+from ...runtime.progress import LOGGED, Progress
 from ...runtime.wording import counted
 from .checks import check_heights, check_place, chosen_part, chosen_product, chosen_reach
 from .file import read_model
@@ -47,7 +46,7 @@ def evaluate_model(
     part: str = "total",
     z_down: bool = False,
     reach: float | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> Result:
     """Evaluate a saved model, Haines's series, on a grid: by default the model's own.
 
@@ -64,14 +63,12 @@ def evaluate_model(
     """
     chosen = chosen_product(product)
     with outputs_to([output]) as staging:
-        staging.protect([model])
         saved = chosen_part(read_model(model), part)
         if like:
             if cell_size or crs:
                 raise RectharmError("Give a raster to match, or a cell size and CRS, but not both.")
-            with open_source(like) as dataset:
+            with open_source(like, progress) as dataset:
                 lattice = second_lattice(dataset, like, progress)
-                staging.protect(files_behind(dataset, like))
             lattice = lattice.cut(window_of(lattice, rectangle, like.title))
         else:
             lattice = _new_grid(saved.grid, rectangle, cell_size, crs)
@@ -95,7 +92,7 @@ def sample_model(
     part: str = "total",
     z_down: bool = False,
     reach: float | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> Columns:
     """Evaluate a saved model, Haines's series, at points, each at its own height if it has one.
 
@@ -122,9 +119,10 @@ def sample_model(
             "Check the layer's CRS, and that this is the right model."
         )
     if not near.all():
-        progress.warn(
+        progress.warn_of(
+            "gaps",
             f"{counted(np.count_nonzero(~near), 'point is', 'points are')} more than {reach:.0f} m "
-            "from the model's data, where it gives no value."
+            "from the model's data, where it gives no value.",
         )
     wanted[wanted] = near
     x, y, heights = places[wanted].T

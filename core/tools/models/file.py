@@ -24,6 +24,7 @@ from ...io.lattice import Lattice
 from ...io.transform import Affine
 from ...numerics.grid import Shape
 from ...projection.placement import Placement
+from ...runtime.job_files import note_inputs
 from ...runtime.memory import require_memory
 from ...version import VERSION
 from .archive import array_shape, read_array, read_text, require
@@ -79,6 +80,7 @@ def read_model(path: str | os.PathLike[str]) -> SavedModel:
     """Open a model that `fit` or `fitpoints` saved."""
     if not os.path.isfile(path):
         raise RectharmError(f'The model "{os.fspath(path)}" does not exist. Check its name.')
+    note_inputs([path])
     try:
         with zipfile.ZipFile(path) as archive:
             text = read_text(archive, HEADER)

@@ -17,7 +17,7 @@ from ...io.writing import Band, Raster, tagged
 from ...pipeline.field import fit_survey
 from ...pipeline.job import open_job
 from ...pipeline.recipe import check_settings
-from ...runtime.progress import SILENT, Progress
+from ...runtime.progress import LOGGED, Progress
 from .from_raster import Expansion, model_of
 from .maps import Maps
 from .outputs import write_model_files
@@ -35,7 +35,7 @@ def fit_raster(
     residual: PathLike | None = None,
     coefficients: PathLike | None = None,
     report: PathLike | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Fit Haines's rectangular harmonics to a raster, and save the model.
 

@@ -140,14 +140,16 @@ def _check_slope(slope: Array, if_internal: Array, progress: Progress) -> None:
         return
     ratio = measured.std() / computed.std()
     if not 1 / UNLIKE < ratio < UNLIKE:
-        progress.warn(
+        progress.warn_of(
+            "unit",
             f"The vertical gradient is {ratio:.3g} times as strong as the input suggests. Check "
-            "that it is in the input's unit per metre, or the two parts are wrong."
+            "that it is in the input's unit per metre, or the two parts are wrong.",
         )
     elif np.mean(measured * computed) < -0.5 * measured.std() * computed.std():
-        progress.warn(
+        progress.warn_of(
+            "mismatch",
             "By this gradient, most of the field is external. If it is a 1VD, with z pointing "
-            "down, the two parts are swapped: negate it first."
+            "down, the two parts are swapped: negate it first.",
         )
 
 
@@ -191,9 +193,10 @@ def _try_continuing(kept: Model, best: Model, at: Window, known: Array, progress
         f"cosine+sine one by {share:,.0%} of the signal."
     )
     if share > BADLY:
-        progress.warn(
+        progress.warn_of(
+            "too-deep",
             f"This model continues badly: {found} Use it only at the survey's own height, and not "
-            "for vertical derivatives; or fit the default series."
+            "for vertical derivatives; or fit the default series.",
         )
     else:
         progress.info(found)

@@ -17,7 +17,7 @@ from ...projection.placement import Placement
 from ...reading.second_raster import second_lattice
 from ...reading.survey import Survey
 from ...report.page import Page
-from ...runtime.progress import SILENT, Progress
+from ...runtime.progress import LOGGED, Progress, repeating
 from . import report as words
 from .depths import FEWEST_RINGS, Segment, Slopes
 from .estimates import CROSS_GROWTH, POWER_GROWTH, Cross, Power, cross_of, power_of
@@ -51,7 +51,7 @@ def power_spectrum(
     longest: float | None = None,
     shortest: float | None = None,
     exponent: float = 0.0,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> Spectrum:
     """Find depths from the slopes of the radial power spectrum (Spector and Grant 1970).
 
@@ -118,7 +118,7 @@ def cross_spectra(
     report: PathLike | None = None,
     *,
     table: PathLike | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> Cross:
     """Measure the coherence and admittance of two rasters (McKenzie and Bowin 1976).
 
@@ -171,10 +171,11 @@ def _rings(patch: Patch, cell: float, growth: float, progress: Progress) -> Ring
     rings = Rings(patch.known, grid.dx, grid.dy, np.pi / cell, growth)
     progress.info(f"Averaged in {len(rings.k)} rings, after removing a plane and tapering.")
     if rings.guessed > MUCH_GUESSED:
-        progress.warn(
+        progress.warn_of(
+            "gaps",
             f"Gaps lie all through the data: {rings.guessed:.0%} of what is measured was "
             "interpolated. The shortest waves are too weak, and the errors too small. Prefer a "
-            "rectangle with fewer gaps."
+            "rectangle with fewer gaps.",
         )
     return rings
 
@@ -187,7 +188,7 @@ def _own_cell(survey: Survey) -> float:
 def _larger_cell(survey: Survey, second: Source, progress: Progress) -> float:
     """The longest side of either raster's cells, in metres, at the middle of the survey."""
     with open_source(second) as dataset:
-        lattice = second_lattice(dataset, second, progress.quiet())
+        lattice = second_lattice(dataset, second, repeating(progress))
     grid, onto = survey.grid, survey.lattice
     rows, cols = np.array([[0, 1, 0], [0, 0, 1]]) + np.reshape(onto.shape, (2, 1)) // 2
     at = np.array(Placement(lattice).cells(*onto.centres(rows, cols), onto.crs))
@@ -216,14 +217,16 @@ def _range(power: Power, longest: float, shortest: float) -> tuple[int, int]:
 def _warn_of_depths(segments: list[Segment], side: float, progress: Progress) -> None:
     last = segments[-1]
     if last.kind == "chosen" and any(s.kind == "noise" and s.start < last.stop for s in segments):
-        progress.warn(
+        progress.warn_of(
+            "resolution",
             "Your range reaches into the noise floor, so its depth is too shallow. Raise the "
-            "shortest wavelength."
+            "shortest wavelength.",
         )
     if (deepest := max(segment.depth for segment in segments)) > DEEPEST * side:
-        progress.warn(
+        progress.warn_of(
+            "edges",
             f"A depth of {deepest:.0f} m is poorly resolved by data {side:.0f} m across. Use a "
-            f"rectangle at least {1 / DEEPEST:.0f} times as wide as the depth."
+            f"rectangle at least {1 / DEEPEST:.0f} times as wide as the depth.",
         )
 
 

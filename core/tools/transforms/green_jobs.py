@@ -16,7 +16,7 @@ from ...pipeline.derivatives import at_height, height_in_words
 from ...pipeline.field import Field
 from ...pipeline.recipe import Map, Recipe, one_map
 from ...pipeline.run import run_recipe
-from ...runtime.progress import SILENT, Progress
+from ...runtime.progress import LOGGED, Progress
 from ...units import times_metres
 from .green import dirichlet, neumann, rim_of
 
@@ -31,7 +31,7 @@ def neumann_integral(
     *,
     height: float = 0.0,
     z_down: bool = False,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Integrate a vertical derivative to its potential by Neumann's formula (Blakely 1995).
 
@@ -73,10 +73,11 @@ def _neumann(field: Field, progress: Progress) -> Array:
 def _review_rim(field: Field, progress: Progress) -> Mapping[str, str]:
     grid = _filled(field)
     if np.mean(rim_of(grid) ** 2) > QUIET_RIM**2 * np.mean(grid.values**2):
-        progress.warn(
+        progress.warn_of(
+            "edges",
             "The integral takes the derivative to be zero beyond the grid, but it has not died "
             "away at the edges. Expect a broad false bulge. Use a wider raster, or remove its "
-            "regional level first."
+            "regional level first.",
         )
     return {}
 

@@ -10,7 +10,7 @@ from ...datatypes.selection import Selection
 from ...errors import RectharmError, check_choice
 from ...io.outputs import PathLike, chosen_outputs
 from ...pipeline.run import run_recipe
-from ...runtime.progress import SILENT, Progress
+from ...runtime.progress import LOGGED, Progress
 from .green_jobs import dirichlet_recipe
 from .recipes import hilbert_recipe, product_recipe
 
@@ -24,7 +24,7 @@ def continue_raster(
     report: PathLike | None = None,
     noise: float | None = None,
     method: str = "fit",
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Continue a field up, by exp(-|k| height), or down with damping (Blakely 1995).
 
@@ -53,7 +53,7 @@ def gradient_rasters(
     error: PathLike | None = None,
     report: PathLike | None = None,
     noise: float | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Differentiate a field per metre, and make its total gradients and tilt, from one fit.
 
@@ -76,7 +76,7 @@ def hilbert_transform(
     z_down: bool = False,
     noise: float | None = None,
     error: PathLike | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Make the horizontal components of a field from its vertical one (Nabighian 1984).
 

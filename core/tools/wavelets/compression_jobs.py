@@ -13,7 +13,7 @@ from ...io.tables import write_columns
 from ...numerics.trend import without_plane
 from ...reading.decimated import Overview, read_overview
 from ...runtime.memory import require_memory
-from ...runtime.progress import SILENT, Progress
+from ...runtime.progress import LOGGED, Progress
 from .compression import Compression, bases_to_compare, compress, steps
 from .compression_report import CompressionReport, findings
 from .families import wavelet_named
@@ -30,7 +30,7 @@ def compare_compression(
     *,
     table: PathLike | None = None,
     samples: int | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> list[Compression]:
     """Score wavelets and Fourier series by their error at each number of terms (Mallat 2009).
 
@@ -46,7 +46,6 @@ def compare_compression(
     page, progress = CompressionReport.if_wanted(report, progress)
     with outputs_to([], [report, table]) as staging:
         data = read_overview(selection, samples, progress.part(0, 0.05))
-        staging.protect(data.files)
         values = data.grid.values.astype(float)
         _review(data, selection.memory, progress)
         with_daubechies = _has_daubechies(progress)
@@ -84,10 +83,11 @@ def _review(data: Overview, memory: float | None, progress: Progress) -> None:
         )
     progress.info(f"{job}, of which {count} have data.")
     if max(data.stride) > 1:
-        progress.warn(
+        progress.warn_of(
+            "resolution",
             f"Only 1 in {data.stride[0]} rows and 1 in {data.stride[1]} columns are used, which "
             "makes the grid rougher. To use every cell, pick a smaller rectangle or allow more "
-            "samples along a side."
+            "samples along a side.",
         )
 
 
@@ -95,6 +95,6 @@ def _has_daubechies(progress: Progress) -> bool:
     try:
         wavelet_named("daubechies")
     except RectharmError as error:
-        progress.warn(f"Daubechies is left out. {error}")
+        progress.warn_of("left-out", f"Daubechies is left out. {error}")
         return False
     return True

@@ -19,7 +19,7 @@ from ...pipeline.recipe import Map, Output, Recipe
 from ...pipeline.run import run_recipe
 from ...reading.plan import measure_rectangle
 from ...reading.profile import Profile, read_profile
-from ...runtime.progress import SILENT, Progress
+from ...runtime.progress import LOGGED, Progress
 from .families import wavelet_named
 from .report import ScalogramReport
 from .scales import Scales, metres
@@ -39,7 +39,7 @@ def raster_wavelets(
     longest: float | None = None,
     voices: int | None = None,
     error: PathLike | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Split a raster into wavelet scales, or rebuild it from some of them (Mallat 2009).
 
@@ -63,7 +63,10 @@ def raster_wavelets(
         whole = chosen.stop > scales.count
         wanted["REBUILT"] = Output("field" if whole else "signed", [_map(scales, chosen)])
     elif shortest is not None or longest is not None:
-        progress.warn("The range of wavelengths is for the rebuilt raster, which was not chosen.")
+        progress.warn_of(
+            "unused-setting",
+            "The range of wavelengths is for the rebuilt raster, which was not chosen.",
+        )
     settings = {"WAVELET": wavelet.title, "SCALES_PER_OCTAVE": str(scales.voices)}
     arrays = 2 + (scales.count if "OUTPUT" in paths else 0)
     return run_recipe(
@@ -108,7 +111,7 @@ def profile_wavelets(
     shortest: float | None = None,
     longest: float | None = None,
     voices: int | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = LOGGED,
 ) -> Scalogram:
     """Make the scalogram of a raster along a line (Torrence and Compo 1998).
 
@@ -126,7 +129,6 @@ def profile_wavelets(
         voices = 1 if wavelet.taps else PROFILE_VOICES
     with outputs_to([], [report, table]) as staging:
         profile = read_profile(selection, line, progress=progress.part(0, 0.3))
-        staging.protect(profile.files)
         _review(profile, progress)
         scales = Scales.spanning(wavelet, profile.spacing, profile.distances[-1], voices)
         chosen = scales.between(shortest, longest)
@@ -147,9 +149,10 @@ def _review(profile: Profile, progress: Progress) -> None:
             f"crosses at least {FEWEST_SAMPLES}."
         )
     if len(profile.bends):
-        progress.warn(
+        progress.warn_of(
+            "bend",
             f"The line turns sharply, first at {profile.bends[0]:.0f} m. A bend can look like an "
-            "anomaly in the scalogram."
+            "anomaly in the scalogram.",
         )
 
 

@@ -10,8 +10,7 @@ from scipy.io import netcdf_file
 from rectharm import core
 from rectharm.core.io.crs import stated_crs
 from rectharm.core.io.netcdf import absolute_name
-from rectharm.core.io.opening import open_source
-from rectharm.core.io.read_cells import files_behind
+from rectharm.core.io.opening import files_behind, open_source
 from rectharm.core.io.values import read_values
 
 VALUES = np.arange(30.0).reshape(5, 6)  # the northern row first

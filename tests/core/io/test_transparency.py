@@ -44,7 +44,7 @@ def test_only_opaque_cells_are_data(tmp_path, kind, opaque, nodata):
     truth = np.where(GAPS, np.nan, TRUTH)
     truth[5, 5] = np.nan if nodata else truth[5, 5]
     np.testing.assert_array_equal(values, truth)
-    assert [warning[:28] for warning in warnings] == ["10 partly transparent cells "]
+    assert ["partly transparent in 10 cells" in warning for warning in warnings] == [True]
 
 
 def test_a_tile_with_no_opaque_cell_has_no_data(tmp_path):

@@ -97,18 +97,30 @@ def fit_scattered(
         if not choices.robust or np.mean(np.abs(later - trust) > 0.4) < 3e-4:
             break
         trust = later
-    if fit.solution.least_noise > NOTICEABLE * fit.held_out[fit.damping]:
-        progress.warn(
-            f"The fit converged only when each reading was given a noise of at least "
-            f"{fit.solution.least_noise:.2g}. Detail that is weaker than that is smoothed."
-        )
+    _tell_of_raised_noise(fit, choices.noise, progress)
     if fit.separability is not None and fit.separability < POORLY:
-        progress.warn(
+        progress.warn_of(
+            "weak-data",
             f"These readings tell internal from external sources poorly: they reveal "
             f"{fit.separability:.0%} of the difference. The total field is sound near the "
-            "readings; its two parts are largely a guess."
+            "readings; its two parts are largely a guess.",
         )
     return replace(fit, trust=later)
+
+
+def _tell_of_raised_noise(fit: ScatteredFit, given: float | None, progress: Progress) -> None:
+    if not (least := fit.solution.least_noise):
+        return
+    words = (
+        f"For the fit to converge, each reading was given a noise of at least {least:.2g}. Detail "
+        "that is weaker than that is smoothed."
+    )
+    if given is not None and least > given:
+        progress.warn_of("noise", f"The noise of {given:g} that you gave was raised. {words}")
+    elif least > NOTICEABLE * fit.held_out[fit.damping]:
+        progress.warn_of("noise", words)
+    else:
+        progress.info(words)
 
 
 def _fit_once(

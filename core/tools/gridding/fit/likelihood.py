@@ -47,9 +47,10 @@ def estimate_sources(
     objective = _Objective(_varying_groups(readings, _neighbours(readings, stages)), layers)
     best, settled = minimise(objective, progress)
     if not settled:
-        progress.warn(
+        progress.warn_of(
+            "convergence",
             "The estimate of the readings' spectrum did not settle, so the map may be too smooth "
-            "or too rough. Check the residuals, and look for spikes and dummy values."
+            "or too rough. Check the residuals, and look for spikes and dummy values.",
         )
     variances = np.exp(best)
     found = [replace(s, variances=v) for s, v in zip(layers, variances[:-3].reshape(-1, count))]

@@ -36,8 +36,8 @@ GROUP_BUDGET, GROUP_SIZES = 1e6, (32, 64)
 # Readings that are nearly free of noise make the system too ill-conditioned for that many steps.
 # The noise is then raised to these shares of the signal in turn (Tikhonov regularisation).
 NOISE_FLOORS = (0.0, 1e-3, 3e-3, 1e-2, 3e-2)
-# With more readings than this, the lowest floor is skipped too, since each try takes minutes.
-LARGE = 100_000
+# With more readings than this, the floors start from this one, since each try takes minutes.
+LARGE, LARGE_FLOOR = 100_000, NOISE_FLOORS[2]
 # The heights' error is kept to this share of the noise.
 HEIGHT_ERROR = 0.1
 
@@ -69,8 +69,9 @@ def solve(
     values = readings.values - trend.terms @ trend.start
     signal = np.sqrt(np.mean(values**2))
     noise = sources.noise_of(readings) + sources.beyond(readings, layout.wavelength)
-    if len(readings) > LARGE:
-        noise = np.maximum(noise, (NOISE_FLOORS[2] * signal) ** 2)
+    own_noise = noise
+    lowest_floor = LARGE_FLOOR if len(readings) > LARGE else 0.0
+    noise = np.maximum(noise, (lowest_floor * signal) ** 2)
     tolerance = HEIGHT_ERROR / np.sqrt(1 + signal**2 / np.percentile(noise, 10))
     designs = [Design(readings, layout, s, sources.envelopes, tolerance) for s in sources.sides]
 
@@ -114,7 +115,8 @@ def solve(
         )
         for design, side in zip(designs, sources.sides)
     )
-    return Solution(Volume(parts, *trend.fitted(weights, layout)), layout, float(floor * signal))
+    least_noise = float(max(floor, lowest_floor) * signal) if (noise > own_noise).any() else 0.0
+    return Solution(Volume(parts, *trend.fitted(weights, layout)), layout, least_noise)
 
 
 def _enough(noise: Array, step: int, first: float, weights: Array) -> float:

@@ -1,0 +1,69 @@
+"""Layers whose file a job has replaced. Left alone, they would go on showing the old values."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from qgis.core import (
+    QgsDataProvider,
+    QgsLayoutItemMap,
+    QgsMapLayer,
+    QgsProject,
+    QgsRasterLayer,
+)
+
+from ...algorithms.hooks import RUN, Replaced
+from ...algorithms.text import tr
+from ...core.datatypes.results import Layer
+from .present import style
+from .tree import SHADES, is_shading, remove_result
+
+
+def refresh(replaced: Replaced, warn: Callable[[str], None]) -> None:
+    """An earlier result gives way to the new one, or becomes it. Other layers are read again."""
+    for layer in replaced.layers:
+        _reopen(layer)
+    for layer in [each for each in replaced.layers if not is_shading(each)]:
+        for sheet in _sheets_with(layer):
+            words = tr('The layout "{}" shows "{}", whose file was replaced. Make it again.')
+            warn(words.format(sheet, layer.name()))
+        if not (layer.customProperty(RUN) and replaced.result):
+            words = tr('The file of the layer "{}" was replaced. It now shows the new result.')
+            warn(words.format(layer.name()))
+        elif replaced.will_load:
+            remove_result(layer)
+        else:
+            _become(layer, replaced.result)
+
+
+def _reopen(layer: QgsMapLayer) -> None:
+    """QGIS shares an open file among its layers, so a new layer would be given the old one too."""
+    layer.reload()
+    options = QgsDataProvider.ProviderOptions()
+    layer.setDataSource(layer.source(), layer.name(), layer.providerType(), options)
+    if layer.isValid() and (crs := layer.dataProvider().crs()).isValid():
+        layer.setCrs(crs)
+    layer.triggerRepaint()
+
+
+def _become(layer: QgsMapLayer, result: Layer) -> None:
+    layer.setName(result.title)
+    node = layer.project().layerTreeRoot().findLayer(layer)
+    if node is not None and node.parent().customProperty(SHADES):
+        node.parent().setName(result.title)
+    style(result, layer)
+
+
+def _sheets_with(layer: QgsMapLayer) -> list[str]:
+    """Layouts that keep their own copy of its style, with its name and colour bar beside it."""
+    project: QgsProject = layer.project()
+    if not isinstance(layer, QgsRasterLayer):
+        return []
+    return [
+        layout.name()
+        for layout in project.layoutManager().printLayouts()
+        if any(
+            isinstance(item, QgsLayoutItemMap) and layer.id() in item.layerStyleOverrides()
+            for item in layout.items()
+        )
+    ]
