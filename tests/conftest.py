@@ -20,6 +20,7 @@ settings.load_profile("quick")
 
 
 def pytest_addoption(parser):
+    parser.addoption("--store-results", action="store_true", help="rewrite tests/data/results.json")
     parser.addoption("--one-case", action="store_true", help="one case of each test")
     parser.addoption("--half", choices=["0", "1"], help="leave out half of the tools' tests")
 

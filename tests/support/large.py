@@ -1,11 +1,13 @@
 """A rough field on a grid that is large enough to be cut into tiles."""
 
 from functools import lru_cache
+from unittest import mock
 
 import numpy as np
 from scipy import fft
 
 from rectharm import core
+from rectharm.core.pipeline import run_tiled
 from rectharm.core.pipeline.tiles import layout
 
 SHAPE = (420, 600)
@@ -24,12 +26,16 @@ def rough(height=0.0):
 
 def smallest_tiles(monkeypatch):
     """Six of them on SHAPE."""
-    from rectharm.core.pipeline import run_tiled
 
     def lay_out(*given):
         return layout.lay_out(*given[:7], largest=256)
 
     monkeypatch.setattr(run_tiled, "lay_out", lay_out)
+
+
+def tiles_of(side):
+    """A block in which no tile is wider than so many cells."""
+    return mock.patch.object(run_tiled, "lay_out", lambda *given: layout.lay_out(*given[:7], side))
 
 
 def selection(path, **more):

@@ -1,0 +1,57 @@
+"""A few values of each tool's result, which a change that only reorganises must leave alone.
+
+They show that nothing moved, and not that anything is right. After a change that is meant to move
+them, run this file with --store-results, and say why in the commit.
+"""
+
+import json
+
+import numpy as np
+import pytest
+
+from rectharm.core.commands.catalogue import COMMANDS
+
+from every_tool import JOBS, Inputs, arrays_in
+from headless import ROOT
+
+FILE = ROOT / "tests" / "data" / "results.json"
+SAMPLES = 8
+#: The most that a value may move, as a share of its map's standard deviation. Rounding in single
+#: precision takes a tenth of it. Solvers that stop at a tolerance are allowed more.
+LIMIT = 2e-4
+ITERATIVE = {"fitpoints": 5e-3, "fitvectors": 5e-3, "bathymetry": 2e-3}
+
+
+@pytest.fixture(scope="module")
+def inputs(tmp_path_factory):
+    return Inputs(tmp_path_factory.mktemp("inputs"))
+
+
+def digest(values):
+    """The count of its numbers, their mean and deviation, and some of them from first to last."""
+    known = values[np.isfinite(values)]
+    some = known[np.linspace(0, known.size - 1, SAMPLES).astype(int)]
+    return [known.size, *(float(f"{each:.7g}") for each in (known.mean(), known.std(), *some))]
+
+
+def store(name, found):
+    stored = {**json.loads(FILE.read_text("utf-8")), name: found}
+    lines = (f"{json.dumps(job)}: {json.dumps(stored[job])}" for job in JOBS if job in stored)
+    FILE.write_text("{\n" + ",\n".join(lines).replace('], "', '],\n  "') + "\n}\n", "utf-8")
+
+
+def test_every_command_has_a_job():
+    assert {name.split()[0] for name in JOBS} == set(COMMANDS)
+
+
+@pytest.mark.parametrize("name", JOBS)
+def test_a_result_is_as_it_was(name, inputs, tmp_path, request):
+    found = {key: digest(each) for key, each in arrays_in(JOBS[name](inputs, tmp_path)).items()}
+    if request.config.getoption("--store-results"):
+        store(name, found)
+    stored = json.loads(FILE.read_text("utf-8"))[name]
+    assert found.keys() == stored.keys() != set()
+    for key, (count, mean, deviation, *_) in stored.items():
+        limit = ITERATIVE.get(name.split()[0], LIMIT) * deviation + 1e-6 * abs(mean)
+        assert found[key][0] == count, key
+        np.testing.assert_allclose(found[key][1:], stored[key][1:], 0, limit, err_msg=key)
