@@ -9,19 +9,16 @@ from .datatypes.points import Column, Points, TableFile
 from .datatypes.results import Columns, Result
 from .datatypes.selection import Line, Rectangle, Selection, Source, Surface
 from .errors import Cancelled, RectharmError, RectharmWarning
+from .harmonics.errors.standard_errors import standard_errors
 from .harmonics.fit import fit_grid
 from .harmonics.gains import chain, continuation, horizontal_derivative, vertical_derivative
 from .harmonics.model import Model
-from .harmonics.uncertainty import standard_errors
 from .harmonics.wiener import damping_for
 from .io.text.reader import read_table
 from .io.text.table import Table
 from .numerics.grid import Grid, Window
 from .reading.profile import Profile, read_profile
 from .runtime.progress import Progress
-from .tools.bases.fourier import DoubleFourierSeries, FourierSeries, fit_double_fourier, fit_fourier
-from .tools.bases.jobs import compare_bases
-from .tools.bases.scores import Score
 from .tools.bathymetry.jobs import Soundings, predict_bathymetry
 from .tools.bathymetry.prediction import SeaFloor
 from .tools.data.export import export_geosoft
@@ -54,9 +51,17 @@ from .tools.models.fit_jobs import fit_raster
 from .tools.models.from_raster import Expansion
 from .tools.spectra.jobs import cross_spectra, power_spectrum
 from .tools.standard_maps import standard_maps
+from .tools.studies.bases.fourier import (
+    DoubleFourierSeries,
+    FourierSeries,
+    fit_double_fourier,
+    fit_fourier,
+)
+from .tools.studies.bases.jobs import compare_bases
+from .tools.studies.bases.scores import Score
+from .tools.studies.compression.jobs import compare_compression
 from .tools.transforms.green_jobs import neumann_integral
 from .tools.transforms.jobs import continue_raster, gradient_rasters, hilbert_transform
-from .tools.wavelets.compression_jobs import compare_compression
 from .tools.wavelets.jobs import profile_wavelets, raster_wavelets
 
 __all__ = [

@@ -1,8 +1,8 @@
-import hashlib
 import importlib.util
 import os
-import pickle
 import zlib
+from contextlib import contextmanager
+from unittest import mock
 
 import pytest
 from hypothesis import settings
@@ -29,7 +29,7 @@ def pytest_configure(config):
     if config.getoption("--one-case"):
         settings.register_profile("few", settings.get_profile("quick"), max_examples=3)
         settings.load_profile("few")
-        from rectharm.core.harmonics import simulation
+        from rectharm.core.harmonics.errors import simulation
 
         simulation.MOST_DRAWS = simulation.FEWEST_DRAWS  # as on a large grid
 
@@ -62,22 +62,25 @@ def _refuse_missing_package(report):
         report.outcome, report.longrepr = "failed", str(report.longrepr)
 
 
-@pytest.fixture(scope="session", autouse=True)
-def _each_prior_once():
-    """Estimating a prior is half of a small fit, and many tests fit the very same grid."""
-    from rectharm.core.harmonics import likelihood
-    from rectharm.core.numerics import fisher_scoring
+@contextmanager
+def _first_guess_as_prior():
+    from rectharm.core.harmonics.prior import likelihood
 
-    estimate, found = likelihood._likeliest, {}
+    with mock.patch.object(likelihood, "minimise", lambda objective, _: (objective.guess, True)):
+        yield
 
-    def remembered(*given):
-        key = hashlib.sha256(pickle.dumps([given[:-1], fisher_scoring.MOST_STEPS])).digest()
-        if key not in found:
-            found[key] = estimate(*given)
-        return found[key]
 
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(likelihood, "_likeliest", remembered)
+@pytest.fixture
+def fixed_prior():
+    """For a test of plumbing: grids get the first guess of their prior, which is most of a fit."""
+    with _first_guess_as_prior():
+        yield
+
+
+@pytest.fixture(scope="module")
+def fixed_prior_in_module():
+    """The same for a whole module, and so for its shared fits too."""
+    with _first_guess_as_prior():
         yield
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsMimeDataUtils
 from qgis.gui import QgisInterface, QgsCustomDropHandler
 
-from ..core.io.geosoft_signature import is_geosoft
+from ..core.io.geosoft.signature import is_geosoft
 from .inputs import temporary_output
 from .runner import Runner
 

@@ -10,8 +10,8 @@ from pyproj.exceptions import CRSError
 
 from ..errors import RectharmError
 from ..io.access import Dataset
-from ..io.axis_units import in_unit_of_crs
-from ..io.crs_text import local_crs
+from ..io.crs.axis_units import in_unit_of_crs
+from ..io.crs.parsing import local_crs
 from ..io.provenance import REDUCED_TAG, reduction_of
 from ..io.transform import Affine
 from ..io.writing import Band

@@ -18,18 +18,18 @@ from ..errors import RectharmError
 from ..numerics.grid import Array, Grid, Shape, Window
 from ..runtime.blas import single_threaded
 from ..runtime.progress import LOGGED, SILENT, Progress
-from .extrapolation import extrapolate
-from .kriging import Kriging, Solved
-from .likelihood import estimate_prior
-from .limits import UNSETTLED, Limits, WildGuessError, describe_caution
-from .model import Caution, Model, Plane
-from .multigrid import BORDER, CREEP, Level, Unfinished
-from .prior import Prior
+from .extrapolation.divergence import UNSETTLED, DivergenceCheck, DivergenceError, describe_fallback
+from .extrapolation.kriging import FactorCache, Kriging
+from .extrapolation.multigrid import BORDER, CREEP, CoarseFit, Level
+from .extrapolation.outliers import ALARM, odd_cells
+from .extrapolation.patch_views import REACH
+from .extrapolation.patches import extrapolate
+from .extrapolation.small_gaps import fill_small_gaps, has_scattered_gaps
+from .extrapolation.spikes import Inspection, Outliers, inspect
+from .model import FallbackPrior, Model, Plane
+from .prior.likelihood import estimate_prior
+from .prior.model import Prior
 from .series import Deferred, Series
-from .small_gaps import fill_small_gaps, has_scattered_gaps
-from .spikes import Distrusted, Inspection, inspect
-from .tile_views import REACH
-from .trust import ALARM, odd_cells
 
 # The most points in the one dense solve, which then takes some 70 ms. More gain nothing.
 COARSEST_POINTS = 1800
@@ -74,7 +74,7 @@ def _series_of(grid: Grid, prior: Prior) -> Series:
     return fit_grid(grid, SILENT, prior).series
 
 
-def fit_unchecked(grid: Grid, prior: Prior, solved: Solved, progress: Progress) -> Model:
+def fit_unchecked(grid: Grid, prior: Prior, solved: FactorCache, progress: Progress) -> Model:
     """Fit a simulated grid as the real one was, but with no checks or list of edge outliers."""
     return _fit(grid, prior, inspect(grid), False, solved, progress).completed(progress)
 
@@ -86,7 +86,7 @@ def fit_vanishing(grid: Grid, prior: Prior, progress: Progress) -> Model:
     return Model(series, Plane(0.0, 0.0, 0.0), prior, grid.shape)
 
 
-def _all_but_finest(grid: Grid, progress: Progress, prior: Prior | None) -> Unfinished:
+def _all_but_finest(grid: Grid, progress: Progress, prior: Prior | None) -> CoarseFit:
     if not grid.values.size or np.isnan((seen := inspect(grid)).bounds).any():
         raise RectharmError("The grid holds no data. Give one with values other than NaN.")
     if np.abs(seen.bounds).max() >= ABSURD:
@@ -99,13 +99,13 @@ def _all_but_finest(grid: Grid, progress: Progress, prior: Prior | None) -> Unfi
     for roughness in ROUGHNESSES[not prior.settled :]:
         try:
             guessing = prior.roughened(roughness) if roughness else prior
-            fit = _fit(grid, guessing, seen, True, Solved(), progress)
-        except WildGuessError as wild:
+            fit = _fit(grid, guessing, seen, True, FactorCache(), progress)
+        except DivergenceError as wild:
             reason = str(wild)
             continue
         if roughness:
-            progress.warn_of("convergence", describe_caution(reason))
-            fit.model = replace(fit.model, prior=prior, caution=Caution(reason, guessing))
+            progress.warn_of("convergence", describe_fallback(reason))
+            fit.model = replace(fit.model, prior=prior, caution=FallbackPrior(reason, guessing))
         return fit
     raise RectharmError(
         f"{reason}, even with a cautious guess. Check the edges of the grid for dummy values and "
@@ -115,10 +115,15 @@ def _all_but_finest(grid: Grid, progress: Progress, prior: Prior | None) -> Unfi
 
 @single_threaded()
 def _fit(
-    grid: Grid, prior: Prior, seen: Inspection, checked: bool, solved: Solved, progress: Progress
-) -> Unfinished:
+    grid: Grid,
+    prior: Prior,
+    seen: Inspection,
+    checked: bool,
+    solved: FactorCache,
+    progress: Progress,
+) -> CoarseFit:
     offset = _typical_value(grid.values)  # kept apart, for the sake of single precision
-    limits = Limits(grid, seen.bounds[0] - offset, seen.bounds[1] - offset)
+    limits = DivergenceCheck(grid, seen.bounds[0] - offset, seen.bounds[1] - offset)
     count, period = plan_levels(grid.shape)
 
     level, finer, spikes = Level.of(grid, offset), [], seen.spikes
@@ -132,8 +137,8 @@ def _fit(
         if checked:
             limits.check_guess(edge.guess[edge.weight > 0], REACH * level.padded.cell)
         finer.append((level, edge))
-        level, spikes = level.coarser(known, edge, spikes), Distrusted.none()
-    outliers = finer[0][1].doubts.cells().moved(-BORDER, -BORDER) if checked else Distrusted.none()
+        level, spikes = level.coarser(known, edge, spikes), Outliers.none()
+    outliers = finer[0][1].doubts.cells().moved(-BORDER, -BORDER) if checked else Outliers.none()
 
     coarsest_period = period[0] >> count, period[1] >> count
     series, plane = _fit_coarsest(level, coarsest_period, prior.quiet or prior, solved)
@@ -142,11 +147,11 @@ def _fit(
     while len(finer) > 1:
         share = progress.part(0.8 + 0.2 / 4 ** (len(finer) - 1), 0.8 + 0.8 / 4 ** (len(finer) - 1))
         coarse = Model(series.refined(), plane, prior, grid.shape)
-        series = Unfinished(coarse, 0.0, *finer.pop()).completed(share).series
+        series = CoarseFit(coarse, 0.0, *finer.pop()).completed(share).series
     outliers = outliers[np.isfinite(grid.values[outliers.rows, outliers.cols])]  # not filled gaps
-    distrusted = Distrusted.joined([seen.spikes, outliers])
+    distrusted = Outliers.joined([seen.spikes, outliers])
     coarse = Model(series.refined(), plane, prior, grid.shape, distrusted, seen.bounds)
-    return Unfinished(coarse, offset, *finer.pop())
+    return CoarseFit(coarse, offset, *finer.pop())
 
 
 def plan_levels(shape: Shape) -> tuple[int, Shape]:
@@ -172,7 +177,7 @@ def _typical_value(values: Array) -> float:
 
 
 def _fit_coarsest(
-    coarsest: Level, period: Shape, prior: Prior, solved: Solved
+    coarsest: Level, period: Shape, prior: Prior, solved: FactorCache
 ) -> tuple[Series, Plane]:
     """Krige the whole period at once, and separate the regional plane from the series."""
     padded = coarsest.padded

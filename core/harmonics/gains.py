@@ -13,6 +13,8 @@ from .series import Fading, Gain, Wavenumbers, envelope_of
 
 # Radians per metre: under any wave that fits on the Earth, and over those that probe the plane.
 NO_WAVE = 1e-8
+# A low pass stops falling at exp(-60), since arithmetic on numbers that underflow is slow.
+LEAST_EXPONENT = 60
 
 
 def radial(gain: Gain) -> Gain:
@@ -57,10 +59,15 @@ def vertical_integral(up: bool = True) -> Gain:
     return apart_from_plane(lambda k: (-1 if up else 1) / k.radial, 0.0)
 
 
+def low_pass(cut: float, order: float = 2) -> Gain:
+    """exp(-(|k| / cut)^order), for a `cut` in radians per metre. Order 2 is a Gaussian."""
+    farthest = LEAST_EXPONENT ** (1 / order)
+    return radial(lambda k: np.exp(-(np.minimum(k.radial / float(cut), farthest) ** order)))
+
+
 def gaussian_low_pass(wavelength: float) -> Gain:
     """The Gaussian whose gain is a half at this wavelength in metres."""
-    scale = wavelength / (2 * np.pi)
-    return radial(lambda k: np.exp2(-np.minimum((k.radial * scale) ** 2, 100)))
+    return low_pass(2 * np.pi / wavelength / np.sqrt(np.log(2)))
 
 
 def scaled(factor: float) -> Gain:

@@ -11,10 +11,10 @@ from ..datatypes.checks import checked
 from ..errors import RectharmError
 from ..numerics.grid import Array, Shape, Window
 from ..runtime.progress import LOGGED, Progress
+from .extrapolation.spikes import Outliers
 from .gains import NO_WAVE
-from .prior import Prior
+from .prior.model import Prior
 from .series import Gain, Series, Wavenumbers
-from .spikes import Distrusted
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Plane:
 
 
 @dataclass(frozen=True)
-class Caution:
+class FallbackPrior:
     """The `reason` why the data was extrapolated with this rougher `prior`."""
 
     reason: str
@@ -66,9 +66,9 @@ class Model:
     plane: Plane
     prior: Prior
     shape: Shape
-    distrusted: Distrusted = field(default_factory=Distrusted.none)
+    distrusted: Outliers = field(default_factory=Outliers.none)
     bounds: tuple[float, float] = (-np.inf, np.inf)
-    caution: Caution | None = None
+    caution: FallbackPrior | None = None
 
     @property
     def distrusted_variance(self) -> float:

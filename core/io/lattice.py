@@ -11,8 +11,8 @@ from pyproj.exceptions import ProjError
 from ..datatypes.selection import Rectangle
 from ..errors import RectharmError
 from ..numerics.grid import Array, Shape, Window
-from .compass import Compass
-from .crs_text import parse_crs
+from .crs.compass import Compass
+from .crs.parsing import parse_crs
 from .transform import Affine
 
 # Points along each side of an outline that is carried into another CRS.

@@ -13,10 +13,11 @@ from ..datatypes.selection import Source
 from ..errors import RectharmError
 from ..runtime.job_files import note_inputs, on_disk, running_job
 from ..runtime.progress import SILENT, Progress
-from . import geosoft
 from .access import Dataset, RasterError, backend
-from .axis_units import in_unit_of_crs
-from .gxf import read_gxf
+from .crs.axis_units import in_unit_of_crs
+from .geosoft.reading import read_grid
+from .geosoft.signature import is_geosoft
+from .gxf.reading import read_gxf
 from .netcdf import axis_unit, grids_in, is_transposed, open_trusting_axes, split_name
 from .old_gmt import open_old_gmt
 from .side_files import crs_files
@@ -36,8 +37,8 @@ def open_source(source: Source, progress: Progress = SILENT) -> Iterator[Dataset
     note_inputs([source.file])
     with ExitStack() as stack:
         try:
-            own = geosoft.is_geosoft(path)
-            whole = geosoft.read_grid(Path(path), not source.crs) if own else read_gxf(path)
+            own = is_geosoft(path)
+            whole = read_grid(Path(path), not source.crs) if own else read_gxf(path)
             whole = whole or read_text_grid(source, progress.part(0, 0))
             dataset = stack.enter_context(whole.opened() if whole else _open(path))
             check_complete(dataset)

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from ..errors import RectharmError
 from ..runtime.progress import Progress
-from .aseg_crs import aseg_crs
-from .crs_text import parse_crs
+from .crs.aseg import aseg_crs
+from .crs.parsing import parse_crs
 from .text.decoding import start_of, unpacked_name
 
 

@@ -16,7 +16,7 @@ from ..runtime.progress import Progress
 from ..runtime.threads import blocks
 from ..version import VERSION
 from .access import BandHeader, Dataset, Header, backend
-from .crs_text import parse_crs
+from .crs.parsing import parse_crs
 from .formats import DRIVERS, keep_other_layers
 from .lattice import Lattice
 from .provenance import settings_of

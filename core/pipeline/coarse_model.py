@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from ..harmonics.evaluation.off_grid import SUPPORT, on_lines, spline_gain
 from ..harmonics.gains import chain
 from ..harmonics.model import Model
-from ..harmonics.off_grid import SUPPORT, on_lines, spline_gain
 from ..harmonics.series import Gain
 from ..numerics.grid import Array, Window
 from ..projection.placement import Placement

@@ -12,6 +12,8 @@ from typing import Any
 import numpy as np
 
 from ..errors import RectharmError
+from ..harmonics.errors.standard_errors import standard_errors
+from ..harmonics.extrapolation.divergence import UPWARD, beyond
 from ..harmonics.gains import (
     chain,
     continuation,
@@ -19,10 +21,8 @@ from ..harmonics.gains import (
     in_other_axes,
     vertical_derivative,
 )
-from ..harmonics.limits import UPWARD, beyond
 from ..harmonics.model import Model
 from ..harmonics.series import Gain, Wavenumbers
-from ..harmonics.uncertainty import standard_errors
 from ..harmonics.wiener import SENSIBLE_ERROR, Damping, damping_for, sensible_depth
 from ..numerics.grid import Array, Window
 from ..projection.by_rows import ByRows
@@ -31,7 +31,7 @@ from ..projection.frame import Axes, OwnCells, Waves, WithLongWaves
 from ..reading.fillings import filling_along_rim
 from ..reading.survey import Survey
 from ..runtime.progress import SILENT, Progress
-from .flaws import report_distrust, report_filling
+from .flaws import report_filling, report_outliers
 from .normal_gravity import NormalField
 from .surroundings.regional import Regional
 
@@ -79,7 +79,7 @@ def fit_survey(survey: Survey, progress: Progress = SILENT) -> Fit:
     report_filling(filling_along_rim(survey.grid.values), survey.lattice, survey.title, progress)
     fit = fit_in_frame(survey, progress)
     progress.info(f"The grid's noise is about {noise_in_words(fit.native_model, survey.unit)}.")
-    report_distrust(fit.native_model, survey.lattice, survey.title, survey.unit, progress)
+    report_outliers(fit.native_model, survey.lattice, survey.title, survey.unit, progress)
     if fit.normal_field:
         progress.info(fit.normal_field.description)
     return fit

@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
+from ..harmonics.extrapolation.spikes import Outliers
 from ..harmonics.model import Model
-from ..harmonics.spikes import Distrusted
-from ..io.compass import Compass
+from ..io.crs.compass import Compass
 from ..io.lattice import Lattice
 from ..numerics.grid import Array
 from ..reading.fillings import Filling
@@ -20,7 +20,7 @@ WORTH_NAMING = 0.05
 PLACES, APART = 3, 16  # how many places are named, and the cells between them
 
 
-def report_distrust(
+def report_outliers(
     model: Model, lattice: Lattice, title: str, unit: str, progress: Progress
 ) -> None:
     """Name the worst of the cells that the model distrusts. They lie on this upright lattice."""
@@ -57,7 +57,7 @@ def report_filling(
         )
 
 
-def _worst(cells: Distrusted, lattice: Lattice, unit: str) -> str:
+def _worst(cells: Outliers, lattice: Lattice, unit: str) -> str:
     named: list[str] = []
     while len(cells) and len(named) < PLACES:
         worst = np.abs(cells.errors).argmax()

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ..datatypes.results import Kind
 from ..harmonics.wiener import SENSIBLE_ERROR, sensible_depth
-from ..io.crs_text import parse_crs
+from ..io.crs.parsing import parse_crs
 from ..io.writing import Band
 from ..projection.stereographic import distortion
 from ..report.page import Page

@@ -9,7 +9,7 @@ from pathlib import Path
 from ..datatypes.results import Result
 from ..datatypes.selection import Selection
 from ..errors import RectharmError
-from ..harmonics.uncertainty import error_bytes
+from ..harmonics.errors.standard_errors import error_bytes
 from ..io.opening import open_source
 from ..io.outputs import PathLike, chosen_outputs, outputs_to, write_text
 from ..io.writing import ONE_BAND, check_format

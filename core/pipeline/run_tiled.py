@@ -14,9 +14,9 @@ from ..datatypes.names import layer_name
 from ..datatypes.results import Result
 from ..datatypes.selection import Selection, Source
 from ..errors import RectharmError
-from ..harmonics.large_errors import ARRAYS
-from ..harmonics.limits import describe_caution
-from ..harmonics.spikes import Distrusted
+from ..harmonics.errors.blocks import ARRAYS
+from ..harmonics.extrapolation.divergence import describe_fallback
+from ..harmonics.extrapolation.spikes import Outliers
 from ..io.access import Dataset
 from ..io.colour_range import SAMPLE, stretch
 from ..io.opening import open_source
@@ -31,7 +31,7 @@ from ..runtime.memory import allowed_memory, is_capped
 from ..runtime.progress import Progress, repeating
 from ..runtime.threads import core_count
 from .error_maps import error_output
-from .flaws import report_distrust, report_filling
+from .flaws import report_filling, report_outliers
 from .job import tags_of
 from .recipe import Output, Recipe
 from .tiles.background import fit_background
@@ -128,7 +128,7 @@ def run_in_tiles(
             executor, job, layout, outputs, streams, progress.part(0.2 if errors else 0.12, 0.92)
         )
         statistics = replace(background.statistics, distrusted=found)
-        report_distrust(statistics, lattice, plan.source.title, unit, progress)
+        report_outliers(statistics, lattice, plan.source.title, unit, progress)
         results = {}
         for index, (key, output) in enumerate(outputs.items()):
             progress.part(0.92, 1).advance(index / len(streams))
@@ -147,7 +147,7 @@ def _run(
     outputs: dict[str, Output],
     streams: dict[str, Stream],
     progress: Progress,
-) -> tuple[dict[str, list[Array]], Distrusted]:
+) -> tuple[dict[str, list[Array]], Outliers]:
     """Write every tile. Return a sample of each output's first band, and the distrusted cells."""
     bands = [(key, i + 1) for key, out in outputs.items() for i in range(len(out.maps))]
     mosaics = [Mosaic(layout.shape, job.plan.result_type) for _ in bands]
@@ -162,7 +162,7 @@ def _run(
                 files.check_unchanged()
             distrusted.append(made.distrusted[~made.distrusted.spike])  # the scan has those
             if made.caution and not cautious:
-                progress.warn_of("convergence", describe_caution(made.caution))
+                progress.warn_of("convergence", describe_fallback(made.caution))
                 cautious = True
             for (key, band), mosaic, values in zip(bands, mosaics, made.maps):
                 at, values = mosaic.add(tile, values)
@@ -171,7 +171,7 @@ def _run(
                     samples[key].append(values[::step, ::step].flatten())
             del values, made
             progress.advance((index + 1) / len(tiles))
-    return samples, Distrusted.joined(distrusted)
+    return samples, Outliers.joined(distrusted)
 
 
 def _raster(output: Output, plan: Plan) -> Raster:

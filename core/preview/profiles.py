@@ -9,7 +9,7 @@ import numpy as np
 
 from ..datatypes.selection import Line, Source
 from ..errors import RectharmError
-from ..io.crs import stated_crs
+from ..io.crs.stated import stated_crs
 from ..io.lattice import Lattice
 from ..io.opening import files_behind, open_source
 from ..io.outputs import PathLike, outputs_to

@@ -11,7 +11,7 @@ from ..datatypes.look import Look
 from ..datatypes.results import Kind
 from ..datatypes.selection import Selection
 from ..errors import RectharmError
-from ..harmonics.periodogram import radial_power
+from ..harmonics.prior.periodogram import radial_power
 from ..io.colour_range import colour_stops, sunlight
 from ..io.opening import open_source
 from ..numerics.grid import Array

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from ..io.crs_text import parse_crs
+from ..io.crs.parsing import parse_crs
 from ..io.lattice import Lattice
 from ..numerics.grid import Array, Shape, Window
 from ..runtime.progress import Progress

@@ -11,10 +11,10 @@ from functools import cached_property
 
 import numpy as np
 
+from ..harmonics.evaluation.varying_gain import blend, waves_within
 from ..harmonics.gains import in_other_axes
 from ..harmonics.series import BLOCK, Gain, Wavenumbers
-from ..harmonics.varying_gain import blend, waves_within
-from ..io.crs_text import parse_crs
+from ..io.crs.parsing import parse_crs
 from ..io.lattice import Lattice
 from ..numerics.grid import Array, Window
 from ..runtime.progress import Progress

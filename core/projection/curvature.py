@@ -12,12 +12,12 @@ from functools import partial
 
 import numpy as np
 
+from ..harmonics.evaluation.off_grid import SUPPORT, at_points, on_lines
+from ..harmonics.evaluation.varying_gain import blend, waves_within
 from ..harmonics.fit import fit_vanishing
 from ..harmonics.gains import in_other_axes
 from ..harmonics.model import Model
-from ..harmonics.off_grid import SUPPORT, at_points, on_lines
 from ..harmonics.series import Gain, Series, Wavenumbers
-from ..harmonics.varying_gain import blend, waves_within
 from ..io.lattice import Lattice
 from ..io.transform import Affine
 from ..numerics.grid import Array, Grid, Window

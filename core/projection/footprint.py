@@ -8,7 +8,7 @@ import numpy as np
 from pyproj import CRS, Proj, Transformer
 
 from ..errors import present
-from ..io.crs_text import parse_crs
+from ..io.crs.parsing import parse_crs
 from ..io.lattice import Lattice, full_turn
 from ..numerics.grid import Array
 

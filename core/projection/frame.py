@@ -12,9 +12,9 @@ import numpy as np
 
 from ..harmonics.fit import fit_grid, fit_vanishing
 from ..harmonics.model import Model
-from ..harmonics.prior import Prior
+from ..harmonics.prior.model import Prior
 from ..harmonics.series import Gain
-from ..io.compass import Compass
+from ..io.crs.compass import Compass
 from ..io.lattice import Lattice
 from ..numerics.grid import Array, Grid, Shape, Window
 from ..runtime.progress import Progress

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..datatypes.selection import Rectangle
 from ..errors import RectharmError
-from ..io.crs_text import parse_crs
+from ..io.crs.parsing import parse_crs
 from ..io.lattice import Lattice, border, bounds_of, full_turn
 from ..io.transform import Affine
 from ..numerics.grid import Array, Window

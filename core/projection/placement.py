@@ -10,8 +10,8 @@ from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
 from ..errors import RectharmError, present
-from ..io.compass import Compass
-from ..io.crs_text import parse_crs
+from ..io.crs.compass import Compass
+from ..io.crs.parsing import parse_crs
 from ..io.lattice import Lattice, full_turn
 from ..io.transform import Affine
 from ..numerics.grid import Array, Window

@@ -7,14 +7,14 @@ from dataclasses import replace
 import numpy as np
 from scipy import ndimage
 
+from ..harmonics.evaluation.off_grid import spline_gain
 from ..harmonics.fit import extend_grid, fit_grid, fit_vanishing
 from ..harmonics.gains import chain
 from ..harmonics.model import Model
-from ..harmonics.off_grid import spline_gain
-from ..harmonics.prior import Prior
+from ..harmonics.prior.model import Prior
 from ..harmonics.series import Gain
-from ..io.compass import Compass
-from ..io.crs_text import parse_crs
+from ..io.crs.compass import Compass
+from ..io.crs.parsing import parse_crs
 from ..io.lattice import Lattice
 from ..io.transform import Affine
 from ..numerics.grid import Array, Grid, Window

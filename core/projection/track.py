@@ -8,7 +8,7 @@ from pyproj.exceptions import ProjError
 
 from ..datatypes.selection import Line
 from ..errors import RectharmError
-from ..io.crs_text import parse_crs
+from ..io.crs.parsing import parse_crs
 from ..io.lattice import Lattice, full_turn
 from ..numerics.grid import Array
 from .footprint import Globe

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from scipy import ndimage
 
-from ..harmonics.off_grid import SUPPORT, spline_weights
+from ..harmonics.evaluation.off_grid import SUPPORT, spline_weights
 from ..numerics.grid import Array, Shape
 from ..numerics.matrices import product
 from ..runtime.progress import Progress

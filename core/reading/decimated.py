@@ -9,7 +9,7 @@ import numpy as np
 
 from ..datatypes.selection import Selection
 from ..errors import RectharmError
-from ..io.crs import stated_crs
+from ..io.crs.stated import stated_crs
 from ..io.lattice import Lattice, window_of
 from ..io.opening import files_behind, open_source
 from ..io.read_cells import read_cells, unit_of

@@ -11,7 +11,7 @@ from ..datatypes.selection import Selection, Source
 from ..errors import RectharmError
 from ..harmonics.fit import plan_levels
 from ..io.access import Dataset
-from ..io.crs import stated_crs
+from ..io.crs.stated import stated_crs
 from ..io.lattice import Lattice, window_of
 from ..io.opening import files_behind, open_source
 from ..io.provenance import reduction_of

@@ -11,8 +11,8 @@ from scipy import ndimage
 from ..datatypes.selection import Source
 from ..errors import RectharmError
 from ..io.access import Dataset
-from ..io.crs import stated_crs
-from ..io.crs_hints import hinted_crs
+from ..io.crs.hints import hinted_crs
+from ..io.crs.stated import stated_crs
 from ..io.lattice import Lattice, border
 from ..io.opening import open_source
 from ..io.provenance import reduction_of

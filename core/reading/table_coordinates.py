@@ -9,7 +9,7 @@ import numpy as np
 
 from ..datatypes.points import Column, Points
 from ..errors import RectharmError
-from ..io.crs_text import parse_crs
+from ..io.crs.parsing import parse_crs
 from ..io.dummies import DUMMY, USUAL
 from ..io.lattice import full_turn
 from ..io.text.numbers import read_lengths, read_numbers

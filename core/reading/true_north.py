@@ -8,7 +8,7 @@ import numpy as np
 from pyproj import CRS, Transformer
 
 from ..errors import present
-from ..io.crs_text import parse_crs
+from ..io.crs.parsing import parse_crs
 from ..io.lattice import full_turn
 from ..numerics.grid import Array, Shape, Window
 from ..projection.footprint import Globe

@@ -14,7 +14,7 @@ from matplotlib.transforms import Affine2D
 from ..datatypes.look import Look
 from ..datatypes.results import Kind
 from ..harmonics.model import Model
-from ..harmonics.periodogram import radial_power
+from ..harmonics.prior.periodogram import radial_power
 from ..harmonics.wiener import Damping
 from ..io.colour_range import colour_stops
 from ..io.lattice import Lattice

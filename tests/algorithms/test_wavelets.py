@@ -29,7 +29,9 @@ def test_a_scalogram_along_a_line(processing, survey):
 
 
 def test_the_comparison_writes_its_report_and_table(processing, tmp_path, monkeypatch):
-    monkeypatch.setattr("rectharm.core.tools.wavelets.pursuit.CHOOSING", 4)  # only to save time
+    monkeypatch.setattr(
+        "rectharm.core.tools.studies.compression.pursuit.CHOOSING", 4
+    )  # only to save time
     values = np.random.default_rng(0).normal(size=(16, 16))
     given = {"INPUT": str(write(tmp_path / "in.tif", values)), "REPORT": TEMPORARY}
     made = processing.run("rectharm:comparewavelets", {**given, "TABLE": TEMPORARY})

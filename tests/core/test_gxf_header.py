@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rectharm.core import RectharmError
-from rectharm.core.io import gxf
+from rectharm.core.io.gxf import reading as gxf
 
 HEAD = "#POINTS\n3\n#ROWS\n2\n#PTSEPARATION\n50\n#RWSEPARATION\n25\n#XORIGIN\n1025\n"
 PLAIN = HEAD + "#GRID\n1 2 3\n4 5 6\n"

@@ -12,7 +12,7 @@ from rectharm import core
 from rectharm.core import RectharmError
 from rectharm.core.cli import main
 from rectharm.core.datatypes.signatures import REQUIRED, parameters_of
-from rectharm.core.harmonics import simulation
+from rectharm.core.harmonics.errors import simulation
 
 from headless import ROOT
 from rasters import read, sample_values, write
@@ -105,7 +105,7 @@ def examples(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_the_examples_of_the_python_page_run(tmp_path, monkeypatch, capsys):
     pytest.importorskip("xarray")
     monkeypatch.chdir(tmp_path)

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from pyproj import CRS, Transformer
 
 from rectharm.core import RectharmError
-from rectharm.core.io import geosoft_xml
-from rectharm.core.io.aseg_crs import aseg_crs
-from rectharm.core.io.geosoft_crs import crs_of
-from rectharm.core.io.gxf_header import Header
+from rectharm.core.io.crs.aseg import aseg_crs
+from rectharm.core.io.geosoft import xml_reading as geosoft_xml
+from rectharm.core.io.geosoft.crs import crs_of
+from rectharm.core.io.gxf.header import Header
 
 UTM = '"Transverse Mercator",0,9,0.9996,500000,0'
 HAYFORD = "6378388,0.08199188998,0"

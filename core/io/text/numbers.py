@@ -14,7 +14,7 @@ from ...numerics.grid import Array
 from ...runtime.progress import SILENT, Progress
 from ...runtime.wording import counted
 from ...units import in_metres
-from ..crs_text import parse_crs
+from ..crs.parsing import parse_crs
 from ..dummies import DUMMY, dummies_among
 from .coordinates import words_of
 

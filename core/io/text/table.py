@@ -11,7 +11,7 @@ from ...datatypes.points import Column, Points, TableFile
 from ...errors import RectharmError
 from ...runtime.progress import LOGGED, Progress
 from ...units import in_metres
-from ..crs_text import parse_crs
+from ..crs.parsing import parse_crs
 from .columns import CODE
 from .coordinates import Pair, find_coordinates, is_geographic
 from .numbers import grid_numbers, is_blank, is_number, read_numbers, to_axis_unit

@@ -10,11 +10,11 @@ from scipy import ndimage
 
 from ...datatypes.selection import Selection
 from ...errors import RectharmError, present
+from ...harmonics.errors.standard_errors import standard_errors
 from ...harmonics.fit import fit_grid
 from ...harmonics.gains import chain, continuation
 from ...harmonics.model import Model, Plane
 from ...harmonics.series import Gain, Series, Wavenumbers
-from ...harmonics.uncertainty import standard_errors
 from ...harmonics.wiener import damping_for
 from ...io.transform import Affine
 from ...numerics.coarse_cells import bilinear

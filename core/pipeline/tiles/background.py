@@ -10,7 +10,7 @@ import numpy as np
 from ...datatypes.selection import Selection
 from ...errors import present
 from ...harmonics.model import Model
-from ...harmonics.prior import Prior
+from ...harmonics.prior.model import Prior
 from ...harmonics.series import Gain, Series, Wavenumbers
 from ...numerics.grid import Array, Shape, Window
 from ...projection.curvature import Curvature

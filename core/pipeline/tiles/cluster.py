@@ -30,7 +30,7 @@ from ...runtime.packages import optional_package
 from ...runtime.progress import SILENT, Progress
 from ...version import VERSION
 from .executor import Executor
-from .tile import Made, TiledJob, compute_tile
+from .tile import TiledJob, TileResult, compute_tile
 
 # Seconds to wait for the scheduler to answer, and for a worker when there is none.
 CONNECTING, UNATTENDED = 10.0, 60.0
@@ -99,7 +99,7 @@ class _Cluster:
 
     def __call__(
         self, job: TiledJob, tiles: Sequence[Window], progress: Progress
-    ) -> Generator[Made, None, None]:
+    ) -> Generator[TileResult, None, None]:
         source = replace(job.plan.source, path=absolute_name(os.fspath(job.plan.source.path)))
         job = replace(job, plan=replace(job.plan, source=source))
         running: deque[Any] = deque()
@@ -140,9 +140,9 @@ class _Cluster:
             time.sleep(POLL)
         return int(threads)
 
-    def _result(self, future: Any, progress: Progress) -> Made:  # noqa: ANN401
+    def _result(self, future: Any, progress: Progress) -> TileResult:  # noqa: ANN401
         """A tile may take any time, so long as the scheduler answers meanwhile."""
-        fetching: Future[Made] = _started(future.result)
+        fetching: Future[TileResult] = _started(future.result)
         while not wait([fetching], POLL).done:
             progress.check()
             if self._client.status != "running":
@@ -165,7 +165,7 @@ def _fingerprint(job: TiledJob, tile: Window) -> int:
         return zlib.crc32(repr(dataset.shape).encode() + values.tobytes())
 
 
-def _on_worker(job: TiledJob, place: tuple[int, ...], version: str, expected: int) -> Made:
+def _on_worker(job: TiledJob, place: tuple[int, ...], version: str, expected: int) -> TileResult:
     if version != VERSION:
         raise RectharmError(f"A worker has rectharm {VERSION}. Install {version} on all of them.")
     tile = Window(*place)

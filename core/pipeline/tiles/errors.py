@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...harmonics.large_errors import LargeErrors
-from ...harmonics.simulation import SHARED, Simulation
-from ...harmonics.spikes import Distrusted
+from ...harmonics.errors.blocks import LargeErrors
+from ...harmonics.errors.simulation import SHARED, Simulation
+from ...harmonics.extrapolation.spikes import Outliers
 from ...numerics.grid import Array, Shape
 from ...runtime.progress import Progress
 from ..error_maps import Group, error_bands, error_groups
@@ -51,7 +51,7 @@ class TiledErrors:
         return cls(recipe, simulated)
 
     def on_tile(
-        self, field: Field, corner: Shape, odd: Distrusted, progress: Progress
+        self, field: Field, corner: Shape, odd: Outliers, progress: Progress
     ) -> list[Array]:
         """For the field of a tile whose data starts at `corner`, and has these `odd` cells."""
         survey, series = field.fit.survey, field.fit.native_model.series

@@ -11,17 +11,17 @@ from dataclasses import replace
 from ...numerics.grid import Window
 from ...runtime.progress import SILENT, Progress
 from ...runtime.threads import thread_pool
-from .tile import Made, TiledJob, compute_tile
+from .tile import TiledJob, TileResult, compute_tile
 
 #: Gives `compute_tile` of each tile in order, and holds only a few results at a time. Closing the
 #: generator drops the rest. The progress is for the log and for Cancel.
-Executor = Callable[[TiledJob, Sequence[Window], Progress], Generator[Made, None, None]]
+Executor = Callable[[TiledJob, Sequence[Window], Progress], Generator[TileResult, None, None]]
 
 
 def on_threads(
     workers: int, job: TiledJob, tiles: Sequence[Window], progress: Progress
-) -> Generator[Made, None, None]:
-    stop, running = threading.Event(), deque[Future[Made]]()
+) -> Generator[TileResult, None, None]:
+    stop, running = threading.Event(), deque[Future[TileResult]]()
     # The scan has warned of the cells, and a tile hands back what its fit found.
     quiet = replace(SILENT, is_cancelled=lambda: stop.is_set() or progress.is_cancelled())
     with thread_pool(workers) as pool:

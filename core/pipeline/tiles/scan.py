@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import ndimage
 
-from ...harmonics.likelihood import prior_of
-from ...harmonics.likelihood_windows import Gathering
-from ...harmonics.prior import Prior
-from ...harmonics.spikes import Distrusted, Inspection, inspect
+from ...harmonics.extrapolation.spikes import Inspection, Outliers, inspect
+from ...harmonics.prior.likelihood import prior_of
+from ...harmonics.prior.model import Prior
+from ...harmonics.prior.windows import Gathering
 from ...io.access import Dataset
 from ...numerics.coarse_cells import block_means
 from ...numerics.grid import Array, Grid, Shape, Window
@@ -72,7 +72,7 @@ def scan(dataset: Dataset, plan: Plan, stride: Shape, progress: Progress) -> Sca
     chosen = np.where(~centred & ndimage.maximum_filter(centred, 5), np.nan, means)
     dx, dy = plan.footprint.dx, plan.footprint.dy
     prior = prior_of(samples.scales(dx, dy), shape, dx, dy, progress.quiet())
-    seen = Inspection(Distrusted.joined(spikes), (np.nanmin(bounds), np.nanmax(bounds)))
+    seen = Inspection(Outliers.joined(spikes), (np.nanmin(bounds), np.nanmax(bounds)))
     return Scan(chosen, means, holed, prior, seen, filling)
 
 

@@ -8,9 +8,9 @@ from functools import partial
 
 import numpy as np
 
+from ...harmonics.extrapolation.spikes import Outliers
 from ...harmonics.gains import chain
 from ...harmonics.model import Model
-from ...harmonics.spikes import Distrusted
 from ...io.opening import open_source
 from ...numerics.grid import Array, Window
 from ...projection.footprint import measure
@@ -46,18 +46,18 @@ class TiledJob:
 
 
 @dataclass(frozen=True)
-class Made:
+class TileResult:
     """A tile's `maps`, in the file's order of rows and columns, and what its fit found.
 
     `distrusted` is among the upright cells of the job's whole window.
     """
 
     maps: list[Array]
-    distrusted: Distrusted
+    distrusted: Outliers
     caution: str = ""
 
 
-def compute_tile(job: TiledJob, tile: Window, progress: Progress = SILENT) -> Made:
+def compute_tile(job: TiledJob, tile: Window, progress: Progress = SILENT) -> TileResult:
     """Each map on a window of the result."""
     whole = job.plan
     cells = tile.moved(whole.rectangle.row, whole.rectangle.col)
@@ -69,7 +69,7 @@ def compute_tile(job: TiledJob, tile: Window, progress: Progress = SILENT) -> Ma
     if not job.fills and np.isnan(values[plan.wanted.slices]).all():
         empty = np.full(tile.shape, np.nan, plan.result_type)
         errors = error_output(job.errors.recipe).maps if job.errors else ()
-        return Made([empty] * (len(job.maps) + len(errors)), Distrusted.none())
+        return TileResult([empty] * (len(job.maps) + len(errors)), Outliers.none())
     if plan.resampled:
         ground = measure(plan.lattice)
         plan = replace(plan, footprint=replace(plan.footprint, dx=ground.dx, dy=ground.dy))
@@ -85,10 +85,10 @@ def compute_tile(job: TiledJob, tile: Window, progress: Progress = SILENT) -> Ma
     maps = [cut(compute(field, progress)) for compute in job.maps]
     if job.errors:
         spikes = job.background.statistics.distrusted.within(corner).moved(-corner.row, -corner.col)
-        odd = Distrusted.joined([spikes, own.distrusted])
+        odd = Outliers.joined([spikes, own.distrusted])
         maps += map(cut, job.errors.on_tile(field, (corner.row, corner.col), odd, progress))
     distrusted = own.distrusted.within(plan.wanted).moved(corner.row, corner.col)
-    return Made(maps, distrusted, own.caution.reason if own.caution else "")
+    return TileResult(maps, distrusted, own.caution.reason if own.caution else "")
 
 
 def _fit(

@@ -11,9 +11,9 @@ from collections.abc import Callable
 import numpy as np
 
 from ...errors import RectharmError
+from ...harmonics.evaluation.off_grid import height_terms
+from ...harmonics.evaluation.padded_domain import PaddedDomain
 from ...harmonics.gains import gaussian_low_pass
-from ...harmonics.off_grid import height_terms
-from ...harmonics.padded_domain import PaddedDomain
 from ...numerics.grid import Array
 from ...runtime.progress import Progress
 from ...units import MGAL, G

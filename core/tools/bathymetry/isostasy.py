@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ...harmonics.padded_domain import PaddedDomain
+from ...harmonics.evaluation.padded_domain import PaddedDomain
 from ...numerics.grid import Array
 from ...units import GAMMA
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from ...datatypes.checks import checked_fields
 from ...errors import RectharmError
+from ...harmonics.evaluation.padded_domain import PaddedDomain
 from ...harmonics.gains import gaussian_low_pass
 from ...harmonics.model import Model
-from ...harmonics.padded_domain import PaddedDomain
 from ...harmonics.series import Gain, Wavenumbers
 from ...numerics.grid import Array
 from ...runtime.progress import Progress, repeating

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...harmonics.evaluation.padded_domain import PaddedDomain
 from ...harmonics.gains import gaussian_low_pass
-from ...harmonics.padded_domain import PaddedDomain
 from ...numerics.grid import Array
 
 # The search reaches this share of the regional's wavelength, short of the next crest, and needs

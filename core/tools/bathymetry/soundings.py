@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
+from ...harmonics.evaluation.padded_domain import PaddedDomain
 from ...harmonics.fit import fit_grid
 from ...harmonics.gains import gaussian_low_pass
-from ...harmonics.padded_domain import PaddedDomain
 from ...numerics.grid import Array, Grid, Window
 from ...runtime.progress import SILENT
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...harmonics.evaluation.padded_domain import PaddedDomain
 from ...harmonics.gains import gaussian_low_pass
-from ...harmonics.padded_domain import PaddedDomain
 from ...numerics.grid import Array
 from .bands import Spectra
 

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from ...datatypes.selection import Source
 from ...errors import RectharmError
-from ...io.crs import stated_crs
-from ...io.geosoft import MOST_CELLS
-from ...io.geosoft_writing import placed, write_grid
-from ...io.geosoft_xml_writing import grid_xml
+from ...io.crs.stated import stated_crs
+from ...io.geosoft.reading import MOST_CELLS
+from ...io.geosoft.writing import placed, write_grid
+from ...io.geosoft.xml_writing import grid_xml
 from ...io.opening import open_source
 from ...io.outputs import PathLike, outputs_to, write_text, writing
 from ...io.read_cells import unit_of

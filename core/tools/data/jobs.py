@@ -7,8 +7,8 @@ from pathlib import Path
 
 from ...datatypes.results import Result
 from ...errors import RectharmError
-from ...io import geosoft
-from ...io.crs_text import parse_crs
+from ...io.crs.parsing import parse_crs
+from ...io.geosoft.reading import read_grid
 from ...io.lattice import Lattice
 from ...io.outputs import PathLike, outputs_to, write_result
 from ...io.writing import Band, Raster
@@ -28,7 +28,7 @@ def import_geosoft(
     """
     grid, output = Path(grid), Path(output)
     with outputs_to([output]) as staging:
-        whole = geosoft.read_grid(grid, with_crs=not crs)
+        whole = read_grid(grid, with_crs=not crs)
         values, wkt = whole.values, parse_crs(crs).to_wkt() if crs else whole.crs
         if not wkt or parse_crs(wkt).is_engineering:
             progress.warn_of(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import fft
 
-from ...io.crs_text import parse_crs
+from ...io.crs.parsing import parse_crs
 from ...io.lattice import Lattice
 from ...io.transform import Affine
 from ...io.writing import Band, Raster

@@ -13,8 +13,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import optimize, special
 
+from ...harmonics.evaluation.padded_domain import PaddedDomain
 from ...harmonics.model import Model, Plane
-from ...harmonics.padded_domain import PaddedDomain
 from ...numerics.grid import Array
 from ...numerics.krylov import energy
 from ...runtime.blas import single_threaded

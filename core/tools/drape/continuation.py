@@ -12,10 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import RectharmError
+from ...harmonics.evaluation.off_grid import amplitudes, height_terms, radial_nodes
+from ...harmonics.evaluation.padded_domain import PaddedDomain
 from ...harmonics.gains import chain
 from ...harmonics.model import Model
-from ...harmonics.off_grid import amplitudes, height_terms, radial_nodes
-from ...harmonics.padded_domain import PaddedDomain
 from ...harmonics.series import Gain, Series
 from ...harmonics.wiener import Damping, damping_for
 from ...numerics.grid import Array, Window

@@ -7,8 +7,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...harmonics.evaluation.padded_domain import PaddedDomain
 from ...harmonics.model import Model
-from ...harmonics.padded_domain import PaddedDomain
 from ...numerics.grid import Array
 
 

@@ -8,10 +8,10 @@ from functools import partial
 
 import numpy as np
 
+from ...harmonics.evaluation.off_grid import Term, height_terms
+from ...harmonics.evaluation.padded_domain import PaddedDomain
 from ...harmonics.gains import continuation
 from ...harmonics.model import Model
-from ...harmonics.off_grid import Term, height_terms
-from ...harmonics.padded_domain import PaddedDomain
 from ...harmonics.series import BLOCK, Wavenumbers
 from ...numerics.grid import Array
 from ...runtime.progress import Progress

@@ -6,8 +6,8 @@ import numpy as np
 from pyproj import CRS
 from scipy.interpolate import RectBivariateSpline
 
-from ...io.compass import Compass
-from ...io.crs_text import parse_crs
+from ...io.crs.compass import Compass
+from ...io.crs.parsing import parse_crs
 from ...io.lattice import Lattice
 from ...numerics.grid import Array
 from ...pipeline.field import Field

@@ -11,7 +11,7 @@ import numpy as np
 from ...datatypes.points import Column, Points
 from ...datatypes.selection import Rectangle
 from ...errors import RectharmError
-from ...io.crs_text import parse_crs
+from ...io.crs.parsing import parse_crs
 from ...io.lattice import Lattice
 from ...io.text.numbers import read_numbers
 from ...io.transform import Affine

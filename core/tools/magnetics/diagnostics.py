@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ...errors import RectharmError
-from ...io.compass import Compass
+from ...io.crs.compass import Compass
 from ...numerics.grid import Array
 from ...pipeline.field import Field
 from ...reading.survey import Survey

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from ...datatypes.selection import Selection, Source
+from ...harmonics.errors.standard_errors import standard_errors
 from ...harmonics.gains import continuation
-from ...harmonics.uncertainty import standard_errors
 from ...io.streaming import Stream
 from ...io.writing import Band, Raster
 from ...numerics.grid import Array, Grid, Window

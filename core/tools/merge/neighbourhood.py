@@ -12,7 +12,7 @@ from ...harmonics.fit import fit_grid
 from ...harmonics.gains import chain, continuation
 from ...harmonics.model import Model
 from ...harmonics.wiener import damping_for
-from ...io.crs_text import parse_crs
+from ...io.crs.parsing import parse_crs
 from ...io.lattice import Lattice, full_turn
 from ...numerics.grid import Array, Grid
 from ...projection.footprint import measure

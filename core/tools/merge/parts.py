@@ -11,11 +11,11 @@ import numpy as np
 
 from ...datatypes.selection import Rectangle, Source
 from ...errors import RectharmError
-from ...harmonics.likelihood import estimate_prior
-from ...harmonics.prior import Prior
+from ...harmonics.prior.likelihood import estimate_prior
+from ...harmonics.prior.model import Prior
 from ...io.access import Dataset
-from ...io.crs import stated_crs
-from ...io.crs_text import parse_crs
+from ...io.crs.parsing import parse_crs
+from ...io.crs.stated import stated_crs
 from ...io.lattice import Lattice, border, window_of
 from ...io.opening import open_source
 from ...io.values import read_values

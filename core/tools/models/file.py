@@ -16,10 +16,10 @@ import numpy as np
 
 from ...datatypes.products import BASES
 from ...errors import RectharmError
+from ...harmonics.evaluation.volume import FLAT, Part, Volume
 from ...harmonics.model import Model, Plane
-from ...harmonics.prior import Prior
+from ...harmonics.prior.model import Prior
 from ...harmonics.series import Series
-from ...harmonics.volume import FLAT, Part, Volume
 from ...io.lattice import Lattice
 from ...io.transform import Affine
 from ...numerics.grid import Shape

@@ -9,11 +9,11 @@ from scipy import ndimage
 
 from ...datatypes.products import BASES, SOURCES
 from ...errors import RectharmError
+from ...harmonics.evaluation.volume import FLAT, Part, Volume
 from ...harmonics.fit import fit_grid
 from ...harmonics.gains import continuation, vertical_derivative
-from ...harmonics.likelihood import estimate_prior
 from ...harmonics.model import Model, Plane
-from ...harmonics.volume import FLAT, Part, Volume
+from ...harmonics.prior.likelihood import estimate_prior
 from ...io.lattice import Lattice
 from ...numerics.grid import Array, Grid, Window
 from ...pipeline.field import Fit, fit_in_frame

@@ -11,7 +11,7 @@ from scipy import ndimage
 from scipy.spatial import cKDTree
 
 from ...datatypes.products import Product
-from ...harmonics.volume import Volume
+from ...harmonics.evaluation.volume import Volume
 from ...io.lattice import Lattice
 from ...numerics.grid import Array
 from ...numerics.neighbours import nearest

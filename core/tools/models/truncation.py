@@ -15,7 +15,7 @@ from ...harmonics.model import Model, Plane
 from ...harmonics.series import Series
 from ...numerics.grid import Array, Window
 from ...runtime.progress import SILENT, Progress
-from ..bases.fourier import fit_double_fourier
+from ..studies.bases.fourier import fit_double_fourier
 
 #: Each basis's double Fourier series, by its equation number.
 EQUATIONS = {"cosine+sine": 17, "cosine+mixed": 16, "cosine": 12, "sine": 15, "periodic": 11}

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from ...numerics.grid import Array
 from ...reading.profile import Profile
 from ...report.plots import COLOURS, plain, png
-from .compression import STEP_AT, step
+from ..studies.compression.comparison import STEP_AT, step
 from .scalogram import Scalogram
 
 

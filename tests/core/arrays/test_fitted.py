@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from rectharm import core
 from rectharm.core import RectharmError
-from rectharm.core.harmonics import simulation
+from rectharm.core.harmonics.errors import simulation
 
 from dipoles import UNDER, shape_error, unit
 from fields import CROWDED, ISOLATED, Masses, centres, misfit, ragged
@@ -162,7 +162,7 @@ def test_a_path_gives_a_raster_on_the_files_own_cells(tmp_path):
         made.save(path)
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_two_sigmas_hold_the_error_of_a_filter_and_of_a_derivative(monkeypatch):
     monkeypatch.setattr(simulation, "MOST_DRAWS", simulation.FEWEST_DRAWS)
     truth = CROWDED(X, Y)

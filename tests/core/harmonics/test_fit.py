@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 from rectharm import core
 from rectharm.core import Grid, fit_grid
+from rectharm.core.harmonics.extrapolation.small_gaps import has_scattered_gaps
 from rectharm.core.harmonics.fit import plan_levels
-from rectharm.core.harmonics.small_gaps import has_scattered_gaps
 
 from fields import CROWDED, ISOLATED, Masses, centres, misfit, ragged
 
@@ -75,7 +75,7 @@ def test_a_large_grid_with_scattered_gaps(share, limit):
     assert misfit(derivative(model, "zz"), CROWDED(x, y, "zz"), ~missing) < limit
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_a_large_ragged_grid_in_single_precision_is_as_accurate_as_a_small_one():
     masses = Masses.random(3, 120, 40_000, (600, 8000))
     x, y = centres((601, 701))
@@ -97,7 +97,7 @@ def test_tiny_elongated_and_oblong_grids(shape, dx, dy):
         assert misfit(derivative(model, axis), CROWDED(x, y, axis)) < 0.02
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_a_strip_too_long_to_pad_fully_still_fits():
     x, y = centres((6, 60_000))
     values = np.sin(x / 700) * np.cos(y / 900)

@@ -7,8 +7,9 @@ import pytest
 
 from rectharm import core
 from rectharm.core import Grid, Progress, fit_grid, standard_errors
-from rectharm.core.harmonics import limits, trust
-from rectharm.core.harmonics.spikes import inspect
+from rectharm.core.harmonics.extrapolation import divergence as limits
+from rectharm.core.harmonics.extrapolation import outliers as trust
+from rectharm.core.harmonics.extrapolation.spikes import inspect
 from rectharm.core.numerics import fisher_scoring
 
 from fields import CROWDED, Masses, centres, misfit, ragged
@@ -70,7 +71,7 @@ def test_a_sharp_source_inside_does_not_blunt_the_slope_at_the_edges():
     assert misfit(slope[edges], masses(X, Y, "x")[edges]) < 0.01
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_an_odd_cell_among_scattered_gaps_is_not_magnified_in_them():
     x, y = centres((250, 270))
     clean, gaps = DEEP(x / 2, y / 2), np.random.default_rng(0).random(x.shape) < 0.4
@@ -90,7 +91,7 @@ def test_ordinary_grids_have_no_spikes(kind):
     assert not len(inspect(Grid(values, 1, 1)).spikes)
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_the_error_map_grows_at_a_distrusted_cell():
     x, y = centres((40, 50), 200, 200)
     values, gain = np.where(ragged(x.shape), np.nan, DEEP(x, y)), core.vertical_derivative()

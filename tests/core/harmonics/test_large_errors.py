@@ -7,15 +7,16 @@ from hypothesis import strategies as st
 from scipy import ndimage
 
 from rectharm import core
-from rectharm.core.harmonics import simulation, uncertainty
-from rectharm.core.harmonics.rim_errors import shells
+from rectharm.core.harmonics.errors import simulation
+from rectharm.core.harmonics.errors import standard_errors as uncertainty
+from rectharm.core.harmonics.errors.rim import shells
 from rectharm.core.numerics.coarse_cells import bilinear, block_means
 
 from fields import ragged
 from large import rough
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_blocks_give_the_map_of_all_cells_among_gaps_and_by_a_spike(monkeypatch):
     values = rough()[:200, :260] + np.random.default_rng(0).normal(0, 0.002, (200, 260))
     values[100, 130] += 20

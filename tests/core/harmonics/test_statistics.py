@@ -5,8 +5,8 @@ import pytest
 
 from rectharm import core
 from rectharm.core import Grid, damping_for, fit_grid, standard_errors
-from rectharm.core.harmonics.likelihood import estimate_prior
-from rectharm.core.harmonics.periodogram import radial_power
+from rectharm.core.harmonics.prior.likelihood import estimate_prior
+from rectharm.core.harmonics.prior.periodogram import radial_power
 from rectharm.core.harmonics.wiener import sensible_depth
 
 from fields import CROWDED, Masses, centres, misfit, ragged
@@ -70,7 +70,7 @@ def test_going_down_keeps_a_large_level():
     )
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_two_sigmas_hold_most_of_the_true_errors():
     gains = {
         "": core.continuation(500),
@@ -93,7 +93,7 @@ def test_two_sigmas_hold_most_of_the_true_errors():
     assert 0.9 < np.mean(held) < 0.99
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_far_from_the_edge_the_error_of_a_gradient_is_that_of_the_noise():
     values, noise = noisy(0.01)
     grid = Grid(values, 100, 100)

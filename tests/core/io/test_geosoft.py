@@ -9,7 +9,7 @@ from pyproj import CRS
 
 from rectharm.core import RectharmError, Source, import_geosoft
 from rectharm.core.cli import main
-from rectharm.core.io.geosoft import read_grid
+from rectharm.core.io.geosoft.reading import read_grid
 
 from rasters import coordinates, grid_bytes, read, sample_values, write
 

@@ -9,8 +9,8 @@ from rasterio import Affine
 
 from rectharm.core import RectharmError, Source, export_geosoft, import_geosoft
 from rectharm.core.cli import main
-from rectharm.core.io import geosoft
-from rectharm.core.io.crs import stated_crs
+from rectharm.core.io.crs.stated import stated_crs
+from rectharm.core.io.geosoft import reading as geosoft
 from rectharm.core.io.opening import open_source
 from rectharm.core.runtime.progress import SILENT, Progress
 

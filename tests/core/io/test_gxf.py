@@ -6,7 +6,7 @@ import rasterio
 from pyproj import CRS
 
 from rectharm.core import RectharmError, Source
-from rectharm.core.io.gxf import read_gxf
+from rectharm.core.io.gxf.reading import read_gxf
 
 from fields import ragged
 from rasters import CELLS, UTM, read, sample_values, write

@@ -8,7 +8,7 @@ import pytest
 from scipy.io import netcdf_file
 
 from rectharm import core
-from rectharm.core.io.crs import stated_crs
+from rectharm.core.io.crs.stated import stated_crs
 from rectharm.core.io.netcdf import absolute_name
 from rectharm.core.io.opening import files_behind, open_source
 from rectharm.core.io.values import read_values

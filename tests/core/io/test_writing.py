@@ -130,7 +130,7 @@ def test_statistics_of_an_earlier_file_go_with_it(jobs, tmp_path):
     assert not stale.exists()
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 @pytest.mark.parametrize("ending", ["tif", "asc"])
 @pytest.mark.parametrize("short_by", [100, 200_000])
 def test_a_full_disk_leaves_the_earlier_file(jobs, tmp_path, ending, short_by):
@@ -148,7 +148,7 @@ def test_a_full_disk_leaves_the_earlier_file(jobs, tmp_path, ending, short_by):
     assert {path: path.read_bytes() for path in jobs.folder.iterdir()} == before
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_a_kill_while_writing_leaves_the_earlier_file_and_is_swept_up(jobs, tmp_path):
     source = write(tmp_path / "in.tif", sample_values((600, 50)))
     earlier = jobs.up(source)
@@ -162,7 +162,7 @@ core.continue_raster(core.Selection(core.Source(sys.argv[1])), 9, sys.argv[2], p
     assert list(jobs.folder.iterdir()) == [jobs.output]
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_a_job_beyond_a_memory_cap_is_refused_and_one_within_it_runs(tmp_path):
     with rasterio.open(
         tmp_path / "big.tif",

@@ -11,7 +11,7 @@ import pytest
 from rasterio import Affine
 
 from rectharm import core
-from rectharm.core.harmonics import simulation
+from rectharm.core.harmonics.errors import simulation
 from rectharm.core.pipeline.tiles import cluster
 from rectharm.core.projection import by_rows
 
@@ -63,7 +63,7 @@ def test_a_worker_is_killed_in_mid_run_and_the_result_is_that_of_threads(workers
     np.testing.assert_allclose(found, run(None), rtol=0, atol=1e-6)
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_workers_map_the_error_of_a_grid_in_degrees(workers, tmp_path, monkeypatch):
     monkeypatch.setattr(by_rows, "FEWEST_CELLS", 0)
     monkeypatch.setattr(simulation, "MOST_DRAWS", simulation.FEWEST_DRAWS)

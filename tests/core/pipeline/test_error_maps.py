@@ -5,7 +5,7 @@ import pytest
 from flights import flown, points, readings, truth
 
 from rectharm import core
-from rectharm.core.harmonics import simulation
+from rectharm.core.harmonics.errors import simulation
 
 from fields import CROWDED, Masses, centres
 from rasters import coordinates, read
@@ -46,7 +46,7 @@ def test_tilt_and_the_total_gradients_follow_the_derivatives_bands(files, tmp_pa
     assert read(files[2], 4)[weak].mean() > 2 * read(files[2], 4)[~weak].mean()
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_a_stack_has_an_error_for_each_height(files):
     core.stack_heights(files[0], [-150, 600], files[1], error=files[2])
     for band, height in enumerate((-150, 600), 1):
@@ -65,7 +65,7 @@ def test_a_filled_hole_has_a_larger_error_than_the_data(files, tmp_path):
     assert read(files[2])[hole].mean() > 3 * read(files[2])[~hole].mean()
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 @pytest.mark.parametrize("upward", [True, False])
 def test_a_drape_has_the_error_of_each_cells_own_height(files, tmp_path, upward):
     relief = 200 + 250 * np.sin(X / 1500) * np.cos(Y / 2000)
@@ -78,7 +78,7 @@ def test_a_drape_has_the_error_of_each_cells_own_height(files, tmp_path, upward)
     assert_honest(read(files[1]), CROWDED(X, Y, "", 500 if upward else relief), read(files[2]), 6)
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_going_down_the_error_is_larger_among_strong_anomalies(files):
     x, y = centres((70, 90), 100, 100)
     rows = Masses.random(1, 900, 5000, (450, 700)).rows
@@ -92,7 +92,7 @@ def test_going_down_the_error_is_larger_among_strong_anomalies(files):
     assert sigma[sides[1]].mean() > 1.4 * sigma[sides[0]].mean()
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 @pytest.mark.parametrize("height", [120, 500])
 def test_gridded_readings_err_most_where_lines_are_missing(files, height):
     x, y, z, line = flown(ties=False, step=100)

@@ -51,7 +51,7 @@ def check_bounded(seed, flaw, shape, **more):
     before, after = (products(v.astype("float32"), BOUNDS, **more) for v in (clean, spoiled))
     for key, bound in BOUNDS.items():
         gain = np.pi / 100 if key.startswith("D") else 1
-        # Distrusted cells no longer tell of the sources beyond them, which costs a little too.
+        # Outliers cells no longer tell of the sources beyond them, which costs a little too.
         lost = 0.5 * np.nanstd(before[key])
         if key == "pole":  # which leans on those sources the most, and errs even without a flaw
             lost += np.nanmax(np.abs(before[key] - dipoles(x, y)))
@@ -64,7 +64,7 @@ FEW = settings(max_examples=max(settings().max_examples // 10, 1), phases=[Phase
 FLAWS = ["stepped", "seamed", "cubic", "bilinear", "spiked"]
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 @pytest.mark.parametrize("flaw", FLAWS)
 @FEW
 @given(seed=st.integers(0, 9999))
@@ -72,7 +72,7 @@ def test_a_flaw_anywhere_has_a_bounded_effect(flaw, seed):
     check_bounded(seed, flaw, (60, 72))
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 @pytest.mark.parametrize("flaw", ["stepped", "cubic", "spiked"])
 @settings(FEW, max_examples=1)
 @given(seed=st.integers(0, 9999))
@@ -82,7 +82,7 @@ def test_a_flaw_anywhere_has_a_bounded_effect_in_tiles(flaw, seed):
         check_bounded(seed, flaw, (64, 340), memory=SMALL)
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_a_sharp_source_draws_no_cross(jobs, tmp_path):
     iron = Dipoles(np.array([[330.0, -270, 120, 1e7]]))
     values = UNDER(X, Y, FIELD) + iron(X, Y, FIELD)
@@ -97,7 +97,7 @@ def test_a_sharp_source_draws_no_cross(jobs, tmp_path):
     assert np.abs(ripple).max() < 1e-3 * values.max()
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 @pytest.mark.parametrize("memory", [None, SMALL])
 def test_the_log_names_spikes_seams_and_where_they_are(jobs, tmp_path, monkeypatch, memory):
     smallest_tiles(monkeypatch)
@@ -113,7 +113,7 @@ def test_the_log_names_spikes_seams_and_where_they_are(jobs, tmp_path, monkeypat
     assert "E, -20950 N" in seam.split(";")[0]
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 @pytest.mark.parametrize("memory", [None, SMALL])
 def test_a_collar_of_zeros_is_warned_of_with_the_remedy(jobs, tmp_path, monkeypatch, memory):
     smallest_tiles(monkeypatch)
@@ -155,7 +155,7 @@ def test_a_continuation_far_outside_the_input_is_never_written(jobs, tmp_path, m
     assert not list(jobs.folder.iterdir())
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_errors_of_gridding_are_damped_at_low_inclination(jobs, tmp_path):
     (x, y), low = centres((110, 130)), (-15, -20)
     bodies = Dipoles.random(5, 14, 4000, (400, 900))

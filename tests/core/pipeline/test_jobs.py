@@ -99,7 +99,7 @@ def test_only_the_window_is_read(jobs, small, tmp_path):
         jobs.up(vast)
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_the_memory_estimate_bounds_what_is_used(tmp_path):
     source = Source(tmp_path / "in.tif")
     write(source.path, np.pad(rough(), ((0, 1080), (0, 900)), "reflect"))  # 1500 cells a side

@@ -23,7 +23,7 @@ def test_blanca_keeps_its_outline_and_its_own_crs(jobs, data):
     assert not jobs.warnings
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 @pytest.mark.parametrize(
     ("name", "crs", "rectangle"),
     [

@@ -56,7 +56,7 @@ def test_a_survey_in_utm_inside_a_higher_grid_in_degrees(jobs, tmp_path):
     assert error < 0.05 < misfit(up(jobs, survey), TRUTH) / 4
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_a_survey_in_degrees_inside_a_grid_in_utm(jobs, tmp_path):
     cells = Affine(0.002, 0, 14.944, 0, -0.001, 60.01) * Affine.shear(8, 0)
     survey = write(tmp_path / "a.tif", np.zeros(X.shape), cells, "EPSG:4326")
@@ -79,7 +79,7 @@ def test_the_survey_keeps_its_values_and_a_hole_takes_the_surroundings(jobs, sel
     assert misfit(read(jobs.output), CROWDED(X, Y), ~hole) < 1e-5
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_reduction_to_the_pole_gains_too(jobs, selected):
     selection = selected(AROUND(*WIDE, (35, 10)), AROUND(X, Y, (35, 10)))
     errors = []
@@ -89,7 +89,7 @@ def test_reduction_to_the_pole_gains_too(jobs, selected):
     assert errors[0] < 0.5 * errors[1]
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_tiles_and_the_preview_use_them(jobs, selected, tmp_path):
     x, y = centres((300, 320), 20, 20)
     survey = core.Source(local(tmp_path / "fine.tif", CROWDED(x, y), 20))
@@ -105,7 +105,7 @@ def test_tiles_and_the_preview_use_them(jobs, selected, tmp_path):
         )
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_the_error_map_shrinks_and_still_holds_the_errors(jobs, selected, tmp_path):
     selection, sigmas = selected(), []
     for each in (selection.source, selection):

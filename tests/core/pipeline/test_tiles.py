@@ -12,7 +12,7 @@ from rasterio import Affine
 from rasterio.env import get_gdal_config
 
 from rectharm import core
-from rectharm.core.harmonics import simulation
+from rectharm.core.harmonics.errors import simulation
 from rectharm.core.io import streaming, transform
 from rectharm.core.io.lattice import Lattice
 from rectharm.core.io.writing import Band, Raster
@@ -67,7 +67,7 @@ def assert_agree(tiled, whole, within=0.01):
     assert misfit(tiled, whole, np.isfinite(whole)) < within
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_there_is_no_seam_in_the_field_or_its_derivatives_among_gaps(tmp_path):
     gaps = ragged(SHAPE)
     gaps[230:300, 240:330] = True  # where four tiles meet
@@ -85,7 +85,7 @@ def test_there_is_no_seam_in_the_field_or_its_derivatives_among_gaps(tmp_path):
             assert lines[240:340].max() < 0.03 * np.nanstd(own)
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_a_tiled_error_map_holds_the_true_errors_and_has_no_seam(tmp_path, monkeypatch):
     monkeypatch.setattr(simulation, "MOST_DRAWS", simulation.FEWEST_DRAWS)
     path = local(tmp_path / "in.tif", rough()[:160])
@@ -97,7 +97,7 @@ def test_a_tiled_error_map_holds_the_true_errors_and_has_no_seam(tmp_path, monke
     assert np.abs(np.diff(np.log(sigma[40:-40, 40:-40]), 2)).max() < 0.01
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 @pytest.mark.parametrize("crs", [LOCAL, "EPSG:4326"])
 def test_a_tile_with_no_edge_needs_no_extrapolation(tmp_path, crs):
     values = np.pad(rough(), ((0, 240), (0, 60)), mode="reflect")  # three tiles each way
@@ -111,7 +111,7 @@ def test_a_tile_with_no_edge_needs_no_extrapolation(tmp_path, crs):
     assert_agree(tiled[256:576, 256:576], whole[256:576, 256:576], 0.003)
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_a_rectangle_of_a_south_up_grid_in_degrees(tmp_path):
     cells = Affine(0.0018, 0, 10, 0, 0.0009, 60)
     path = write(tmp_path / "in.tif", rough(), cells, "EPSG:4326")
@@ -124,7 +124,7 @@ def test_a_rectangle_of_a_south_up_grid_in_degrees(tmp_path):
         assert_agree(tiled, whole)
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 @pytest.mark.parametrize(
     "job",
     [
@@ -157,7 +157,7 @@ def test_one_row_of_data_is_refused_as_it_is_in_memory(tmp_path):
         up(selection(path, memory=SMALL), tmp_path)
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_empty_tiles_are_skipped_or_filled(tmp_path):
     values = rough().copy()
     values[:, 180:] = np.nan
@@ -183,7 +183,7 @@ def test_a_text_grid_is_copied_once_and_its_warnings_are_summed(tmp_path, jobs, 
     assert_agree(read(jobs.folder / "up.tif"), read(tmp_path / "up.tif"), 1e-4)
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_progress_rises_overviews_are_built_and_cancel_keeps_the_old_file(strip, jobs):
     seen, cache, chosen = [], get_gdal_config("GDAL_CACHEMAX"), selection(strip, memory=SMALL)
     made = up(chosen, jobs.folder, progress=core.Progress(seen.append))["OUTPUT"]

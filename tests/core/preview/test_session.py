@@ -79,7 +79,7 @@ def test_a_job_with_the_margin_gives_the_picture_of_a_rectangle(path, tmp_path):
     assert np.abs(shares(picture) - on_bar(read(result.path), picture)).max() < 0.51 / COLOURS
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 @pytest.mark.parametrize("south_up", [False, True])
 def test_in_degrees_with_gaps_the_draft_follows_north_and_keeps_the_gaps(tmp_path, south_up):
     shape, cells = (160, 200), Affine(0.2, 0, 170, 0, -0.075, 76)

@@ -9,7 +9,7 @@ from pyproj import CRS, Transformer
 
 from rectharm import core
 from rectharm.core.datatypes.look import Look
-from rectharm.core.io.compass import Compass
+from rectharm.core.io.crs.compass import Compass
 from rectharm.core.pipeline.field import Field
 from rectharm.core.preview.choices import Settings
 from rectharm.core.preview.session import Session

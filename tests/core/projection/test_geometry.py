@@ -121,7 +121,7 @@ def test_gradients_are_per_metre_of_ground_along_the_crs(
     assert not jobs.warnings
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_heights_are_metres_on_a_resampled_raster(jobs, tmp_path):
     ground = Ground(WIDE, 10, 60, "EPSG:4326")
     source = ground.around(tmp_path / "in.tif", 300e3)
@@ -173,7 +173,7 @@ def test_rectangles_across_a_seam(jobs, tmp_path, first, columns, lon, box):
     assert read(jobs.folder / "DX.tif").shape in ((40, 40), (40, 41))
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 @pytest.mark.parametrize("top", [90, 90.05], ids=["cells meet at the pole", "a row is on it"])
 @pytest.mark.parametrize(
     "rectangle", [Rectangle(-180, 87, 180, 90), Rectangle(-2e5, -2e5, 2e5, 2e5, "EPSG:3413")]

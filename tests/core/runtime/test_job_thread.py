@@ -37,7 +37,7 @@ def test_an_error_arrives_without_the_jobs_frames(raised, caught):
     assert "job" not in [entry.name for entry in error.traceback]
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_jobs_run_again_and_again_from_a_qt_thread_pool(tmp_path):
     """In a process of its own, since the fault is a crash."""
     script = headless.ROOT / "tests" / "support" / "qt_pool.py"

@@ -82,7 +82,7 @@ def test_a_tilt_goes_if_asked_and_otherwise_leaves_no_seam(jobs, part):
     )  # pasted, they would step by 3
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_a_detailed_survey_keeps_its_detail_inside_a_regional_in_degrees(jobs, part, tmp_path):
     cells = Affine(0.008, 0, 14.86, 0, -0.004, 60.05)
     wide = write(tmp_path / "wide.tif", np.zeros((32, 36)), cells, "EPSG:4326")
@@ -106,7 +106,7 @@ def test_the_quieter_grid_rules_an_overlap_and_holes_stay(jobs, part):
     assert np.isnan(found).sum() == 80
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_tiles_give_the_same_grid(jobs, part, monkeypatch):
     parts = part("w", -5000, 600), part("e", -600, 5000, 200, spoil=lambda x, y, v: v + y / 2000)
     whole = merged(jobs, *parts)

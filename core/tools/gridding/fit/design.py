@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
+from ....harmonics.evaluation.off_grid import SUPPORT, height_terms, radial_nodes, spline_gain
 from ....harmonics.gains import continuation
-from ....harmonics.off_grid import SUPPORT, height_terms, radial_nodes, spline_gain
 from ....harmonics.series import Series
 from ....numerics import scaled_fft
 from ....numerics.grid import Array, Shape

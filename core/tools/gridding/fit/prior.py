@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import gammaincc
 
-from ....harmonics.prior import Prior
+from ....harmonics.prior.model import Prior
 from ....numerics.grid import Array
 from .local_variance import Envelope
 from .readings import Readings

@@ -12,8 +12,8 @@ from functools import partial
 import numpy as np
 
 from ....errors import RectharmError
+from ....harmonics.evaluation.volume import FLAT, Part, Volume
 from ....harmonics.model import Model
-from ....harmonics.volume import FLAT, Part, Volume
 from ....numerics.grid import Array
 from ....numerics.krylov import smoothed_cg
 from ....runtime.progress import Progress

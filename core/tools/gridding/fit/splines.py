@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....harmonics.off_grid import SUPPORT, spline_matrix
+from ....harmonics.evaluation.off_grid import SUPPORT, spline_matrix
 from ....numerics.grid import Array, Shape
 from ....runtime.threads import blocks, each
 

@@ -56,14 +56,14 @@ def test_seamounts_are_recovered_edges_included(run, jobs, geoid):
     assert not jobs.warnings
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_parkers_higher_terms_matter(run, monkeypatch):
     iterated = misfit(run(), FLOOR)
     monkeypatch.setattr(inversion.Inversion, "_higher", lambda *_: 0.0)
     assert misfit(run(), FLOOR) > 1.5 * iterated
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_noise_is_damped_and_thresholds_suit_lone_seamounts(run):
     fourier, sparse = (misfit(run(NOISY, settings={"sparse": s}), FLOOR) for s in (False, True))
     assert sparse < fourier < 0.15
@@ -98,7 +98,7 @@ def test_soundings_that_ignore_the_gravity_set_no_density(run, jobs):
     assert "do not follow" in jobs.warnings[0]
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_wild_soundings_are_named_and_the_rest_honoured_where_gravity_is_blind(run, jobs, tmp_path):
     # Drifts of sediment, of which the gravity knows nothing.
     floor = FLOOR + ndimage.gaussian_filter(np.random.default_rng(2).normal(0, 400, X.shape), 1.5)
@@ -114,13 +114,13 @@ def test_wild_soundings_are_named_and_the_rest_honoured_where_gravity_is_blind(r
     assert setting(jobs, "HELD_OUT_RMS_M") == pytest.approx(np.sqrt(np.mean(miss**2)), rel=0.6)
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_noisy_soundings_are_averaged(run):
     told = FLOOR + np.random.default_rng(1).normal(0, 100, X.shape)
     assert np.std(run(regional=None, soundings=tracks(told)) - FLOOR) < 30
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_gravity_of_buried_rock_leaves_no_mark(run):
     slope = -4000 + 0.005 * X + 200 * np.sin(Y / 30e3)
     assert np.abs(run(regional=None, soundings=tracks(slope)) - slope).max() < 10
@@ -157,7 +157,7 @@ def test_a_fabric_along_one_axis_is_not_taken_for_creases():
     assert creased_below(ridges, CELL, CELL) is None
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_the_report_scores_a_reference_that_changes_nothing(run, jobs, tmp_path):
     pytest.importorskip("matplotlib")
     reference, report = core.Source(local(tmp_path / "z.tif", FLOOR, CELL)), tmp_path / "r.html"
@@ -189,7 +189,7 @@ def test_bad_input_is_named_and_writes_nothing(run, jobs, given, message):
     assert not list(jobs.folder.iterdir())
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_the_azores_are_predicted_to_200_metres(data, tmp_path):
     azores = Azores(data / "azores-geoid.nc", data / "azores-bathymetry.nc", tmp_path)
     assert azores.rms(azores.smooth) == pytest.approx(328, abs=1)

@@ -44,7 +44,7 @@ def assert_right(result, truth, within=0.01):
     assert np.abs(result - truth)[known].max() < 6 * within * truth.std()
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 @pytest.mark.parametrize("level", [400.0, 450.0, 200.0])
 def test_drape_to_level_is_within_one_percent(run, ground, level):
     assert_right(run(core.drape_to_level, field(GROUND), ground, level), field(level))
@@ -56,13 +56,13 @@ def test_level_to_drape_is_within_one_percent(run, ground, level):
     assert_right(run(core.level_to_drape, field(level), level, ground), field(GROUND))
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_a_high_level_is_as_good_as_from_a_level_survey(run, ground, jobs, tmp_path):
     draped = misfit(run(core.drape_to_level, field(GROUND), ground, 800.0), field(800.0))
     assert draped < 1.3 * misfit(jobs.up(local(tmp_path / "l.tif", field(200)), 600), field(800.0))
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_the_rim_does_not_ring_among_sources_all_around(run, ground):
     truth = field(400.0, CROWDED)
     error = run(core.drape_to_level, field(GROUND, CROWDED), ground, 400.0) - truth

@@ -33,7 +33,7 @@ def error_of(share, level=200.0, of_surface=None, **more):
     return misfit(found, attraction(ISOLATED, X, Y, level)[2], inside())
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_the_error_falls_to_zero_with_the_noise_of_field_and_surface():
     errors = [error_of(share) for share in (0.1, 0.03, 0.01, 0.0)]
     assert errors == sorted(errors, reverse=True)
@@ -41,7 +41,7 @@ def test_the_error_falls_to_zero_with_the_noise_of_field_and_surface():
     assert errors[-1] < 0.002
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 @pytest.mark.parametrize("level", [0.0, 350.0])
 def test_skipping_the_smoothing_does_worse(level):
     assert error_of(0.03, level, 0.25) < 0.7 * error_of(0.03, level, 0.25, beta=0.0)
@@ -94,7 +94,7 @@ def test_z_down_and_a_uniform_field_pass_through(run):
     assert_close((found - uniform) * flip, attraction(ISOLATED, X, Y, 400.0), 0.02)
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 @pytest.mark.parametrize(
     "turn", [Affine.rotation(30), Affine.shear(10)], ids=["rotated", "sheared"]
 )

@@ -106,7 +106,7 @@ def test_a_grid_without_sources_gives_empty_maps_and_says_so(run, jobs, noise):
     assert sum("is empty" in warning for warning in jobs.warnings) == 2
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_tiles_agree_with_memory(tmp_path, monkeypatch):
     smallest_tiles(monkeypatch)
     values, maps = rough()[:120, :400], []

@@ -115,7 +115,7 @@ def test_worms_of_a_point_mass_are_rings_of_half_its_distance(tmp_path, case):
         assert (x[:-1] * y[1:] < y[:-1] * x[1:]).all()  # clockwise, so the high is on the right
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 @pytest.mark.parametrize("case", ["plain", "noise"])
 def test_worms_outline_a_prism(tmp_path, case):
     found = core.trace_worms(survey(tmp_path, prism, case))

@@ -40,7 +40,7 @@ def error(path, truth=SMOOTH, inside=2500, band=1, crs=LOCAL):
     return misfit(read(path, band), truth(x, y, height=300), (abs(x) < inside) & (abs(y) < inside))
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_eight_thousand_readings_give_the_level_grid_within_a_fraction_of_a_percent(grid, jobs):
     x, y, z = places(8000, reach=5000)
     grid(points(x, y, z), fields.CROWDED(x, y, height=z), cell_size=100)
@@ -72,7 +72,7 @@ def test_across_the_antimeridian_and_onto_another_crs(grid, jobs):
     assert error(jobs.output) < 0.015
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_flight_lines_are_averaged_and_the_model_gives_the_residuals(grid, jobs, tmp_path):
     x, y = (
         v.ravel() for v in np.meshgrid(np.arange(-3000, 3000, 10.0), np.arange(-3000, 3001, 400.0))
@@ -101,7 +101,7 @@ def test_cells_far_from_any_reading_are_empty(grid, jobs):
     assert (np.isfinite(read(jobs.output)) == (nearest < 500))[abs(nearest - 500) > 1].all()
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_outliers_are_resisted_and_otherwise_pointed_out(grid, jobs):
     wrong = np.arange(400) % 25 == 0
     spoilt = NOISY + wrong * np.random.default_rng(2).choice([-1, 1], 400) * 3 * VALUES.std()
@@ -113,7 +113,7 @@ def test_outliers_are_resisted_and_otherwise_pointed_out(grid, jobs):
     assert ((weights < 0.1) == wrong).all()
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_uncertainties_weigh_the_readings(grid, jobs):
     sigmas = np.where(np.arange(400) % 2, 0.02, 2.0)
     values = VALUES + sigmas * np.random.default_rng(3).normal(size=400)
@@ -132,7 +132,7 @@ def test_a_given_noise_and_wavelength_are_used(grid, jobs):
         )
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_nulls_duplicates_and_text_change_nothing_and_are_counted(grid, jobs):
     grid()
     clean = read(jobs.output)
@@ -165,7 +165,7 @@ def test_normal_gravity_is_that_of_wgs84():
     assert np.diff(normal_gravity(45, np.array([0, 1])))[0] == pytest.approx(-0.3086, abs=1e-4)
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_absolute_gravity_is_restored_or_left_as_the_anomaly(grid, jobs, tmp_path):
     def normal(x, y, height):
         return normal_gravity(
@@ -244,7 +244,7 @@ def along(axis, field=SMOOTH, sign=1):
 AXES = {"EAST": "x", "NORTH": "y", "UP": "z"}
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 @pytest.mark.parametrize(
     ("given", "within"), [("EAST NORTH UP", 0.01), ("EAST NORTH", 0.1), ("UP", 0.1)]
 )
@@ -262,7 +262,7 @@ def test_any_components_give_all_three_and_the_potential(jobs, given, within):
         assert (potential.units, up.units) == (("nT*m",), ("nT",))
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_components_along_true_north_and_downward(jobs):
     east, north = Transformer.from_crs(LOCAL, 32633, always_xy=True).transform(X, Y)
     components = {
@@ -274,7 +274,7 @@ def test_components_along_true_north_and_downward(jobs):
     assert error(paths["UP"], along("z", sign=-1), crs="EPSG:32633") < 0.01
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_internal_and_external_parts_are_separated_on_one_level(jobs):
     signs = {"x": 1, "y": 1, "z": -1}
     components = {k: SMOOTH(X, Y, a, 300) + signs[a] * ABOVE(X, Y, a, 300) for k, a in AXES.items()}
@@ -292,7 +292,7 @@ def test_internal_and_external_parts_are_separated_on_one_level(jobs):
         vectors(jobs, components, "INTERNAL", points(X, Y, 0 * Z), "both")
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_real_stations_of_absolute_gravity_are_predicted(data, jobs, tmp_path):
     with lzma.open(data / "southern-africa-gravity.csv.xz", "rt") as file:
         table = np.array(list(csv.reader(file))[1:], float)

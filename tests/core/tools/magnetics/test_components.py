@@ -133,7 +133,7 @@ def test_the_gains_give_the_components(tmp_path, jobs):
     assert worst(dict(zip(KEYS, checked)), {key: true[key] for key in KEYS[:3]}) < 0.005
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_tiles_agree_with_memory(tmp_path, monkeypatch):
     smallest_tiles(monkeypatch)
     values, maps = rough()[:120, :400], []

@@ -57,7 +57,7 @@ def test_sources_around_the_grid(run, inclination):
     assert error < 0.18
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_sources_around_the_grid_matter_less_with_a_margin(run):
     field, (x, y) = (15, 20), centres((200, 200))
     square = core.Rectangle(-4000, -4000, 4000, 4000)
@@ -67,7 +67,7 @@ def test_sources_around_the_grid_matter_less_with_a_margin(run):
     assert error < 0.09
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_a_strip_is_sampled_finely_enough_across(run):
     """The ordinary guess beyond the edges errs by 26% here, and sources from 15 rows by 9%."""
     field, (x, y), rng = (15, -10), centres((30, 200)), np.random.default_rng(120)
@@ -79,7 +79,7 @@ def test_a_strip_is_sampled_finely_enough_across(run):
     assert error < 0.04
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_remanence(run):
     field, rocks = (60, 10), (-40, 140)
     values = UNDER(X, Y, field, rocks)
@@ -139,7 +139,7 @@ def test_a_regional_plane_is_kept(run, slope):
     assert np.abs(run(POLE, plane, 20, 10) - plane).max() < 0.01
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_tiles_agree_with_memory_away_from_the_edges(tmp_path, monkeypatch):
     smallest_tiles(monkeypatch)
     path, maps = write(tmp_path / "in.tif", rough(), centred(rough().shape), LOCAL), []
@@ -207,7 +207,7 @@ def test_the_igrf_is_that_of_an_independent_synthesis(date):
     np.testing.assert_allclose(igrf_field(when, lon, lat), theirs, atol=0.05)
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 @pytest.mark.parametrize(("lon", "lat"), [(-45, -22), (0, 90)])
 def test_the_igrf_varies_across_a_large_survey(run, lon, lat):
     crs = CRS(proj="stere", lon_0=lon, lat_0=lat, ellps="WGS84")

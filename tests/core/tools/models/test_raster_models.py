@@ -72,7 +72,7 @@ DEGREES = Affine(0.004, 0, 9.9, 0, -0.002, 60.04)
 SOUTH_UP = Affine(200, 0, -5000, 0, 200, -4100)
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 @pytest.mark.parametrize(
     ("transform", "crs"),
     [
@@ -94,7 +94,7 @@ def test_a_saved_model_gives_what_the_one_step_jobs_give(
     np.testing.assert_allclose(evaluate(height=-150), lower, atol=1e-3)
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_every_product_at_points_of_their_own_heights(fit):
     model = fit(ISOLATED(X, Y), more={"height": 1000})
     x, y, z = places(200, heights=(-100, 500))
@@ -126,7 +126,7 @@ def test_points_and_grids_in_another_crs(fit, evaluate, jobs):
     assert misfit(found, ISOLATED(x, y, height=z)) < 0.01
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_a_little_beyond_the_data_and_no_farther(fit, evaluate, jobs):
     model = fit(fields.CROWDED(X, Y))
     found = evaluate(rectangle=core.Rectangle(-7000, -2000, 7000, 2000))

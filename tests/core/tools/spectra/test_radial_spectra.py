@@ -54,7 +54,7 @@ def test_two_layers_and_the_noise_are_told_apart(tmp_path, gaps):
     assert np.exp(noise.intercept / 2) / 100 == pytest.approx(0.02, rel=0.06)
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_errors_of_depths_match_their_scatter():
     rings = Rings(np.ones(SHAPE, bool), 100, 100, np.pi / 100, POWER_GROWTH)
     found = [Slopes(power_of(Grid(layers(s), 100, 100), rings)).automatic() for s in range(20)]
@@ -66,7 +66,7 @@ def test_errors_of_depths_match_their_scatter():
         assert 0.6 < depth.std() / error.mean() < 1.5
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 @pytest.mark.parametrize("gaps", [False, True])
 def test_a_point_mass_has_one_depth(tmp_path, gaps):
     x, y = centres(SHAPE)
@@ -76,7 +76,7 @@ def test_a_point_mass_has_one_depth(tmp_path, gaps):
     assert found == pytest.approx([400], rel=0.02)
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 def test_a_point_mass_on_cells_in_degrees(tmp_path):
     x, y = centres(SHAPE, 0.02, 0.01)
     lon, lat, middle = np.radians(x), np.radians(60 + y), np.radians(60)

@@ -22,7 +22,7 @@ X, Y = centres(SHAPE)
 PAIR = Masses(np.array([[-500, 200, 600, 4e6], [600, -300, 600, -4e6]]))
 
 
-@pytest.mark.heavy
+@pytest.mark.accuracy
 @pytest.mark.parametrize("height", [20.0, 300.0, 500.0])
 def test_dirichlet_agrees_with_the_truth_and_with_the_fit(tmp_path, jobs, height):
     path = local(tmp_path / "in.tif", ISOLATED(X, Y))

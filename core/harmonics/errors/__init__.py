@@ -1,0 +1,1 @@
+"""The standard deviation of a product, cell by cell."""

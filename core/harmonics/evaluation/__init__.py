@@ -1,0 +1,1 @@
+"""Evaluating a series elsewhere than on its own level lattice."""

@@ -1,0 +1,1 @@
+"""The field's statistics, and estimating them from the data."""

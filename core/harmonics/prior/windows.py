@@ -1,0 +1,172 @@
+"""Small windows of a grid at every scale, reduced to what the likelihood needs of them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...numerics.grid import Array, Grid, Shape, Window
+
+# Points along a window's side. Five measures a little worse; seven is no better, and slower.
+SIDE = 6
+POINTS = SIDE * SIDE
+# Windows drawn at each scale: enough to fix the spectrum to a few percent.
+WINDOWS = 1500
+# With gaps, up to SPARSEST times more are drawn. A grid that is read in pieces, whose gaps are not
+# known beforehand, always gets GATHERED times more.
+SPARSEST, GATHERED = 20, 6
+# The most scales. On a grid of 4096 cells they are three times apart, and windows still overlap.
+SCALES = 7
+# The commonest patterns of gaps that are kept at each scale. Each costs a factorisation.
+PATTERNS = 12
+# No scale counts as more independent windows than this, so that the plentiful short
+# wavelengths cannot bend the model at the scarce long ones.
+HEAVIEST = 100.0
+# A window holds a sharp source if its third differences have SHARP times the 90th percentile of
+# power. Such windows matter once they hold the share DOMINANT of all that power.
+SHARP, DOMINANT = 100.0, 0.9
+
+_row, _col = np.divmod(np.arange(POINTS), SIDE)
+#: For each pair of points in a window, the index of their offset in `Scale.x` and `Scale.y`.
+LAGS = (_row[:, None] - _row + SIDE - 1) * (2 * SIDE - 1) + _col[:, None] - _col + SIDE - 1
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Windows whose points are one spacing apart, grouped by their pattern of gaps.
+
+    For each pattern, `contrasts` turns a window into differences from one of its points, which
+    frees it of the unknown level. `scatter` sums the outer products of those differences over
+    `counts` windows. `power` is their mean square, and `roughness` is what remains of it about
+    the plane `slope` (east, north) that best fits these windows. `quiet` is the same without
+    the windows that hold sharp sources, if those dominate.
+    """
+
+    x: Array
+    y: Array
+    contrasts: Array
+    scatter: Array
+    counts: Array
+    power: float
+    roughness: float
+    slope: Array
+    quiet: Scale | None = None
+
+
+def sample_scales(grid: Grid) -> list[Scale]:
+    """Windows from one cell's spacing up to the whole data's width. Empty if it is constant."""
+    known = np.isfinite(grid.values)
+    rows, cols = (np.flatnonzero(known.any(axis)) for axis in (1, 0))
+    data = Grid(grid.values[rows[0] : rows[-1] + 1, cols[0] : cols[-1] + 1], grid.dx, grid.dy)
+    count = int(np.count_nonzero(known))
+    rng = np.random.default_rng(0)  # a fixed seed: the same grid always gives the same map
+    scales = []
+    for stride in _strides(data.shape):
+        draws = int(WINDOWS * min(data.values.size / count, SPARSEST))
+        down, across, inside = _draw(data.shape, stride, draws, rng)
+        windows = np.where(inside, data.values[down[:, :, None], across[:, None, :]], np.nan)
+        scales.append(_sample(windows.astype(float), stride, grid.dx, grid.dy, count))
+    return [scale for scale in scales if scale is not None]
+
+
+class Gathering:
+    """Collects the windows of `sample_scales` from a grid that is read piece by piece."""
+
+    def __init__(self, shape: Shape) -> None:
+        rng, self._count, self._cells = np.random.default_rng(0), 0, shape[0] * shape[1]
+        self._places = {s: _draw(shape, s, WINDOWS * GATHERED, rng) for s in _strides(shape)}
+        self._windows = {s: np.full((WINDOWS * GATHERED, SIDE, SIDE), np.nan) for s in self._places}
+
+    def take(self, values: Array, at: Window) -> None:
+        self._count += int(np.count_nonzero(np.isfinite(values)))
+        for stride, (down, across, _) in self._places.items():
+            window, row = np.nonzero((down >= at.row) & (down < at.row + at.rows))
+            cols = across[window] - at.col
+            line, col = np.nonzero((cols >= 0) & (cols < at.cols))
+            found = values[down[window, row][line] - at.row, cols[line, col]]
+            self._windows[stride][window[line], row[line], col] = found
+
+    def scales(self, dx: float, dy: float) -> list[Scale]:
+        draws = WINDOWS * self._cells // max(self._count, 1)
+        scales = (
+            _sample(np.where(inside, self._windows[s][:draws], np.nan), s, dx, dy, self._count)
+            for s, (_, _, inside) in self._places.items()
+        )
+        return [scale for scale in scales if scale is not None]
+
+
+def _strides(shape: Shape) -> list[Shape]:
+    down, across = (max((n - 1) // (SIDE - 1), 1) for n in shape)
+    widest = max(down, across)
+    count = min(int(np.ceil(np.log2(widest))) + 1, SCALES)
+    steps = np.geomspace(1, widest, count).round().astype(int)
+    return sorted({(min(step, down), min(step, across)) for step in steps.tolist()})
+
+
+def _sample(windows: Array, stride: Shape, dx: float, dy: float, count: int) -> Scale | None:
+    """`count` is how many of the grid's cells have data."""
+    scale = _summary(windows, stride, dx, dy, count)
+    power = sum(np.nansum(np.diff(windows, 3, axis) ** 2, axis=(1, 2)) for axis in (1, 2))
+    if scale is None or not np.any(power):
+        return scale
+    power = np.asarray(power)
+    sharp = power > SHARP * np.quantile(power[power > 0], 0.9)
+    if power[sharp].sum() <= DOMINANT * power.sum():
+        return scale
+    return replace(scale, quiet=_summary(windows[~sharp], stride, dx, dy, count))
+
+
+def _summary(windows: Array, stride: Shape, dx: float, dy: float, count: int) -> Scale | None:
+    windows = windows.reshape(-1, POINTS)
+    known = np.isfinite(windows)
+    patterns = known @ (1 << np.arange(POINTS, dtype=np.int64))
+    _, first, group, counts = np.unique(patterns, True, True, True)
+    sizes = known[first].sum(axis=1)
+    merit = counts * np.maximum(sizes - 1, 0) ** 2
+    chosen = np.argsort(-merit, kind="stable")[:PATTERNS]
+    chosen = chosen[merit[chosen] > 0.02 * merit.max()]
+    if chosen.size and counts[chosen[0]] > HEAVIEST:
+        chosen = chosen[:1]
+
+    contrasts = np.zeros((chosen.size, POINTS, POINTS))
+    scatter = np.zeros_like(contrasts)
+    differences = []
+    for i, pattern in enumerate(chosen):
+        present = known[first[pattern]]
+        points = np.flatnonzero(present)
+        reference = points[len(points) // 2]
+        contrasts[i, points, points] = 1
+        contrasts[i, points, reference] -= 1
+        alike = windows[group == pattern]
+        differences.append(np.where(present, alike - alike[:, [reference]], 0))
+        scatter[i] = differences[i].T @ differences[i]
+    if not scatter.any():
+        return None
+
+    drawn, points_drawn = int(counts[chosen].sum()), int(counts[chosen] @ sizes[chosen])
+    independent = count * drawn / (stride[0] * stride[1] * points_drawn)
+    weight = min(max(independent, 1), HEAVIEST, drawn) / drawn
+    lag = np.arange(1 - SIDE, SIDE)
+    x, y = np.meshgrid(lag * stride[1] * dx, -lag * stride[0] * dy)
+    power = np.trace(scatter, axis1=1, axis2=2).sum() / points_drawn
+    place = np.column_stack([_col * stride[1] * dx, -_row * stride[0] * dy])
+    offsets = np.repeat(contrasts @ place, counts[chosen], axis=0).reshape(-1, 2)
+    rises = np.concatenate(differences).ravel()
+    slope = np.linalg.lstsq(offsets, rises, rcond=None)[0]
+    roughness = np.sum((rises - offsets @ slope) ** 2) / points_drawn
+    counted = scatter * weight, counts[chosen] * weight
+    return Scale(x.ravel(), y.ravel(), contrasts, *counted, power, roughness, slope)
+
+
+def _draw(
+    shape: Shape, stride: Shape, count: int, rng: np.random.Generator
+) -> tuple[Array, Array, Array]:
+    """Each window's rows and columns, and which of its points a narrow grid has room for."""
+    index, inside = [], []
+    for length, step in zip(shape, stride):
+        last = min(SIDE - 1, (length - 1) // step)
+        start = rng.integers(0, length - last * step, count)
+        index.append(start[:, None] + step * np.minimum(np.arange(SIDE), last))
+        inside.append(np.arange(SIDE) <= last)
+    return index[0], index[1], np.outer(inside[0], inside[1])

@@ -1,0 +1,1 @@
+"""Geosoft's binary grids, and the XML files beside them."""

@@ -1,0 +1,1 @@
+"""Comparisons of methods, which are no part of everyday work."""

@@ -1,0 +1,1 @@
+"""How well wavelets and Fourier series compress a grid."""
