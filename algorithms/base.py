@@ -224,7 +224,8 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def deliver(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> None:
         """On the main thread: bring layers of replaced files up to date, and dress the new ones."""
-        run, project = uuid.uuid4().hex, context.project()
+        run = uuid.uuid4().hex
+        project = context.project()
         for rank, (key, path, file, table, result) in enumerate(self._made):
             if project and file and (layers := layers_on(file, table, project)):
                 replaced = Replaced(layers, result, context.willLoadLayerOnCompletion(path))

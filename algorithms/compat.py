@@ -43,9 +43,11 @@ UNCHECKED = _first(
 )
 # A field's type is a QMetaType from 3.38 on.
 if qgis.core.Qgis.QGIS_VERSION_INT >= 33800:
-    DOUBLE_FIELD, TEXT_FIELD = QMetaType.Type.Double, QMetaType.Type.QString
+    DOUBLE_FIELD = QMetaType.Type.Double
+    TEXT_FIELD = QMetaType.Type.QString
 else:
-    DOUBLE_FIELD, TEXT_FIELD = QVariant.Double, QVariant.String
+    DOUBLE_FIELD = QVariant.Double
+    TEXT_FIELD = QVariant.String
 POINT_GEOMETRY = _first("Qgis.GeometryType.Point", "QgsWkbTypes.GeometryType.PointGeometry")
 VECTOR_LAYER = _first("Qgis.LayerType.Vector", "QgsMapLayerType.VectorLayer")
 RASTER_LAYER = _first("Qgis.LayerType.Raster", "QgsMapLayerType.RasterLayer")

@@ -12,7 +12,9 @@ from qgis.PyQt.QtWidgets import QWidget
 from ..core.datatypes.results import Kind, Layer
 
 #: The properties of a layer that hold the job that made it, its kind of map, and its unit.
-RUN, KIND, UNIT = "rectharm/run", "rectharm/kind", "rectharm/unit"
+RUN = "rectharm/run"
+KIND = "rectharm/kind"
+UNIT = "rectharm/unit"
 #: The scheme of links to the manual's pages.
 MANUAL = "rectharm-manual"
 

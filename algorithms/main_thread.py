@@ -17,7 +17,8 @@ from qgis.PyQt.QtCore import QCoreApplication, QObject, Qt, QThread, pyqtSignal,
 Value = TypeVar("Value")
 # Seconds to wait for a main thread that runs an event loop, and so is only busy, and for one that
 # runs none. A script may be waiting there for the job itself, which must then do without it.
-BUSY, NO_LOOP = 30.0, 2.0
+BUSY = 30.0
+NO_LOOP = 2.0
 
 
 class MainThread(QObject):

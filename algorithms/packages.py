@@ -19,7 +19,8 @@ def advice_on(error: ImportError) -> str:
 
 def advice(names: Sequence[str], platform: str | None = None) -> str:
     """The platform's own packages come first: a wheel's second GDAL or PROJ can crash QGIS."""
-    plain, prefixed = " ".join(names), " ".join(f"python3-{name}" for name in names)
+    plain = " ".join(names)
+    prefixed = " ".join(f"python3-{name}" for name in names)
     pinned = pip_arguments(names)
     steps = {
         "conda": tr("In QGIS's conda environment, run: {}").format(

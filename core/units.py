@@ -34,7 +34,8 @@ def times_metres(unit: str, power: float) -> str:
     """A unit multiplied by a power of metres: "nT/m" and 1 give "nT"."""
     match = re.fullmatch(r"(.*)([/·])m(?:\^([\d.]+))?", unit)
     if match:
-        unit, power = match[1], power + float(match[3] or 1) * (1 if match[2] == "·" else -1)
+        unit = match[1]
+        power = power + float(match[3] or 1) * (1 if match[2] == "·" else -1)
     if abs(power) < 1e-9:
         return "" if unit == "1" else unit
     exponent = "" if abs(power) == 1 else f"^{abs(power):g}"

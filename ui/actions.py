@@ -19,7 +19,8 @@ from .rectangle_tool import RectangleTool
 from .runner import Runner
 from .sheet import make_sheet
 
-GRADIENTS, STYLE = "rectharm:gradients", "rectharm:style"
+GRADIENTS = "rectharm:gradients"
+STYLE = "rectharm:style"
 #: What a dialog starts with when it is opened from a menu, instead of the default for scripts.
 PRESETS = {GRADIENTS: {"Z_DOWN": True}, STYLE: {"REMEMBER": True}}
 
@@ -28,8 +29,10 @@ class Actions:
     """Holds the docks, tools and dialogs that they open, until `remove`."""
 
     def __init__(self, iface: QgisInterface) -> None:
-        self._iface, self._runner = iface, Runner(iface)
-        self._tool, self.manual = RectangleTool(iface), Manual(iface.mainWindow())
+        self._iface = iface
+        self._runner = Runner(iface)
+        self._tool = RectangleTool(iface)
+        self.manual = Manual(iface.mainWindow())
         self._dialogs: list[QWidget] = []
         self._preview: PreviewDock | None = None
         self._profile: ProfileDock | None = None

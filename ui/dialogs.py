@@ -52,7 +52,8 @@ class _FieldGuesser(QObject):
         layer = self._algorithm.parameterAsVectorLayer({"INPUT": value}, "INPUT", context)
         if layer is None or layer.id() == self._layer_id:
             return
-        self._layer_id, found = layer.id(), guess_columns(layer.fields().names())
+        self._layer_id = layer.id()
+        found = guess_columns(layer.fields().names())
         for role, column in found.items():
             if (wrapper := wrapper_of(self.parent(), role)) is not None:
                 wrapper.setParameterValue(column, context)

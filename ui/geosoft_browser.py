@@ -44,7 +44,8 @@ class GeosoftItem(QgsDataItem):
 
     def mimeUris(self) -> list[QgsMimeDataUtils.Uri]:
         uri = QgsMimeDataUtils.Uri()
-        uri.layerType, uri.providerKey = "custom", PROVIDER_KEY
+        uri.layerType = "custom"
+        uri.providerKey = PROVIDER_KEY
         uri.name, uri.uri = self.name(), self.path()
         return [uri]
 

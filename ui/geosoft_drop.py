@@ -26,7 +26,8 @@ class GeosoftDropHandler(QgsCustomDropHandler):
 
     def __init__(self, iface: QgisInterface) -> None:
         super().__init__()
-        self._iface, self._runner = iface, Runner(iface)
+        self._iface = iface
+        self._runner = Runner(iface)
         iface.registerCustomDropHandler(self)
 
     def remove(self) -> None:

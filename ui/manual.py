@@ -41,7 +41,8 @@ class Manual(QObject):
         self.dialog = QDialog(window)
         self.dialog.setWindowTitle(NAME)
         self.dialog.resize(WIDTH, HEIGHT)
-        self.page, self._trail = _Page(), list[QUrl]()
+        self.page = _Page()
+        self._trail = list[QUrl]()
         self.page.anchorClicked.connect(self._follow)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.dialog.close)
@@ -101,7 +102,8 @@ class _Page(QTextBrowser):
         except OSError:
             text = tr("This page is missing. Install the plugin again.")
         self.setMarkdown(text.replace("<br>", "; "))
-        block, link = self.document().begin(), QTextCharFormat()
+        block = self.document().begin()
+        link = QTextCharFormat()
         link.setForeground(QColor(LINK))
         wanted = None
         while block.isValid():
@@ -124,7 +126,8 @@ class _Page(QTextBrowser):
 
     def loadResource(self, kind: int, name: QUrl) -> QImage:
         """A picture, no wider than the page."""
-        picture, most = QImage(str(self._folder / name.path())), WIDTH - 100
+        picture = QImage(str(self._folder / name.path()))
+        most = WIDTH - 100
         if picture.width() > most:
             return picture.scaledToWidth(most, Qt.TransformationMode.SmoothTransformation)
         return picture

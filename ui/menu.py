@@ -40,7 +40,8 @@ class Menus:
     """Adds itself to QGIS when it is made; `remove` takes it all away again."""
 
     def __init__(self, iface: QgisInterface) -> None:
-        self._iface, self.actions = iface, Actions(iface)
+        self._iface = iface
+        self.actions = Actions(iface)
         self._rasters, self._points, self._main = (self._new_menu() for _ in range(3))
         self._add_raster_entries(self._rasters)
         for text, algorithm in POINT_ENTRIES.items():
@@ -77,7 +78,8 @@ class Menus:
         return menu
 
     def _add_raster_entries(self, menu: QMenu, with_others: bool = False) -> None:
-        do, add = self.actions, partial(self._add, menu)
+        do = self.actions
+        add = partial(self._add, menu)
         add("Standard Maps…", partial(do.open, STANDARD), needed=False)
         add("Preview…", do.preview)
         add("Profile…", do.profile)

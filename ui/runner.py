@@ -58,7 +58,8 @@ class Runner:
 
     def start(self, algorithm_id: str, parameters: dict[str, Any]) -> None:
         algorithm = QgsApplication.processingRegistry().algorithmById(algorithm_id)
-        context, feedback = QgsProcessingContext(), _Feedback()
+        context = QgsProcessingContext()
+        feedback = _Feedback()
         context.setProject(QgsProject.instance())
         add_to_history(algorithm, parameters, context)
         task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, feedback)
@@ -79,7 +80,8 @@ class Runner:
 
     def stop(self) -> None:
         """Cancel every task and wait for it: none may outlive the provider."""
-        self._stopped, tasks = True, [run.task for run in self._runs]
+        self._stopped = True
+        tasks = [run.task for run in self._runs]
         for task in filter(_unfinished, tasks):
             task.cancel()
         deadline = time.monotonic() + PATIENCE

@@ -47,7 +47,8 @@ class Keeper:
             show(self._iface, words, Qgis.MessageLevel.Warning)
             return
         file = Path(project.absoluteFilePath())
-        folder, kept = file.with_name(f"{file.stem}_maps"), 0
+        folder = file.with_name(f"{file.stem}_maps")
+        kept = 0
         for layer in layers:
             try:
                 _move(layer, folder, project)
@@ -87,9 +88,11 @@ def _move(layer: QgsMapLayer, folder: Path, project: QgsProject) -> None:
     stem = folder / next(each for each in stems if each.lower() not in taken)
     try:
         if layer.providerType() == "memory":
-            provider, source = "ogr", _written(layer, stem, project)
+            provider = "ogr"
+            source = _written(layer, stem, project)
         else:
-            provider, source = layer.providerType(), _copied(layer, stem)
+            provider = layer.providerType()
+            source = _copied(layer, stem)
     except OSError:
         for part in folder.glob(f"{stem.name}.*"):
             part.unlink()
@@ -112,11 +115,13 @@ def _copied(layer: QgsMapLayer, stem: Path) -> str:
 
 
 def _written(layer: QgsVectorLayer, stem: Path, project: QgsProject) -> str:
-    options, path = QgsVectorFileWriter.SaveVectorOptions(), f"{stem}.gpkg"
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    path = f"{stem}.gpkg"
     key = "fid"
     while layer.fields().lookupField(key) >= 0:  # in a survey, that is often the fiducial
         key += "_"
-    options.driverName, options.layerOptions = "GPKG", [f"FID={key}"]
+    options.driverName = "GPKG"
+    options.layerOptions = [f"FID={key}"]
     fault, why, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(
         layer, path, project.transformContext(), options
     )

@@ -33,15 +33,19 @@ from .look.tree import shadings_of
 
 # Millimetres: an A3 page, its margin, and the room around a map for its title, its coordinates,
 # and its colour and scale bars.
-PAGE, MARGIN = (420.0, 297.0), 10.0
-ABOVE, BESIDE, BELOW = 9.0, 7.0, 21.0
+PAGE = (420.0, 297.0)
+MARGIN = 10.0
+ABOVE = 9.0
+BESIDE = 7.0
+BELOW = 21.0
 MOST_MAPS = 6  # on one page
 TICKS = 4  # intervals along a colour bar
 
 
 def make_sheet(layers: list[QgsRasterLayer], title: str, project: QgsProject) -> QgsPrintLayout:
     """It keeps the layers' present styles, so that its colour bars stay true."""
-    layout, manager = QgsPrintLayout(project), project.layoutManager()
+    layout = QgsPrintLayout(project)
+    manager = project.layoutManager()
     layout.initializeDefaults()
     names = (title if number == 1 else f"{title} {number}" for number in count(1))
     layout.setName(next(name for name in names if manager.layoutByName(name) is None))
@@ -81,7 +85,8 @@ def _panel(
     shape = extent.width() / extent.height()
     wide = _map_width(cell.width(), cell.height(), shape)
     frame = QRectF(cell.center().x() - wide / 2, cell.top() + ABOVE, wide, wide / shape)
-    view, drawn = QgsLayoutItemMap(layout), [*shadings_of(layer.id(), project), layer]
+    view = QgsLayoutItemMap(layout)
+    drawn = [*shadings_of(layer.id(), project), layer]
     _add(layout, view, frame)
     view.setId(layer.name())
     view.setCrs(layer.crs())
@@ -107,7 +112,8 @@ def _style_of(layer: QgsRasterLayer) -> str:
 
 
 def _graticule(view: QgsLayoutItemMap, step: float) -> None:
-    grid, kinds = view.grid(), QgsLayoutItemMapGrid
+    grid = view.grid()
+    kinds = QgsLayoutItemMapGrid
     grid.setEnabled(True)
     grid.setIntervalX(step)
     grid.setIntervalY(step)
@@ -190,7 +196,8 @@ def _label(
 
 
 def _text(points: int, bold: bool = False) -> QgsTextFormat:
-    font, text = QFont(), QgsTextFormat()
+    font = QFont()
+    text = QgsTextFormat()
     font.setBold(bold)
     font.setPointSize(points)
     text.setFont(font)

@@ -6,7 +6,8 @@ from qgis.core import QgsApplication
 from qgis.PyQt.QtGui import QColor, QPalette
 from qgis.PyQt.QtWidgets import QWidget
 
-ON_LIGHT, ON_DARK = ("#1a1a1a", "#c2410c"), ("#e0e0e0", "#fdba74")
+ON_LIGHT = ("#1a1a1a", "#c2410c")
+ON_DARK = ("#e0e0e0", "#fdba74")
 DARK_THEMES = ("Night Mapping", "Blend of Gray")
 
 

@@ -78,7 +78,8 @@ class Worker(QObject):
         self._pause.close()
 
     def _start(self) -> None:
-        request, self._waiting = self._waiting, None
+        request = self._waiting
+        self._waiting = None
         if request:
             self._pause.enter_context(COLLECTOR.paused())
             self._fractions = []

@@ -46,8 +46,10 @@ class Arguments:
         feedback: QgsProcessingFeedback,
         snapshot: Snapshot,
     ) -> None:
-        self._algorithm, self._parameters = algorithm, parameters
-        self.context, self.feedback = context, feedback
+        self._algorithm = algorithm
+        self._parameters = parameters
+        self.context = context
+        self.feedback = feedback
         self.outputs: dict[str, str] = {}
         self.snapshot = snapshot
 
@@ -78,7 +80,8 @@ class Arguments:
         return None if value is None else int(value)
 
     def choice(self, name: str, options: Iterable[Option]) -> Option:
-        index, choices = self.optional_whole(name) or 0, list(options)
+        index = self.optional_whole(name) or 0
+        choices = list(options)
         if not 0 <= index < len(choices):
             raise self._unreadable(name)
         return choices[index]
@@ -181,13 +184,17 @@ class Arguments:
         unit = self._algorithm.parameterDefinition("UNIT")
         if unit and unit.type() == "string" and self.given("UNIT"):
             source = replace(source, unit=self.text("UNIT"))
-        margin, memory = self.optional_number("MARGIN"), self.optional_number("MEMORY")
+        margin = self.optional_number("MARGIN")
+        memory = self.optional_number("MEMORY")
         scheduler = self.text("SCHEDULER").strip() if self.given("SCHEDULER") else None
-        around: tuple[Source | None, float] = None, 0.0
-        if self._algorithm.parameterDefinition("SURROUNDINGS"):
-            higher = self.optional_number("SURROUNDINGS_HEIGHT") or 0.0
-            around = self.optional_source("SURROUNDINGS"), higher
-        return Selection(source, self.rectangle(own), margin, memory, scheduler or None, *around)
+        selection = Selection(source, self.rectangle(own), margin, memory, scheduler or None)
+        if not self._algorithm.parameterDefinition("SURROUNDINGS"):
+            return selection
+        return replace(
+            selection,
+            surroundings=self.optional_source("SURROUNDINGS"),
+            surroundings_height=self.optional_number("SURROUNDINGS_HEIGHT") or 0.0,
+        )
 
     def rectangle(self, own: QgsCoordinateReferenceSystem | None) -> Rectangle | None:
         """EXTENT, for an input whose CRS is `own`. That is None if only the core can know it."""

@@ -30,7 +30,8 @@ def warn_of_dropped_rows(layer: VectorState, path: str, feedback: QgsProcessingF
     option = QUrlQuery(QUrl.fromEncoded(layer.uri.encode())).queryItemValue
     with suppress(OSError, ValueError):
         skipped = int(option("skipLines") or 0) + (option("useHeader").lower() != "no")
-        rows, read = _count_rows(path, skipped), max(layer.count, 0)
+        rows = _count_rows(path, skipped)
+        read = max(layer.count, 0)
         if rows > read:
             words = tr(
                 'QGIS has read only {:,} of the {:,} rows of "{}". It drops those whose '
@@ -51,7 +52,7 @@ def warn_of_split_numbers(
         try:
             found = core.read_table(core.TableFile(path, crs="metres"), repeating(progress)).doubts
         except RectharmError as error:  # any other is no fault of a layer with settings of its own
-            return [str(error)] * isinstance(error, ExtraFieldsError)
+            return [str(error)] if isinstance(error, ExtraFieldsError) else []
         return [found[name] for name in fields if name in found and not mark_is_given]
 
     mark_is_given = bool(arguments.optional_whole("DECIMAL"))
@@ -68,7 +69,8 @@ def _count_rows(path: str, skipped: int) -> int:
     """Count the rows that have a digit. A row goes on over a line end that is within quotes."""
     with open(path, "rb") as start:
         wide = start.read(2) in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
-    count, quoted = 0, False
+    count = 0
+    quoted = False
     with open(path, encoding="utf-16" if wide else "latin-1") as file:
         for line in islice(file, skipped, None):
             quoted ^= line.count('"') % 2 == 1

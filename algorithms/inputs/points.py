@@ -108,10 +108,12 @@ class PointLayer:
             _check_table(layer)
         stated = arguments.crs() if name == "INPUT" else None
         self.source = TableSource(arguments, path, stated, self.table)
-        table, self.points = self.source.table, self.source.points
+        table = self.source.table
+        self.points = self.source.points
         self.columns = {key: table.column(n) for key, n in names.items() if key != "HEIGHT_FIELD"}
         self.points = self.points if level is None else replace(self.points, heights=level)
-        self.crs, self.ids = self.source.crs, array("q", range(len(self.points.x)))
+        self.crs = self.source.crs
+        self.ids = array("q", range(len(self.points.x)))
 
     def _from_layer(
         self,
@@ -121,7 +123,8 @@ class PointLayer:
         names: dict[str, str],
         level: float | None,
     ) -> None:
-        self.ids, mark = array("q"), arguments.choice("DECIMAL", MARKS)
+        self.ids = array("q")
+        mark = arguments.choice("DECIMAL", MARKS)
         self._name = layer.name or self.table or Path(layer.file or "points").stem
         (x, y, z), values = self._read([self._index(name) for name in names.values()], arguments)
         self.columns = {k: Column(n, v, mark) for (k, n), v in zip(names.items(), values)}

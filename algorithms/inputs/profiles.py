@@ -68,7 +68,8 @@ def _joined(parts: list[Vertices], name: str) -> Vertices:
     for index, part in enumerate(parts):
         for end in (part[0], part[-1]):
             meeting.setdefault(end, []).append(index)
-    chain, unused = list(parts[0]), set(range(1, len(parts)))
+    chain = list(parts[0])
+    unused = set(range(1, len(parts)))
     for _ in range(2):  # onward, and then back from the start
         while following := unused.intersection(meeting[chain[-1]]):
             part = parts[following.pop()]

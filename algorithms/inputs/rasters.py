@@ -16,10 +16,13 @@ from ..text import tr
 
 class RasterState:
     def __init__(self, layer: QgsRasterLayer) -> None:
-        self.crs, self.name, self._uri = layer.crs(), layer.name(), layer.source()
+        self.crs = layer.crs()
+        self.name = layer.name()
+        self._uri = layer.source()
         self._unit = str(layer.customProperty(UNIT) or "")
         self._is_file = layer.providerType() == "gdal"
-        provider, bands = layer.dataProvider(), range(1, layer.bandCount() + 1)
+        provider = layer.dataProvider()
+        bands = range(1, layer.bandCount() + 1)
         self._set_crs = wkt_of(self.crs) if self.crs != provider.crs() else None
         self._ranges = {
             band: tuple(

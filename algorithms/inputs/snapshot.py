@@ -66,7 +66,8 @@ def take_snapshot(
     project = context.project()
     taken = Snapshot(project_crs=project.crs() if project else None)
     for parameter in algorithm.parameterDefinitions():
-        name, kind = parameter.name(), parameter.type()
+        name = parameter.name()
+        kind = parameter.type()
         value = evaluated(parameters.get(name), context)
         if not is_given(value):
             continue

@@ -73,7 +73,8 @@ class TableSource:
         given = {"sheet": sheet} | {
             n.lower(): arguments.text(n) for n in names if arguments.given(n)
         }
-        header, mark = arguments.optional_whole("HEADER_ROW"), arguments.choice("DECIMAL", MARKS)
+        header = arguments.optional_whole("HEADER_ROW")
+        mark = arguments.choice("DECIMAL", MARKS)
         file = TableFile(path, crs=crs, decimal=mark, header_row=header, **given)
 
         def read(progress: Progress) -> tuple[Table, Points]:

@@ -39,7 +39,8 @@ def dress_on_loading(
         return
     details = context.layerToLoadOnCompletionDetails(path)
     if details.name in ("", label):
-        details.name, details.forceName = title, True
+        details.name = title
+        details.forceName = True
     processor = _PostProcessor(dress)
     _waiting[:] = [*(other for other in _waiting if not sip.isdeleted(other)), processor]
     details.setPostProcessor(processor)

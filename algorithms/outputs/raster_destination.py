@@ -16,5 +16,6 @@ class RasterDestination(QgsProcessingParameterRasterDestination):
         return copy
 
     def createFileFilter(self) -> str:
-        filters, surfer = super().createFileFilter().split(";;"), tr("Surfer grids, not Geosoft")
+        filters = super().createFileFilter().split(";;")
+        surfer = tr("Surfer grids, not Geosoft")
         return ";;".join(f"{surfer} (*.grd)" if "(*.grd)" in each else each for each in filters)

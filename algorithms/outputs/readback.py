@@ -21,7 +21,8 @@ from ..text import tr
 from .destination import written_for
 
 # How far a vertex may move. DGN rounds to whole units, which will do for metres.
-METRES, DEGREES = 2.0, 2e-5
+METRES = 2.0
+DEGREES = 2e-5
 
 
 class Tally:
@@ -30,7 +31,10 @@ class Tally:
     def __init__(
         self, crs: QgsCoordinateReferenceSystem, shifts: QgsCoordinateTransformContext
     ) -> None:
-        self._crs, self._shifts, self._count, self._first = crs, shifts, 0, QgsPointXY()
+        self._crs = crs
+        self._shifts = shifts
+        self._count = 0
+        self._first = QgsPointXY()
 
     def counting(self, features: Iterable[QgsFeature]) -> Iterator[QgsFeature]:
         for feature in features:

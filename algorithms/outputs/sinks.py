@@ -60,14 +60,16 @@ class Sink:
         results: Iterable[str],
     ) -> None:
         """`geometry` is its type, and `results` names the fields that the job has made."""
-        arguments, destination = self._arguments, self.destination
+        arguments = self._arguments
+        destination = self.destination
         destination.keep_inputs()
         if self._ending in TABLES and fields.lookupField("WKT") < 0:
             fields = QgsFields(fields)
             fields.append(QgsField("WKT", TEXT_FIELD))
             features = _with_text(features, fields)
         if self._ending in (".csv", ".tsv"):
-            fields, features = _named_as_text(fields), map(_holding_text, features)
+            fields = _named_as_text(fields)
+            features = map(_holding_text, features)
         kind = fields, geometry, crs
         if not destination.whole:
             self._fill(lambda: arguments.sink(destination.name, *kind), features)
@@ -76,7 +78,8 @@ class Sink:
         if self._ending not in (*TRUSTED, *TABLES):
             features = tally.counting(features)
         with destination.staged() as path:
-            context, options = arguments.context, arguments.options(destination.name)
+            context = arguments.context
+            options = arguments.options(destination.name)
 
             def create() -> QgsFeatureSink:
                 return QgsProcessingUtils.createFeatureSink(str(path), context, *kind, options)[0]
@@ -130,7 +133,8 @@ class FeatureSink(Sink):
     def write(self, result: Columns) -> Columns:
         if not isinstance(result, Features):
             raise TypeError("New features need shapes.")
-        fields, ending = QgsFields(), self._ending
+        fields = QgsFields()
+        ending = self._ending
         if ending in DRAWINGS:
             words = tr("A {} file holds the shapes alone. Choose .gpkg to keep their {} too.")
             self._arguments.feedback.pushWarning(words.format(ending, result.shown))
@@ -162,7 +166,8 @@ class PointSink(Sink):
             raise lossy(self.destination.file, tr("attributes"))
 
     def write(self, result: Columns) -> Columns:
-        fields, layer = self._own_fields(), self._layer
+        fields = self._own_fields()
+        layer = self._layer
         names = {name: _free_name(fields, name) for name in result.columns}
         for name, free in names.items():
             if free != name:
@@ -179,7 +184,8 @@ class PointSink(Sink):
 
     def _own_fields(self) -> QgsFields:
         """A GeoPackage takes "fid" for its key, and in a survey that is often the fiducial."""
-        source, file = self._layer.source, self.destination.file
+        source = self._layer.source
+        file = self.destination.file
         fields = QgsFields(source.fields)
         index = fields.lookupField("fid")
         if index >= 0 and file and file.suffix.lower() == ".gpkg":
@@ -209,7 +215,9 @@ class PointSink(Sink):
 
 def _free_name(fields: QgsFields, name: str) -> str:
     """One that hides no field, and is within a shapefile's ten letters."""
-    taken, free, count = {old.lower() for old in fields.names()}, name, 1
+    taken = {old.lower() for old in fields.names()}
+    free = name
+    count = 1
     while free in taken:
         count += 1
         free = f"{name[: 10 - len(f'_{count}')]}_{count}"

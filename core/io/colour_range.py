@@ -17,7 +17,8 @@ SAMPLE = 200_000
 CLIPPED_IF_EQUALISED = 0.5
 STOPS = 33  # odd, so that zero has a colour of its own
 # The relief is scaled so that this percentile of its slopes has this tangent. Steeper is harsher.
-TYPICAL, TANGENT = 70, 0.45
+TYPICAL = 70
+TANGENT = 0.45
 
 
 def stretch(values: Array, kind: Kind) -> tuple[float, float]:
@@ -63,7 +64,8 @@ def sunlight(values: Array, dx: float, dy: float, azimuth: float, altitude: floa
     """Each cell's brightness from 0 to 1, by Lambert's law, with level ground at a half."""
     scale = exaggeration(values, dx, dy)
     east, north = _slopes(values, dx / scale, dy / scale)
-    around, up = math.radians(azimuth), math.radians(altitude)
+    around = math.radians(azimuth)
+    up = math.radians(altitude)
     away = east * math.sin(around) + north * math.cos(around)
     lit = (math.sin(up) - math.cos(up) * away) / np.sqrt(1 + east * east + north * north)
     return np.asarray(np.nan_to_num(lit.clip(0) + 0.5 - math.sin(up), nan=0.5).clip(0, 1))

@@ -25,7 +25,8 @@ def _usual_dummies() -> Array:
 #: Dummies that could also be readings, and so count only where `dummies_among` finds them.
 USUAL = _usual_dummies()
 # A dummy among the readings is this many times as common as any of so many values around it.
-COMMONER, NEIGHBOURS = 5, 10
+COMMONER = 5
+NEIGHBOURS = 10
 
 
 def dummies_among(

@@ -49,7 +49,8 @@ class Lattice:
 
     def upright(self) -> Lattice:
         """The same cells in the order of `flip`."""
-        (rows, cols), (down, across) = self.shape, (side.step for side in self.flip)
+        rows, cols = self.shape
+        down, across = (side.step for side in self.flip)
         mirror = Affine(across, 0, cols * (across < 0), 0, down, rows * (down < 0))
         return replace(self, transform=self.transform * mirror)
 
@@ -74,7 +75,8 @@ class Lattice:
     @property
     def columns_around(self) -> int:
         """After how many columns a raster that circles the globe repeats. Otherwise 0."""
-        turn, cells = full_turn(parse_crs(self.crs)) if self.crs else 0, self.transform
+        turn = full_turn(parse_crs(self.crs)) if self.crs else 0
+        cells = self.transform
         if not turn or cells.b or cells.d:
             return 0
         around = turn / abs(cells.a)
@@ -138,13 +140,16 @@ def _overlap(lattice: Lattice, rectangle: Rectangle, title: str) -> tuple[Array,
     if full_turn(other):
         x = (x - west) % full_turn(other) + west
     inside = (x >= west) & (x <= east) & (y >= south) & (y <= north)
-    edge_rows, edge_cols = edge_rows[inside], edge_cols[inside]
+    edge_rows = edge_rows[inside]
+    edge_cols = edge_cols[inside]
     return np.append(rows[on_raster], edge_rows), np.append(cols[on_raster], edge_cols)
 
 
 def bounds_of(rectangle: Rectangle, turn: float) -> tuple[float, float, float, float]:
     """West, south, east and north, each pair in rising order."""
-    west, east, sides = rectangle.west, rectangle.east, (rectangle.south, rectangle.north)
+    west = rectangle.west
+    east = rectangle.east
+    sides = (rectangle.south, rectangle.north)
     if not np.isfinite([west, east, *sides]).all():
         raise RectharmError("The rectangle's bounds are not all numbers. Draw it again.")
     south, north = sorted(sides)
@@ -156,7 +161,8 @@ def bounds_of(rectangle: Rectangle, turn: float) -> tuple[float, float, float, f
 
 def border(a0: float, b0: float, a1: float, b1: float) -> tuple[Array, Array]:
     """Points along the four sides of the box between two corners."""
-    a, b = np.linspace(a0, a1, OUTLINE_POINTS), np.linspace(b0, b1, OUTLINE_POINTS)
+    a = np.linspace(a0, a1, OUTLINE_POINTS)
+    b = np.linspace(b0, b1, OUTLINE_POINTS)
     ones = np.ones(OUTLINE_POINTS)
     return np.r_[a, a, a0 * ones, a1 * ones], np.r_[b0 * ones, b1 * ones, b, b]
 

@@ -52,10 +52,15 @@ def open_old_gmt(path: str) -> Dataset | None:
 
 class _OldGmt(Dataset):
     def __init__(self, file: netcdf_file, path: str) -> None:
-        self._file, self.name, self.files = file, path, [path]
-        self.driver, self.subdatasets, self.crs = "GMT", [], None
+        self._file = file
+        self.name = path
+        self.files = [path]
+        self.driver = "GMT"
+        self.subdatasets = []
+        self.crs = None
         x, y, spacing, counts = (np.array(file.variables[name].data, float) for name in PAIRS)
-        z, (cols, rows) = file.variables["z"], map(int, counts)
+        z = file.variables["z"]
+        cols, rows = map(int, counts)
         if min(rows, cols) < 2 or rows * cols != z.shape[0] or z.data.dtype.kind not in "if":
             raise ValueError(f"it promises {cols} x {rows} cells, and holds {z.shape[0]} values")
         self.shape = rows, cols
@@ -64,11 +69,13 @@ class _OldGmt(Dataset):
         stated = getattr(z, "node_offset", getattr(file, "node_offset", None))
         on_lines = _is_gridline_registered(sides, spacing, counts, stated)
         dx, dy = (sides / (counts - on_lines)).tolist()
-        west, north = float(x[0]) - on_lines * dx / 2, float(y[1]) + on_lines * dy / 2
+        west = float(x[0]) - on_lines * dx / 2
+        north = float(y[1]) + on_lines * dy / 2
         self.transform = Affine(dx, 0, west, 0, -dy, north)
 
         fill = float(getattr(z, "_FillValue", getattr(z, "missing_value", np.nan)))
-        scale, offset = float(getattr(z, "scale_factor", 1)), float(getattr(z, "add_offset", 0))
+        scale = float(getattr(z, "scale_factor", 1))
+        offset = float(getattr(z, "add_offset", 0))
         if not scale or not np.isfinite([scale, offset]).all():
             raise ValueError(f"its scale is {scale:g} and its offset {offset:g}")
         unit = self._label("z_range")[1] or self._label("z")[1]

@@ -119,7 +119,8 @@ def files_of(path: str, depth: int = 16) -> set[str]:
     """Every file that a raster is read from, through VRTs of VRTs too. Empty if it is none."""
     try:
         with backend().open(path) as dataset:
-            files, virtual = set(dataset.files), dataset.driver == "VRT"
+            files = set(dataset.files)
+            virtual = dataset.driver == "VRT"
     except (RasterError, UnicodeError) as error:
         if path.lower().endswith(".vrt"):  # whose parts an output might then replace
             raise RectharmError(
@@ -132,7 +133,8 @@ def files_of(path: str, depth: int = 16) -> set[str]:
 
 
 def _check_field(dataset: Dataset, source: Source) -> None:
-    name, count = f'"{source.title}"', len(dataset.bands)
+    name = f'"{source.title}"'
+    count = len(dataset.bands)
     if count == 0:
         if not (grids := "\n".join(grids_in(dataset))):
             raise RectharmError(f"{name} holds no grid. Choose a file with rows and columns.")
@@ -140,7 +142,8 @@ def _check_field(dataset: Dataset, source: Source) -> None:
     if not 1 <= source.band <= count:
         raise RectharmError(f"{name} has no band {source.band}. Choose from 1 to {count}.")
     check_transparency(dataset, source.band, name)
-    kind, meaning = dataset.bands[source.band - 1].dtype, dataset.bands[source.band - 1].colour
+    kind = dataset.bands[source.band - 1].dtype
+    meaning = dataset.bands[source.band - 1].colour
     if meaning == "palette" or (meaning in COLOURS and kind in ("uint8", "uint16")):
         raise RectharmError(
             f"{name} is a colour image: its numbers are colours, not the field. Use the grid of "

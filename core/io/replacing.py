@@ -22,7 +22,8 @@ ABANDONED = 24 * 3600
 EARLIER = ".rectharm-earlier-"
 # Virus scanners and synchronised folders hold a file for a moment. These are the seconds to wait
 # for it before the work starts, and once there is a finished result to lose.
-PATIENCE_BEFORE, PATIENCE_AFTER = 2.0, 20.0
+PATIENCE_BEFORE = 2.0
+PATIENCE_AFTER = 20.0
 RETRY = 0.1  # seconds
 
 _joined: ContextVar[Replacement | None] = ContextVar("replacement", default=None)
@@ -123,7 +124,8 @@ def replacing() -> Iterator[Replacement]:
 @contextmanager
 def scratch_beside(target: Path) -> Iterator[Path]:
     """A hidden folder for a job's working files. Jobs in the block replace theirs at once."""
-    token, scratch = _joined.set(None), Replacement(JobFiles())
+    token = _joined.set(None)
+    scratch = Replacement(JobFiles())
     try:
         yield scratch.folder_beside(target)
     finally:

@@ -21,7 +21,8 @@ from .writing import TILE, Raster, check_size, create_geotiff, keep_crs
 # GDAL's own default is 5% of all memory. This holds a row of blocks of a tile, or of a piece.
 CACHE = 24 * MB
 DIRECTORIES = 1 << 16  # bytes, ample for the overviews' tags
-_lock, _earlier = threading.Lock(), list[int]()
+_lock = threading.Lock()
+_earlier = list[int]()
 
 
 @contextmanager
@@ -41,7 +42,8 @@ def require_disk(rasters: Sequence[tuple[Path, Raster]]) -> None:
     """Refuse at once what would fill a disk after an hour."""
     needed: dict[int, float] = {}
     for path, raster in rasters:
-        disk, free = path.parent.stat().st_dev, shutil.disk_usage(path.parent).free
+        disk = path.parent.stat().st_dev
+        free = shutil.disk_usage(path.parent).free
         needed[disk] = needed.get(disk, 0) + raster.bytes + _overviews(raster)[1]
         if needed[disk] > free:
             raise RectharmError(
@@ -60,12 +62,14 @@ def _overviews(raster: Raster) -> tuple[list[int], int]:
 
 def _add_overviews(raster: Raster, path: Path) -> None:
     """GDAL crashes, or leaves them broken, if the disk fills meanwhile. So room is tried first."""
-    (factors, needed), size = _overviews(raster), path.stat().st_size
+    factors, needed = _overviews(raster)
+    size = path.stat().st_size
     if not (factors and backend().builds_overviews):
         return
     with path.open("ab", buffering=0) as trial:
         # Each block also takes 16 bytes in the file's directories.
-        left, zeros = needed + needed // 1000 + DIRECTORIES, memoryview(bytes(MB))
+        left = needed + needed // 1000 + DIRECTORIES
+        zeros = memoryview(bytes(MB))
         while left > 0:
             left -= trial.write(zeros[:left])
         trial.truncate(size)
@@ -78,7 +82,9 @@ class Stream:
     """The file at `path`, which is to become `target`. The raster's bands need no values."""
 
     def __init__(self, raster: Raster, path: Path, target: Path) -> None:
-        self._raster, self._path, self._target = raster, path, target
+        self._raster = raster
+        self._path = path
+        self._target = target
         with writing_to(self._target):
             self._file = create_geotiff(raster, path, np.nan)
 

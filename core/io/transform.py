@@ -36,9 +36,11 @@ class Affine:
     @classmethod
     def rotation(cls, degrees: float) -> Affine:
         """Anticlockwise, and exact for right angles."""
-        cosine, sine = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
+        cosine = math.cos(math.radians(degrees))
+        sine = math.sin(math.radians(degrees))
         if degrees % 90 == 0:
-            cosine, sine = float(round(cosine)), float(round(sine))
+            cosine = float(round(cosine))
+            sine = float(round(sine))
         return cls(cosine, -sine, 0.0, sine, cosine, 0.0)
 
     @property

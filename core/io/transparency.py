@@ -20,7 +20,8 @@ from .access import Dataset
 OPAQUE = (255, 32767, 65535)
 ROUNDING = 1e-6  # of an alpha band that was resampled in single precision
 # Any other scale of opacity is found from this many patches along each side, of this many cells.
-PATCHES, PATCH = 5, 256
+PATCHES = 5
+PATCH = 256
 
 
 def hidden_cells(dataset: Dataset, band: int, window: Window) -> tuple[Array, Array]:

@@ -31,7 +31,8 @@ def read_values(
 ) -> Array:
     """The window's values in the field's unit. Columns repeat after `around`, unless it is 0."""
     values = np.empty(window.shape, working_type(dataset, source.band))
-    band, counts = dataset.bands[source.band - 1], np.zeros(2, np.int64)
+    band = dataset.bands[source.band - 1]
+    counts = np.zeros(2, np.int64)
     tall = band.block[0]
     for rows in blocks(window.rows, -(-CELLS_PER_READ // window.cols // tall) * tall):
         progress.advance(rows.start / window.rows)
@@ -77,7 +78,8 @@ def read_thinned(
     window = Window.spanning(rows, cols).grown(step // 2, step // 2)
     # Overviews have averaged in the gaps that the file does not declare.
     plain = source.file_no_data and not (source.no_data or has_transparency(dataset, source.band))
-    whole, shape = Window(0, 0, *dataset.shape), (len(rows), len(cols))
+    whole = Window(0, 0, *dataset.shape)
+    shape = (len(rows), len(cols))
     usable = plain and window.cols == step * len(cols) and window.within(whole) == window
     if usable and (stored := dataset.read_overview(source.band, window, shape)) is not None:
         _convert(stored, values, dataset, source, window)

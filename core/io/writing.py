@@ -85,7 +85,8 @@ def check_format(target: Path, bands: int = 1) -> str:
 
 def write_raster(raster: Raster, target: Path, staging: Staging, progress: Progress) -> None:
     """Write the raster where `staging` keeps the target."""
-    driver, path = check_format(target, len(raster.bands)), staging.path(target)
+    driver = check_format(target, len(raster.bands))
+    path = staging.path(target)
     if driver == "GS7BG":
         progress.info(
             f'"{target.name}" is a Surfer grid, not a Geosoft one. For Oasis montaj, write a .tif '
@@ -102,7 +103,8 @@ def write_raster(raster: Raster, target: Path, staging: Staging, progress: Progr
 
 def create_geotiff(raster: Raster, path: Path, no_data: float) -> Dataset:
     """Create a GeoTIFF with the raster's header, ready for its values."""
-    lattice, dtype = raster.lattice, np.dtype(raster.dtype).name
+    lattice = raster.lattice
+    dtype = np.dtype(raster.dtype).name
     bands = [BandHeader(dtype, no_data, band.description, band.unit) for band in raster.bands]
     header = Header(lattice.shape, lattice.transform, lattice.crs, bands, {"": raster.tags})
     return backend().create(path, header, GEOTIFF)

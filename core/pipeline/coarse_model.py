@@ -28,7 +28,8 @@ class CoarseModel:
 
         `more` gains act on the series alone, and not on the plane.
         """
-        series, (rows, cols) = self.model.series, self.places(frame, rows, cols)
+        series = self.model.series
+        rows, cols = self.places(frame, rows, cols)
         under = Window.spanning(rows, cols).grown(SUPPORT, SUPPORT)
         gains = chain(gain, *more, spline_gain(series.dx, series.dy))
         spline = series.evaluate(under, gains).astype(float)

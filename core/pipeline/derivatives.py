@@ -9,6 +9,7 @@ import numpy as np
 
 from ..datatypes.products import Product
 from ..numerics.grid import Array
+from ..numerics.precision import TINY
 from ..runtime.progress import SILENT, Progress
 
 RANDOM_TILT = 180 / 12**0.5  # degrees: the deviation of an angle between -90° and 90°
@@ -43,15 +44,16 @@ def mixed_error(product: Product, field: FieldLike, sigmas: Sequence[Array]) -> 
     It is propagated to first order. Where the gradient is no larger than its error, the tilt could
     be anything, and its error is that of an angle drawn at random.
     """
-    (x, y, z), tiny = (np.square(field.derivative(axis), dtype=float) for axis in "xyz"), 1e-300
+    x, y, z = (np.square(field.derivative(axis), dtype=float) for axis in "xyz")
     east, north, up = (np.square(sigma, dtype=float) for sigma in sigmas)
-    across = (east * (x + east) + north * (y + north)) / (x + y + east + north + tiny)
+    across = (east * (x + east) + north * (y + north)) / (x + y + east + north + TINY)
     if product.key == "THG":
         return np.asarray(np.sqrt(across))
-    level, vertical = x + y + across, z + up
+    level = x + y + across
+    vertical = z + up
     if product.key == "TGA":
-        return np.asarray(np.sqrt((level * across + vertical * up) / (level + vertical + tiny)))
-    radians = np.sqrt(level * up + vertical * across) / (x + y + z + tiny)
+        return np.asarray(np.sqrt((level * across + vertical * up) / (level + vertical + TINY)))
+    radians = np.sqrt(level * up + vertical * across) / (x + y + z + TINY)
     return np.asarray(np.minimum(np.degrees(radians), RANDOM_TILT))
 
 

@@ -20,7 +20,8 @@ from ..units import in_metres
 from .field import fit_in_frame
 
 # The fit bridges a void up to so many cells from its edge, and goes one cell beyond an outline.
-BRIDGED, BEYOND = 8, 1.5
+BRIDGED = 8
+BEYOND = 1.5
 # No ground is this far from sea level, in metres, but the usual dummies -32768 and -99999 are.
 DEEPEST = -12_000
 

@@ -80,7 +80,8 @@ def error_bands(
     recipe: Recipe, field: Field, progress: Progress, simulate: Simulate = _in_memory
 ) -> list[Band]:
     """The standard deviations that `error_output` names."""
-    groups, sigmas = error_groups(recipe, field), dict[int, Array]()
+    groups = error_groups(recipe, field)
+    sigmas = dict[int, Array]()
     for index, group in enumerate(groups):
         sigmas.update(group.errors(simulate(index, group, progress.share(index, len(groups)))))
     return [

@@ -1,18 +1,15 @@
-"""A fitted survey, and its field and derivatives at any height."""
+"""A fitted survey's field and derivatives, at any height."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from copy import copy
-from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..errors import RectharmError
-from ..harmonics.errors.standard_errors import standard_errors
 from ..harmonics.extrapolation.divergence import UPWARD, beyond
 from ..harmonics.gains import (
     chain,
@@ -21,76 +18,18 @@ from ..harmonics.gains import (
     in_other_axes,
     vertical_derivative,
 )
-from ..harmonics.model import Model
 from ..harmonics.series import Gain, Wavenumbers
 from ..harmonics.wiener import SENSIBLE_ERROR, Damping, damping_for, sensible_depth
-from ..numerics.grid import Array, Window
-from ..projection.by_rows import ByRows
-from ..projection.curvature import Curvature
-from ..projection.frame import Axes, OwnCells, Waves, WithLongWaves
-from ..reading.fillings import filling_along_rim
-from ..reading.survey import Survey
+from ..numerics.grid import Array
+from ..projection.frame import Axes, OwnCells
 from ..runtime.progress import SILENT, Progress
-from .flaws import report_filling, report_outliers
-from .normal_gravity import NormalField
-from .surroundings.regional import Regional
+from .fit import Fit
+from .fit import fit_in_frame as fit_in_frame
+from .fit import fit_survey as fit_survey
 
 # Beyond this share of the data's width, most of what a height sees lies outside the data.
 FAR = 0.25
 CHECKED = 512  # samples along each side of a continued field, which is smooth
-
-
-@dataclass(frozen=True)
-class Fit:
-    """A survey's `model` in its frame, and its `native_model` on the raster's own cells.
-
-    The two are the same unless the raster is resampled. In a tile, the model holds only the short
-    waves, and `long_waves` gives a product of the rest on a window of the frame. In a `tiled` job,
-    the native model has the whole raster's prior and size, and no series.
-
-    With `surroundings`, those are the long waves, and the model is that of the `rest`. The native
-    model is still the survey's own. A fit that is taken row by row has a `curvature`.
-    """
-
-    survey: Survey
-    model: Model
-    native_model: Model
-    long_waves: Callable[[Gain, Window], Array] | None = None
-    tiled: bool = False
-    surroundings: Regional | None = None
-    rest: Fit | None = None
-    curvature: Curvature | None = None
-
-    @property
-    def width(self) -> float:
-        """That of all the data, in metres."""
-        around = self.surroundings.fitted.model.width if self.surroundings else 0.0
-        return max(self.native_model.width, around)
-
-    @cached_property
-    def normal_field(self) -> NormalField | None:
-        """The normal gravity in a survey of absolute gravity, and otherwise None."""
-        level = self.native_model.plane.level
-        return NormalField.of(level, self.survey.unit, self.survey.footprint)
-
-
-def fit_survey(survey: Survey, progress: Progress = SILENT) -> Fit:
-    """Fit a potential field once, for any number of products, and log what the fit found."""
-    report_filling(filling_along_rim(survey.grid.values), survey.lattice, survey.title, progress)
-    fit = fit_in_frame(survey, progress)
-    progress.info(f"The grid's noise is about {noise_in_words(fit.native_model, survey.unit)}.")
-    report_outliers(fit.native_model, survey.lattice, survey.title, survey.unit, progress)
-    if fit.normal_field:
-        progress.info(fit.normal_field.description)
-    return fit
-
-
-def fit_in_frame(survey: Survey, progress: Progress = SILENT) -> Fit:
-    """Fit without logging flaws, for values that are not the user's readings of a field."""
-    fit = Fit(survey, *survey.frame.fit(survey.grid, progress))
-    if isinstance(survey.frame, ByRows):
-        return replace(fit, curvature=Curvature.of(fit.model, survey.frame, progress.quiet()))
-    return fit
 
 
 class Field:
@@ -109,7 +48,10 @@ class Field:
         noise: float | None = None,
         progress: Progress = SILENT,
     ) -> None:
-        self.fit, self.height, self.z_down, self.noise = fit, height, z_down, noise
+        self.fit = fit
+        self.height = height
+        self.z_down = z_down
+        self.noise = noise
         damped = height < 0 or noise is not None
         self.damping = _damping(fit, max(-height, 0.0), noise, progress) if damped else None
         if height > FAR * fit.width:
@@ -129,20 +71,26 @@ class Field:
     def through(self, gain: Gain, order: float = 0.0) -> Field:
         """The field after a gain on the frame's wavenumbers, whose unit is 1 / metre^`order`."""
         other = copy(self)
-        other._filters, other._order, other._kept = [*self._filters, gain], self._order + order, {}
+        other._filters = [*self._filters, gain]
+        other._order = self._order + order
+        other._kept = {}
         other.shared = {}
         return other
 
     def at(self, height: float, progress: Progress = SILENT) -> Field:
         """The same fit, through the same gains, from another height."""
         other = Field(self.fit, height, self.z_down, self.noise, progress)
-        other._filters, other._order, other._gaps = self._filters, self._order, self._gaps
+        other._filters = self._filters
+        other._order = self._order
+        other._gaps = self._gaps
         return other
 
     def unmasked(self) -> Field:
         """The same field with the fit's interpolation in the gaps, instead of NaN."""
         other = copy(self)
-        other._gaps, other._kept, other.shared = np.zeros(self._gaps.shape, bool), {}, {}
+        other._gaps = np.zeros(self._gaps.shape, bool)
+        other._kept = {}
+        other.shared = {}
         return other
 
     @property
@@ -198,21 +146,10 @@ class Field:
 
     def errors(self, gains: list[Gain], up_to_plane: bool, progress: Progress) -> list[Array]:
         """The standard deviation of the product of each `gain`, cell by cell."""
-        fit, around = self.fit.rest or self.fit, self.fit.surroundings
-        survey, split = fit.survey, 0.7 if around else 1
-        given = survey.grid, fit.native_model, gains, survey.wanted, self.damping
-        in_gaps = bool((np.isnan(survey.values) & ~self._gaps).any())
-        step = progress.part(0, split)
-        sigmas = standard_errors(*given, step, up_to_plane=up_to_plane, in_gaps=in_gaps)
-        if not around:
-            return sigmas
-        damped = [chain(self.damping, gain) if self.damping else gain for gain in gains]
-        frame, under = survey.frame, survey.frame.under(survey.wanted)
-        far = around.errors(frame.placement, damped, under, up_to_plane, progress.part(split, 1))
-        return [
-            np.hypot(sigma, frame.back(more, survey.wanted, progress.quiet()))
-            for sigma, more in zip(sigmas, far)
-        ]
+        in_gaps = bool((np.isnan(self.fit.survey.values) & ~self._gaps).any())
+        return self.fit.errors(
+            gains, self.damping, progress, up_to_plane=up_to_plane, in_gaps=in_gaps
+        )
 
     @property
     def damping_settings(self) -> dict[str, str]:
@@ -247,11 +184,7 @@ class Field:
         return chain(*damping, *self._upward, *self._filters, *self._steps(derivative, axes))
 
     def _evaluate(self, gain: Gain, progress: Progress) -> Array:
-        fit, survey = self.fit, self.fit.survey
-        model: Waves = WithLongWaves(fit.model, fit.long_waves) if fit.long_waves else fit.model
-        values = survey.frame.evaluate(model, gain, survey.wanted, progress)
-        if fit.curvature:
-            fit.curvature.add_to(values, survey.lattice, gain, survey.wanted, progress.quiet())
+        values = self.fit.evaluate(gain, self.fit.survey.wanted, progress)
         if not np.isfinite(values).all():
             raise RectharmError(
                 "The result overflows. Continue less far down, or check that the raster holds no "
@@ -259,11 +192,6 @@ class Field:
             )
         np.copyto(values, np.nan, where=self._gaps)
         return values
-
-
-def noise_in_words(model: Model, unit: str) -> str:
-    """The one figure that logs and reports give for a grid's noise, from cell to cell."""
-    return f"{math.sqrt(model.prior.noise_variance):.2g} {unit}".rstrip()
 
 
 def describe_damping(damping: Damping) -> str:
@@ -286,7 +214,8 @@ def _turned(gain: Gain, frame: Axes, own: Axes) -> Gain:
 
 
 def _damping(fit: Fit, depth: float, noise: float | None, progress: Progress) -> Damping:
-    width, prior = fit.native_model.width, fit.native_model.prior
+    width = fit.native_model.width
+    prior = fit.native_model.prior
     damping = damping_for(fit.native_model, min(depth, width), noise)
     across = np.array([width / 2])
     detail = prior.variogram(across, 0 * across)[0] + prior.noise_variance

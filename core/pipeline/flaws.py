@@ -17,7 +17,13 @@ from ..runtime.wording import counted
 
 # Smaller errors than this share of the field's change over four cells are not worth a line.
 WORTH_NAMING = 0.05
-PLACES, APART = 3, 16  # how many places are named, and the cells between them
+PLACES = 3  # how many places are named
+APART = 16  # the least cells between them
+
+
+def noise_in_words(model: Model, unit: str) -> str:
+    """The one figure that logs and reports give for a grid's noise, from cell to cell."""
+    return f"{math.sqrt(model.prior.noise_variance):.2g} {unit}".rstrip()
 
 
 def report_outliers(
@@ -61,11 +67,15 @@ def _worst(cells: Outliers, lattice: Lattice, unit: str) -> str:
     named: list[str] = []
     while len(cells) and len(named) < PLACES:
         worst = np.abs(cells.errors).argmax()
-        row, col, error = cells.rows[worst], cells.cols[worst], cells.errors[worst]
+        row = cells.rows[worst]
+        col = cells.cols[worst]
+        error = cells.errors[worst]
         size = np.format_float_positional(error, 3, fractional=False, trim="-", sign=True)
         named.append(f"{f'{size} {unit}'.rstrip()} at {_place(lattice, row, col)}")
         cells = cells[np.maximum(np.abs(cells.rows - row), np.abs(cells.cols - col)) > APART]
-    return "; ".join(named) + "; and smaller ones elsewhere" * bool(len(cells))
+    if len(cells):
+        named.append("and smaller ones elsewhere")
+    return "; ".join(named)
 
 
 def _place(lattice: Lattice, row: Array, col: Array) -> str:

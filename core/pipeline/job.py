@@ -46,7 +46,8 @@ class Job:
         description: str = "",
     ) -> Result:
         """Write upright bands on the survey's wanted cells, with the settings that made them."""
-        survey, description = self.survey, description or bands[0].description
+        survey = self.survey
+        description = description or bands[0].description
         tags = tags_of(
             survey.title, survey.margin, survey.frame, survey.reduced, settings, description
         )

@@ -13,8 +13,11 @@ from ..units import MGAL, in_metres_per_second2
 
 # WGS 84: gravity at the equator (mGal), Somigliana's constant, the flattening, the ratio of the
 # centrifugal force to gravity at the equator, and the radius there (m).
-EQUATOR, SOMIGLIANA, FLATTENING = 978032.53359, 0.00193185265241, 1 / 298.257223563
-SPIN, RADIUS = 0.00344978650684, 6378137.0
+EQUATOR = 978032.53359
+SOMIGLIANA = 0.00193185265241
+FLATTENING = 1 / 298.257223563
+SPIN = 0.00344978650684
+RADIUS = 6378137.0
 # Readings in mGal that are this near to it can be nothing but absolute gravity.
 NEAR = 1000.0
 EARTHLY = 974_000, 984_000  # mGal: from an airliner's height over the equator to the poles

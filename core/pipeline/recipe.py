@@ -17,7 +17,8 @@ from ..harmonics.series import Gain
 from ..io.writing import Band
 from ..numerics.grid import Array
 from ..runtime.progress import Progress
-from .field import Field, Fit
+from .field import Field
+from .fit import Fit
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,8 @@ class Output:
         return self.description or self.maps[0].description
 
     def bands(self, field: Field, progress: Progress) -> list[Band]:
-        unit, count = field.fit.survey.unit, len(self.maps)
+        unit = field.fit.survey.unit
+        count = len(self.maps)
         return [
             Band(each.compute(field, progress.share(i, count)), each.description, each.unit(unit))
             for i, each in enumerate(self.maps)
@@ -103,12 +105,13 @@ class Recipe:
 
     def applied_to(self, fit: Fit, progress: Progress) -> tuple[Field, dict[str, str]]:
         """The reviewed field, and the settings that a file made from it is to keep."""
-        field, normal = Field(fit, self.height, self.z_down, self.noise, progress), fit.normal_field
+        field = Field(fit, self.height, self.z_down, self.noise, progress)
+        normal = fit.normal_field
         return field, {
             "HEIGHT_M": repr(float(self.height)),
             "Z_AXIS": "down" if self.z_down else "up",
             **field.damping_settings,
-            **({"SURROUNDINGS": fit.surroundings.title} if fit.surroundings else {}),
+            **fit.settings,
             **({"NORMAL_GRADIENT": repr(float(normal.added(1)))} if normal else {}),
             **self.settings,
             **self.review(field, progress),

@@ -8,9 +8,11 @@ from ..datatypes.results import Kind
 from ..harmonics.wiener import SENSIBLE_ERROR, sensible_depth
 from ..io.crs.parsing import parse_crs
 from ..io.writing import Band
+from ..projection.by_rows import ByRows
 from ..projection.stereographic import distortion
 from ..report.page import Page
-from .field import Field, describe_damping, noise_in_words
+from .field import Field, describe_damping
+from .flaws import noise_in_words
 
 
 class FieldReport(Page):
@@ -43,7 +45,9 @@ class FieldReport(Page):
 
 
 def _facts(field: Field) -> dict[str, str]:
-    survey, native, damping = field.fit.survey, field.fit.native_model, field.damping
+    survey = field.fit.survey
+    native = field.fit.native_model
+    damping = field.damping
     rows, cols = survey.grid.shape
     crs = parse_crs(survey.lattice.crs).name if survey.lattice.crs else "None, taken as metres"
     flat = survey.frame.resampled_shape is None
@@ -56,7 +60,9 @@ def _facts(field: Field) -> dict[str, str]:
         f"{cols} x {rows}",
         "Height": f"{field.height:.10g} m",
         "Projection": f"{crs}. {survey.frame.description}",
-        "Distortion": "None in the cells' size." if field.fit.curvature else f"{distorted:.2%}",
+        "Distortion": "None in the cells' size."
+        if isinstance(survey.frame, ByRows)
+        else f"{distorted:.2%}",
         "Noise": f"{noise_in_words(native, survey.unit)} (standard deviation from cell to cell)",
         "Damping": describe_damping(damping) if damping else damped,
         "Sensible depth": f"This grid can be continued about {depth:.0f} m down before the "

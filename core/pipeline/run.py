@@ -55,10 +55,12 @@ def run_recipe(
     main = progress.part(0, 0.3 if error else 1)
 
     with outputs_to([*paths.values(), error], [report]) as staging:
-        arrays = recipe.arrays + mapped * bool(error) + ARRAYS * bool(selection.surroundings)
-        whole = recipe.untileable_reason or "A report" * bool(report)
-        if error and (recipe.fills or selection.surroundings):
-            whole = whole or f"An error map {'of gaps' if recipe.fills else 'with surroundings'}"
+        arrays = recipe.arrays
+        if error:
+            arrays += mapped
+        if selection.surroundings:
+            arrays += ARRAYS
+        whole = _untileable(recipe, selection, bool(error), bool(report))
         with open_source(selection.source, progress) as dataset:
             plan = plan_reading(dataset, selection, recipe.height, recipe.extension, progress)
             if recipe.by_rows and not selection.surroundings:
@@ -74,10 +76,12 @@ def run_recipe(
             return run_in_tiles(recipe, targets, plan, frame, selection, staging, progress)
         fit = fit_selected(survey, selection, main.part(0.1, 0.6))
         field, settings = recipe.applied_to(fit, progress)
-        job, results = Job(survey, staging), {}
+        job = Job(survey, staging)
+        results = {}
         for index, (key, output) in enumerate(recipe.outputs.items()):
             step = main.part(0.6, 1).share(index, len(paths))
-            bands, step = output.bands(field, step.part(0, 0.7)), step.part(0.7, 1)
+            bands = output.bands(field, step.part(0, 0.7))
+            step = step.part(0.7, 1)
             results[key] = job.write(bands, paths[key], output.kind, settings, step, output.title)
             if page:
                 page.add_maps(bands, output.kind)
@@ -108,6 +112,19 @@ def _with_one_error_map(recipe: Recipe, error: Path, progress: Progress) -> Reci
         for key, output in recipe.outputs.items()
     }
     return replace(recipe, outputs=outputs)
+
+
+def _untileable(recipe: Recipe, selection: Selection, has_error: bool, has_report: bool) -> str:
+    """What in the job needs the whole grid at once, if anything does."""
+    if recipe.untileable_reason:
+        return recipe.untileable_reason
+    if has_report:
+        return "A report"
+    if has_error and recipe.fills:
+        return "An error map of gaps"
+    if has_error and selection.surroundings:
+        return "An error map with surroundings"
+    return ""
 
 
 def _in_tiles(plan: Plan, needed: float, selection: Selection, whole: str) -> bool:

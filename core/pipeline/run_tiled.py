@@ -70,22 +70,18 @@ def run_in_tiles(
     reach = math.ceil(recipe.reach / min(plan.footprint.dx, plan.footprint.dy))
     maps = [each.compute for each in recipe.maps]
     arrays = recipe.arrays + sum(len(output.maps) for output in outputs.values())
-    needs = (
-        plan,
-        frame.resampled_shape,
-        arrays + ARRAYS * ("ERROR" in targets),
-        reach,
-        selection.memory,
-    )
+    if "ERROR" in targets:
+        arrays += ARRAYS
+    lay_out_for = partial(lay_out, plan, frame.resampled_shape, arrays, reach, selection.memory)
 
     with ExitStack() as stack:
         stack.enter_context(small_cache())
         executor: Executor
         if selection.scheduler:
-            layout = lay_out(*needs, 1, progress, ON_CLUSTER)
+            layout = lay_out_for(1, progress, ON_CLUSTER)
             executor = stack.enter_context(connected(selection.scheduler, progress))
         else:
-            layout = lay_out(*needs, 1 if is_capped() else core_count(), progress)
+            layout = lay_out_for(1 if is_capped() else core_count(), progress)
             executor = partial(on_threads, layout.workers)
         plan.announce(frame, progress)
         progress.info(
@@ -93,7 +89,8 @@ def run_in_tiles(
             f"a halo of {layout.halo}. Means of {layout.stride[1]} x {layout.stride[0]} cells "
             "carry the long waves."
         )
-        lattice, unit = plan.lattice, plan.unit
+        lattice = plan.lattice
+        unit = plan.unit
         with open_source(plan.source) as dataset:
             scanned = scan(dataset, plan, layout.stride, progress.part(0, 0.08))
             if dataset.name.startswith("/vsimem/"):
@@ -109,9 +106,11 @@ def run_in_tiles(
         if fit.normal_field:
             progress.info(fit.normal_field.description)
         field, settings = recipe.applied_to(fit, progress)
-        settings["TILES"], errors = str(len(layout.tiles)), None
+        settings["TILES"] = str(len(layout.tiles))
+        errors = None
         if "ERROR" in targets:
-            memory, step = allowed_memory(selection.memory), progress.part(0.12, 0.2)
+            memory = allowed_memory(selection.memory)
+            step = progress.part(0.12, 0.2)
             errors = TiledErrors.of(recipe, field, scanned, layout.stride, memory, step)
         del scanned, fit, field
 
@@ -122,20 +121,31 @@ def run_in_tiles(
             )
             stream = Stream(replace(rasters[key], tags=tags), paths[key], targets[key])
             streams[key] = stack.enter_context(closing(stream))
-        seen = recipe.height, recipe.z_down, recipe.noise
-        job = TiledJob(plan, background, maps, *seen, layout.halo, reach, recipe.fills, errors)
+        job = TiledJob(
+            plan,
+            background,
+            maps,
+            recipe.height,
+            recipe.z_down,
+            recipe.noise,
+            layout.halo,
+            reach,
+            recipe.fills,
+            errors,
+        )
         samples, found = _run(
             executor, job, layout, outputs, streams, progress.part(0.2 if errors else 0.12, 0.92)
         )
-        statistics = replace(background.statistics, distrusted=found)
+        statistics = replace(background.summary, distrusted=found)
         report_outliers(statistics, lattice, plan.source.title, unit, progress)
         results = {}
         for index, (key, output) in enumerate(outputs.items()):
             progress.part(0.92, 1).advance(index / len(streams))
             streams[key].finish()
-            title, first = layer_name(plan.source.title, output.title), rasters[key].bands[0]
-            colours = stretch(np.concatenate(samples[key]), output.kind)
-            results[key] = Result(targets[key], title, first.unit, output.kind, *colours)
+            title = layer_name(plan.source.title, output.title)
+            first = rasters[key].bands[0]
+            low, high = stretch(np.concatenate(samples[key]), output.kind)
+            results[key] = Result(targets[key], title, first.unit, output.kind, low, high)
     progress.advance(1)
     return results
 
@@ -152,8 +162,10 @@ def _run(
     bands = [(key, i + 1) for key, out in outputs.items() for i in range(len(out.maps))]
     mosaics = [Mosaic(layout.shape, job.plan.result_type) for _ in bands]
     samples: dict[str, list[Array]] = {key: [] for key in streams}
-    tiles, step = layout.tiles, int(math.sqrt(math.prod(layout.shape) / SAMPLE)) + 1
-    distrusted, cautious = [job.background.statistics.distrusted], False
+    tiles = layout.tiles
+    step = int(math.sqrt(math.prod(layout.shape) / SAMPLE)) + 1
+    distrusted = [job.background.summary.distrusted]
+    cautious = False
     with closing(executor(job, tiles, progress)) as finished, job_files() as files:
         for index, tile in enumerate(tiles):
             try:
@@ -181,8 +193,10 @@ def _raster(output: Output, plan: Plan) -> Raster:
 
 def _copied(dataset: Dataset, plan: Plan, path: Path, progress: Progress) -> Plan:
     """Copy the input to a GeoTIFF, for a format that is read whole each time it is opened."""
-    lattice, flip = plan.whole.cut(plan.window), plan.whole.flip
-    raster, shift = Raster([Band(np.empty(0))], lattice, plan.working_type), plan.window
+    lattice = plan.whole.cut(plan.window)
+    flip = plan.whole.flip
+    raster = Raster([Band(np.empty(0))], lattice, plan.working_type)
+    shift = plan.window
     with closing(Stream(raster, path, path)) as stream:
         for at, values in pieces(dataset, plan, (1, 1), progress):
             stream.write(1, plan.part(at).window.moved(-shift.row, -shift.col), values[flip])

@@ -17,7 +17,8 @@ from ..runtime.progress import Progress
 
 # In samples: the shortest of the long waves, and the patch's tapered border. With these, the split
 # costs under 1% on closed-form fields.
-SPLIT, RIM = 32, 112
+SPLIT = 32
+RIM = 112
 REACH = 4  # nodes on either side, from which the long waves are interpolated
 # The share of a truncated series's wavenumbers over which it fades, so that it does not ring.
 FADE = 0.25
@@ -39,7 +40,8 @@ class Excerpt:
 
     def __init__(self, series: Series, at: Window, progress: Progress) -> None:
         rows, cols = (2 * fft.next_fast_len(n // 2 + RIM + 1, True) for n in at.shape)
-        self._series, self._at = series, at
+        self._series = series
+        self._at = at
         self._long: _LongWaves | None = None
         if math.prod(series.period) <= 1.5 * rows * cols or min(series.period) < 4 * SPLIT:
             return
@@ -53,7 +55,8 @@ class Excerpt:
             lines *= _fading(np.linspace(-0.5, 0.5, len(lines)), RIM / len(lines))[:, None]
         whole = Window(0, 0, *patch.shape)
         self._series = Series.through(patch, whole, (rows, cols), series.dx, series.dy, progress)
-        self._at, self._long = Window(RIM, RIM, *at.shape), _LongWaves(series, long, at)
+        self._at = Window(RIM, RIM, *at.shape)
+        self._long = _LongWaves(series, long, at)
 
     def evaluate(self, gain: Gain, progress: Progress) -> Array:
         values = self._series.evaluate(self._at, gain, progress)
@@ -81,7 +84,8 @@ class _LongWaves:
 
 def _between(places: Array) -> tuple[int, sparse.csr_matrix]:
     """The first node that these rising places need, and Lagrange's weights from there on."""
-    below, offsets = np.floor(places).astype(int), range(1 - REACH, 1 + REACH)
+    below = np.floor(places).astype(int)
+    offsets = range(1 - REACH, 1 + REACH)
     weights = [
         math.prod((places - below - other) / (own - other) for other in offsets if other != own)
         for own in offsets

@@ -22,7 +22,9 @@ from ..runtime.job_files import note_inputs
 from ..runtime.progress import Progress, each_warning_once
 
 # Samples to a cell of the finest raster, and the fewest and most on a line.
-PER_CELL, FEWEST, MOST = 2, 200, 20_000
+PER_CELL = 2
+FEWEST = 200
+MOST = 20_000
 TRACED = 4096  # points, at which the line's length is measured
 
 
@@ -53,7 +55,9 @@ def read_section(
     """Each raster comes with its error map, if it has one."""
     progress = each_warning_once(progress)
     sources = [each for pair in rasters for each in pair if each]
-    tracks, units, files = {}, {}, tuple[str, ...]()
+    tracks = {}
+    units = {}
+    files = tuple[str, ...]()
     for source in sources:
         with open_source(source, progress) as dataset:
             whole = Lattice(dataset.shape, dataset.transform, stated_crs(dataset, source, progress))
@@ -79,7 +83,7 @@ def write_section(section: Section, path: PathLike) -> None:
     columns: dict[str, Iterable[object]] = {"distance_m": section.distances}
     columns |= {"x": section.x, "y": section.y}
     for trace in section.traces:
-        name = trace.title + f" ({trace.unit})" * bool(trace.unit)
+        name = f"{trace.title} ({trace.unit})" if trace.unit else trace.title
         while name in columns:
             name += " again"
         columns[name] = trace.values

@@ -32,7 +32,8 @@ def recipe_for(settings: Settings) -> Recipe:
 
 def radial_gain(settings: Settings, field: Field, radial: Array) -> Array:
     """The gain's magnitude. For a product of several derivatives, that of each along its axis."""
-    k, product = Wavenumbers(radial, 0 * radial), settings.product
+    k = Wavenumbers(radial, 0 * radial)
+    product = settings.product
     if product in ("LOW", "HIGH"):
         return _pass(settings)(k)
     moved = (field.damping or continuation(field.height))(k)

@@ -15,7 +15,8 @@ from ..harmonics.prior.periodogram import radial_power
 from ..io.colour_range import colour_stops, sunlight
 from ..io.opening import open_source
 from ..numerics.grid import Array
-from ..pipeline.field import Fit, describe_damping
+from ..pipeline.field import describe_damping
+from ..pipeline.fit import Fit
 from ..pipeline.surroundings.restoring import fit_selected
 from ..reading.plan import Plan, plan_reading
 from ..reading.survey import Survey, read_planned
@@ -89,7 +90,8 @@ class Session:
         )
         k, power = radial_power(fit.native_model)
         progress.advance(1)
-        self._fit, self._k = fit, np.geomspace(k[0], k[-1], GAIN_POINTS)
+        self._fit = fit
+        self._k = np.geomspace(k[0], k[-1], GAIN_POINTS)
         dx, dy = plan.footprint.dx, plan.footprint.dy
         width = max(plan.window.rows * dy, plan.window.cols * dx)
         sliders = scales(math.sqrt(dx * dy), width)
@@ -119,12 +121,16 @@ class Session:
         self, settings: Settings, screen: Screen, view: View | None, exact: bool, progress: Progress
     ) -> Picture:
         notes: list[str] = []
-        recipe, progress = recipe_for(settings), replace(progress, warn=notes.append)
+        recipe = recipe_for(settings)
+        progress = replace(progress, warn=notes.append)
         field = recipe.applied_to(view.fit if view else self._fitted(), progress)[0]
         if field.damping:
             notes.append(describe_damping(field.damping))
         (output,) = recipe.outputs.values()
-        look, pixels, light, stops = settings.look, b"", b"", [0.0, 1.0]
+        look = settings.look
+        pixels = b""
+        light = b""
+        stops = [0.0, 1.0]
         if view:
             values = output.maps[0].compute(field, progress)
             # A draft has samples in the gaps too, which must not count towards its range.

@@ -15,7 +15,8 @@ from ..reading.survey import Survey, data_counts, too_little
 from ..runtime.progress import Progress
 
 # The most cells that are fitted at once, and the most that are left of a larger raster.
-AT_ONCE, THINNED = 1 << 20, 1 << 18
+AT_ONCE = 1 << 20
+THINNED = 1 << 18
 RESAMPLING = 3  # times the cost of a cell, if it must be resampled
 FEWEST_LEFT = 16  # of the wanted cells along each side
 
@@ -33,7 +34,8 @@ def read_thinned_survey(
     dataset: Dataset, plan: Plan, step: int, progress: Progress
 ) -> Survey | None:
     """Every `step`th row and column of the plan's window, or None if those hold too little data."""
-    coarse, wanted = plan.coarsened((step, step)), plan.wanted
+    coarse = plan.coarsened((step, step))
+    wanted = plan.wanted
     rows, cols = (
         cells[turn][step // 2 :: step][:count]
         for cells, turn, count in zip(plan.window.indices, plan.whole.flip, coarse.window.shape)

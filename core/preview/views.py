@@ -18,8 +18,9 @@ from ..harmonics.series import Gain
 from ..io.lattice import Lattice
 from ..io.transform import Affine
 from ..numerics.grid import Array, Grid, Shape, Window
-from ..pipeline.field import Fit
-from ..projection.frame import Axes, Frame
+from ..pipeline.fit import Fit
+from ..pipeline.surroundings.restoring import surroundings_of
+from ..projection.frame import Axes, Frame, Waves
 from ..projection.placement import Placement
 from ..projection.warp import Positions
 from ..runtime.progress import Progress
@@ -95,23 +96,28 @@ def draft_view(exact: View, screen: Screen, progress: Progress) -> View:
     axes = _axes(fit, window, steps) if survey.frame.resampled_shape else survey.frame.axes(wanted)
     excerpt = Excerpt(series, window, progress)
     around = None
-    if fit.surroundings:
+    if surroundings := surroundings_of(fit):
         down, across = (index * step for index, step in zip(window.indices, steps))
-        around = partial(fit.surroundings.field.at, survey.frame.placement, rows=down, cols=across)
+        around = partial(surroundings.between_cells, rows=down, cols=across)
     resampled = survey.frame.resampled_shape
-    frame = _Samples(excerpt, window, series.dx, series.dy, axes, resampled, around)
+    frame = _Samples(fit.model, excerpt, window, series.dx, series.dy, axes, resampled, around)
     values = frame.evaluate(fit.model, chain(), window, progress)
-    grid, whole = Grid(values, series.dx, series.dy), Window(0, 0, *window.shape)
+    grid = Grid(values, series.dx, series.dy)
+    whole = Window(0, 0, *window.shape)
     sampled = replace(survey, grid=grid, wanted=whole, frame=cast(Frame, frame))
     # The samples reach far into the gaps, where the data's range is no limit.
     native = replace(fit.native_model, bounds=(-np.inf, np.inf))
-    return View(replace(fit, survey=sampled, native_model=native, long_waves=None), cells)
+    return View(replace(fit, survey=sampled, native_model=native), cells)
 
 
 @dataclass(frozen=True)
 class _Samples:
-    """As much of a frame as a `Field` uses, for one window of samples."""
+    """As much of a frame as a `Field` uses, for one window of samples of one fit.
 
+    It has that fit's parts at hand, in quicker forms, and so ignores the ones that it is given.
+    """
+
+    model: Model
     excerpt: Excerpt
     window: Window
     dx: float
@@ -120,9 +126,10 @@ class _Samples:
     resampled_shape: Shape | None
     surroundings: Callable[[Gain], Array] | None
 
-    def evaluate(self, model: Model, gain: Gain, at: Window, progress: Progress) -> Array:
+    def evaluate(self, parts: Waves, gain: Gain, at: Window, progress: Progress) -> Array:
         values = self.excerpt.evaluate(gain, progress)
-        model.plane.gained(gain, model.width).add_to(values, self.window, self.dx, self.dy)
+        plane = self.model.plane.gained(gain, self.model.width)
+        plane.add_to(values, self.window, self.dx, self.dy)
         if self.surroundings:
             values += self.surroundings(gain)
         return values
@@ -150,7 +157,8 @@ def _indexed(rows: Array, cols: Array, shown: Array) -> tuple[Window, Array]:
 
 def _axes(fit: Fit, at: Window, steps: tuple[float, float]) -> Axes:
     """The CRS's directions at the samples of a resampled frame."""
-    placement, crs = fit.survey.frame.placement, fit.survey.lattice.crs
+    placement = fit.survey.frame.placement
+    crs = fit.survey.lattice.crs
     nodes = [np.linspace(side.start, side.stop, AXIS_NODES) for side in at.slices]
     down, across = (
         make_interp_spline(along, np.eye(AXIS_NODES), 1)(np.arange(side.start, side.stop))

@@ -7,18 +7,17 @@ waves that are short beside the Earth's radius. `curvature` puts the longer ones
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
-from ..harmonics.evaluation.varying_gain import blend, waves_within
+from ..harmonics.evaluation.varying_gain import blended, chebyshev_nodes, waves_within
 from ..harmonics.gains import in_other_axes
-from ..harmonics.series import BLOCK, Gain, Wavenumbers
+from ..harmonics.series import Gain, Wavenumbers
 from ..io.crs.parsing import parse_crs
 from ..io.lattice import Lattice
 from ..numerics.grid import Array, Window
 from ..runtime.progress import Progress
-from ..runtime.threads import blocks, each
 from .footprint import SAMPLES, Footprint, Globe
 from .frame import OwnCells, Waves
 
@@ -28,7 +27,8 @@ NARROWEST = 1 / 8  # the shorter side over the longer
 WIDEST = 30.0  # degrees from the centre to the farthest cell
 # The share of each side by which the long waves reach beyond the raster. Even there, the largest
 # cell is at most MOST_RATIO times the smallest, which keeps a pole away.
-MARGIN, MOST_RATIO = 0.25, 3.0
+MARGIN = 0.25
+MOST_RATIO = 3.0
 ALIKE = 1e-5  # the share by which the cells of a row may differ, in size or in angle
 
 
@@ -51,21 +51,11 @@ class RowSizes:
             )
             return in_other_axes(gain, lambda k: Wavenumbers(k.x / wide, k.y / high))
 
-        nodes = blend(on_row, at.indices[0], waves_within(self.dx, self.dy))
-        first = model.evaluate(on_row(nodes[0][0]), at, progress.share(0, len(nodes)))
-        total = first.copy() if nodes[1:] else first
-        # The others are added as differences from the first, so a high level keeps its precision.
-        for index, (row, weights) in enumerate(nodes[1:], 1):
-            step = progress.share(index, len(nodes))
-            _add_weighted(total, model.evaluate(on_row(row), at, step), first, weights)
-        return total
-
-
-def _add_weighted(total: Array, part: Array, first: Array, weights: Array) -> None:
-    def add(rows: slice) -> None:
-        total[rows] += (part[rows] - first[rows]) * weights[rows, None].astype(total.dtype)
-
-    each(add, blocks(len(total), BLOCK // total.shape[1]))
+        nodes = chebyshev_nodes(on_row, at.indices[0], waves_within(self.dx, self.dy))
+        terms = (
+            (weights[:, None], partial(model.evaluate, on_row(row), at)) for row, weights in nodes
+        )
+        return blended(terms, progress)
 
 
 @dataclass(frozen=True)
@@ -82,7 +72,9 @@ class ByRows(OwnCells):
 
     @cached_property
     def sizes(self) -> RowSizes:
-        rows, dx, dy = np.arange(self.lattice.shape[0]), self.footprint.dx, self.footprint.dy
+        rows = np.arange(self.lattice.shape[0])
+        dx = self.footprint.dx
+        dy = self.footprint.dy
         across, down = (
             np.linalg.norm(side, axis=0) for side in _sides(self.lattice, rows, 0 * rows)
         )

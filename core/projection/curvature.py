@@ -13,9 +13,9 @@ from functools import partial
 import numpy as np
 
 from ..harmonics.evaluation.off_grid import SUPPORT, at_points, on_lines
-from ..harmonics.evaluation.varying_gain import blend, waves_within
+from ..harmonics.evaluation.varying_gain import blended, chebyshev_nodes, waves_within
 from ..harmonics.fit import fit_vanishing
-from ..harmonics.gains import in_other_axes
+from ..harmonics.gains import in_other_axes, low_pass
 from ..harmonics.model import Model
 from ..harmonics.series import Gain, Series, Wavenumbers
 from ..io.lattice import Lattice
@@ -56,14 +56,10 @@ class Curvature:
         lattice = replace(
             frame.lattice, shape=grid.shape, transform=frame.lattice.transform * cells
         )
-        footprint, whole = (
-            replace(measure(lattice), dx=grid.dx, dy=grid.dy),
-            Window(0, 0, *grid.shape),
-        )
-        sizes, conformal = (
-            ByRows(lattice, footprint).sizes,
-            Conformal(lattice, footprint, whole, None),
-        )
+        footprint = replace(measure(lattice), dx=grid.dx, dy=grid.dy)
+        whole = Window(0, 0, *grid.shape)
+        sizes = ByRows(lattice, footprint).sizes
+        conformal = Conformal(lattice, footprint, whole, None)
         own = fit_vanishing(grid, model.prior, progress)
         projected = conformal.fit_vanishing(grid, progress, model.prior).series
         places = conformal.places(*whole.indices)
@@ -73,15 +69,15 @@ class Curvature:
         return cls(lattice, sizes, own, projected, places, turns, side)
 
     @single_threaded()
-    def add_to(
-        self, values: Array, lattice: Lattice, gain: Gain, at: Window, progress: Progress
-    ) -> None:
-        """Correct a product's values, on a window of a finer lattice with the same axes."""
+    def correction(
+        self, lattice: Lattice, gain: Gain, at: Window, real_type: type, progress: Progress
+    ) -> Array:
+        """What to add to a product, on a window of a finer lattice with the same axes."""
         rows, cols = self.lattice.lines_of(lattice, *at.indices)
         under = Window.spanning(rows, cols).grown(SUPPORT, SUPPORT)
         correction = self._in_projection(gain, under, progress)
         correction -= self.sizes.evaluate(self.own, gain, under, progress)
-        values += on_lines(correction.astype(values.dtype), rows - under.row, cols - under.col)
+        return on_lines(correction.astype(real_type), rows - under.row, cols - under.col)
 
     def _in_projection(self, gain: Gain, at: Window, progress: Progress) -> Array:
         """The product, with its gain turned and scaled to the ground of each cell."""
@@ -97,30 +93,33 @@ class Curvature:
 
             return in_other_axes(gain, turned)
 
-        waves, total = waves_within(self.projected.dx, self.projected.dy), np.zeros(at.shape)
-        scales = blend(partial(local, angle=0.0), np.abs(turns / middle), waves)
-        angles = blend(partial(local, 1.0), np.angle(turns / middle), waves)
+        waves = waves_within(self.projected.dx, self.projected.dy)
+        scales = chebyshev_nodes(partial(local, angle=0.0), np.abs(turns / middle), waves)
+        angles = chebyshev_nodes(partial(local, 1.0), np.angle(turns / middle), waves)
         rows, cols = (each[at.slices].ravel() for each in self.places)
-        for (scale, some), (angle, more) in itertools.product(scales, angles):
-            part = at_points(self.projected, local(scale, angle), rows, cols, progress)
-            total += some * more * part.reshape(at.shape)
-        return total
+
+        def product(gain: Gain, step: Progress) -> Array:
+            values = at_points(self.projected, gain, rows, cols, step)
+            return values.reshape(at.shape).astype(float)
+
+        terms = (
+            (by_scale * by_angle, partial(product, local(scale, angle)))
+            for (scale, by_scale), (angle, by_angle) in itertools.product(scales, angles)
+        )
+        return blended(terms, progress)
 
 
 def _long_waves(model: Model) -> tuple[Grid, Affine]:
     """The coarse copy, which fades to zero in its margin, and its cells among the model's."""
-    fine, step = model.series, 1 << (max(model.shape) // MOST_CELLS).bit_length()
+    fine = model.series
+    step = 1 << (max(model.shape) // MOST_CELLS).bit_length()
     coarse = fine.thinned(step)
     shape = np.array(model.shape) // step + 1
     margins = np.maximum(MARGIN * shape, 2 * SUPPORT).astype(int).tolist()
     at = Window(0, 0, *shape.tolist()).grown(*margins)
-
-    def low_pass(k: Wavenumbers) -> Array:
-        ratio = k.radial * (max(coarse.dx, coarse.dy) / (HANDOVER * np.pi))
-        return np.asarray(np.exp(-np.minimum(ratio**4, 60)))
-
+    handover = low_pass(HANDOVER * np.pi / max(coarse.dx, coarse.dy), 4)
     flat = replace(model, series=coarse, plane=replace(model.plane, level=0.0))
-    values = flat.evaluate(low_pass, at).astype(float)
+    values = flat.evaluate(handover, at).astype(float)
     values -= values.mean()
     for lines, margin in zip((values, values.T), margins):
         rise = np.sin(np.pi / 2 * np.arange(margin) / margin)[:, None] ** 2

@@ -20,8 +20,10 @@ class Globe:
 
     def __init__(self, lattice: Lattice, crs: CRS) -> None:
         ellipsoid = present(crs.ellipsoid)
-        self.a, self.b = ellipsoid.semi_major_metre, ellipsoid.semi_minor_metre
-        self._lattice, self._turn = lattice, full_turn(crs)
+        self.a = ellipsoid.semi_major_metre
+        self.b = ellipsoid.semi_minor_metre
+        self._lattice = lattice
+        self._turn = full_turn(crs)
         base = crs if self._turn else present(crs.geodetic_crs)
         self._degrees = 360 / full_turn(base)
         # A rotated pole is geographic too, and its own longitudes and latitudes serve as well.
@@ -52,7 +54,8 @@ class Globe:
         """Earth-centred x, y and z in metres, along the first axis."""
         lon, lat = np.radians(self.locate(rows, cols))
         normal = self.a**2 / np.hypot(self.a * np.cos(lat), self.b * np.sin(lat))
-        out, up = normal * np.cos(lat), normal * (self.b / self.a) ** 2 * np.sin(lat)
+        out = normal * np.cos(lat)
+        up = normal * (self.b / self.a) ** 2 * np.sin(lat)
         return np.stack([out * np.cos(lon), out * np.sin(lon), up])
 
     def sides(self, rows: Array, cols: Array) -> tuple[Array, Array]:
@@ -83,7 +86,8 @@ def measure(lattice: Lattice) -> Footprint:
     """Measure a lattice's cells on the ground, from a sample of them."""
     crs = parse_crs(lattice.crs or "metres")
     if crs.is_engineering:
-        cells, unit = lattice.transform, crs.axis_info[0].unit_conversion_factor
+        cells = lattice.transform
+        unit = crs.axis_info[0].unit_conversion_factor
         across, down = unit * np.array([[[cells.a], [cells.d]], [[cells.b], [cells.e]]])
         return Footprint(*_cell_shape(across, down), (0.0, 0.0), 0.0)
 
@@ -106,7 +110,8 @@ def middle_of(globe: Globe, rows: Array, cols: Array) -> tuple[tuple[float, floa
 
 
 def _cell_shape(across: Array, down: Array) -> tuple[float, float, float]:
-    widths, heights = np.linalg.norm(across, axis=0), np.linalg.norm(down, axis=0)
+    widths = np.linalg.norm(across, axis=0)
+    heights = np.linalg.norm(down, axis=0)
     dx, dy = float(np.median(widths)), float(np.median(heights))
     with np.errstate(invalid="ignore", divide="ignore"):
         skew = (across * down).sum(axis=0) / (widths * heights)

@@ -68,21 +68,6 @@ class Waves(Protocol):
     def evaluate(self, gain: Gain, at: Window, progress: Progress) -> Array: ...
 
 
-@dataclass(frozen=True)
-class WithLongWaves:
-    """The sum of a `model`, if there is one, and of a function that gives the `long_waves`."""
-
-    model: Model | None
-    long_waves: Callable[[Gain, Window], Array]
-
-    def evaluate(self, gain: Gain, at: Window, progress: Progress) -> Array:
-        if not self.model:
-            return self.long_waves(gain, at)
-        values = self.model.evaluate(gain, at, progress)
-        values += self.long_waves(gain, at)
-        return values
-
-
 class Frame(Protocol):
     """How the raster's cells lie in the plane of the fit."""
 
@@ -155,7 +140,9 @@ class OwnCells:
         return values
 
     def axes(self, at: Window) -> Axes:
-        back, dx, dy = ~self.lattice.transform, self.footprint.dx, self.footprint.dy
+        back = ~self.lattice.transform
+        dx = self.footprint.dx
+        dy = self.footprint.dy
         x, y = np.array([[back.a * dx, -back.d * dy], [back.b * dx, -back.e * dy]])
         east, north = Compass.of(self.lattice.crs).east_north(x, y)
         east, north = east / np.hypot(*east), north / np.hypot(*north)

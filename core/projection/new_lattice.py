@@ -55,17 +55,23 @@ def lattice_over(x: Array, y: Array, crs: str | None, size: float, snap: bool) -
     """North-up cells of `size` metres over these places. With `snap`, edges fall on multiples."""
     if not 0 < size < 1e7:
         raise RectharmError(f"The cell size is {size}. Give a positive number of metres.")
-    x, own = together(x, crs), parse_crs(crs or "metres")
-    west, east, south, north = x.min(), x.max(), y.min(), y.max()
+    x = together(x, crs)
+    own = parse_crs(crs or "metres")
+    west = x.min()
+    east = x.max()
+    south = y.min()
+    north = y.max()
     small = 1e-4 * max(east - west, north - south)
     probe = Affine(small, 0, (west + east) / 2, 0, -small, (south + north) / 2)
-    ground, unit = measure(Lattice((2, 2), probe, crs)), own.axis_info[0].unit_conversion_factor
+    ground = measure(Lattice((2, 2), probe, crs))
+    unit = own.axis_info[0].unit_conversion_factor
     steps = np.array([size * small / ground.dx, size * small / ground.dy])
     if not own.is_geographic and (np.abs(steps * unit / size - 1) < NEARLY_TRUE).all():
         steps[:] = size / unit
     dx, dy = steps.tolist()
     if snap:
-        west, north = math.floor(west / dx) * dx, math.ceil(north / dy) * dy
+        west = math.floor(west / dx) * dx
+        north = math.ceil(north / dy) * dy
     if own.is_geographic:
         north = min(north, full_turn(own) / 4)
     rows, cols = (max(math.ceil(n - 1e-6), 2) for n in ((north - south) / dy, (east - west) / dx))

@@ -15,6 +15,7 @@ from ..io.crs.parsing import parse_crs
 from ..io.lattice import Lattice, full_turn
 from ..io.transform import Affine
 from ..numerics.grid import Array, Window
+from ..numerics.precision import TINY
 from .footprint import Globe
 
 # Directions are measured over this many metres, or over about as much in degrees.
@@ -67,13 +68,14 @@ class Placement:
         if not (is_placed(crs) and is_placed(self.lattice.crs)):
             crs = self.lattice.crs  # in which `cells` takes such coordinates
         turn = full_turn(parse_crs(crs)) if crs else 0
-        step, here = STEP * (turn / 4e7 or 1), np.array(self.cells(x, y, crs))
+        step = STEP * (turn / 4e7 or 1)
+        here = np.array(self.cells(x, y, crs))
         inward = np.where(y > 0, -1, 1) if turn else 1  # there is no going north from the pole
         vectors = []
         for ahead, sign in (((x + step, y), 1), ((x, y + step * inward), inward)):
             down, across = self.cells(ahead[0], ahead[1], crs) - here
             vector = np.array([across * cell[0], -down * cell[1]])
-            vectors.append(sign * vector / np.maximum(np.hypot(*vector), 1e-300))
+            vectors.append(sign * vector / np.maximum(np.hypot(*vector), TINY))
         east, north = Compass.of(crs).east_north(vectors[0], vectors[1])
         if turn:
             mirrored = not self.centre and self.lattice.mirrored
@@ -84,7 +86,8 @@ class Placement:
         """The scale factor: metres in the fit's frame per metre of ground."""
         if not self.centre:
             return 1.0
-        globe, (x, y) = self._globe, self.lattice.centres(rows, cols)
+        globe = self._globe
+        x, y = self.lattice.centres(rows, cols)
         return (1 + (x * x + y * y) / (4 * globe.a * globe.b)) / self.true_scale
 
     def degrees(self, rows: Array, cols: Array) -> tuple[Array, Array]:
@@ -119,7 +122,8 @@ def carried(x: Array, y: Array, source: str | None, target: str | None) -> tuple
     """Transform coordinates to another CRS. They stay as they are if either CRS is local."""
     if source == target or not (source and target and is_placed(source) and is_placed(target)):
         return x, y
-    one, other = parse_crs(source), parse_crs(target)
+    one = parse_crs(source)
+    other = parse_crs(target)
     if one.equals(other, ignore_axis_order=True):
         return x, y
     try:

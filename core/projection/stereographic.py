@@ -18,6 +18,7 @@ from ..io.crs.parsing import parse_crs
 from ..io.lattice import Lattice
 from ..io.transform import Affine
 from ..numerics.grid import Array, Grid, Window
+from ..numerics.precision import TINY
 from ..runtime.blas import single_threaded
 from ..runtime.progress import Progress
 from .footprint import SAMPLES, Footprint, Globe
@@ -35,7 +36,8 @@ COLLAR = 2
 # The share of a side by which a cell may move between two lattices that count as aligned. The first
 # fit's prior and extrapolation then serve for all of the frame, which leaves the second fit no gaps
 # and only straight edges. Values that vanish at their edges need neither, so may be TURNED more.
-ALIGNED, TURNED = 0.1, 0.4
+ALIGNED = 0.1
+TURNED = 0.4
 
 
 def distortion(radius: float) -> float:
@@ -50,7 +52,8 @@ class Conformal:
         self, lattice: Lattice, footprint: Footprint, wanted: Window, true_scale: float | None
     ) -> None:
         """Without a `true_scale`, the scale factor averages one over the `wanted` cells."""
-        self._lattice, self._footprint = lattice, footprint
+        self._lattice = lattice
+        self._footprint = footprint
         crs = parse_crs(lattice.crs or "metres")
         self._unit = crs.axis_info[0].unit_conversion_factor
         self._globe = None if crs.is_engineering else Globe(lattice, crs)
@@ -64,7 +67,8 @@ class Conformal:
         x, y = self._metres(*_sample(whole, 0, 8 * SAMPLES))
         self._dx, self._dy = self._steps(whole, np.ptp(x) * np.ptp(y))
         pad = 2 * COLLAR * max(footprint.dx, footprint.dy)
-        self._west, self._north = x.min() - pad, y.max() + pad
+        self._west = x.min() - pad
+        self._north = y.max() + pad
         rows, cols = (np.ptp(y) + 2 * pad) / self._dy, (np.ptp(x) + 2 * pad) / self._dx
         self.resampled_shape = int(rows) + 2, int(cols) + 2
         self._forth = Positions(self._new_cells, lattice.shape)
@@ -81,7 +85,8 @@ class Conformal:
     @property
     def placement(self) -> Placement:
         size = self._true_scale if self._globe else 1 / self._unit
-        west, north = self._west - self._dx / 2, self._north + self._dy / 2
+        west = self._west - self._dx / 2
+        north = self._north + self._dy / 2
         cells = Affine.scale(size) * Affine(self._dx, 0, west, 0, -self._dy, north)
         lattice = Lattice(self.resampled_shape, cells, self._lattice.crs)
         return Placement(lattice, self._footprint.centre if self._globe else None, self._true_scale)
@@ -123,10 +128,8 @@ class Conformal:
             rows, cols = self._old_cells(rows, cols)
             return rows - under.row, cols - under.col
 
-        positions, whole = (
-            Positions(old_cells, self.resampled_shape),
-            Window(0, 0, *self.resampled_shape),
-        )
+        positions = Positions(old_cells, self.resampled_shape)
+        whole = Window(0, 0, *self.resampled_shape)
         return resample(values, positions, *whole.indices, progress, where)
 
     def _old_cells_within(self, share: float) -> Window | None:
@@ -164,12 +167,13 @@ class Conformal:
             ahead = self._forth(rows + step[0], cols + step[1])
             ahead -= self._forth(rows - step[0], cols - step[1])
             x, y = ahead[1] * self._dx, ahead[0] * -self._dy
-            length = np.maximum(np.hypot(x, y), 1e-300)
+            length = np.maximum(np.hypot(x, y), TINY)
             return ((x / length).astype(np.float32), (y / length).astype(np.float32)), length
 
         x, y = np.array([[back.d, back.a], [back.e, back.b]])
         eastward, northward = Compass.of(self._lattice.crs).east_north(x, y)
-        (east, width), (north, height) = direction(*eastward), direction(*northward)
+        east, width = direction(*eastward)
+        north, height = direction(*northward)
         on_pole = width < 1e-5 * height  # where a step east goes nowhere
         east = np.where(on_pole, north[1], east[0]), np.where(on_pole, -north[0], east[1])
         down, across = self._forth(rows, cols)

@@ -11,6 +11,7 @@ from ..errors import RectharmError
 from ..io.crs.parsing import parse_crs
 from ..io.lattice import Lattice, full_turn
 from ..numerics.grid import Array
+from ..numerics.precision import TINY
 from .footprint import Globe
 
 
@@ -18,7 +19,8 @@ class Track:
     """A line over a lattice. A place on it is its length so far, in the line's own units."""
 
     def __init__(self, line: Line, lattice: Lattice) -> None:
-        self.lattice, self._crs = lattice, parse_crs(lattice.crs or "metres")
+        self.lattice = lattice
+        self._crs = parse_crs(lattice.crs or "metres")
         self._points = _vertices(line)
         #: The places of the vertices.
         self.corners = np.append(0, np.hypot(*np.diff(self._points)).cumsum())
@@ -61,9 +63,10 @@ class Track:
     def turns(self, places: Array, reach: float) -> Array:
         """The degrees by which the line turns, from `reach` before each place to as far after."""
         before, here, after = (self.in_space(places + shift) for shift in (-reach, 0, reach))
-        arrive, leave = here - before, after - here
+        arrive = here - before
+        leave = after - here
         lengths = np.linalg.norm(arrive, axis=0) * np.linalg.norm(leave, axis=0)
-        cosine = (arrive * leave).sum(axis=0) / np.maximum(lengths, np.finfo(float).tiny)
+        cosine = (arrive * leave).sum(axis=0) / np.maximum(lengths, TINY)
         return np.asarray(np.degrees(np.arccos(np.clip(cosine, -1, 1))))
 
 

@@ -128,7 +128,8 @@ def _spline_at(spline: Array, at: Array) -> Array:
         )
     whole = at.astype(np.intp)
     down, across = (spline_weights(part) for part in (at - whole).astype(spline.dtype))
-    width, flat = spline.shape[1], spline.ravel()
+    width = spline.shape[1]
+    flat = spline.ravel()
     corners = whole[0] * width + whole[1] + (1 - SUPPORT) * (width + 1)
     taps, lines = np.empty((2, *down.shape), spline.dtype)
     for row, line in enumerate(lines):

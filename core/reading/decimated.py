@@ -54,13 +54,16 @@ def read_overview(selection: Selection, most: int, progress: Progress = SILENT) 
             if np.isnan(values).all():
                 raise _no_data(title)
             down, across = (_span(np.isfinite(values).any(axis=axis)) for axis in (1, 0))
-            values, rows, cols = values[down, across], rows[down], cols[across]
+            values = values[down, across]
+            rows = rows[down]
+            cols = cols[across]
             top, tall = _reach(rows, stride[0], window.row, window.rows)
             left, wide = _reach(cols, stride[1], window.col, window.cols)
             window = Window(top, left, tall, wide)
             if _stride(window, most) == stride:
                 break
-        unit, files = unit_of(dataset, source), files_behind(dataset, source)
+        unit = unit_of(dataset, source)
+        files = files_behind(dataset, source)
 
     footprint = measure(whole.cut(window))
     if not np.isfinite([footprint.dx, footprint.dy, footprint.unevenness]).all():

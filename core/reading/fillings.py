@@ -10,11 +10,13 @@ from ..io.dummies import USUAL
 from ..numerics.grid import Array
 
 FEWEST_CELLS = 6  # on the edge
-CANDIDATES, LINES = 3, 32  # the commonest values that are tried, and the lines across each
+CANDIDATES = 3  # the commonest values that are tried
+LINES = 32  # the rows and columns that are followed across each
 # A field that is rounded to whole numbers, or resampled to the nearest cell, repeats itself too,
 # but it steps no farther there than elsewhere. A filling steps this many times as far, or else is
 # RARE times as common as any other value and steps by more than the rounding.
-STEEP, RARE = 3.0, 8.0
+STEEP = 3.0
+RARE = 8.0
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,8 @@ def filling_along_rim(values: Array) -> Filling | None:
     levels, counts = np.unique(rim, return_counts=True)
     order = np.argsort(-counts, kind="stable")
     for index in dict.fromkeys([*order[:CANDIDATES], *np.flatnonzero(levels == 0)]):
-        value, others = levels[index], np.delete(counts, index)
+        value = levels[index]
+        others = np.delete(counts, index)
         if counts[index] < FEWEST_CELLS or value in USUAL:
             continue
         cells = np.flatnonzero(rim == value)
@@ -50,7 +53,10 @@ def _rim(values: Array) -> tuple[Array, Array]:
     """The first and the last cell with data in each row and in each column."""
     height, width = values.shape
     down, across = np.arange(height), np.arange(width)
-    top, left, bottom, right = 0 * across, 0 * down, 0 * across + height - 1, 0 * down + width - 1
+    top = 0 * across
+    left = 0 * down
+    bottom = 0 * across + height - 1
+    right = 0 * down + width - 1
     if np.isnan(values[[0, -1]]).any() or np.isnan(values[:, [0, -1]]).any():
         known = np.isfinite(values)
         left, right = known.argmax(axis=1), right - known[:, ::-1].argmax(axis=1)
@@ -66,11 +72,13 @@ def _rim(values: Array) -> tuple[Array, Array]:
 def _stands_apart(lines: list[Array], value: float, alone: bool) -> bool:
     """Whether these lines jump on leaving the value, as at a fill value and not in a field."""
     joined = np.concatenate([np.append(line.astype(float), np.nan) for line in lines])
-    steps, held = np.abs(np.diff(joined)), joined == value
+    steps = np.abs(np.diff(joined))
+    held = joined == value
     out_of_it, elsewhere = (
         steps[where & (steps > 0)] for where in (held[1:] != held[:-1], ~(held[1:] | held[:-1]))
     )
     if not out_of_it.size or not elsewhere.size:
         return False
-    usual, rounding = np.median(elsewhere), 1.5 * elsewhere.min()
+    usual = np.median(elsewhere)
+    rounding = 1.5 * elsewhere.min()
     return bool(np.median(out_of_it) > (max(rounding, usual / STEEP) if alone else STEEP * usual))

@@ -32,10 +32,14 @@ FEWEST_CELLS = 4  # along each side
 EVEN_ENOUGH = 0.0025
 # Degrees from the centre to the farthest cell. At the first the scale varies by 1%; at the second
 # by a half, and a hemisphere is beyond it.
-CONTINENTAL, TOO_WIDE = 11.5, 70.0
+CONTINENTAL = 11.5
+TOO_WIDE = 70.0
 # The automatic margin is the largest of these, since the error from what lies beyond it falls
 # only as one over its width. It is cut to FARTHEST_MARGIN metres, where curvature costs as much.
-MARGIN_CELLS, MARGIN_SIDES, MARGIN_HEIGHTS, FARTHEST_MARGIN = 256, 0.25, 20, 500e3
+MARGIN_CELLS = 256
+MARGIN_SIDES = 0.25
+MARGIN_HEIGHTS = 20
+FARTHEST_MARGIN = 500e3
 LEAST_MARGIN_CELLS = 16
 BASE_MEMORY = 150 * MB  # the packages, and a fit's work on small arrays
 
@@ -75,7 +79,8 @@ class Plan:
     @property
     def margin(self) -> float:
         """The widest margin on any side, in metres."""
-        wanted, window = self.wanted, self.window
+        wanted = self.wanted
+        window = self.window
         rows = max(wanted.row, window.rows - wanted.row - wanted.rows)
         cols = max(wanted.col, window.cols - wanted.col - wanted.cols)
         return max(rows * self.footprint.dy, cols * self.footprint.dx)
@@ -87,6 +92,11 @@ class Plan:
     @property
     def cell_bytes(self) -> int:
         return np.dtype(self.working_type).itemsize
+
+    @property
+    def blending_arrays(self) -> int:
+        """The maps' worth of memory that a product takes beyond its own, if it is made by rows."""
+        return 2 if self.by_rows else 0
 
     def part(self, at: Window) -> Plan:
         """The plan for reading only some of the upright cells."""
@@ -119,8 +129,9 @@ class Plan:
 
     def bytes_needed(self, frame: Frame, maps: int) -> float:
         """The job's peak memory in bytes. A test compares it with what is measured."""
-        shapes = self.window.shape, frame.resampled_shape
-        return BASE_MEMORY + array_bytes(*shapes, self.cell_bytes, maps + 2 * self.by_rows)
+        maps += self.blending_arrays
+        shape = self.window.shape
+        return BASE_MEMORY + array_bytes(shape, frame.resampled_shape, self.cell_bytes, maps)
 
     def require(self, needed: float, memory: float | None, why: str = "") -> None:
         require_memory(
@@ -133,7 +144,8 @@ class Plan:
 
     def read(self, dataset: Dataset, progress: Progress) -> Array:
         """The window's values, upright. Cells off the raster have none."""
-        around, inside = self.whole.columns_around, _clipped(self.whole, self.window)
+        around = self.whole.columns_around
+        inside = _clipped(self.whole, self.window)
         if inside == self.window:
             return read_values(dataset, self.source, inside, around, progress)[self.whole.flip]
         values = np.full(self.window.shape, np.nan, self.working_type)
@@ -143,8 +155,9 @@ class Plan:
         return values[self.whole.flip]
 
     def announce(self, frame: Frame, progress: Progress) -> None:
-        window, wanted = self.window, self.rectangle
-        cut = f", for a result of {wanted.cols} x {wanted.rows}" * (wanted != window)
+        window = self.window
+        wanted = self.rectangle
+        cut = "" if wanted == window else f", for a result of {wanted.cols} x {wanted.rows}"
         progress.info(
             f'Read {window.cols} x {window.rows} cells of "{self.source.title}"{cut}. '
             + frame.description

@@ -62,6 +62,9 @@ def read_profile(
     The line is cut to the rectangle and to the data. Values are interpolated by cubics, or linearly
     beside a gap, and are never extrapolated.
 
+    Returns:
+        Values in the raster's unit, at equal steps of `spacing` metres on the ground.
+
     Args:
         line: The profile.
         most: The most samples to take.
@@ -70,7 +73,8 @@ def read_profile(
     source, title = selection.source, selection.source.title
     with open_source(source, progress) as dataset:
         whole = Lattice(dataset.shape, dataset.transform, stated_crs(dataset, source, progress))
-        window, around = window_of(whole, selection.rectangle, title), whole.columns_around
+        window = window_of(whole, selection.rectangle, title)
+        around = whole.columns_around
         track = Track(line, whole)
 
         def on_raster(places: Array) -> Array:
@@ -81,7 +85,8 @@ def read_profile(
             raise _off_data(title, selection)
         places, spacing = _equal_steps(track, traced, on_raster(traced), whole.shape[1], most)
         values = _values(dataset, source, track, window, places, progress)
-        unit, files = unit_of(dataset, source), files_behind(dataset, source)
+        unit = unit_of(dataset, source)
+        files = files_behind(dataset, source)
 
     known = np.flatnonzero(np.isfinite(values))
     if len(known) < FEWEST_SAMPLES:
@@ -124,7 +129,8 @@ def _values(
         return read_cells(dataset, source, rows, cols, around, progress)
 
     around = track.lattice.columns_around
-    on, values = _covers(window, around, *track.cells(places)), np.full(len(places), np.nan)
+    on = _covers(window, around, *track.cells(places))
+    values = np.full(len(places), np.nan)
     if on.any():
         values[on] = _interpolate(read, *track.cells(places[on]), dataset.shape, around)
     return values
@@ -143,21 +149,25 @@ def _covers(window: Window, around: int, rows: Array, cols: Array) -> Array:
     down, across = rows - window.row + SLACK, cols - window.col + SLACK
     width = window.cols - 1
     if around:
-        across, width = across % around, around if window.cols >= around else width
+        across = across % around
+        width = around if window.cols >= around else width
     along = (across >= 0) & (across <= width + 2 * SLACK)
     return np.asarray(along & (down >= 0) & (down <= window.rows - 1 + 2 * SLACK))
 
 
 def _trace(track: Track, on_raster: Callable[[Array], Array]) -> Array:
     """Close places, vertices among them, from where the line enters to where it last leaves."""
-    start, stop, corners = 0.0, track.corners[-1], track.corners
+    start = 0.0
+    stop = track.corners[-1]
+    corners = track.corners
     for _ in range(2):
         between = corners[(corners > start) & (corners < stop)]
         places = np.union1d(np.linspace(start, stop, TRACE_POINTS), between)
         on = np.flatnonzero(on_raster(places))
         if not on.size:
             return np.empty(0)
-        start, stop = places[max(on[0] - 1, 0)], places[min(on[-1] + 1, len(places) - 1)]
+        start = places[max(on[0] - 1, 0)]
+        stop = places[min(on[-1] + 1, len(places) - 1)]
     return places[on[0] : on[-1] + 1]
 
 
@@ -186,7 +196,8 @@ def _interpolate(
     down, row_weights = _stencil(rows, shape[0])
     across, col_weights = _stencil(cols, None if around else shape[1])
     near = read(down[:, :, None], across[:, None, :])
-    gaps, estimates = np.isnan(near), []
+    gaps = np.isnan(near)
+    estimates = []
     for by_row, by_col in zip(row_weights, col_weights):
         weights = by_row[:, :, None] * by_col[:, None, :]
         weights[gaps & (np.abs(weights) <= SLACK)] = 0
@@ -198,7 +209,8 @@ def _interpolate(
 
 def _stencil(at: Array, count: int | None) -> tuple[Array, tuple[Array, Array]]:
     """The four nearest of `count` cells, with the weights of a cubic and of a line through them."""
-    size, first = min(count or 4, 4), np.floor(at).astype(int) - 1
+    size = min(count or 4, 4)
+    first = np.floor(at).astype(int) - 1
     cells = (np.clip(first, 0, count - size) if count else first)[:, None] + np.arange(size)
     offsets = at[:, None] - cells
     cubic = np.ones(offsets.shape)

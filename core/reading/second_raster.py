@@ -19,6 +19,7 @@ from ..io.provenance import reduction_of
 from ..io.read_cells import unit_of
 from ..io.transform import Affine
 from ..io.values import read_values
+from ..numerics.coarse_cells import block_means
 from ..numerics.grid import Array, Window
 from ..projection.placement import Placement, is_placed
 from ..projection.warp import APRON, Positions, resample
@@ -57,7 +58,8 @@ class SecondRaster:
     def __init__(
         self, dataset: Dataset, source: Source, crs: str | None, progress: Progress
     ) -> None:
-        self._dataset, self._source = dataset, source
+        self._dataset = dataset
+        self._source = source
         self.whole = second_lattice(dataset, source, progress)
         self.unit = unit_of(dataset, source)
         self.reduced = reduction_of(dataset, source.band)
@@ -74,12 +76,14 @@ class SecondRaster:
             return self._in_pieces(onto, counting)
 
     def _in_pieces(self, onto: Placement, progress: Progress) -> Array:
-        shape, window = onto.lattice.shape, _window(self.whole, onto)
+        shape = onto.lattice.shape
+        window = _window(self.whole, onto)
         if window is None:
             return np.full(shape, np.nan, np.float32)
         axis = int(np.argmax(shape))
         if window.rows * window.cols > AT_ONCE and shape[axis] >= 2 * NARROWEST:
-            middle, whole = shape[axis] // 2, Window(0, 0, *shape)
+            middle = shape[axis] // 2
+            whole = Window(0, 0, *shape)
             step = (0, middle) if axis else (middle, 0)
             first = replace(whole, **{"cols" if axis else "rows": middle})
             halves = first, whole.moved(*step).within(whole)
@@ -121,7 +125,8 @@ def spans(whole: Lattice, onto: Placement) -> Array:
     """For each of a raster's axes, how many of its cells a cell in the middle of `onto` is wide."""
     row, col = np.divide(onto.lattice.shape, 2)
     corner = onto.coordinates(row + np.array([0, 1, 0]), col + np.array([0, 0, 1]))
-    at, around = np.array(Placement(whole).cells(*corner)), whole.columns_around
+    at = np.array(Placement(whole).cells(*corner))
+    around = whole.columns_around
     steps = at[:, 1:] - at[:, :1]
     if around:
         steps[1] = (steps[1] + around / 2) % around - around / 2
@@ -136,9 +141,9 @@ def _thinned(values: Array, lattice: Lattice, onto: Placement) -> tuple[Array, L
     if min(down, across) < 2:
         return values, lattice
     rows, cols = values.shape[0] // down, values.shape[1] // across
-    blocks = values[: rows * down, : cols * across].reshape(rows, down, cols, across)
-    counts = np.isfinite(blocks).sum(axis=(1, 3))
-    means = np.nansum(blocks, (1, 3), float) / np.where(2 * counts >= down * across, counts, np.nan)
+    values = values[: rows * down, : cols * across]
+    means = block_means(values, (down, across))
+    means[block_means(np.isfinite(values), (down, across)) < 0.5] = np.nan
     cells = lattice.transform * Affine.scale(across, down)
     return means.astype(values.dtype), Lattice((rows, cols), cells, lattice.crs)
 
@@ -172,7 +177,8 @@ def _window(whole: Lattice, placement: Placement) -> Window | None:
 
 def _resampled(values: Array, positions: Positions, onto: Lattice, progress: Progress) -> Array:
     rows, cols = (np.arange(n) for n in onto.shape)
-    at, known = positions(rows, cols), np.isfinite(values)
+    at = positions(rows, cols)
+    known = np.isfinite(values)
     size = np.reshape(values.shape, (2, 1, 1))
     with np.errstate(invalid="ignore"):
         covered = (np.abs(at - (size - 1) / 2) <= size / 2 + COINCIDENT).all(axis=0)
@@ -207,6 +213,7 @@ def _filled(values: Array) -> Array:
     gaps = np.isnan(values)
     rim = ndimage.distance_transform_edt(gaps, None, False, True)[:, gaps]
     opposite = (2 * rim - np.nonzero(gaps)).clip(0, np.subtract(values.shape, 1)[:, None])
-    edge, inside = values[tuple(rim)], values[tuple(opposite)]
+    edge = values[tuple(rim)]
+    inside = values[tuple(opposite)]
     values[gaps] = np.where(np.isnan(inside), edge, 2 * edge - inside)
     return values

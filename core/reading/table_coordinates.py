@@ -22,11 +22,9 @@ HOW_TO_STATE = (
     "Set the CRS on the layer (right-click it, Layer CRS), under Advanced, or with --crs."
 )
 #: What stands for a lost position, if it is more than FAR times the survey's width away from it.
-FALSE_PLACES, FAR, FEWEST_TO_JUDGE = (
-    (0, -99, *USUAL),
-    5,
-    8,
-)
+FALSE_PLACES = (0, -99, *USUAL)
+FAR = 5
+FEWEST_TO_JUDGE = 8
 
 
 def read_places(points: Points, level: float, progress: Progress) -> Array:
@@ -96,7 +94,8 @@ def _drop_false_places(places: Array, name: str, progress: Progress) -> None:
 
 def checked_crs(points: Points, places: Array, progress: Progress) -> str | None:
     """The points' CRS as WKT, or None for plain metres, checked against their coordinates."""
-    name, (x, y) = f'"{points.name}"', np.nanmax(np.abs(places[:, :2]), axis=0)
+    name = f'"{points.name}"'
+    x, y = np.nanmax(np.abs(places[:, :2]), axis=0)
     like_degrees = x <= 360 and y <= 90
     if points.crs is None:
         if like_degrees:

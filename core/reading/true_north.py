@@ -40,7 +40,8 @@ class Geography:
 
 def geography_of(survey: Survey) -> Geography:
     """Sample true east and north over the wanted cells, from corner to corner."""
-    crs, at = parse_crs(survey.lattice.crs or "metres"), survey.wanted
+    crs = parse_crs(survey.lattice.crs or "metres")
+    at = survey.wanted
     if crs.is_engineering:
         axes = survey.frame.axes(Window(at.row, at.col, 1, 1))
         east, north = (np.full((1, 1), x + 1j * y) for x, y in (axes.east, axes.north))
@@ -50,7 +51,8 @@ def geography_of(survey: Survey) -> Geography:
     # A rotated pole's north is not the true one. pyproj 3.1 has no `is_derived`.
     while "DERIVINGCONVERSION" in base.to_wkt():
         base = present(base.source_crs)
-    geod, meridian = present(base.get_geod()), present(base.prime_meridian)
+    geod = present(base.get_geod())
+    meridian = present(base.prime_meridian)
     unit = 360 / full_turn(base)
     unproject = Transformer.from_crs(crs, base, always_xy=True)
     sides = (np.linspace(a, a + n - 1, SAMPLES) for a, n in ((at.row, at.rows), (at.col, at.cols)))

@@ -68,9 +68,10 @@ class Page:
         self._parts += ["<table>", _row("th", header), *(_row("td", r) for r in rows), "</table>"]
 
     def figure(self, png: bytes, caption: str, wide: bool = False) -> None:
+        style = "wide" if wide else ""
         source = "data:image/png;base64," + base64.b64encode(png).decode()
         self._parts.append(
-            f'<figure class="{"wide" * wide}"><figcaption>{escape(caption)}</figcaption>'
+            f'<figure class="{style}"><figcaption>{escape(caption)}</figcaption>'
             f'<img alt="{escape(caption)}" src="{source}"></figure>'
         )
 

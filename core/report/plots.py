@@ -34,7 +34,8 @@ def thumbnail(values: Array) -> Array:
 
 def draw_map(band: Band, kind: Kind, lattice: Lattice, aspect: float) -> bytes:
     """A PNG of a thumbnail of the lattice, north up. `aspect` is a cell's height over its width."""
-    (rows, cols), cells = lattice.shape, lattice.transform
+    rows, cols = lattice.shape
+    cells = lattice.transform
     figure = Figure((6, 5), constrained_layout=True)
     axes = figure.add_subplot()
     stops = colour_stops(band.values, kind, Look().equalises(kind))

@@ -28,7 +28,8 @@ from .magnetics.recipes import reduction_recipe
 from .magnetics.reduced_field import Reduced, refitted
 
 # The default height: so many cells, or this share of the shorter side if that is less.
-CELLS, SIDE = 10, 0.05
+CELLS = 10
+SIDE = 0.05
 
 
 def standard_maps(
@@ -44,6 +45,10 @@ def standard_maps(
     """Make a survey's usual maps. Magnetic ones are reduced to the pole.
 
     The total gradient is left unreduced because its merit is to depend little on the directions.
+
+    Returns:
+        Each raster by its key: FIELD and UP in the input's unit, DZ and TGA in that unit per
+        metre, and TILT in degrees.
 
     Args:
         outputs: The file for each raster that is wanted: FIELD, DZ (the 1VD, with z down), TILT,
@@ -67,7 +72,8 @@ def standard_maps(
 def _to_reduce(
     selection: Selection, quantity: str, magnetism: Magnetism, progress: Progress
 ) -> Magnetism | None:
-    directed, title = magnetism != Magnetism(), selection.source.title
+    directed = magnetism != Magnetism()
+    title = selection.source.title
     if quantity == "gravity":
         if directed:
             raise RectharmError(
@@ -102,7 +108,8 @@ def _recipe(magnetism: Magnetism | None, height: float, noise: float | None) -> 
     base = reduction_recipe(magnetism, False, noise) if magnetism else Recipe({}, noise=noise)
 
     def output(key: str) -> Output:
-        product, up = GRADIENTS.get(key, FIELD), height * (key == "UP")
+        product = GRADIENTS.get(key, FIELD)
+        up = height if key == "UP" else 0.0
         reduction = None if key == "TGA" else magnetism
         words = [base.maps[0].description] if reduction else []
         words.append(describe(product, True, height_in_words(up) if up else ""))

@@ -45,7 +45,8 @@ def style_features(layer: QgsVectorLayer, result: Columns) -> None:
 
 def _lines(result: Features) -> QgsGraduatedSymbolRenderer:
     """A class for each value, such as a height. The larger ones are wider, and drawn on top."""
-    ramp, values = ramp_named("plasma"), sorted(set(result.columns[result.shown].tolist()))
+    ramp = ramp_named("plasma")
+    values = sorted(set(result.columns[result.shown].tolist()))
     # Ranges and not categories, since a file may round the values.
     edges = [-HUGE, *((a + b) / 2 for a, b in zip(values, values[1:])), HUGE]
     ranges = []
@@ -61,12 +62,14 @@ def _lines(result: Features) -> QgsGraduatedSymbolRenderer:
 
 
 def _points(result: Columns, count: int) -> QgsGraduatedSymbolRenderer:
-    breaks, unit = _breaks(result), unit_in_words(result.unit)
+    breaks = _breaks(result)
+    unit = unit_in_words(result.unit)
     ramp = ramp_named("blue-red" if result.kind == "signed" else "plasma")
     size = min(max(60 / math.sqrt(max(count, 1)), 0.6 if count > CROWDED else 1.4), 2.6)  # mm
     words = figures(breaks)
     between = (f"{low} to {high}" for low, high in zip(words, words[1:]))
-    labels, edges = [f"under {words[0]}", *between, f"over {words[-1]}"], [-HUGE, *breaks, HUGE]
+    labels = [f"under {words[0]}", *between, f"over {words[-1]}"]
+    edges = [-HUGE, *breaks, HUGE]
     ranges = [
         QgsRendererRange(
             low, high, _marker(ramp.color(i / len(breaks)), size, count <= CROWDED), label + unit

@@ -13,7 +13,8 @@ KEY = "rectharm/look/{}"
 
 def remembered() -> Look:
     """A ramp that this version does not have gives way to the default."""
-    settings, found = QgsSettings(), {}
+    settings = QgsSettings()
+    found = {}
     for name, default in asdict(Look()).items():
         value = settings.value(KEY.format(name), default, type(default))
         found[name] = default if isinstance(value, str) and value not in RAMPS else value

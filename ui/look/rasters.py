@@ -28,7 +28,8 @@ if TYPE_CHECKING:
     from ...core.numerics.grid import Array
 
 #: Hard light leaves a middle grey as it is, so shadows darken and sunny slopes shine.
-BLEND, STRENGTH = QPainter.CompositionMode.CompositionMode_HardLight, 0.62
+BLEND = QPainter.CompositionMode.CompositionMode_HardLight
+STRENGTH = 0.62
 
 
 def colour(
@@ -36,8 +37,11 @@ def colour(
 ) -> None:
     from ...core.io.colour_range import colour_stops
 
-    ramp, stops = ramp_named(look.ramp(kind)), colour_stops(sample, kind, look.equalises(kind))
-    low, high, last = stops[0], stops[-1], len(stops) - 1
+    ramp = ramp_named(look.ramp(kind))
+    stops = colour_stops(sample, kind, look.equalises(kind))
+    low = stops[0]
+    high = stops[-1]
+    last = len(stops) - 1
     items = [
         QgsColorRampShader.ColorRampItem(value, ramp.color(index / last), f"{value:.7g}")
         for index, value in enumerate(stops)
@@ -63,7 +67,8 @@ def shading_of(layer: QgsRasterLayer, band: int, sample: Array, look: Look) -> Q
     """A second layer on the same file, to lie over this one."""
     from ...core.io.colour_range import exaggeration
 
-    shading, box = layer.clone(), layer.extent()
+    shading = layer.clone()
+    box = layer.extent()
     sun = QgsHillshadeRenderer(shading.dataProvider(), band, look.azimuth % 360, look.altitude)
     sun.setZFactor(exaggeration(sample, box.width() / sample.shape[1], box.height() / len(sample)))
     sun.setOpacity(STRENGTH)
@@ -87,7 +92,8 @@ def unit_in_words(unit: str) -> str:
 def _legend(low: float, high: float, unit: str) -> QgsColorRampLegendNodeSettings:
     """QGIS labels it from the stretch, with three digits of the range however large the level."""
     level = max(abs(low), abs(high))
-    form, legend = QgsBasicNumericFormat(), QgsColorRampLegendNodeSettings()
+    form = QgsBasicNumericFormat()
+    legend = QgsColorRampLegendNodeSettings()
     form.setRoundingType(QgsBasicNumericFormat.RoundingType.SignificantFigures)
     form.setNumberDecimalPlaces(3 + max(round(math.log10(level / (high - low))), 0))
     form.setShowThousandsSeparator(False)
@@ -99,7 +105,8 @@ def _legend(low: float, high: float, unit: str) -> QgsColorRampLegendNodeSetting
 
 def _smooth(layer: QgsRasterLayer) -> None:
     """Interpolate the values and not the colours, or the shading would show each cell's edges."""
-    provider, methods = layer.dataProvider(), QgsRasterDataProvider.ResamplingMethod
+    provider = layer.dataProvider()
+    methods = QgsRasterDataProvider.ResamplingMethod
     if provider.enableProviderResampling(True):
         provider.setZoomedInResamplingMethod(methods.Cubic)
         provider.setZoomedOutResamplingMethod(methods.Bilinear)

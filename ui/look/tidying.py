@@ -54,7 +54,8 @@ class Tidier:
 
     def _tidy(self) -> None:
         project = QgsProject.instance()
-        added, ticked = self._added, self._ticked
+        added = self._added
+        ticked = self._ticked
         self._forget()
         layers = filter(None, map(project.mapLayer, added))
         strangers = [v for v in layers if not (v.customProperty(RUN) or is_shading(v))]

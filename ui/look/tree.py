@@ -62,7 +62,8 @@ def place(layer: QgsMapLayer, arrival: Arrival) -> None:
     if (node := _node(layer)) is None:
         return
     outer = _outermost(node)
-    group, siblings = outer.parent(), outer.parent().children()
+    group = outer.parent()
+    siblings = outer.parent().children()
     index = siblings.index(outer)
     while index and (_run(above := siblings[index - 1]) or _covers(above)):
         index -= 1
@@ -71,7 +72,8 @@ def place(layer: QgsMapLayer, arrival: Arrival) -> None:
             other.setExpanded(False)  # only the newest legends stay open
     with _keeping_selection():
         if arrival.group:
-            group, index = _set_of(group, index, arrival), 0
+            group = _set_of(group, index, arrival)
+            index = 0
         index = _among_its_run(group, index, node, arrival)
         if not (node.parent() is group and group.children().index(node) == index):
             _moved(node, group, index).setItemVisibilityChecked(True)
@@ -195,7 +197,9 @@ def _moved(node: QgsLayerTreeNode, group: QgsLayerTreeGroup, index: int) -> QgsL
 
 
 def _grouped(node: QgsLayerTreeLayer) -> QgsLayerTreeGroup:
-    parent, shown, expanded = node.parent(), node.itemVisibilityChecked(), node.isExpanded()
+    parent = node.parent()
+    shown = node.itemVisibilityChecked()
+    expanded = node.isExpanded()
     group = parent.insertGroup(parent.children().index(node), node.name())
     group.setCustomProperty(SHADES, node.layerId())
     inside = _moved(node, group, 0)
@@ -207,7 +211,8 @@ def _grouped(node: QgsLayerTreeLayer) -> QgsLayerTreeGroup:
 
 
 def _ungroup(group: QgsLayerTreeGroup) -> None:
-    parent, shown = group.parent(), group.itemVisibilityChecked()
+    parent = group.parent()
+    shown = group.itemVisibilityChecked()
     node = _moved(group.children()[0], parent, parent.children().index(group))
     parent.removeChildNode(group)
     node.setItemVisibilityChecked(shown)

@@ -38,8 +38,10 @@ class PreviewDock(QDockWidget):
     def __init__(self, iface: QgisInterface, runner: Runner, tool: RectangleTool) -> None:
         super().__init__(tr("Harmonic Preview"), iface.mainWindow())
         self.setObjectName("RectharmPreview")
-        self._iface, self._canvas = iface, iface.mapCanvas()
-        self._runner, self._tool = runner, tool
+        self._iface = iface
+        self._canvas = iface.mapCanvas()
+        self._runner = runner
+        self._tool = tool
         self._layer: QgsRasterLayer | None = None
         self._area: dict[str, Any] = {}
         self._selection: Selection | None = None
@@ -49,8 +51,11 @@ class PreviewDock(QDockWidget):
         self._sharpening = False  # whether the slow worker is fitting all the cells
         self._unsharp = ""  # why it could not
         self.picture: Picture | None = None
-        self.panel, self.overlay = Panel(), Overlay(self._canvas)
-        self._quick, self._slow, self._rest = Worker(self), Worker(self), QTimer(self)
+        self.panel = Panel()
+        self.overlay = Overlay(self._canvas)
+        self._quick = Worker(self)
+        self._slow = Worker(self)
+        self._rest = QTimer(self)
         self._rest.setSingleShot(True)
         scroll = QScrollArea()
         scroll.setFrameShape(QFrame.Shape.NoFrame)
@@ -68,7 +73,8 @@ class PreviewDock(QDockWidget):
     def open(self, layer: QgsRasterLayer) -> None:
         self._leave()
         self.panel.surroundings.setCurrentIndex(0)
-        self._layer, self._spanned = layer, False
+        self._layer = layer
+        self._spanned = False
         for signal in (layer.crsChanged, layer.rendererChanged, layer.repaintRequested):
             signal.connect(self._check_layer)
         layer.dataChanged.connect(self._refit)
@@ -127,7 +133,9 @@ class PreviewDock(QDockWidget):
         self._forget(tr("Right-click a raster layer: Rectangular Harmonics > Preview."))
 
     def _forget(self, why: str) -> None:
-        self._summary, self._sharpening, self._unsharp = None, False, ""
+        self._summary = None
+        self._sharpening = False
+        self._unsharp = ""
         self._slow.cancel()
         self._quick.cancel()
         self._quick.ask(partial(_close, self._sessions))
@@ -158,7 +166,8 @@ class PreviewDock(QDockWidget):
             self._forget(tr("Cancelled. Choose an area to fit."))
 
     def _stay_thinned(self, why: str) -> None:
-        self._sharpening, self._unsharp = False, why
+        self._sharpening = False
+        self._unsharp = why
         self.panel.set_stage(fitting=False, fitted=True)
         self._redraw()
 
@@ -206,7 +215,9 @@ class PreviewDock(QDockWidget):
 
     def _fitted(self, summary: Summary) -> None:
         self.panel.span(summary.scales, keep_values=self._spanned)
-        self._summary, self._spanned, self._sharpening = summary, True, summary.step > 1
+        self._summary = summary
+        self._spanned = True
+        self._sharpening = summary.step > 1
         self.panel.set_stage(fitting=self._sharpening, fitted=True)
         if self._sharpening:
             self._slow.ask(partial(_sharpen, present(self._selection)), self._sharpened)
@@ -215,7 +226,8 @@ class PreviewDock(QDockWidget):
     def _sharpened(self, found: tuple[Session, Summary]) -> None:
         self._quick.cancel()
         self._sessions.append(found[0])
-        self._summary, self._sharpening = found[1], False
+        self._summary = found[1]
+        self._sharpening = False
         self.panel.set_stage(fitting=False, fitted=True)
         self._redraw()
 
@@ -254,17 +266,20 @@ class PreviewDock(QDockWidget):
     def _drawn(self, picture: Picture) -> None:
         from ...core.preview.session import COLOURS
 
-        self.picture, ramp = picture, ramp_named(picture.settings.look.ramp(picture.kind))
+        self.picture = picture
+        ramp = ramp_named(picture.settings.look.ramp(picture.kind))
         self.panel.look.show_for(picture.kind)
         colours = [ramp.color((index + 0.5) / COLOURS).rgb() for index in range(COLOURS)]
         self.overlay.show(picture, colours)
         self.panel.bar.describe(picture, colours)
-        summary, state = present(self._summary), tr("Full detail") if picture.exact else tr("Draft")
+        summary = present(self._summary)
+        state = tr("Full detail") if picture.exact else tr("Draft")
         self.panel.plot.plot(summary.spectrum, picture.gain)
         notes = [*picture.notes, *summary.warnings]
         if summary.step > 1:
             thinned = tr("This picture is from one row and column in {}. Keep uses all of them.")
-            state, notes = tr("Thinned"), [thinned.format(summary.step), self._unsharp, *notes]
+            state = tr("Thinned")
+            notes = [thinned.format(summary.step), self._unsharp, *notes]
         self.panel.notes.setText("\n\n".join(filter(None, notes)))
         self.panel.state.setText(state)
         self.panel.keep.setEnabled(True)

@@ -15,7 +15,8 @@ from ..inputs import temporary_output
 
 def run_for(settings: Settings) -> tuple[str, dict[str, Any]]:
     """The algorithm's id, and its parameters other than those that say what to read."""
-    product, output = settings.product, temporary_output()
+    product = settings.product
+    output = temporary_output()
     lifted = {"HEIGHT": settings.lift, "Z_DOWN": True}
     runs: dict[str, tuple[str, dict[str, Any]]] = {
         "FIELD": ("continue", {"HEIGHT": settings.height, "OUTPUT": output}),

@@ -21,8 +21,10 @@ class LookControls(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._kind: Kind = "field"
-        self.ramp, self.equalised = QComboBox(), QCheckBox(tr("Equalise"))
-        self.shaded, self.azimuth = QCheckBox(tr("Sun")), QDial()
+        self.ramp = QComboBox()
+        self.equalised = QCheckBox(tr("Equalise"))
+        self.shaded = QCheckBox(tr("Sun"))
+        self.azimuth = QDial()
         self.altitude = QSlider(Qt.Orientation.Horizontal)
         for key, label in RAMPS.items():
             self.ramp.addItem(tr(label), key)
@@ -58,7 +60,8 @@ class LookControls(QWidget):
 
     def show_for(self, kind: Kind) -> None:
         """Show the remembered look of this kind of map."""
-        self._kind, look = kind, remembered()
+        self._kind = kind
+        look = remembered()
         widgets = self.ramp, self.equalised, self.shaded, self.azimuth, self.altitude
         blockers = [QSignalBlocker(widget) for widget in widgets]
         self.ramp.setCurrentIndex(self.ramp.findData(look.ramp(kind)))

@@ -20,7 +20,8 @@ ABOVE_THE_MAP = -5  # which is at -10, while rubber bands and annotations are at
 
 class Overlay:
     def __init__(self, canvas: QgsMapCanvas) -> None:
-        self._canvas, self._to_map = canvas, QTransform()
+        self._canvas = canvas
+        self._to_map = QTransform()
         self.item = QGraphicsPixmapItem()
         self.item.setShapeMode(QGraphicsPixmapItem.ShapeMode.BoundingRectShape)
         self.item.setZValue(ABOVE_THE_MAP)
@@ -35,7 +36,8 @@ class Overlay:
         if not picture.pixels:
             self.clear()
             return
-        (rows, cols), (a, b, c, d, e, f) = picture.screen.shape, picture.screen.transform
+        rows, cols = picture.screen.shape
+        a, b, c, d, e, f = picture.screen.transform
         image = QImage(picture.pixels, cols, rows, cols, QImage.Format.Format_Indexed8)
         image.setColorTable([*colours, 0])
         self.item.setPixmap(QPixmap.fromImage(_shaded(image, picture) if picture.light else image))
@@ -56,9 +58,13 @@ class Overlay:
     def _transform(self) -> Transform:
         """From three corners, since QGIS 3.22 does not give Python its own matrix."""
         ground = self._canvas.getCoordinateTransform().toMapCoordinates
-        origin, across, down = ground(0, 0), ground(1000, 0), ground(0, 1000)
-        a, d = (across.x() - origin.x()) / 1000, (across.y() - origin.y()) / 1000
-        b, e = (down.x() - origin.x()) / 1000, (down.y() - origin.y()) / 1000
+        origin = ground(0, 0)
+        across = ground(1000, 0)
+        down = ground(0, 1000)
+        a = (across.x() - origin.x()) / 1000
+        d = (across.y() - origin.y()) / 1000
+        b = (down.x() - origin.x()) / 1000
+        e = (down.y() - origin.y()) / 1000
         return a, b, origin.x(), d, e, origin.y()
 
     def _to_pixels(self) -> QTransform:

@@ -33,13 +33,15 @@ class SpectrumPlot(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Expanding)
 
     def plot(self, spectrum: Curve, gain: Curve) -> None:
-        self.spectrum, self.gain = spectrum, gain
+        self.spectrum = spectrum
+        self.gain = gain
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if len(self.spectrum) < 2:
             return
-        line, (ink, accent) = self.fontMetrics().height(), inks(self)
+        line = self.fontMetrics().height()
+        ink, accent = inks(self)
         box = QRectF(self.rect()).adjusted(1, line + 3, -1, -2 * line - 3)
         logs = [(wave, math.log10(max(power, 1e-300))) for wave, power in self.spectrum]
         low, high = min(log for _, log in logs), max(log for _, log in logs)
@@ -57,8 +59,10 @@ class SpectrumPlot(QWidget):
                 painter.drawText(QRectF(self.rect()), RIGHT, tr("Gain (0 to {:.3g})").format(peak))
 
     def _axes(self, painter: QPainter, box: QRectF, ink: QColor) -> None:
-        faint, line = QColor(ink.red(), ink.green(), ink.blue(), 60), self.fontMetrics().height()
-        longest, shortest = self.spectrum[0][0], self.spectrum[-1][0]
+        faint = QColor(ink.red(), ink.green(), ink.blue(), 60)
+        line = self.fontMetrics().height()
+        longest = self.spectrum[0][0]
+        shortest = self.spectrum[-1][0]
         powers = range(math.floor(math.log10(shortest)), math.ceil(math.log10(longest)))
         digits = (1, 2, 5) if longest / shortest < 60 else (1,)
         waves = [d * 10.0**p for p in powers for d in digits if shortest < d * 10.0**p < longest]
@@ -77,11 +81,13 @@ class SpectrumPlot(QWidget):
         painter.drawText(box.translated(0, box.height() + line + 2), MIDDLE, tr("Wavelength"))
 
     def _x(self, wave: float, box: QRectF) -> float:
-        longest, shortest = self.spectrum[0][0], self.spectrum[-1][0]
+        longest = self.spectrum[0][0]
+        shortest = self.spectrum[-1][0]
         return float(box.left() + box.width() * math.log(longest / wave, longest / shortest))
 
     def _line(self, curve: Curve, low: float, high: float, box: QRectF) -> QPolygonF:
-        tall, bottom = (box.height() - 8) / (high - low or 1), box.bottom() - 4
+        tall = (box.height() - 8) / (high - low or 1)
+        bottom = box.bottom() - 4
         return QPolygonF([QPointF(self._x(w, box), bottom - tall * (v - low)) for w, v in curve])
 
 

@@ -38,7 +38,8 @@ from .plot import ProfilePlot
 if TYPE_CHECKING:
     from ...core.preview.profiles import Section
 
-ID, CHECKED = Qt.ItemDataRole.UserRole, Qt.CheckState.Checked
+ID = Qt.ItemDataRole.UserRole
+CHECKED = Qt.CheckState.Checked
 HINT = "Drag across the map, or click along a line and right-click to end it."
 
 
@@ -48,10 +49,15 @@ class ProfileDock(QDockWidget):
     def __init__(self, iface: QgisInterface) -> None:
         super().__init__(tr("Harmonic Profile"), iface.mainWindow())
         self.setObjectName("RectharmProfile")
-        self._iface, self._canvas = iface, iface.mapCanvas()
+        self._iface = iface
+        self._canvas = iface.mapCanvas()
         self._vertices: list[QgsPointXY] = []
-        self._tool, self._worker, self._later = LineTool(self._canvas), Worker(self), QTimer(self)
-        self.layers, self.plot, self.notes = QListWidget(), ProfilePlot(), plain_label()
+        self._tool = LineTool(self._canvas)
+        self._worker = Worker(self)
+        self._later = QTimer(self)
+        self.layers = QListWidget()
+        self.plot = ProfilePlot()
+        self.notes = plain_label()
         self.draw = button(tr("Draw"), tr(HINT))
         self.export = button(tr("Export…"), tr("Save the values as CSV, or the plot as PNG."))
         self._lay_out()
@@ -109,11 +115,13 @@ class ProfileDock(QDockWidget):
         self.notes.setText(tr('Saved "{}".').format(Path(path).name))
 
     def _lay_out(self) -> None:
-        panel, scroll = QWidget(), QScrollArea()
+        panel = QWidget()
+        scroll = QScrollArea()
         scroll.setFrameShape(QFrame.Shape.NoFrame)
         scroll.setWidgetResizable(True)
         scroll.setWidget(self.plot)
-        layout, line = QGridLayout(panel), self.fontMetrics().height()
+        layout = QGridLayout(panel)
+        line = self.fontMetrics().height()
         self.layers.setMaximumWidth(15 * line)
         scroll.setMinimumHeight(13 * line)
         layout.addWidget(self.layers, 0, 0, 1, 2)

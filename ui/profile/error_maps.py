@@ -11,7 +11,8 @@ from ...algorithms.hooks import KIND, RUN
 
 def error_band(layer: QgsRasterLayer, band: int) -> tuple[QgsRasterLayer, int] | None:
     """A band that the same job made, and that is called the error of this one."""
-    run, wanted = layer.customProperty(RUN), f"error of {_description(layer, band)}"
+    run = layer.customProperty(RUN)
+    wanted = f"error of {_description(layer, band)}"
     for other in QgsProject.instance().mapLayers().values():
         if run and other.customProperty(RUN) == run and other.customProperty(KIND) == "error":
             for index in range(1, other.bandCount() + 1):

@@ -22,7 +22,8 @@ class LineTool(QgsMapTool):
         super().__init__(canvas)
         self.setCursor(Qt.CursorShape.CrossCursor)
         self._vertices: list[QgsPointXY] = []
-        self._band, self._marker = QgsRubberBand(canvas, LINE_GEOMETRY), QgsVertexMarker(canvas)
+        self._band = QgsRubberBand(canvas, LINE_GEOMETRY)
+        self._marker = QgsVertexMarker(canvas)
         self._band.setColor(QColor("black"))
         self._band.setSecondaryStrokeColor(QColor("white"))
         self._band.setWidth(2)
@@ -81,5 +82,6 @@ class LineTool(QgsMapTool):
         super().deactivate()
 
     def _finish(self) -> None:
-        vertices, self._vertices = self._vertices, []
+        vertices = self._vertices
+        self._vertices = []
         self.drawn.emit(vertices if len(vertices) > 1 else [])

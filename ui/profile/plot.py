@@ -35,7 +35,8 @@ class ProfilePlot(QWidget):
         self.setMouseTracking(True)
 
     def plot(self, section: Section | None) -> None:
-        self.section, self._at = section, -1
+        self.section = section
+        self._at = -1
         strips = len(section.traces) if section else 1
         self.setMinimumHeight((4 * strips + 3) * self.fontMetrics().height())
         self.update()
@@ -76,7 +77,9 @@ class ProfilePlot(QWidget):
     def _draw(self, painter: QPainter, page: QRectF, colours: list[QColor], at: int) -> None:
         if not (section := self.section):
             return
-        box, line, length = self._inner(page), self.fontMetrics().height(), section.distances[-1]
+        box = self._inner(page)
+        line = self.fontMetrics().height()
+        length = section.distances[-1]
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         unit, metres = ("km", 1000) if length >= 3000 else ("m", 1)
         ticks = _ticks(0, length / metres, box.width() / (7 * line))
@@ -101,22 +104,23 @@ class ProfilePlot(QWidget):
 
 
 def _strip(painter: QPainter, box: QRectF, trace: Trace, colours: list[QColor], at: int) -> None:
-    (ink, accent), line = colours, painter.fontMetrics().height()
-    values, unit = trace.values, unit_in_words(trace.unit)
+    ink, accent = colours
+    line = painter.fontMetrics().height()
+    values = trace.values
+    unit = unit_in_words(trace.unit)
     spreads = [0 if math.isnan(e) else SIGMAS * e for e in trace.errors or [0.0] * len(values)]
     known = [index for index, value in enumerate(values) if not math.isnan(value)]
-    title = trace.title + f" ({unit.strip()})" * bool(unit)
-    title += tr(", with two standard errors") * bool(trace.errors)
+    title = f"{trace.title} ({unit.strip()})" if unit else trace.title
+    if trace.errors:
+        title += tr(", with two standard errors")
     heading = QRectF(box.left(), box.top() - line, box.width(), line)
     painter.setPen(ink)
     painter.drawText(heading, ALIGN.AlignLeft, title)
     if not known:
         painter.drawText(box, ALIGN.AlignCenter, tr("The line crosses none of its data."))
         return
-    low, high = (
-        min(values[i] - spreads[i] for i in known),
-        max(values[i] + spreads[i] for i in known),
-    )
+    low = min(values[i] - spreads[i] for i in known)
+    high = max(values[i] + spreads[i] for i in known)
     room = 0.06 * (high - low) or max(abs(high), 1) / 100
     low, high = low - room, high + room
 
@@ -142,7 +146,7 @@ def _strip(painter: QPainter, box: QRectF, trace: Trace, colours: list[QColor], 
         painter.drawPolyline(QPolygonF([point(i, values[i]) for i in run]))
     if at >= 0 and not math.isnan(values[at]):
         painter.drawEllipse(point(at, values[at]), 3, 3)
-        doubt = f" ± {spreads[at]:.2g}" * bool(spreads[at])
+        doubt = f" ± {spreads[at]:.2g}" if spreads[at] else ""
         painter.drawText(heading, ALIGN.AlignRight, f"{values[at]:.6g}{doubt}{unit}")
 
 

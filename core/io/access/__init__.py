@@ -23,7 +23,8 @@ LIBRARIES = ("rasterio", "gdal")
 @cache
 def backend() -> Backend:
     """The first library that loads and is new enough."""
-    chosen, faults = os.environ.get(CHOICE), []
+    chosen = os.environ.get(CHOICE)
+    faults = []
     if chosen and chosen not in LIBRARIES:
         raise RectharmError(f'{CHOICE} is "{chosen}". Set it to rasterio or gdal, or unset it.')
     # In QGIS, a wheel's own GDAL would be given QGIS's database of CRSs, and may not read it.

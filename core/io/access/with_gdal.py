@@ -85,10 +85,13 @@ def _place(window: Window) -> list[int]:
 
 class _Dataset(Dataset):
     def __init__(self, file: gdal.Dataset, name: str) -> None:
-        self._file, self.name, self.driver = file, name, file.GetDriver().ShortName
+        self._file = file
+        self.name = name
+        self.driver = file.GetDriver().ShortName
         self.files = list(file.GetFileList() or ())
         self.subdatasets = [name for name, _ in file.GetSubDatasets()]
-        self.shape, self.crs = (file.RasterYSize, file.RasterXSize), file.GetProjection() or None
+        self.shape = (file.RasterYSize, file.RasterXSize)
+        self.crs = file.GetProjection() or None
         c, a, b, f, d, e = file.GetGeoTransform()
         self.transform = Affine(a, b, c, d, e, f)
         self.bands = [_header(file.GetRasterBand(n + 1)) for n in range(file.RasterCount)]
@@ -149,11 +152,14 @@ class Bindings(Backend):
             return _Dataset(_found(gdal.OpenEx(name, gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR)), name)
 
     def create(self, path: str | Path, header: Header, options: Options) -> Dataset:
-        (rows, cols), first, cells = map(int, header.shape), header.bands[0], header.transform
+        rows, cols = map(int, header.shape)
+        first = header.bands[0]
+        cells = header.transform
         kind = gdal.GetDataTypeByName("Byte" if first.dtype == "uint8" else first.dtype)
         with _guarded():
-            given = os.fspath(path), cols, rows, len(header.bands), kind, _listed(options)
-            file = _found(gdal.GetDriverByName("GTiff").Create(*given))
+            driver = gdal.GetDriverByName("GTiff")
+            bands = len(header.bands)
+            file = _found(driver.Create(os.fspath(path), cols, rows, bands, kind, _listed(options)))
             a, b, c, d, e, f = cells.numbers
             _done(file.SetGeoTransform((c, a, b, f, d, e)))
             if header.crs:
@@ -217,10 +223,8 @@ def worksheets(
     with _guarded(raw):
         workbook = _found(gdal.OpenEx(path, gdal.OF_VECTOR, drivers))
         for sheet in map(workbook.GetLayer, range(workbook.GetLayerCount())):
-            rows, cells = (
-                sheets.setdefault(sheet.GetName(), []),
-                range(sheet.GetLayerDefn().GetFieldCount()),
-            )
+            rows = sheets.setdefault(sheet.GetName(), [])
+            cells = range(sheet.GetLayerDefn().GetFieldCount())
             for row in sheet:
                 check()
                 rows += [[]] * (row.GetFID() - len(rows) - 1)

@@ -39,24 +39,37 @@ def _ranges(window: Window) -> tuple[tuple[int, int], ...]:
     return tuple((side.start, side.stop) for side in window.slices)
 
 
+def _headers(file: DatasetReader) -> list[BandHeader]:
+    """Each of rasterio's properties reads every band, so it is asked once."""
+    facts = {
+        "dtype": file.dtypes,
+        "no_data": file.nodatavals,
+        "description": [text or "" for text in file.descriptions],
+        "unit": [text or "" for text in file.units],
+        "scale": file.scales,
+        "offset": file.offsets,
+        "colour": [colour.name for colour in file.colorinterp],
+        "masked": [list(flags) not in UNMASKED for flags in file.mask_flag_enums],
+        "block": file.block_shapes,
+    }
+    return [
+        BandHeader(**{name: values[band] for name, values in facts.items()})
+        for band in range(file.count)
+    ]
+
+
 class _Dataset(Dataset):
     def __init__(self, file: DatasetReader) -> None:
-        self._file, self.name, self.driver, self.shape = file, file.name, file.driver, file.shape
-        self.files, self.crs = list(file.files), file.crs.to_wkt() if file.crs else None
+        self._file = file
+        self.name = file.name
+        self.driver = file.driver
+        self.shape = file.shape
+        self.files = list(file.files)
+        self.crs = file.crs.to_wkt() if file.crs else None
         listed = file.tags(ns="SUBDATASETS")
         self.subdatasets = [name for key, name in listed.items() if key.endswith("_NAME")]
         self.transform = Affine(*file.transform[:6])
-        facts = (file.dtypes, file.nodatavals, file.descriptions, file.units, file.scales)
-        more = (file.offsets, file.colorinterp, file.mask_flag_enums, file.block_shapes)
-        self.bands = [
-            BandHeader(
-                *(dtype, no_data, description or "", unit or "", scale, offset),
-                *(colour.name, list(flags) not in UNMASKED, block),
-            )
-            for dtype, no_data, description, unit, scale, offset, colour, flags, block in zip(
-                *facts, *more
-            )
-        ]
+        self.bands = _headers(file)
 
     def tags(self, band: int = 0, domain: str = "") -> dict[str, str]:
         with _guarded():
@@ -95,12 +108,21 @@ class Rasterio(Backend):
             return _Dataset(rasterio.open(path))
 
     def create(self, path: str | Path, header: Header, options: Options) -> Dataset:
-        (rows, cols), first = header.shape, header.bands[0]
-        place = header.crs, rasterio.Affine(*header.transform.numbers)
+        rows, cols = header.shape
+        first = header.bands[0]
         with _guarded():
-            size = cols, rows, len(header.bands)
             file = rasterio.open(
-                path, "w", "GTiff", *size, *place, first.dtype, first.no_data, **options
+                path,
+                "w",
+                driver="GTiff",
+                width=cols,
+                height=rows,
+                count=len(header.bands),
+                crs=header.crs,
+                transform=rasterio.Affine(*header.transform.numbers),
+                dtype=first.dtype,
+                nodata=first.no_data,
+                **options,
             )
             for domain, tags in header.tags.items():
                 file.update_tags(ns=domain or None, **tags)

@@ -20,7 +20,8 @@ NAME_WIDTH = 40
 def aseg_crs(text: str) -> str | None:
     """WKT for the PROJ record in the text, with the shift of any TRNS record. None without one."""
     try:
-        projections, shifts = _records(text, "PROJ"), _records(text, "TRNS")
+        projections = _records(text, "PROJ")
+        shifts = _records(text, "TRNS")
         if not projections:
             return None
         if len(projections) > 1 or len(shifts) > 1:
@@ -56,14 +57,16 @@ def _described(record: str, shift: Shift | None) -> Description:
     if not method and "/" in names[0]:
         raise ValueError("it names a projection but gives no method")
     ellipsoid = Ellipsoid(radius, shape, meridian)
-    name, datum = " ".join(names[:-1]), names[-1]
+    name = " ".join(names[:-1])
+    datum = names[-1]
     return Description(name, datum, ellipsoid, method or "Geographic", parameters, 1.0, shift)
 
 
 def _shift(record: str) -> Shift:
     name, numbers = _name_and_numbers(re.sub('[,"]', " ", record))
     if len(numbers) in (4, 8) and name.upper().endswith("WGS") and numbers[0] == 84:
-        name, numbers = f"{name} 84", numbers[1:]
+        name = f"{name} 84"
+        numbers = numbers[1:]
     return Shift(name, numbers)
 
 

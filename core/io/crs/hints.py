@@ -34,15 +34,18 @@ def hinted_crs(dataset: Dataset, fits_degrees: bool) -> str | None:
 
 def _from_er_mapper(header: dict[str, str]) -> str | None:
     """GDAL needs a table for ER Mapper's names that most builds leave out. These are the usual."""
-    projection, datum = header.get("PROJ", "").upper(), header.get("DATUM", "").upper()
+    projection = header.get("PROJ", "").upper()
+    datum = header.get("DATUM", "").upper()
     if header.get("UNITS", "").upper() == "FEET":  # which does not say which foot
         return str(local_crs(0.3048).to_wkt())
     method, parameters = ER_PROJECTIONS.get(projection, ("", ()))
     zone = re.fullmatch(r"(NUTM|SUTM|(?:TM)?(?:MGA|AMG))(\d\d?)", projection)
     if zone and 1 <= int(zone[2]) <= 60:
         north = 0.0 if zone[1] == "NUTM" else 1e7
-        method, parameters = "Transverse Mercator", (0, 6 * int(zone[2]) - 183, 0.9996, 5e5, north)
-    name, datum = f"{datum} / {projection}", ER_DATUMS.get(datum, datum)
+        method = "Transverse Mercator"
+        parameters = (0, 6 * int(zone[2]) - 183, 0.9996, 5e5, north)
+    name = f"{datum} / {projection}"
+    datum = ER_DATUMS.get(datum, datum)
     with suppress(ValueError):  # a name that is not known
         return matched_crs(Description(name, datum, None, method, parameters))
     return None

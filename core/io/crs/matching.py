@@ -31,7 +31,8 @@ STANDARD_PARALLELS = ("8823", "8824")
 CENTRAL_MERIDIANS = ("8802", "8822")
 # pyproj 3.1 takes 50 ms to load a CRS. Where a datum has more zones than this, only those are
 # loaded whose area lies within half a UTM zone, in degrees, of the central meridian.
-MANY_ZONES, REACH = 6, 3.1
+MANY_ZONES = 6
+REACH = 3.1
 
 
 @dataclass(frozen=True)
@@ -129,7 +130,8 @@ def _catalogue(kind: PJType) -> dict[str, list[_Entry]]:
     for each in query_crs_info("EPSG", kind):
         west, _, east, _ = each.area_of_use.bounds if each.area_of_use else (-180, 0, 180, 0)
         half = ((east - west) % 360 or 360) / 2
-        name, method = plain_name(each.name), each.projection_method_name or ""
+        name = plain_name(each.name)
+        method = each.projection_method_name or ""
         entry = _Entry(int(each.code), name, method, west + half, half)
         found.setdefault(plain_name(each.name.partition(" / ")[0]), []).append(entry)
     return found
@@ -137,7 +139,8 @@ def _catalogue(kind: PJType) -> dict[str, list[_Entry]]:
 
 def _geographic(described: Description) -> CRS | None:
     """The datum's CRS. Some files name the ellipsoid in its place, so other names are tried."""
-    shift, shape = described.shift, described.ellipsoid
+    shift = described.shift
+    shape = described.ellipsoid
     names = [described.datum, described.name.partition("/")[0]]
     for name in [*names, shift.name.partition(" to ")[0]] if shift else names:
         for entry in _catalogue(PJType.GEOGRAPHIC_2D_CRS).get(plain_name(name), ()):
@@ -148,7 +151,8 @@ def _geographic(described: Description) -> CRS | None:
 
 
 def _has_shape(crs: CRS, shape: Ellipsoid) -> bool:
-    ellipsoid, meridian = crs.ellipsoid, crs.prime_meridian
+    ellipsoid = crs.ellipsoid
+    meridian = crs.prime_meridian
     if ellipsoid is None or meridian is None:
         return False
     minor = shape.radius * math.sqrt(1 - shape.eccentricity**2)
@@ -190,7 +194,8 @@ def _listed(crs: CRS, base: CRS) -> CRS | None:
     """Of EPSG's CRSs with the same coordinates, the one of the same name, or else the oldest."""
     if crs.is_geographic:
         return base if _same_axes(crs, base) else None
-    (method, ours), name = _projection(crs), plain_name(crs.name)
+    method, ours = _projection(crs)
+    name = plain_name(crs.name)
     entries = _catalogue(PJType.PROJECTED_CRS).get(plain_name(base.name), [])
     entries = [entry for entry in entries if entry.method == method]
     central = [math.degrees(ours[code][0]) for code in CENTRAL_MERIDIANS if code in ours]

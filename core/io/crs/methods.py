@@ -54,7 +54,8 @@ def proj_terms(method: str, parameters: Sequence[float], eccentricity: float) ->
     entry = method_named(method)
     if entry is None:
         raise ValueError(f'the projection method "{method[:60]}" is not known')
-    projection, names = entry[0], entry[1].split()
+    projection = entry[0]
+    names = entry[1].split()
     if projection == "poly" and len(parameters) == 4:
         names = UNSCALED.split()
     # Fixed-width records fill the places that a method does not use with zeros.

@@ -20,7 +20,8 @@ HOW_TO_STATE = (
 def stated_crs(dataset: Dataset, source: Source, progress: Progress) -> str | None:
     """The CRS as the user or the file gives it, or as the axes imply. None for plain metres."""
     rows, cols = np.meshgrid(*([0.5, n - 0.5] for n in dataset.shape))  # the corner cells' centres
-    name, (x, y) = f'"{source.title}"', dataset.transform * (cols, rows)
+    name = f'"{source.title}"'
+    x, y = dataset.transform * (cols, rows)
     # Half a cell of slack: global grids may be registered either way.
     cells = dataset.transform
     slack = np.abs([cells.a, cells.b, cells.d, cells.e]).max() / 2

@@ -67,7 +67,8 @@ def _by_code(metadata: Metadata) -> str:
 
 def _by_parameters(metadata: Metadata) -> str:
     given = metadata.projection
-    kind, names = given["type"], (given.get("name", ""), given.get("datum", ""))
+    kind = given["type"]
+    names = (given.get("name", ""), given.get("datum", ""))
     parameters = tuple(float(metadata.parts["parameters"][key]) for key in PARAMETERS[kind])
     shape = Ellipsoid(float(given["radius"]), float(given["eccentricity"]), None)
     metres = _metres(metadata) or 1.0

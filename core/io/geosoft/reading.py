@@ -142,7 +142,8 @@ def _inflate(file: BinaryIO, header: _Header, length: int) -> bytes:
             raise _DamageError("it is cut short within its table of compressed blocks")
         starts = struct.unpack(f"<{count}q", file.read(8 * count))
         sizes = struct.unpack(f"<{count}i", file.read(4 * count))
-        full, data = per_block * header.data_bytes // header.vectors, bytearray()
+        full = per_block * header.data_bytes // header.vectors
+        data = bytearray()
         for start, size in zip(starts, sizes):
             if not HEADER_BYTES < start < start + size - BLOCK_HEADER_BYTES < length:
                 raise _DamageError("it is cut short within its compressed blocks")

@@ -50,7 +50,9 @@ def _parse(path: Path) -> Metadata:
     note_inputs([path])
     if path.stat().st_size > MOST_BYTES:
         raise ValueError(f"it is larger than the limit of {MOST_BYTES >> 20} MB")
-    found, inside, pieces = Metadata(), [""], [""]
+    found = Metadata()
+    inside = [""]
+    pieces = [""]
 
     def start(name: str, attributes: dict[str, str]) -> None:
         if inside[-3:] == PROJECTION:
@@ -76,8 +78,10 @@ def _parse(path: Path) -> Metadata:
         raise ValueError("it declares entities, which can swell without bound")
 
     parser = expat.ParserCreate(namespace_separator=" ")
-    parser.StartElementHandler, parser.EndElementHandler = start, end
-    parser.CharacterDataHandler, parser.ProcessingInstructionHandler = pieces.append, instruction
+    parser.StartElementHandler = start
+    parser.EndElementHandler = end
+    parser.CharacterDataHandler = pieces.append
+    parser.ProcessingInstructionHandler = instruction
     parser.EntityDeclHandler = refuse
     parser.Parse(path.read_bytes(), True)
     return found

@@ -58,7 +58,8 @@ def grid_xml(
     """`extent` is the west, south, east and north of the cells' centres."""
     crs = parse_crs(wkt or "metres")
     parts: list[str] = []
-    projection, reference = {"type": "UNKNOWN"}, ""
+    projection = {"type": "UNKNOWN"}
+    reference = ""
     if wkt and not crs.is_engineering:
         projection, parts = _projection(crs, CRS(wkt), progress)
         with suppress(CRSError):  # ESRI lacks some methods
@@ -76,14 +77,18 @@ def grid_xml(
 
 def _projection(crs: CRS, whole: CRS, progress: Progress) -> tuple[dict[str, str], list[str]]:
     """Its attributes and its parts. `whole` is the CRS with any datum shift."""
-    operation, ellipsoid, base = crs.coordinate_operation, crs.ellipsoid, crs.geodetic_crs or crs
+    operation = crs.coordinate_operation
+    ellipsoid = crs.ellipsoid
+    base = crs.geodetic_crs or crs
     method = operation.method_name if operation else "Geographic"
-    kind, parts = "_".join(method.upper().split()), []
+    kind = "_".join(method.upper().split())
+    parts = []
     found = {"type": kind, "name": crs.name, "datum": base.name}
     if operation:
         found["projection"] = operation.name
     if ellipsoid:
-        major, minor = ellipsoid.semi_major_metre, ellipsoid.semi_minor_metre
+        major = ellipsoid.semi_major_metre
+        minor = ellipsoid.semi_minor_metre
         eccentricity = math.sqrt(1 - (minor / major) ** 2)
         found.update(ellipsoid=ellipsoid.name, radius=f"{major:.15g}")
         found.update(eccentricity=f"{eccentricity:.12g}")

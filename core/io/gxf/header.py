@@ -71,12 +71,14 @@ class Header:
 
     def crs(self) -> str | None:
         """WKT. With no projection it gives only the unit of length, if that is known."""
-        lines, metres = self._lines.get("MAP_PROJECTION", []), self._metres()
+        lines = self._lines.get("MAP_PROJECTION", [])
+        metres = self._metres()
         if not any(plain_name("".join(line)) not in ("", "unknown") for line in lines[:2]):
             return str(local_crs(metres).to_wkt()) if metres else None
         if len(lines) < 2:
             raise ValueError("#MAP_PROJECTION is incomplete")
-        name, (datum, shape) = " ".join(lines[0]), _named(lines[1], 3)
+        name = " ".join(lines[0])
+        datum, shape = _named(lines[1], 3)
         if len(shape) < 2:
             raise ValueError("#MAP_PROJECTION gives no radius and eccentricity")
         method, parameters = _named(lines[2]) if len(lines) > 2 else ("", ())

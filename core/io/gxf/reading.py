@@ -37,9 +37,13 @@ SENSES = {
     -4: (False, False, True),
 }
 # In compressed values: the character for the digit 0, and those that mark a gap and a repeat.
-ZERO, GAP, REPEAT = 37, ord("!"), ord('"')
+ZERO = 37
+GAP = ord("!")
+REPEAT = ord('"')
 # Limits of size. The text is counted after any unzipping.
-MOST_BYTES, MOST_HEADER_BYTES, MOST_CELLS = 2**30, 2**20, 2**28
+MOST_BYTES = 2**30
+MOST_HEADER_BYTES = 2**20
+MOST_CELLS = 2**28
 BYTES_PER_READ = 2**24
 # Values are kept as float32 if that changes none by more than this share of their range.
 ROUNDING = 1e-4
@@ -101,8 +105,11 @@ def _split(text: str) -> tuple[Header, str]:
 
 
 def _parse(header: Header, body: str, name: str) -> WholeGrid:
-    points, rows, digits = header.whole("POINTS"), header.whole("ROWS"), header.whole("GTYPE", 0)
-    sense, (scale, offset, unit) = header.whole("SENSE", 1), header.transform()
+    points = header.whole("POINTS")
+    rows = header.whole("ROWS")
+    digits = header.whole("GTYPE", 0)
+    sense = header.whole("SENSE", 1)
+    scale, offset, unit = header.transform()
     if min(points, rows) < 1 or (not digits and points * rows > len(body)):
         raise ValueError(f"it cannot hold {points} x {rows} values")
     if sense not in SENSES or not 0 <= digits <= 9:
@@ -150,7 +157,8 @@ def _plain(body: str, header: Header) -> Array:
 
 def _narrowed(values: Array) -> Array:
     """In single precision, unless a high level such as absolute gravity's would lose detail."""
-    single, known = values.astype(np.float32), np.abs(values) < 1e20
+    single = values.astype(np.float32)
+    known = np.abs(values) < 1e20
     error = np.abs(single[known] - values[known]).max(initial=0)
     return values if error and error > ROUNDING * np.ptp(values[known]) > 0 else single
 
@@ -163,8 +171,11 @@ def _expand(body: str, digits: int, expected: int) -> Array:
         raise ValueError("its compressed values hold characters that are no digits")
     values = (words.astype(float) - ZERO) @ 90.0 ** np.arange(digits)[::-1]
     values[words[:, 0] == GAP] = np.nan
-    counts, marks = np.ones(len(values), np.intp), np.flatnonzero(words[:, 0] == REPEAT)
+    counts = np.ones(len(values), np.intp)
+    marks = np.flatnonzero(words[:, 0] == REPEAT)
     if not (0 <= values[marks + 1].min(initial=0) <= values[marks + 1].sum() <= expected):
         raise ValueError("its repeats are impossible")
-    counts[marks + 2], counts[marks], counts[marks + 1] = values[marks + 1], 0, 0
+    counts[marks + 2] = values[marks + 1]
+    counts[marks] = 0
+    counts[marks + 1] = 0
     return np.repeat(values, counts)

@@ -68,10 +68,12 @@ def read_ascii_grid(path: str, own_no_data: bool, with_crs: bool, progress: Prog
 
 def _header(lines: list[str]) -> tuple[dict[str, str], int]:
     """Its entries, and the index of the line after the last. Titles may be among them."""
-    header, end = {}, 0
+    header = {}
+    end = 0
     for index, line in enumerate(lines[:200]):
         if match := ENTRY.fullmatch(line):
-            header[match[1].lower().replace("centre", "center")], end = match[2], index + 1
+            header[match[1].lower().replace("centre", "center")] = match[2]
+            end = index + 1
     return header, end
 
 

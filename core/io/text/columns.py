@@ -14,7 +14,8 @@ from ...runtime.progress import Progress
 from .numbers import FORMS, is_blank
 from .splitting import Row
 
-ROWS_AT_ONCE, SAMPLE = 10_000, 2000
+ROWS_AT_ONCE = 10_000
+SAMPLE = 2000
 # Digits that name something, and would change as a number: 0954, or a long serial number.
 CODE = re.compile(r"\s*(0\d+|\d{16,})\s*")
 THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+")
@@ -90,4 +91,6 @@ def _in_thousands(sample: list[str]) -> str:
     apart = max(int(text.lstrip("+-").split(".")[0]) for text in pointed) * 10 < np.median(
         [abs(int(text)) for text in whole]
     )
-    return padded[0] if padded else pointed[0] * bool(apart)
+    if padded:
+        return padded[0]
+    return pointed[0] if apart else ""

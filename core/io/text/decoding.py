@@ -94,7 +94,8 @@ def _read(path: str, most: int) -> bytes | None:
         if (file := open_bytes(path)) is None:
             return None
         with file:
-            parts, left = [], most
+            parts = []
+            left = most
             while left and (part := file.read(min(left, 16 * MB))):
                 parts.append(part)
                 left -= len(part)

@@ -61,7 +61,8 @@ def table_of(
         for index, text in found.doubtful.items()
         if found.decimal != ","
     }
-    units, named = dict(zip(header.names, header.units)), header.row is not None
+    units = dict(zip(header.names, header.units))
+    named = header.row is not None
     return Table(file, name, columns, units, (str(file.path),), None, found.decimal, doubts, named)
 
 
@@ -77,13 +78,17 @@ class _Sorter:
     """Passes on the rows of data, and notes survey lines and whatever else is among them."""
 
     def __init__(self, header: Header, head: list[Row], spaced: bool, name: str) -> None:
-        self._header, self._spaced, self._name = header, spaced, name
+        self._header = header
+        self._spaced = spaced
+        self._name = name
         self._names = [] if header.row is None else head[header.row]
         self._lines: list[tuple[int, str, str]] = []
         self.left_out: dict[str, list[int]] = {}
 
     def data(self, rows: Iterator[Row]) -> Iterator[Row]:
-        count, start, passed = len(self._header.names), self._header.start, 0
+        count = len(self._header.names)
+        start = self._header.start
+        passed = 0
         for index, row in enumerate(rows):
             label = row[0].strip(" :").lower() if row else ""
             plain = len(row) == count and label and not label.startswith(COMMENTS)
@@ -108,7 +113,8 @@ class _Sorter:
     def _mended(self, row: Row, count: int, line: int) -> Row:
         """The row with `count` fields, or with none if it is no reading."""
         cells = [cell.strip() for cell in row]
-        numbers, why = sum(map(is_number, cells)), ""
+        numbers = sum(map(is_number, cells))
+        why = ""
         if not any(cells) or (is_comment(row) and (numbers < 2 or len(row) < count)):
             return []
         if is_comment(row):

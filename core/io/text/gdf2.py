@@ -47,7 +47,8 @@ class _Field:
 
 
 def read_gdf2(file: TableFile, data: Path, definition: Path, progress: Progress) -> Table:
-    fields, name = _fields(definition, progress), unpacked_name(data).stem
+    fields = _fields(definition, progress)
+    name = unpacked_name(data).stem
     lines = read_lines(str(data), file.encoding, progress)
     records = [(n, line) for n, line in enumerate(lines, 1) if line.strip() and line[:4] != "COMM"]
     cut = _layout(fields, [line for _, line in records[:-1][:SAMPLE] or records], data, definition)
@@ -70,10 +71,8 @@ def read_gdf2(file: TableFile, data: Path, definition: Path, progress: Progress)
                 row[index] = _exponents(row[index])
             yield row
 
-    names, columns = (
-        distinct([f.name for f in fields]),
-        gather(rows(), ".", len(records), progress)[0],
-    )
+    names = distinct([f.name for f in fields])
+    columns = gather(rows(), ".", len(records), progress)[0]
     for index, (field, values) in enumerate(zip(fields, columns)):
         if field.null and isinstance(values, np.ndarray) and is_number(field.null):
             values[values == float(_exponents(field.null))] = np.nan
@@ -105,7 +104,8 @@ def _fields(definition: Path, progress: Progress) -> list[_Field]:
             name, count, kind, width, decimals, more = match.groups("")
             given = {k.upper(): v.strip() for k, v in re.findall(r"(\w+)\s*=([^,:]*)", more)}
             unit = given.get("UNIT") or given.get("UNITS", "")
-            name, repeats = name.strip().partition("*")[0], int(count or 1)
+            name = name.strip().partition("*")[0]
+            repeats = int(count or 1)
             described = (
                 kind.upper(),
                 int(width or 1),
@@ -114,7 +114,8 @@ def _fields(definition: Path, progress: Progress) -> list[_Field]:
                 given.get("NULL", ""),
             )
             fields += [
-                _Field(name + f"_{i + 1}" * (repeats > 1), *described) for i in range(repeats)
+                _Field(f"{name}_{i + 1}" if repeats > 1 else name, *described)
+                for i in range(repeats)
             ]
             if len(fields) > MOST_COLUMNS:
                 raise RectharmError(

@@ -92,7 +92,8 @@ def length_unit(column: Column) -> str | None:
 
 def read_lengths(column: Column, count: int, progress: Progress) -> Array:
     """In metres, whatever the column's `length_unit`."""
-    numbers, unit = read_numbers(column, count, progress), length_unit(column) or "m"
+    numbers = read_numbers(column, count, progress)
+    unit = length_unit(column) or "m"
     if (factor := in_metres(unit) or 1) != 1:
         progress.info(f'The values of "{column.name}" are converted from {unit} to metres.')
     return numbers * factor
@@ -100,7 +101,8 @@ def read_lengths(column: Column, count: int, progress: Progress) -> Array:
 
 def to_axis_unit(column: Column, crs: str | None, progress: Progress) -> float:
     """The factor that takes coordinates to the unit of their CRS, or to metres if there is none."""
-    unit, system = length_unit(column), parse_crs(crs) if crs else None
+    unit = length_unit(column)
+    system = parse_crs(crs) if crs else None
     if not unit or (system and system.is_geographic):
         return 1
     factor = (in_metres(unit) or 1) / (system.axis_info[0].unit_conversion_factor if system else 1)
@@ -164,7 +166,8 @@ def _plain(values: Sequence[object]) -> tuple[Array, dict[int, str]]:
     """The values that are numbers already, and the others as tidied text by their index."""
     if isinstance(values, np.ndarray) and values.dtype.kind in "fiu":
         return np.ma.filled(values.astype(float), np.nan), {}
-    numbers, texts = np.full(len(values), np.nan), {}
+    numbers = np.full(len(values), np.nan)
+    texts = {}
     for index, value in enumerate(values):
         if isinstance(value, (float, int, np.number)):
             numbers[index] = value
@@ -182,7 +185,8 @@ def _parsed(texts: list[str], column: Column, progress: Progress) -> list[float]
         (marks[0], OTHER[marks[0]] in t) for t, marks in zip(texts, fitting) if len(marks) == 1
     }
     usual = column.decimal or _usual_mark(shown, either, column)
-    numbers, commas = [], 0
+    numbers = []
+    commas = 0
     for text, marks in zip(texts, fitting):
         mark = marks[0] if len(marks) == 1 else usual or ("," if "," in text else ".")
         plain = text.replace(OTHER[mark], "").replace(",", ".")

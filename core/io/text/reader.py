@@ -26,13 +26,17 @@ def read_table(file: TableFile, progress: Progress = LOGGED) -> Table:
 
     What it chose is logged. `table.points()` and `table.column(name)` give what `fit_points` takes.
 
+    Returns:
+        The columns as the file has them, with any units and CRS that it states.
+
     Args:
         file: A path, or a `TableFile` that says how to read it.
     """
     if file.decimal not in (None, ".", ","):
         raise RectharmError(f'The decimal mark is "{file.decimal}". Give "." or ",".')
     path = Path(file.path)
-    ending, name = unpacked_name(path).suffix.lower(), unpacked_name(path).stem
+    ending = unpacked_name(path).suffix.lower()
+    name = unpacked_name(path).stem
     if ending in WORKBOOKS:
         table = _read_workbook(file, name, progress)
     elif ending in (".dat", ".dfn") and (definition := beside(path, ".dfn")):

@@ -46,7 +46,8 @@ def find_separator(lines: Sequence[str]) -> str:
 
 def split(lines: Sequence[str], separator: str) -> Iterator[Row]:
     """A row for each line, so that rows keep the lines' numbers. An empty line gives no fields."""
-    plain, resume = None if separator == " " else separator, 0
+    plain = None if separator == " " else separator
+    resume = 0
     for index, line in enumerate(lines):
         if index < resume or not line:
             yield []

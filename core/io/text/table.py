@@ -51,7 +51,8 @@ class Table:
 
     def points(self, progress: Progress = LOGGED) -> Points:
         """Where the rows are, by the coordinates and heights that the `file` names or shows."""
-        pair, crs = self.coordinates(progress), self.file.crs or self.crs
+        pair = self.coordinates(progress)
+        crs = self.file.crs or self.crs
         if pair.geographic and not (crs and parse_crs(crs).is_geographic):
             under = parse_crs(crs).geodetic_crs if crs else None
             crs = str(under.to_wkt()) if under else "EPSG:4326"
@@ -74,13 +75,16 @@ class Table:
                 values = grid_numbers(column, self.name)
             feet = in_metres(column.unit) == in_metres("ft")
             unsaid = feet and not re.search("(?i)ft|feet", column.name)
-            columns[column.name + "_ft" * unsaid] = values
+            columns[f"{column.name}_ft" if unsaid else column.name] = values
         return columns
 
     def coordinates(self, progress: Progress) -> Pair:
-        x, y, crs = self.file.x_field, self.file.y_field, self.file.crs or self.crs
+        x = self.file.x_field
+        y = self.file.y_field
+        crs = self.file.crs or self.crs
         if x and y:
-            first, second = self.column(x), self.column(y)
+            first = self.column(x)
+            second = self.column(y)
             return Pair(first.name, second.name, not crs and is_geographic(first.name, first.unit))
         if x or y:
             raise RectharmError("Name the columns of both x and y, or of neither.")

@@ -47,11 +47,13 @@ def read_xyz(path: str, column: str | None, crs: str | None, progress: Progress)
     if len(rows) < SPARSEST * shape[0] * shape[1]:
         raise RectharmError(f'The rows of "{table.name}" do not fill a grid. {SCATTERED}')
     require_memory(24.0 * shape[0] * shape[1], None, f'"{table.name}"', "Cut it into parts.")
-    grid, values = np.full(shape, np.nan), values[placed]
+    grid = np.full(shape, np.nan)
+    values = values[placed]
     grid[rows, cols] = values
     if not np.array_equal(grid[rows, cols], values, equal_nan=True):
         raise RectharmError(f'"{table.name}" has several values for one cell. {SCATTERED}')
-    corner, stated = Affine.translation(west, south), table.crs or "EPSG:4326" * pair.geographic
+    corner = Affine.translation(west, south)
+    stated = table.crs or ("EPSG:4326" if pair.geographic else "")
     values = least_precision(grid[::-1])
     return WholeGrid.from_corner(values, corner, dx, dy, stated or None, chosen.unit)
 

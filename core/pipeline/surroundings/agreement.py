@@ -8,15 +8,18 @@ import numpy as np
 
 from ...errors import RectharmError
 from ...numerics.grid import Array
+from ...numerics.precision import TINY
 from ...numerics.trend import without_plane
 from ...units import same_unit
 
 FEWEST = 16  # independent samples, under which nothing is judged
 # Correlations: under the first two grids are unrelated, and over the second their ratio is sure.
-UNRELATED, RELATED = 0.4, 0.7
+UNRELATED = 0.4
+RELATED = 0.7
 RATIO = 2.5  # of their amplitudes, beyond which the unit or the height must be wrong
 # A band's weight is expected to be within this of the overall ratio, and is never above the last.
-DOUBT, HEAVIEST = 0.35, 1.6
+DOUBT = 0.35
+HEAVIEST = 1.6
 
 
 @dataclass(frozen=True)
@@ -41,14 +44,16 @@ class Agreement:
         one, other = (np.where(both, values, np.nan) for values in (first, second))
         if both.sum() < FEWEST * lag**2 or _slopes(one, lag).size < FEWEST:
             return None
-        x, y, apart = without_plane(other)[both], without_plane(one)[both], (one - other)[both]
+        x = without_plane(other)[both]
+        y = without_plane(one)[both]
+        apart = (one - other)[both]
         # Against the grids' own rounding, a plane has no shape to compare.
         if (
             y.std() <= 1e-5 * np.abs(one[both]).max()
             and x.std() <= 1e-5 * np.abs(other[both]).max()
         ):
             return None
-        ratio = float(x @ y / (x @ x + 1e-300))
+        ratio = float(x @ y / (x @ x + TINY))
         related = _correlation(x, y), _correlation(_slopes(other, lag), _slopes(one, lag))
         return cls(both.sum() / lag**2, float(apart.mean()), float(apart.std()), ratio, *related)
 
@@ -92,11 +97,12 @@ def band_weights(first: Array, bands: list[Array], lag: int, agreement: Agreemen
     """
     both = np.isfinite(first) & np.isfinite(bands[0])
     y, *columns = (_slopes(np.where(both, each, np.nan), lag) for each in (first, *bands))
-    x, usual = np.column_stack(columns), float(np.clip(agreement.ratio, 0, 1))
+    x = np.column_stack(columns)
+    usual = float(np.clip(agreement.ratio, 0, 1))
     weights = np.full(len(bands), usual)
     for _ in range(3):
         noise = np.mean((y - x @ weights) ** 2) * len(y) / agreement.samples + 1e-12 * (y @ y)
-        normal = x.T @ x + (noise / DOUBT**2 + 1e-300) * np.eye(len(bands))
+        normal = x.T @ x + (noise / DOUBT**2 + TINY) * np.eye(len(bands))
         weights = usual + np.linalg.solve(normal, x.T @ (y - usual * x.sum(axis=1)))
     return np.asarray(weights.clip(0, np.append(np.full(len(bands) - 1, HEAVIEST), 1)))
 
@@ -109,4 +115,4 @@ def _slopes(values: Array, lag: int) -> Array:
 
 
 def _correlation(x: Array, y: Array) -> float:
-    return float(x @ y / (np.linalg.norm(x) * np.linalg.norm(y) + 1e-300))
+    return float(x @ y / (np.linalg.norm(x) * np.linalg.norm(y) + TINY))

@@ -20,7 +20,10 @@ from ...runtime.progress import Progress
 OVERSAMPLING = 1.25  # so that splines keep the raster's shortest waves
 # The cells along a side: so many, or this share of a large survey's. They span from three to
 # thirteen times the survey, since the error from what lies beyond falls as one over the distance.
-SIDE, SHARE, NARROWEST, WIDEST = 256, 0.25, 3, 13
+SIDE = 256
+SHARE = 0.25
+NARROWEST = 3
+WIDEST = 13
 FARTHEST = 1000e3  # metres of margin, where curvature costs as much as more would gain
 LEAST_MARGIN = 16  # cells
 

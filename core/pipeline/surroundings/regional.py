@@ -12,7 +12,7 @@ from ...datatypes.selection import Selection
 from ...errors import RectharmError, present
 from ...harmonics.errors.standard_errors import standard_errors
 from ...harmonics.fit import fit_grid
-from ...harmonics.gains import chain, continuation
+from ...harmonics.gains import chain, continuation, low_pass
 from ...harmonics.model import Model, Plane
 from ...harmonics.series import Gain, Series, Wavenumbers
 from ...harmonics.wiener import damping_for
@@ -41,13 +41,11 @@ class Weighting:
     weights: Array
 
     def __call__(self, k: Wavenumbers) -> Array:
-        radial = k.radial
         steps = np.diff(self.weights, prepend=0).tolist()
         orders = [8] + [2] * (len(steps) - 1)
         return np.asarray(
             sum(
-                step * np.exp(-(np.minimum(radial / float(cut), 60 ** (1 / order)) ** order))
-                for step, cut, order in zip(steps, self.cuts, orders)
+                step * low_pass(cut, order)(k) for step, cut, order in zip(steps, self.cuts, orders)
             )
         )
 
@@ -68,19 +66,17 @@ class Regional:
     weighting: Weighting
     bounds: tuple[float, float]
 
-    def on(self, frame: Placement, gain: Gain, at: Window) -> Array:
-        """A product on a window of a frame."""
-        return self.field.at(frame, gain, *at.indices)
-
     def errors(
         self, frame: Placement, gains: list[Gain], at: Window, up_to_plane: bool, progress: Progress
     ) -> list[Array]:
         """Each product's standard deviation for want of what the surroundings lack in turn."""
-        model, places = self.fitted.model, self.fitted.places(frame, *at.indices)
+        model = self.fitted.model
+        places = self.fitted.places(frame, *at.indices)
         under = Window.spanning(*places).grown(1, 1).within(Window(0, 0, *model.shape))
         brought = [chain(_moved(model, self.height), self.weighting, gain) for gain in gains]
-        given = self.grid, model, brought, under, None, progress
-        sigmas = standard_errors(*given, up_to_plane=up_to_plane, in_gaps=True)
+        sigmas = standard_errors(
+            self.grid, model, brought, under, None, progress, up_to_plane=up_to_plane, in_gaps=True
+        )
         return [bilinear(each, places[0] - under.row, places[1] - under.col) for each in sigmas]
 
 
@@ -88,7 +84,8 @@ def fit_regional(
     selection: Selection, survey: Survey, model: Model, progress: Progress
 ) -> Regional:
     """`model` is the survey's own fit, in its frame."""
-    source, height = present(selection.surroundings), selection.surroundings_height
+    source = present(selection.surroundings)
+    height = selection.surroundings_height
     if not abs(height) < 1e6:
         raise RectharmError(f"The surroundings' height is {height}. Give a number of metres.")
     frame = survey.frame.placement
@@ -132,8 +129,10 @@ def _refined(coarse: CoarseModel, gain: Gain, share: float) -> CoarseModel:
 
     The plane is multiplied by `share`.
     """
-    model, lattice = coarse.model, coarse.placement.lattice
-    series, plane = model.series, model.plane
+    model = coarse.model
+    lattice = coarse.placement.lattice
+    series = model.series
+    plane = model.plane
     coefficients = (series.coefficients * gain(series.wavenumbers())).astype(np.complex64)
     period, shape = ((2 * rows, 2 * cols) for rows, cols in (series.period, model.shape))
     finer = replace(

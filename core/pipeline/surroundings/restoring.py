@@ -2,21 +2,58 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-from functools import partial
-
-import numpy as np
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 from ...datatypes.selection import Selection
-from ...harmonics.gains import chain
-from ...numerics.grid import Window
-from ...projection.frame import WithLongWaves
+from ...harmonics.series import Gain
+from ...numerics.grid import Array, Window
+from ...projection.placement import Placement
 from ...reading.survey import Survey
 from ...runtime.progress import Progress
-from ..field import Fit, fit_in_frame, fit_survey
+from ..fit import Fit, fit_survey
+from ..parts import Part
 from .regional import Regional, fit_regional
 
 ARRAYS = 12  # maps' worth of memory that the second fit and the regional field take
+
+
+@dataclass(frozen=True)
+class Surroundings(Part):
+    """The `regional` field, on the cells of a `frame`."""
+
+    regional: Regional
+    frame: Placement
+
+    def evaluate(self, gain: Gain, at: Window, progress: Progress) -> Array:
+        rows, cols = at.indices
+        return self.between_cells(gain, rows, cols)
+
+    def between_cells(self, gain: Gain, rows: Array, cols: Array) -> Array:
+        """A product for every pair of these rows and columns, which may be fractions."""
+        return self.regional.field.at(self.frame, gain, rows, cols)
+
+    @property
+    def width(self) -> float:
+        return self.regional.fitted.model.width
+
+    @property
+    def settings(self) -> Mapping[str, str]:
+        return {"SURROUNDINGS": self.regional.title}
+
+    def errors(
+        self, gains: list[Gain], at: Window, up_to_plane: bool, progress: Progress
+    ) -> list[Array]:
+        return self.regional.errors(self.frame, gains, at, up_to_plane, progress)
+
+    def widened(self, bounds: tuple[float, float]) -> tuple[float, float]:
+        """Seen from above, the field may take any value of its surroundings."""
+        low, high = self.regional.bounds
+        return min(bounds[0], low), max(bounds[1], high)
+
+
+def surroundings_of(fit: Fit) -> Surroundings | None:
+    return next((part for part in fit.parts if isinstance(part, Surroundings)), None)
 
 
 def fit_selected(survey: Survey, selection: Selection, progress: Progress) -> Fit:
@@ -30,19 +67,8 @@ def surrounded(fit: Fit, selection: Selection, progress: Progress) -> Fit:
     """The fit with the selection's surroundings, if it has any. It still meets every value."""
     if not selection.surroundings:
         return fit
-    survey, frame, whole = fit.survey, fit.survey.frame, Window(0, 0, *fit.survey.grid.shape)
-    regional = fit_regional(selection, survey, fit.model, progress.part(0, 0.5))
-    long_waves = partial(regional.on, frame.placement)
-    removed = frame.evaluate(WithLongWaves(None, long_waves), chain(), whole, progress.quiet())
-    level = fit.model.plane.level  # kept apart, for the sake of single precision
-    left = np.subtract(survey.grid.values, removed + level).astype(fit.model.series.real_type)
-    del removed
-    rest = fit_in_frame(survey.holding(left), progress.part(0.5, 1))
-    model = replace(rest.model, plane=rest.model.plane.raised(level))
-    native = replace(fit.native_model, bounds=widened(fit.native_model.bounds, regional))
-    return Fit(survey, model, native, long_waves, surroundings=regional, rest=rest)
-
-
-def widened(bounds: tuple[float, float], regional: Regional) -> tuple[float, float]:
-    """Seen from above, the field may take any value of its surroundings."""
-    return min(bounds[0], regional.bounds[0]), max(bounds[1], regional.bounds[1])
+    regional = fit_regional(selection, fit.survey, fit.model, progress.part(0, 0.5))
+    part = Surroundings(regional, fit.survey.frame.placement)
+    fit = fit.with_part(part, progress.part(0.5, 1), fit.model.plane.level)
+    bounds = part.widened(fit.native_model.bounds)
+    return replace(fit, native_model=replace(fit.native_model, bounds=bounds))

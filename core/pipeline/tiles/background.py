@@ -8,19 +8,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...datatypes.selection import Selection
-from ...errors import present
-from ...harmonics.model import Model
+from ...harmonics.gains import low_pass
 from ...harmonics.prior.model import Prior
 from ...harmonics.series import Gain, Series, Wavenumbers
 from ...numerics.grid import Array, Shape, Window
-from ...projection.curvature import Curvature
 from ...projection.placement import Placement
 from ...reading.plan import Plan
 from ...reading.survey import Survey
 from ...runtime.progress import Progress
 from ..coarse_model import CoarseModel
-from ..field import Fit, fit_in_frame
-from ..surroundings.restoring import surrounded, widened
+from ..fit import Fit, Summary, fit_in_frame
+from ..parts import CurvaturePart, Part
+from ..surroundings.restoring import surrounded, surroundings_of
 from .scan import Scan
 
 # The background gives way to the tiles at this share of its own highest wavenumber. Up to there,
@@ -33,19 +32,17 @@ DEEPEST_LEFT = 6.0
 
 @dataclass(frozen=True)
 class Background:
-    """A `coarse` model of means over blocks of `block` metres (east, north).
+    """Coarse `models` whose sum fits the means over blocks of `block` metres (east, north).
 
-    `frame` is the placement of the whole raster's own frame, which every tile shares. `statistics`
-    has the whole raster's prior, cells and size, and no coefficients. With `surroundings`, the
-    coarse model holds only what they leave.
+    They are the means' own and that of any surroundings. `frame` is the placement of the whole
+    raster's frame, which every tile shares, and `summary` has the whole raster's statistics.
     """
 
-    coarse: CoarseModel
+    models: tuple[CoarseModel, ...]
     block: tuple[float, float]
     frame: Placement
-    statistics: Model
-    surroundings: CoarseModel | None
-    curvature: Curvature | None
+    summary: Summary
+    curvature: CurvaturePart | None
 
     @property
     def prior_of_rest(self) -> Prior:
@@ -53,20 +50,38 @@ class Background:
 
         Integrals and gains that depend on direction would spread those differences all over a tile.
         """
-        return _shallow_part(self.statistics.prior, DEEPEST_LEFT * max(self.block))
+        return _shallow_part(self.summary.prior, DEEPEST_LEFT * max(self.block))
 
-    def on(self, tile: Placement, gain: Gain, at: Window) -> Array:
-        """A product on a window of a tile's frame, in double precision."""
-        values = self.coarse.at(tile, gain, *at.indices, self._long_waves)
-        if self.surroundings:
-            values += self.surroundings.at(tile, gain, *at.indices, self._long_waves)
+    def parts_on(self, tile: Survey) -> tuple[Part, ...]:
+        """The parts that a tile's own series is added to. The first holds the long waves."""
+        long_waves = LongWaves(self, tile.frame.placement)
+        if self.curvature is None:
+            return (long_waves,)
+        return long_waves, replace(self.curvature, lattice=tile.lattice)
+
+
+@dataclass(frozen=True)
+class LongWaves(Part):
+    """The `background` on the cells of a tile's `frame`, in double precision."""
+
+    background: Background
+    frame: Placement
+
+    def evaluate(self, gain: Gain, at: Window, progress: Progress) -> Array:
+        rows, cols = at.indices
+        first, *others = self.background.models
+        values = first.at(self.frame, gain, rows, cols, self._handover)
+        for model in others:
+            values += model.at(self.frame, gain, rows, cols, self._handover)
         return values
 
-    def _long_waves(self, k: Wavenumbers) -> Array:
+    def _handover(self, k: Wavenumbers) -> Array:
         """A low pass, which also undoes the smoothing of the means."""
-        smoothing = ((k.x * self.block[0]) ** 2 + (k.y * self.block[1]) ** 2) / 24
-        ratio = k.radial * (max(self.block) / (HANDOVER * math.pi))
-        return np.exp(np.maximum(smoothing - ratio**4, -60))
+        wide, tall = self.background.block
+        smoothing = ((k.x * wide) ** 2 + (k.y * tall) ** 2) / 24
+        # Where the low pass has reached its floor, the smoothing must not lift it again.
+        sharpening = np.exp(np.minimum(smoothing, 1))
+        return np.asarray(sharpening * low_pass(HANDOVER * math.pi / max(wide, tall), 4)(k))
 
 
 def _shallow_part(prior: Prior, deepest: float) -> Prior:
@@ -84,21 +99,24 @@ def fit_background(
     progress: Progress,
 ) -> tuple[Background, Fit]:
     """Fit the block means. Also return a `Fit` that stands for the whole raster in a review."""
-    coarse, footprint = plan.coarsened(stride), plan.footprint
-    block = coarse.footprint.dx, coarse.footprint.dy
+    coarse = plan.coarsened(stride)
     level = float(np.nanmean(scanned.means))  # kept apart, for the sake of single precision
     means = (scanned.means - level).astype(plan.working_type)
     fit = fit_in_frame(Survey.of(coarse, coarse.frame(frame), means), progress)
-    own, plane = fit.native_model, fit.model.plane.raised(level)
+    plane = fit.model.plane.raised(level)
     fit = replace(fit, model=replace(fit.model, plane=plane))
-    empty = Series(np.zeros((2, 2), complex), (2, 2), footprint.dx, footprint.dy)
-    spikes, bounds = scanned.seen.spikes, scanned.seen.bounds
     if selection.surroundings:
-        survey = fit.survey.holding(scanned.means)
-        fit = surrounded(Fit(survey, fit.model, own), selection, progress.part(1, 1))
-        bounds = widened(bounds, present(fit.surroundings))
-    statistics = Model(empty, plane, scanned.prior, plan.window.shape, spikes, bounds)
-    around = fit.surroundings.field if fit.surroundings else None
-    means_model = CoarseModel(fit.model, fit.survey.frame.placement)
-    background = Background(means_model, block, frame, statistics, around, fit.curvature)
-    return background, replace(fit, native_model=statistics, tiled=True)
+        fit = Fit.of(fit.survey.holding(scanned.means), fit.model, fit.native_model)
+        fit = surrounded(fit, selection, progress.part(1, 1))
+
+    models = [CoarseModel(fit.model, fit.survey.frame.placement)]
+    bounds = scanned.seen.bounds
+    if surroundings := surroundings_of(fit):
+        models.append(surroundings.regional.field)
+        bounds = surroundings.widened(bounds)
+    empty = Series(np.zeros((2, 2), complex), (2, 2), plan.footprint.dx, plan.footprint.dy)
+    summary = Summary(empty, plane, scanned.prior, plan.window.shape, scanned.seen.spikes, bounds)
+    block = coarse.footprint.dx, coarse.footprint.dy
+    curvature = next((part for part in fit.parts if isinstance(part, CurvaturePart)), None)
+    background = Background(tuple(models), block, frame, summary, curvature)
+    return background, replace(fit, native_model=summary)

@@ -33,7 +33,8 @@ from .executor import Executor
 from .tile import TiledJob, TileResult, compute_tile
 
 # Seconds to wait for the scheduler to answer, and for a worker when there is none.
-CONNECTING, UNATTENDED = 10.0, 60.0
+CONNECTING = 10.0
+UNATTENDED = 60.0
 CLOSING = 0.5  # seconds to wait for the connection to close, which then goes on by itself
 POLL = 0.05  # seconds between looks at a tile, and at Cancel
 AHEAD = 2  # tiles under way for each of the cluster's threads
@@ -95,7 +96,8 @@ def _answer(call: Future[Answer], progress: Progress) -> Answer:
 
 class _Cluster:
     def __init__(self, client: Any, address: str) -> None:  # noqa: ANN401 - an optional package's
-        self._client, self._address = client, address
+        self._client = client
+        self._address = address
 
     def __call__(
         self, job: TiledJob, tiles: Sequence[Window], progress: Progress
@@ -109,8 +111,9 @@ class _Cluster:
             # Inside a function, which Dask sends as it is and does not search for other tasks.
             shared = self._submit(progress, partial(_itself, job))
             for tile in tiles:
-                given = shared, astuple(tile), VERSION, _fingerprint(job, tile)
-                running.append(self._submit(progress, _on_worker, *given))
+                checksum = _fingerprint(job, tile)
+                task = self._submit(progress, _on_worker, shared, astuple(tile), VERSION, checksum)
+                running.append(task)
                 if len(running) > AHEAD * threads:
                     yield self._result(running.popleft(), progress)
             while running:

@@ -37,28 +37,32 @@ class TiledErrors:
         progress: Progress,
     ) -> TiledErrors:
         """The `field` stands for the whole raster, and `memory` is in bytes."""
-        model, real = field.fit.native_model, field.fit.survey.grid.values.dtype
+        model = field.fit.native_model
+        real = field.fit.survey.grid.values.dtype
         # Cells beyond the last whole block are in no mean.
         over = [(0, int(n % step > 0)) for n, step in zip(model.shape, stride)]
         means = np.pad(scanned.all_means, over, mode="edge")
-        groups, room, simulated = error_groups(recipe, field), min(OF_MEMORY * memory, SHARED), []
+        groups = error_groups(recipe, field)
+        room = min(OF_MEMORY * memory, SHARED)
+        simulated = []
         for index, group in enumerate(groups):
-            given = group.gains, group.field.damping, group.up_to_plane, real, int(room)
-            step = progress.share(index, len(groups))
-            simulated.append(
-                LargeErrors.of(Simulation(model, *given), means, stride, scanned.holed, step)
+            simulation = Simulation(
+                model, group.gains, group.field.damping, group.up_to_plane, real, int(room)
             )
+            step = progress.share(index, len(groups))
+            simulated.append(LargeErrors.of(simulation, means, stride, scanned.holed, step))
         return cls(recipe, simulated)
 
     def on_tile(
-        self, field: Field, corner: Shape, odd: Outliers, progress: Progress
+        self, field: Field, corner: Shape, outliers: Outliers, progress: Progress
     ) -> list[Array]:
-        """For the field of a tile whose data starts at `corner`, and has these `odd` cells."""
-        survey, series = field.fit.survey, field.fit.native_model.series
+        """For the field of a tile whose data starts at `corner`, and has these `outliers`."""
+        survey = field.fit.survey
+        series = field.fit.native_model.series
         grid = replace(survey.grid, dx=series.dx, dy=series.dy)
 
         def simulate(index: int, group: Group, progress: Progress) -> list[Array]:
-            found = self.simulated[index].variances(grid, corner, survey.wanted, odd, progress)
+            found = self.simulated[index].variances(grid, corner, survey.wanted, outliers, progress)
             return [np.where(np.isnan(survey.values), np.nan, np.sqrt(each)) for each in found]
 
         return [band.values for band in error_bands(self.recipe, field, progress, simulate)]

@@ -21,7 +21,8 @@ Executor = Callable[[TiledJob, Sequence[Window], Progress], Generator[TileResult
 def on_threads(
     workers: int, job: TiledJob, tiles: Sequence[Window], progress: Progress
 ) -> Generator[TileResult, None, None]:
-    stop, running = threading.Event(), deque[Future[TileResult]]()
+    stop = threading.Event()
+    running = deque[Future[TileResult]]()
     # The scan has warned of the cells, and a tile hands back what its fit found.
     quiet = replace(SILENT, is_cancelled=lambda: stop.is_set() or progress.is_cancelled())
     with thread_pool(workers) as pool:

@@ -16,13 +16,17 @@ from ...runtime.progress import Progress
 OVERLAP = 64
 # Cells of data around a tile, per coarse cell. The longest wave in a tile is some five coarse
 # cells, and the kernels of narrow filters reach a few waves.
-HALO, LEAST_HALO = 14, 64
+HALO = 14
+LEAST_HALO = 64
 # The coarse grid has at most this many cells, and each takes so many bytes of the memory allowed.
-MOST_COARSE, COARSE_BYTES, LEAST_STRIDE = 1 << 22, 300, 4
+MOST_COARSE = 1 << 22
+COARSE_BYTES = 300
+LEAST_STRIDE = 4
 LEAST_COARSE = 16  # cells along each side
 LARGEST = 4096  # cells along a tile's side: larger ones are no faster for each cell
 # One fit keeps about this many cores busy, and each further one at once needs this much to start.
-CORES_PER_TILE, MEMORY_PER_TILE = 1.5, 40 * MB
+CORES_PER_TILE = 1.5
+MEMORY_PER_TILE = 40 * MB
 # With a lower setting than BASE_MEMORY, arrays are kept to about this, and the log says so.
 LEAST_ARRAYS = 32 * MB
 
@@ -44,7 +48,8 @@ class Layout:
     def tiles(self) -> list[Window]:
         """Row by row. Each runs OVERLAP cells into the next."""
         rows, cols = (range(0, max(n - OVERLAP, 1), self.step) for n in self.shape)
-        size, whole = self.step + OVERLAP, Window(0, 0, *self.shape)
+        size = self.step + OVERLAP
+        whole = Window(0, 0, *self.shape)
         return [Window(row, col, size, size).within(whole) for row in rows for col in cols]
 
 
@@ -62,7 +67,8 @@ def lay_out(
 
     `resampled` is the size of the whole raster's frame, if it is resampled.
     """
-    allowed, (rows, cols) = allowed_memory(memory), plan.window.shape
+    allowed = allowed_memory(memory)
+    rows, cols = plan.window.shape
     room = max(allowed - BASE_MEMORY, LEAST_ARRAYS)
     growth = math.sqrt(math.prod(resampled) / (rows * cols)) if resampled else 0.0
     coarse = min(room / (COARSE_BYTES * (1 + growth**2)), MOST_COARSE)
@@ -78,11 +84,12 @@ def lay_out(
         shape = read(step)
         frame = (int(shape[0] * growth), int(shape[1] * growth)) if growth else None
         waiting = plan.cell_bytes * maps * (math.prod(shape) + OVERLAP * cols)
-        one = array_bytes(shape, frame, plan.cell_bytes, maps + 2 + 2 * plan.by_rows)
+        one = array_bytes(shape, frame, plan.cell_bytes, maps + 2 + plan.blending_arrays)
         return workers * one + (workers - 1) * MEMORY_PER_TILE + waiting
 
     def duration(layout: Layout) -> float:
-        whole, tiles = Window(0, 0, rows, cols), layout.tiles
+        whole = Window(0, 0, rows, cols)
+        tiles = layout.tiles
         cells = sum(math.prod(t.grown(halo, halo).within(whole).shape) + 2e6 for t in tiles)
         cores_each = min(CORES_PER_TILE, cores // layout.workers)
         return cells / (cores_each * min(layout.workers, len(tiles)))

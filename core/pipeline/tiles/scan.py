@@ -43,11 +43,15 @@ class Scan:
 
 def scan(dataset: Dataset, plan: Plan, stride: Shape, progress: Progress) -> Scan:
     """Read the raster once. Cells beyond the last whole block are in no mean."""
-    shape, count = plan.window.shape, 0
+    shape = plan.window.shape
+    count = 0
     means = np.full((shape[0] // stride[0], shape[1] // stride[1]), np.nan)
-    centred, samples = np.zeros(means.shape, bool), Gathering(shape)
+    centred = np.zeros(means.shape, bool)
+    samples = Gathering(shape)
     held = np.zeros(shape[0], bool), np.zeros(shape[1], bool)
-    spikes, filling, holed = [], None, False
+    spikes = []
+    filling = None
+    holed = False
     bounds: list[float] = []
     for at, values in pieces(dataset, plan, stride, progress):
         if not filling and (found := filling_along_rim(values)):
@@ -65,7 +69,8 @@ def scan(dataset: Dataset, plan: Plan, stride: Shape, progress: Progress) -> Sca
                 lines[side] |= known.any(axis=axis)
         mean, fair = _block_means(values, stride)
         place = Window(at.row // stride[0], at.col // stride[1], *mean.shape).slices
-        means[place], centred[place] = mean, fair
+        means[place] = mean
+        centred[place] = fair
     rows, cols = (int(lines.sum()) for lines in held)
     require_data(count, rows, cols, plan.source.title, not np.isnan(means).all())
     # An off-centre mean is worse than kriging from a good neighbour, but better than nothing.
@@ -80,7 +85,8 @@ def pieces(
     dataset: Dataset, plan: Plan, stride: Shape, progress: Progress
 ) -> Iterator[tuple[Window, Array]]:
     """The upright window in pieces that suit the file. Their warnings are summed at the end."""
-    (rows, cols), (tall, wide) = plan.window.shape, dataset.bands[plan.source.band - 1].block
+    rows, cols = plan.window.shape
+    tall, wide = dataset.bands[plan.source.band - 1].block
     width = min(cols, max(wide, PIECE // max(tall, 512)))
     size = [-(-n // step) * step for n, step in zip((PIECE // width + 1, width), stride)]
     places = [(down, across) for down in blocks(rows, size[0]) for across in blocks(cols, size[1])]
@@ -96,11 +102,14 @@ def pieces(
 def _block_means(values: Array, stride: Shape) -> tuple[Array, Array]:
     """The mean of each block, and whether the block's data is centred in it."""
     rows, cols = values.shape[0] // stride[0], values.shape[1] // stride[1]
-    cut = values[: rows * stride[0], : cols * stride[1]].reshape(rows, stride[0], cols, stride[1])
-    if (known := np.isfinite(cut)).all():
-        return cut.sum(axis=1, dtype=float).sum(axis=2) / np.prod(stride), np.ones(1, bool)
-    by_row, by_col = known.sum(axis=3).swapaxes(1, 2), known.sum(axis=1)
+    values = values[: rows * stride[0], : cols * stride[1]]
+    means = block_means(values, stride)
+    known = np.isfinite(values).reshape(rows, stride[0], cols, stride[1])
+    if known.all():
+        return means, np.ones(1, bool)
+    by_row = known.sum(axis=3).swapaxes(1, 2)
+    by_col = known.sum(axis=1)
     counts = by_col.sum(axis=2)
     offsets = [(np.arange(n) + 0.5) / n - 0.5 for n in stride]
     off = np.abs(by_row @ offsets[0]), np.abs(by_col @ offsets[1])
-    return block_means(values, stride)[:rows, :cols], np.maximum(*off) < CENTRED * counts
+    return means, np.maximum(*off) < CENTRED * counts

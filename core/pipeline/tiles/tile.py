@@ -4,22 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
 from ...harmonics.extrapolation.spikes import Outliers
-from ...harmonics.gains import chain
-from ...harmonics.model import Model
 from ...io.opening import open_source
 from ...numerics.grid import Array, Window
 from ...projection.footprint import measure
-from ...projection.frame import WithLongWaves
 from ...reading.plan import Plan
 from ...reading.survey import Survey
 from ...runtime.progress import SILENT, Progress
 from ..error_maps import error_output
-from ..field import Field, Fit
+from ..field import Field
+from ..fit import Fit, Residual, less_part
 from .background import Background
 from .errors import TiledErrors
 
@@ -74,7 +71,8 @@ def compute_tile(job: TiledJob, tile: Window, progress: Progress = SILENT) -> Ti
         ground = measure(plan.lattice)
         plan = replace(plan, footprint=replace(plan.footprint, dx=ground.dx, dy=ground.dy))
     survey = Survey.of(plan, plan.frame(job.background.frame), values)
-    fit, own = _fit(survey, job.background, _tapers(window, whole, job.halo - job.reach), progress)
+    fit = _fit(survey, job.background, _tapers(window, whole, job.halo - job.reach), progress)
+    own = fit.residual.model
     field = Field(fit, job.height, job.z_down, job.noise)
     inner = cells.moved(-wanted.row, -wanted.col).slices
     corner = replace(whole, rectangle=window).wanted
@@ -84,34 +82,29 @@ def compute_tile(job: TiledJob, tile: Window, progress: Progress = SILENT) -> Ti
 
     maps = [cut(compute(field, progress)) for compute in job.maps]
     if job.errors:
-        spikes = job.background.statistics.distrusted.within(corner).moved(-corner.row, -corner.col)
-        odd = Outliers.joined([spikes, own.distrusted])
-        maps += map(cut, job.errors.on_tile(field, (corner.row, corner.col), odd, progress))
+        spikes = job.background.summary.distrusted.within(corner).moved(-corner.row, -corner.col)
+        outliers = Outliers.joined([spikes, own.distrusted])
+        maps += map(cut, job.errors.on_tile(field, (corner.row, corner.col), outliers, progress))
     distrusted = own.distrusted.within(plan.wanted).moved(corner.row, corner.col)
     return TileResult(maps, distrusted, own.caution.reason if own.caution else "")
 
 
-def _fit(
-    survey: Survey, background: Background, tapers: list[Array], progress: Progress
-) -> tuple[Fit, Model]:
-    """Fit the data less the background. Return the `Fit` of both, and the residual's own model."""
-    frame, grid, at = survey.frame, survey.grid, Window(0, 0, *survey.grid.shape)
-    long_waves = partial(background.on, frame.placement)
-    rest = frame.evaluate(WithLongWaves(None, long_waves), chain(), at, progress)
-    rest = np.subtract(grid.values, rest, out=rest).astype(grid.values.dtype, copy=False)
-    rest *= tapers[0][:, None]
-    rest *= tapers[1]
-    if np.isnan(rest).all():
-        rest[:] = 0
-    given = replace(grid, values=rest), progress, background.prior_of_rest
-    if any(taper[[0, -1]].any() for taper in tapers) or np.isnan(rest).any():
-        model, native = frame.fit(*given)
+def _fit(survey: Survey, background: Background, tapers: list[Array], progress: Progress) -> Fit:
+    """Fit the data less the background. That is tapered where the tile cuts the raster."""
+    parts = background.parts_on(survey)
+    grid = survey.grid
+    left = less_part(grid.values, parts[0], survey, progress).astype(grid.values.dtype, copy=False)
+    left *= tapers[0][:, None]
+    left *= tapers[1]
+    if np.isnan(left).all():
+        left[:] = 0
+    grid = replace(grid, values=left)
+    prior = background.prior_of_rest
+    if any(taper[[0, -1]].any() for taper in tapers) or np.isnan(left).any():
+        model, native_model = survey.frame.fit(grid, progress, prior)
     else:
-        model = native = frame.fit_vanishing(*given)
-    fit = Fit(
-        survey, model, background.statistics, long_waves, True, curvature=background.curvature
-    )
-    return fit, native
+        model = native_model = survey.frame.fit_vanishing(grid, progress, prior)
+    return Fit(survey, model, background.summary, Residual(grid, 0.0, native_model), parts)
 
 
 def _tapers(window: Window, whole: Plan, halo: int) -> list[Array]:
@@ -119,7 +112,8 @@ def _tapers(window: Window, whole: Plan, halo: int) -> list[Array]:
 
     Extrapolating beyond such a cut would add long waves, which only the background may hold.
     """
-    width, tapers = int(TAPERED * halo), []
+    width = int(TAPERED * halo)
+    tapers = []
     rise = np.sin(np.pi / 2 * np.arange(width) / width) ** 2
     for side, limit, turn in zip(window.slices, whole.window.slices, whole.whole.flip):
         weights = np.ones(side.stop - side.start, np.float32)

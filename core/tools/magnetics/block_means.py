@@ -8,6 +8,7 @@ import numpy as np
 from scipy import ndimage
 
 from ...harmonics.series import Wavenumbers
+from ...numerics.coarse_cells import block_means
 from ...numerics.grid import Array
 
 # The work grows with the square of this. 1,200 did no better on dipoles or on a real survey.
@@ -44,7 +45,8 @@ def summarise(values: Array) -> list[Blocks]:
 
 
 def _cover(values: Array, largest: Array) -> list[Blocks]:
-    free, found = values.copy(), []
+    free = values.copy()
+    found = []
     for side in SIDES:
         means = _means(free, side)
         taken = np.isfinite(means) & ((side == 1) | (side <= _means(largest, side)))
@@ -57,6 +59,8 @@ def _cover(values: Array, largest: Array) -> list[Blocks]:
 
 
 def _means(values: Array, side: int) -> Array:
+    """Of whole blocks, with NaN for any that has a gap."""
     rows, cols = (n // side for n in values.shape)
     whole = values[: rows * side, : cols * side]
-    return np.asarray(whole.reshape(rows, side, cols, side).mean(axis=(1, 3)))
+    full = block_means(np.isfinite(whole), (side, side)) == 1
+    return np.where(full, block_means(whole, (side, side)), np.nan)

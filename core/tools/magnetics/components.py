@@ -14,6 +14,7 @@ import numpy as np
 
 from ...datatypes.results import Result
 from ...datatypes.selection import Selection
+from ...harmonics.evaluation.varying_gain import blended
 from ...harmonics.gains import chain, vertical_integral
 from ...harmonics.series import Gain
 from ...io.outputs import PathLike
@@ -50,6 +51,9 @@ def magnetic_components(
     (2012). East and north are those of the raster's CRS. The raster's level is left out. A
     regional slope has no known direction, and spoils all but the source strength: remove it first.
 
+    Returns:
+        Each raster by its key: NSS in the input's unit per metre, and the others in that unit.
+
     Args:
         magnetism: The direction of the Earth's field, or the survey's date. Remanence is ignored.
         outputs: The file for each raster that is wanted: EAST, NORTH, UP, AMPLITUDE or NSS.
@@ -70,7 +74,8 @@ def components_recipe(
     upright = replace(magnetism, remanent_inclination=90.0, remanent_declination=0.0)
 
     def component(name: str, axis: str) -> Output:
-        compute, gain = partial(_component, upright, axis), partial(_central_gain, upright, axis)
+        compute = partial(_component, upright, axis)
+        gain = partial(_central_gain, upright, axis)
         return Output("signed", [Map(at_height(f"{name} component", height), compute, gain=gain)])
 
     def reviewed(field: Field, progress: Progress) -> Mapping[str, str]:
@@ -127,13 +132,13 @@ def _of_potential(
     progress: Progress,
 ) -> Array:
     """The potential's derivative along each of `axes`, for each cell's own field direction."""
-    total, done = np.zeros((len(axes), *field.fit.survey.wanted.shape)), 0.0
-    for reduction, weights in blended_reductions(upright, False, field):
-        share = min(float(np.mean(weights)), 1 - done)
-        potential, step = _potential(reduction, field), progress.part(done, done + share)
-        for index, along in enumerate(axes):
-            total[index] += weights * derivative(potential, along, step.share(index, len(axes)))
-        done += share
+    total = np.empty((len(axes), *field.fit.survey.wanted.shape))
+    for index, along in enumerate(axes):
+        terms = (
+            (weights, partial(derivative, _potential(reduction, field), along))
+            for reduction, weights in blended_reductions(upright, False, field)
+        )
+        total[index] = blended(terms, progress.share(index, len(axes)))
     return total
 
 

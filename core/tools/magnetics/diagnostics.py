@@ -20,7 +20,8 @@ from .reduction import Direction, Reduction, gridding_error_of
 
 # Degrees of inclination. At 15, dipoles around a grid spoil about a quarter of the result. At 0,
 # even those well inside it come out a tenth wrong.
-LOW, FLAT = 20.0, 8.0
+LOW = 20.0
+FLAT = 8.0
 # Degrees by which true north may turn across a survey that is given one declination.
 MOST_TURN = 10.0
 # Metres. The inclination changes by up to 2° for each 110 km north.
@@ -36,9 +37,11 @@ def review(
 ) -> dict[str, str]:
     """Log the directions and the damping, warn of what cannot be trusted, and give the settings."""
     geography = geography_of(field.fit.survey)
-    earth, rocks = magnetism.field(geography), magnetism.remanence(geography)
+    earth = magnetism.field(geography)
+    rocks = magnetism.remanence(geography)
     _refuse_second_reduction(field.fit.survey, earth)
-    settings, origin = _settings(earth, ""), ""
+    settings = _settings(earth, "")
+    origin = ""
     if magnetism.date is not None:
         settings["IGRF_DATE"] = str(read_date(magnetism.date).date())
         origin = f", from the IGRF for {settings['IGRF_DATE']}"
@@ -54,9 +57,15 @@ def review(
                 "One inclination and declination cannot hold across a survey this wide, or this "
                 "near a pole. Give its date instead, and they will vary from place to place.",
             )
-    hardest = _flattest(earth), _flattest(rocks or earth)
     gridding = gridding_error_of(field, earth.central, (rocks or earth).central)
-    reduction = Reduction(field.fit.native_model, *hardest, to_equator, field.noise, gridding)
+    reduction = Reduction(
+        field.fit.native_model,
+        _flattest(earth),
+        _flattest(rocks or earth),
+        to_equator,
+        field.noise,
+        gridding,
+    )
     _judge(reduction, not (to_equator or components), progress)
     return {**settings, **(_settings(rocks, "REMANENT_") if rocks else {})}
 
@@ -81,7 +90,8 @@ def _judge(reduction: Reduction, suggest_equator: bool, progress: Progress) -> N
         f"declination, their gain is damped, which leaves out about {math.sqrt(lost):.1%} of the "
         "result's amplitude."
     )
-    progress.info(f"The largest gain is {peak:.3g}." + damped * (math.sqrt(lost) >= 1e-3))
+    largest = f"The largest gain is {peak:.3g}."
+    progress.info(largest + damped if math.sqrt(lost) >= 1e-3 else largest)
     lowest = abs(math.degrees(reduction.magnetisation.inclination))
     if not reduction.to_equator:
         lowest = min(lowest, abs(math.degrees(reduction.field.inclination)))
@@ -115,14 +125,16 @@ def _judge(reduction: Reduction, suggest_equator: bool, progress: Progress) -> N
 
 def _flattest(directions: Directions) -> Direction:
     """The direction that is hardest to reduce. The damping is alike for every north."""
-    down, around = np.ravel(directions.inclination), np.ravel(directions.declination)
+    down = np.ravel(directions.inclination)
+    around = np.ravel(directions.declination)
     index = np.abs(down).argmin()
     crosses_equator = down.min() < 0 < down.max()
     return Direction(0.0 if crosses_equator else float(down[index]), float(around[index]))
 
 
 def _north(geography: Geography, field: Field) -> str:
-    survey, north = field.fit.survey, geography.north
+    survey = field.fit.survey
+    north = geography.north
     usual = Compass.of(survey.lattice.crs) == Compass()
     if geography.degrees is None:
         axis = "y axis" if usual else "own north"

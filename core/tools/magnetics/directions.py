@@ -49,11 +49,13 @@ class Magnetism:
     def field(self, geography: Geography) -> Directions:
         if self.date is not None:
             return Directions(geography, *igrf_angles(read_date(self.date), geography))
-        down, around = present(self.inclination), present(self.declination)
+        down = present(self.inclination)
+        around = present(self.declination)
         return Directions(geography, math.radians(down), math.radians(around))
 
     def remanence(self, geography: Geography) -> Directions | None:
-        down, around = self.remanent_inclination, self.remanent_declination
+        down = self.remanent_inclination
+        around = self.remanent_declination
         if down is None or around is None:
             return None
         return Directions(geography, math.radians(down), math.radians(around))

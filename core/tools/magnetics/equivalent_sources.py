@@ -17,6 +17,7 @@ from scipy import fft, linalg, ndimage
 from ...harmonics.model import Plane
 from ...harmonics.series import Series
 from ...numerics.grid import Array, Grid, Shape
+from ...numerics.precision import TINY
 from ...runtime.blas import single_threaded
 from ...runtime.progress import Progress
 from .block_means import Blocks, summarise
@@ -25,13 +26,20 @@ from .block_means import Blocks, summarise
 # None is delicate.
 ROUNDS = 5
 PERIOD = 3  # widths of the grid, after which the sources repeat
-DEPTH, ROOTED_DEPTH = 1.5, 1.05  # of dipoles and of the tops of deep-rooted bodies, in spacings
-BEYOND, FARTHEST = 2, 0.8  # how far out a layer goes: in spacings, and at most in widths
-NEIGHBOURS, WHOLE_LAYER = 1.5, 0.01  # variances are pooled: radius in spacings, layer's weight
+# The depth of the dipoles, and of the tops of deep-rooted bodies, in spacings.
+DEPTH = 1.5
+ROOTED_DEPTH = 1.05
+# How far out a layer goes: in spacings, and at most in widths.
+BEYOND = 2
+FARTHEST = 0.8
+# Variances are pooled within this radius in spacings, and with this weight over the whole layer.
+NEIGHBOURS = 1.5
+WHOLE_LAYER = 0.01
 MISFIT_REACH = 4.0  # cells over which blocks share the variance of what no source explains
-FIRST_MISFIT, LEAST_MISFIT = 1e-2, 1e-6  # that variance, as a share of the data's
+# That variance, as a share of the data's.
+FIRST_MISFIT = 1e-2
+LEAST_MISFIT = 1e-6
 ANY_LEVEL = 100.0  # a variance that leaves the level free
-TINY = 1e-30
 
 Theta = Callable[[Array, Array], Array]
 
@@ -77,7 +85,8 @@ def fit_sources(grid: Grid, theta: Theta, progress: Progress) -> tuple[Series, P
         for n, cell in zip(grid.shape, (dy, dx))
     )
     series = Series(np.zeros((down, across // 2 + 1), complex), (down, across), dx, dy)
-    layers, cover = list(_layers(series, grid.shape, theta)), summarise(grid.values)
+    layers = list(_layers(series, grid.shape, theta))
+    cover = summarise(grid.values)
     gains = [blocks.gain(series.wavenumbers(), dx, dy) for blocks in cover]
     sides = np.concatenate([np.full(len(b.means), b.side) for b in cover])
     rows = np.concatenate([b.rows for b in cover]) + (sides - 1) / 2

@@ -17,7 +17,9 @@ from ...reading.true_north import Geography
 
 EARTH = (6.35e6, 6.40e6)  # metres: every ellipsoid and sphere in use has its radius in here
 # In kilometres: the radius that the coefficients refer to, and the axes of WGS 84.
-REFERENCE, MAJOR, MINOR = 6371.2, 6378.137, 6356.752314245
+REFERENCE = 6371.2
+MAJOR = 6378.137
+MINOR = 6356.752314245
 OTHERWISE = "give the inclination and declination instead of a date"
 
 
@@ -59,16 +61,20 @@ def igrf_angles(date: datetime.datetime, geography: Geography) -> tuple[Array, A
 
 def igrf_field(date: datetime.datetime, longitude: Array, latitude: Array) -> tuple[Array, ...]:
     """East, north and up in nT, at geodetic degrees on the ellipsoid and off the very poles."""
-    geodetic, around = np.radians(latitude), np.radians(longitude)
+    geodetic = np.radians(latitude)
+    around = np.radians(longitude)
     across = MAJOR**2 / np.hypot(MAJOR * np.cos(geodetic), MINOR * np.sin(geodetic))
     off_axis = across * np.cos(geodetic)
     along_axis = across * (MINOR / MAJOR) ** 2 * np.sin(geodetic)
     radius = np.hypot(off_axis, along_axis)
-    sine, cosine = off_axis / radius, along_axis / radius  # of the geocentric colatitude
+    sine = off_axis / radius
+    cosine = along_axis / radius  # of the geocentric colatitude
     gauss = _coefficients(date)
     east, north, up = np.zeros((3, *np.broadcast(radius, around).shape))
     for n, m, legendre, slope in _schmidt(sine, cosine, max(n for n, _ in gauss)):
-        g, h, fall = gauss[n, m], gauss[n, -m] * (m > 0), (REFERENCE / radius) ** (n + 2)
+        g = gauss[n, m]
+        h = gauss[n, -m] * (m > 0)
+        fall = (REFERENCE / radius) ** (n + 2)
         term = fall * (g * np.cos(m * around) + h * np.sin(m * around))
         up += (n + 1) * term * legendre
         north += term * slope
@@ -84,7 +90,8 @@ def _schmidt(sine: Array, cosine: Array, degree: int) -> Iterator[tuple[int, int
         if m:
             size = math.sqrt(1 - 0.5 / m) if m > 1 else 1.0
             sectoral = size * (sine * sectoral + [0 * sine, cosine * sectoral[0]])
-        before, here = 0 * sectoral, sectoral
+        before = 0 * sectoral
+        here = sectoral
         for n in range(m, degree + 1):
             if n:
                 yield n, m, here[0], here[1]

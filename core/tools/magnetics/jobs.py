@@ -20,7 +20,17 @@ def reduce_to_pole(
     error: PathLike | None = None,
     progress: Progress = LOGGED,
 ) -> dict[str, Result]:
-    """Give the anomaly of a vertical field and magnetisation (Baranov and Naudy 1964)."""
+    """Give the anomaly of a vertical field and magnetisation (Baranov and Naudy 1964).
+
+    Returns:
+        The OUTPUT raster, and any ERROR, both in the input's unit.
+
+    Example:
+        >>> survey = core.write_synthetic("survey.tif", cells=32)
+        >>> made = core.reduce_to_pole(survey.path, core.Magnetism(72, 8), "rtp.tif")
+        >>> made["OUTPUT"].unit
+        'nT'
+    """
     return run_recipe(reduction_recipe(magnetism, False, noise), selection, output, progress, error)
 
 
@@ -33,7 +43,11 @@ def reduce_to_equator(
     error: PathLike | None = None,
     progress: Progress = LOGGED,
 ) -> dict[str, Result]:
-    """Give the anomaly of a level field and magnetisation, at one declination (Blakely 1995)."""
+    """Give the anomaly of a level field and magnetisation, at one declination (Blakely 1995).
+
+    Returns:
+        The OUTPUT raster, and any ERROR, both in the input's unit.
+    """
     return run_recipe(reduction_recipe(magnetism, True, noise), selection, output, progress, error)
 
 
@@ -48,6 +62,9 @@ def pseudogravity(
     progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Give the gravity of the magnetised rocks in mGal, up to a plane (Baranov 1957).
+
+    Returns:
+        The OUTPUT raster, and any ERROR, both in mGal.
 
     Args:
         ratio: The density in kg/m³ for each A/m of magnetisation.

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
+from ...harmonics.evaluation.varying_gain import blended
 from ...numerics.grid import Array
 from ...pipeline.field import Field
 from ...reading.true_north import geography_of
@@ -20,7 +22,9 @@ class Reduced:
     """Where the directions vary, it blends reductions for a few of them, cell by cell."""
 
     def __init__(self, magnetism: Magnetism, to_equator: bool, field: Field) -> None:
-        self._magnetism, self._to_equator, self._field = magnetism, to_equator, field
+        self._magnetism = magnetism
+        self._to_equator = to_equator
+        self._field = field
         self.z_down = field.z_down
 
     def derivative(self, axes: str, progress: Progress = SILENT) -> Array:
@@ -30,24 +34,18 @@ class Reduced:
         return self._blended(lambda field, step: field.in_frame(axes, step), progress)
 
     def _blended(self, product: Callable[[Field, Progress], Array], progress: Progress) -> Array:
-        total, done = np.zeros((), np.float32), 0.0
-        for gain, weights in blended_reductions(self._magnetism, self._to_equator, self._field):
-            share = min(float(np.mean(weights)), 1 - done)
-            part = product(self._field.through(gain), progress.part(done, done + share))
-            # Each part holds the survey's level, which the weights' rounding must not disturb.
-            if not total.ndim:
-                first, total = part, part.copy()
-            else:
-                total += weights * (part - first)
-            done += share
-        return total
+        reductions = blended_reductions(self._magnetism, self._to_equator, self._field)
+        terms = (
+            (weights, partial(product, self._field.through(gain))) for gain, weights in reductions
+        )
+        return blended(terms, progress)
 
 
 def refitted(magnetism: Magnetism, field: Field, progress: Progress) -> Field:
     """The field with equivalent sources beyond its edges. All its maps share that one fit."""
     if magnetism not in field.shared:
-        directions = central_directions(magnetism, field)
-        field.shared[magnetism] = with_sources(field.fit, *directions, progress)
+        earth, rocks = central_directions(magnetism, field)
+        field.shared[magnetism] = with_sources(field.fit, earth, rocks, progress)
     fit = field.shared[magnetism]
     return field if fit is field.fit else Field(fit, field.height, field.z_down, field.noise)
 
@@ -61,9 +59,12 @@ def central_directions(magnetism: Magnetism, field: Field) -> tuple[Direction, D
 def blended_reductions(
     magnetism: Magnetism, to_equator: bool, field: Field
 ) -> Iterator[tuple[Reduction, Array | float]]:
-    survey, model = field.fit.survey, field.fit.native_model
-    geography, shape = geography_of(survey), survey.wanted.shape
-    earth, remanence = magnetism.field(geography), magnetism.remanence(geography)
+    survey = field.fit.survey
+    model = field.fit.native_model
+    geography = geography_of(survey)
+    shape = survey.wanted.shape
+    earth = magnetism.field(geography)
+    remanence = magnetism.remanence(geography)
     gridding = gridding_error_of(field, earth.central, (remanence or earth).central)
     rocks = remanence.in_frame(shape) if remanence else None
     for along, weights in blend(*earth.in_frame(shape), to_equator):

@@ -12,6 +12,7 @@ from ...harmonics.gains import apart_from_plane
 from ...harmonics.model import Model
 from ...harmonics.series import Wavenumbers
 from ...numerics.grid import Array
+from ...numerics.precision import TINY
 from ...pipeline.field import Field
 from .gridding_error import NO_ERROR, GriddingError, gridding_error
 
@@ -32,7 +33,8 @@ class Direction:
 
     def factor(self, x: Array, y: Array) -> Array:
         """The derivative along it, per |k|, of a wave whose unit vector is (x, y)."""
-        down, flat = math.sin(self.inclination), math.cos(self.inclination)
+        down = math.sin(self.inclination)
+        flat = math.cos(self.inclination)
         along = x * (flat * math.sin(self.azimuth)) + y * (flat * math.cos(self.azimuth))
         return 1j * along + (down if abs(down) > LEVEL else LEVEL)
 
@@ -65,7 +67,7 @@ class Reduction:
         exact, kept = self._parts(Wavenumbers(k * x, k * y))
         power = np.abs(exact * self._theta(x, y)) ** 2 * spectrum / spectrum.max()
         power = power * k**2 * (k >= min(2 * np.pi / self.model.width, k[-1, 0]))  # geometric steps
-        lost = (power * (1 - kept) ** 2).sum() / max(power.sum(), np.finfo(float).tiny)
+        lost = (power * (1 - kept) ** 2).sum() / max(power.sum(), TINY)
         return float(np.abs(exact * kept).max()), float(lost)
 
     def _theta(self, x: Array, y: Array) -> Array:

@@ -6,24 +6,25 @@ Unlike the ordinary fit, they allow for the directions of the field and the magn
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 from scipy import ndimage
 
-from ...errors import present
-from ...harmonics.gains import chain
-from ...harmonics.series import Gain, Series, Wavenumbers
+from ...harmonics.gains import low_pass
+from ...harmonics.series import Series
 from ...numerics.grid import Array, Grid, Window
-from ...pipeline.field import Fit
+from ...pipeline.fit import Fit
+from ...pipeline.parts import SeriesPart
 from ...runtime.progress import Progress
 from .equivalent_sources import fit_sources
 from .reduction import Direction
 
 # Samples along the side of a square grid. A strip gets more, up to those of a square of FINEST,
 # to have ACROSS over its width: with a dozen, the sources did worse than ordinary kriging.
-SQUARE, FINEST, ACROSS = 64, 90, 32
+SQUARE = 64
+FINEST = 90
+ACROSS = 32
 LONGEST = 320  # samples along a strip, which bounds the time
 FEWEST = 4  # samples across, under which there is no shape to find sources from
 # The Gaussian's width in samples. Aliases would pass for the waves that are amplified most.
@@ -37,9 +38,6 @@ def with_sources(fit: Fit, field: Direction, magnetisation: Direction, progress:
     """
     if fit.tiled:
         return fit
-    if fit.rest and (around := fit.long_waves):
-        return _restored(fit, with_sources(fit.rest, field, magnetisation, progress), around)
-    survey, frame = fit.survey, fit.survey.frame
     samples, steps, first = _sampled(fit, progress.part(0, 0.1))
     known = np.isfinite(samples.values)
     if min(np.count_nonzero(known.any(axis=axis)) for axis in (0, 1)) < FEWEST:
@@ -49,28 +47,13 @@ def with_sources(fit: Fit, field: Direction, magnetisation: Direction, progress:
         lambda x, y: field.factor(x, y) * magnetisation.factor(x, y),
         progress.part(0.1, 0.5),
     )
-    own, k = fit.model.series, coarse.wavenumbers()
+    own = fit.model.series
+    k = coarse.wavenumbers()
     shifted = coarse.coefficients * np.exp(1j * (k.y * first[0] * own.dy - k.x * first[1] * own.dx))
     period = coarse.period[0] * steps[0], coarse.period[1] * steps[1]
     series = Series(shifted.astype(own.coefficients.dtype), period, own.dx, own.dy)
     sources = replace(fit.model, series=series, plane=plane)
-
-    at = Window(0, 0, *survey.grid.shape)
-    rest = frame.evaluate(sources, chain(), at, progress.part(0.5, 0.55))
-    rest = np.subtract(survey.grid.values, rest, out=rest)
-    model, _ = frame.fit(replace(survey.grid, values=rest), progress.part(0.55, 1))
-    return Fit(survey, model, fit.native_model, sources.evaluate)
-
-
-def _restored(fit: Fit, rest: Fit, around: Callable[[Gain, Window], Array]) -> Fit:
-    """A survey with surroundings, whose `rest` has been refitted."""
-    if not (sources := rest.long_waves):
-        return fit
-    level = fit.model.plane.level - present(fit.rest).model.plane.level
-    model = replace(rest.model, plane=rest.model.plane.raised(level))
-    return replace(
-        fit, model=model, long_waves=lambda gain, at: around(gain, at) + sources(gain, at)
-    )
+    return fit.with_part(SeriesPart(sources), progress.part(0.5, 1))
 
 
 def _sampled(fit: Fit, progress: Progress) -> tuple[Grid, list[int], list[int]]:
@@ -84,10 +67,7 @@ def _sampled(fit: Fit, progress: Progress) -> tuple[Grid, list[int], list[int]]:
     steps = [math.ceil(spacing / cell - 0.01) for cell in (dy, dx)]
     first = [(n - 1 - (max(n // step, 1) - 1) * step) // 2 for n, step in zip(model.shape, steps)]
     dx, dy = dx * steps[1], dy * steps[0]
-
-    def blur(k: Wavenumbers) -> Array:
-        return np.asarray(np.exp(-((BLUR * max(dx, dy) * k.radial) ** 2) / 2))
-
+    blur = low_pass(math.sqrt(2) / (BLUR * max(dx, dy)))
     anomaly = replace(model, plane=replace(model.plane, level=0.0))
     values = anomaly.evaluate(blur, progress=progress)
     values = values[first[0] :: steps[0], first[1] :: steps[1]].astype(float)
@@ -99,9 +79,12 @@ def _covered(
     fit: Fit, shape: tuple[int, ...], steps: list[int], first: list[int], progress: Progress
 ) -> Array:
     """The samples that have data around them. Small gaps count as data: the fit knows them well."""
-    frame, at = fit.survey.frame, Window(0, 0, *fit.survey.grid.shape)
-    under, some = frame.under(at), np.s_[:: max(min(steps) // 8, 1), :: max(min(steps) // 8, 1)]
-    known, places = np.isfinite(fit.survey.grid.values[some]), []
+    frame = fit.survey.frame
+    at = Window(0, 0, *fit.survey.grid.shape)
+    under = frame.under(at)
+    some = np.s_[:: max(min(steps) // 8, 1), :: max(min(steps) // 8, 1)]
+    known = np.isfinite(fit.survey.grid.values[some])
+    places = []
     for axis, start in enumerate((under.row, under.col)):
         cells = np.indices(under.shape, np.float32, sparse=True)[axis] + (start - first[axis])
         cells = frame.back(np.broadcast_to(cells, under.shape), at, progress)

@@ -16,7 +16,8 @@ from .reduction import Direction
 
 # The gain changes over angles as small as the inclination, down to about BLUNT radians, where the
 # damping takes over. Nodes are STEP of that apart, which on dipoles costs about 0.3%.
-STEP, BLUNT = 0.1, 0.2
+STEP = 0.1
+BLUNT = 0.2
 # A node that no cell weighs by more than this is not worth its transform.
 NEGLIGIBLE = 1e-5
 
@@ -34,7 +35,8 @@ def blend(
         count = max(math.ceil(girth / (STEP * math.hypot(math.sin(down), BLUNT))), 1)
         place = azimuth * (count / (2 * math.pi))
         before = np.floor(place)
-        share, before = place - before, before.astype(np.int16) % count
+        share = place - before
+        before = before.astype(np.int16) % count
         after = (before + 1) % count
         used = np.bincount(before[np.broadcast_to(ring > 0, before.shape)], minlength=count) > 0
         for node in np.flatnonzero(used | np.roll(used, 1)).tolist():
