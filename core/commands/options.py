@@ -37,7 +37,8 @@ class Options:
     """Adds a command's arguments to its parser. `read` then gives its function's keywords."""
 
     def __init__(self, parser: argparse.ArgumentParser, command: Command) -> None:
-        self._parser, self._command = parser, command
+        self._parser = parser
+        self._command = command
         self._readers = {
             name: self._add(each, name, _is_needed(each), positional=True)
             for name, each in parameters_of(command.function).items()
@@ -49,7 +50,8 @@ class Options:
     def _add(
         self, parameter: Parameter, name: str, needed: bool, positional: bool = False
     ) -> Reader:
-        name, kind = self._command.flags.get(name, name), parameter.kinds[0]
+        name = self._command.flags.get(name, name)
+        kind = parameter.kinds[0]
         if kind is Progress:
             return lambda given: given.progress
         if kind is Column:
@@ -69,20 +71,24 @@ class Options:
         if positional and needed and _is_path(parameter):
             self._parser.add_argument(name, help=_escaped(parameter.description))
         else:
-            shown = type(parameter.default) in (int, float, str) and parameter.default != ""
-            words = parameter.description + f" By default, {parameter.default}." * shown
+            words = parameter.description
+            if type(parameter.default) in (int, float, str) and parameter.default != "":
+                words += f" By default, {parameter.default}."
             self._argument(name, words, needed, **_form(parameter))
         default = None if parameter.default is REQUIRED else parameter.default
         return lambda given: default if given.values[name] is None else given.values[name]
 
     def _argument(self, name: str, description: str, needed: bool, **form: Any) -> None:  # noqa: ANN401
-        flag, words = "--" + name.replace("_", "-"), _escaped(description)
+        flag = "--" + name.replace("_", "-")
+        words = _escaped(description)
         self._parser.add_argument(flag, dest=name, required=needed, help=words, **form)
 
     def _mapping(self, parameter: Parameter, columns: bool) -> Reader:
         """A flag for each output, or for each component's column."""
-        keys = COMPONENTS if columns else self._command.outputs
-        names = {key: key.lower() + "_field" * columns for key in keys}
+        if columns:
+            names = {key: f"{key.lower()}_field" for key in COMPONENTS}
+        else:
+            names = {key: key.lower() for key in self._command.outputs}
         for key, name in names.items():
             label = GRADIENTS[key].label if key in GRADIENTS else f"The raster {key}"
             words = f"The column of the component {key}." if columns else f"{label}, to write."
@@ -99,7 +105,8 @@ class Options:
         kind = parameter.kinds[0]
         maker = MAKERS.get(kind, kind)
         is_input = kind in (Selection, Points) or (kind is TableFile and needed)
-        fields, readers = parameters_of(maker), {}
+        fields = parameters_of(maker)
+        readers = {}
         bare = is_input or "path" not in fields
         for key, each in fields.items():
             own = self._command.flags.get(f"{name}_{key}", key if bare else f"{name}_{key}")
@@ -115,7 +122,8 @@ class Options:
             lacking = [
                 key for key, each in fields.items() if _is_needed(each) and values[key] is None
             ]
-            if lacking[:1] == [next(iter(fields))]:
+            first_field = next(iter(fields))
+            if first_field in lacking:  # the record was not asked for
                 return None
             if lacking:
                 raise RectharmError(f"Give --{name}-{lacking[0]} too.".replace("_", "-"))
@@ -140,7 +148,9 @@ def _is_path(parameter: Parameter) -> bool:
 
 def _form(parameter: Parameter) -> dict[str, Any]:
     """How argparse is to read a plain value."""
-    kind, inner = get_origin(parameter.kinds[0]) or parameter.kinds[0], get_args(parameter.kinds[0])
+    hint = parameter.kinds[0]
+    kind = get_origin(hint) or hint
+    inner = get_args(hint)
     if kind is bool:
         return {
             "action": argparse.BooleanOptionalAction if parameter.default else "store_true",

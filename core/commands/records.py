@@ -54,7 +54,8 @@ def rectangle(
         extent: The rectangle, as west, south, east and north. By default, everything.
         extent_crs: The rectangle's CRS. By default, the input's.
     """
-    return Rectangle(*extent, extent_crs)
+    west, south, east, north = extent
+    return Rectangle(west, south, east, north, extent_crs)
 
 
 def source(path: PathLike, band: int = 1, crs: str | None = None) -> Source:

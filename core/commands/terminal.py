@@ -14,8 +14,10 @@ class Terminal:
     """The bar is drawn only on a terminal, so that a log file stays plain."""
 
     def __init__(self, quiet: bool) -> None:
-        self._quiet, self._lock = quiet, threading.Lock()
-        self._percent, self._drawn = -1, False
+        self._quiet = quiet
+        self._lock = threading.Lock()
+        self._percent = -1
+        self._drawn = False
 
     @property
     def progress(self) -> Progress:
@@ -40,6 +42,7 @@ class Terminal:
             percent = max(min(int(100 * fraction), 100), self._percent)
             if self._quiet or not sys.stderr.isatty() or (self._drawn and percent == self._percent):
                 return
-            self._percent, self._drawn = percent, True
+            self._percent = percent
+            self._drawn = True
             bar = "#" * (WIDTH * percent // 100)
             print(f"[{bar:<{WIDTH}}] {percent:3}%", end="\r", file=sys.stderr, flush=True)

@@ -25,12 +25,17 @@ class Product:
 
     @property
     def kind(self) -> Kind:
-        return "signed" if self.signed else "magnitude" if self.order else "field"
+        if self.signed:
+            return "signed"
+        return "magnitude" if self.order else "field"
 
     def unit(self, field_unit: str) -> str:
         if self.key == "TILT":
             return "degree"
-        return (field_unit or "1") + ("/m", "/m^2")[self.order - 1] if self.order else field_unit
+        if not self.order:
+            return field_unit
+        metres = "m" if self.order == 1 else f"m^{self.order}"
+        return f"{field_unit or 1}/{metres}"
 
 
 FIELD = Product("OUTPUT", "Continued field", "", "", 0, signed=False)

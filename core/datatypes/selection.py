@@ -101,10 +101,10 @@ class Surface:
 
     @property
     def title(self) -> str:
+        if not self.clearance:
+            return self.source.title
         sign = "-" if self.clearance < 0 else "+"
-        return self.source.title + (
-            f" {sign} {abs(self.clearance):.7g} m" if self.clearance else ""
-        )
+        return f"{self.source.title} {sign} {abs(self.clearance):.7g} m"
 
 
 @dataclass(frozen=True)

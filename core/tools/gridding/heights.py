@@ -20,18 +20,22 @@ from .load import PointSurvey
 from .options import Gridding
 
 # A reading is out of the survey if it is beyond the 90th percentile of the heights by this many
-# times their range from the 10th. That matters only if one is beyond it by this share of the gap.
-FENCE, HARMLESS = 2.0, 0.25
-# The survey's surface is a Gaussian mean of so many squares, each of this share of the gap.
-SQUARES, SQUARE = 32, 0.5
+# times their range from the 10th. Like the other numbers here, it is a judgement and not tuned.
+FENCE = 2.0
+# That matters only if a reading is beyond the fence by this share of the readings' spacing.
+HARMLESS = 0.25
+# The survey's surface is a Gaussian mean of so many squares, each of this share of the spacing.
+SQUARES = 32
+SQUARE = 0.5
 
 
-def level_for(heights: Array, gap: float, gridding: Gridding, progress: Progress) -> float:
+def level_for(heights: Array, spacing: float, gridding: Gridding, progress: Progress) -> float:
     """By default as far from the sources as the survey gets, so that nothing is amplified."""
-    away = -heights if gridding.sources == "external" else heights
     sign = -1 if gridding.sources == "external" else 1
+    away = sign * heights
     if gridding.height is not None:
-        if (share := np.mean(away > sign * gridding.height)) and gridding.sources != "both":
+        share = np.mean(away > sign * gridding.height)
+        if share and gridding.sources != "both":
             progress.info(
                 f"The grid is nearer to the sources than {share:.0%} of the readings are. Where it "
                 "passes through the sources, it shows a field that cannot be measured."
@@ -39,20 +43,23 @@ def level_for(heights: Array, gap: float, gridding: Gridding, progress: Progress
         return gridding.height
     if gridding.sources == "both":
         return float(np.median(heights))
-    if (strays := _strays(away, gap)).any():
+    if (outliers := _high_outliers(away, spacing)).any():
+        some = counted(outliers.sum(), "reading lies", "readings lie")
         progress.info(
-            f"{counted(strays.sum(), 'reading lies', 'readings lie')} far off the survey's height, "
-            f"as at {sign * away.max():g} m. They are fitted, but do not set the grid's height."
+            f"{some} far off the survey's height, as at {sign * away.max():g} m. They are fitted, "
+            "but do not set the grid's height."
         )
-    return float(sign * away[~strays].max())
+    return float(sign * away[~outliers].max())
 
 
-def own_surface(survey: PointSurvey, model: SavedModel, gap: float) -> Array:
+def own_surface(survey: PointSurvey, model: SavedModel, spacing: float) -> Array:
     """The readings' heights on the grid's cells, smooth enough to show no single line."""
-    readings = survey.readings[~_strays(survey.readings.heights, gap)]
-    squares = readings.means(boxes(readings.plan, SQUARE * gap))
-    tree, covered = cKDTree(squares.plan), model.covered.ravel()
-    centres = survey.metres(*all_centres(model.grid), model.grid.crs)[covered]
+    readings = survey.readings[~_high_outliers(survey.readings.heights, spacing)]
+    squares = readings.means(boxes(readings.plan, SQUARE * spacing))
+    tree = cKDTree(squares.plan)
+    covered = model.covered.ravel()
+    x, y = all_centres(model.grid)
+    centres = survey.metres(x, y, model.grid.crs)[covered]
 
     def mean_near(places: Array) -> Array:
         distances, near = nearest(tree, places, min(SQUARES, len(squares)))
@@ -69,7 +76,8 @@ def own_surface(survey: PointSurvey, model: SavedModel, gap: float) -> Array:
 
 def given_surface(surface: Surface, model: SavedModel, progress: Progress) -> Array:
     """Its elevations on the grid's cells, with NaN where it or the survey has no data."""
-    found, title = read_elevations(surface.source, model.grid, progress), surface.source.title
+    found = read_elevations(surface.source, model.grid, progress)
+    title = surface.source.title
     heights = np.where(model.covered, found.values + surface.clearance, np.nan)
     if np.isnan(heights).all():
         raise RectharmError(
@@ -83,8 +91,8 @@ def given_surface(surface: Surface, model: SavedModel, progress: Progress) -> Ar
     return heights
 
 
-def _strays(heights: Array, gap: float) -> Array:
+def _high_outliers(heights: Array, spacing: float) -> Array:
     """The few readings that are far above the others, as on a climb to the survey or from it."""
     low, high = np.percentile(heights, [10, 90])
     fence = high + FENCE * (high - low)
-    return np.asarray((heights > fence) & (heights.max() > fence + HARMLESS * gap))
+    return np.asarray((heights > fence) & (heights.max() > fence + HARMLESS * spacing))

@@ -36,7 +36,17 @@ def fit_points(
 ) -> Results:
     """Grid scattered readings, with equivalent sources (Dampney 1969) as the prior.
 
-    The keys of the result are OUTPUT, RESIDUALS and, if they are asked for, HEIGHTS and ERROR.
+    Returns:
+        By key: the raster OUTPUT, in the readings' unit; RESIDUALS, whose column "residual" has
+        each reading less the fit, in that unit; and, if they are asked for, the rasters HEIGHTS, in
+        metres, and ERROR, a standard deviation in the readings' unit.
+
+    Example:
+        >>> x, y = np.random.default_rng(0).uniform(0, 3000, (2, 80))
+        >>> readings = core.Column("gravity", np.sin(x / 700) * np.cos(y / 900), unit="mGal")
+        >>> made = core.fit_points(core.Points(x, y, "metres"), readings, "grid.tif")
+        >>> made["OUTPUT"].unit, made["RESIDUALS"].columns["residual"].shape
+        ('mGal', (80,))
 
     Args:
         values: The readings, or the name of their column.
@@ -59,7 +69,8 @@ def fit_points(
     points, given = from_table(
         points, {"": values, "errors": uncertainties, "lines": lines}, progress
     )
-    unit, errors = unit or given[""].unit, given.pop("errors", None)
+    unit = unit or given[""].unit
+    errors = given.pop("errors", None)
     levelled = given.pop("lines", None) or find_lines
     job = GriddingJob(
         points,
@@ -73,7 +84,9 @@ def fit_points(
         corrections,
         error,
     )
-    outputs = {"OUTPUT": output, **({"HEIGHTS": heights} if heights else {})}
+    outputs = {"OUTPUT": output}
+    if heights:
+        outputs["HEIGHTS"] = heights
     return job.run(given, errors, outputs, anomaly=anomaly)
 
 
@@ -93,6 +106,10 @@ def fit_vectors(
     progress: Progress = LOGGED,
 ) -> Results:
     """Grid the components of a field as the gradient of one potential (Haines).
+
+    Returns:
+        A raster for each key of the outputs: components in the readings' unit, and the potential in
+        that unit times metres. RESIDUALS has a column of each component less the fit.
 
     Args:
         components: The readings of any of EAST, NORTH and UP.
@@ -121,9 +138,8 @@ def fit_vectors(
     job = GriddingJob(points, gridding, unit, model, coefficients, report, progress)
     for key in outputs.keys() & {"INTERNAL", "EXTERNAL"}:
         check_format(Path(outputs[key]), len(VECTOR))
-    if len(components.keys() - {"UP"}) == 1 and (
-        len(components) == 1 or gridding.sources == "both"
-    ):
+    one_horizontal = len(components.keys() - {"UP"}) == 1
+    if one_horizontal and (len(components) == 1 or gridding.sources == "both"):
         job.progress.warn_of(
             "weak-data",
             "One horizontal component cannot see anomalies that are drawn out along it. The other "

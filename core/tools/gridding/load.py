@@ -16,6 +16,7 @@ from ...io.lattice import Lattice
 from ...io.text.numbers import read_numbers
 from ...io.transform import Affine
 from ...numerics.grid import Array
+from ...numerics.precision import TINY
 from ...pipeline.normal_gravity import EARTHLY, is_absolute_gravity, normal_gravity
 from ...projection.footprint import middle_of
 from ...projection.new_lattice import outline
@@ -28,6 +29,8 @@ from ...runtime.wording import counted, span
 from .checks import FEWEST, check_spread
 from .fit.design import Layout
 from .fit.readings import Readings, groups
+
+AXES = ("x", "y", "z", "-z")  # along which a component may be read
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,9 @@ class PointSurvey:
     def rows(self) -> Array:
         """For each reading, the first row of the table that gave it."""
         used = self.taken >= 0
-        return np.asarray(np.nonzero(used)[1][np.unique(self.taken[used], return_index=True)[1]])
+        _, rows = np.nonzero(used)
+        _, first = np.unique(self.taken[used], return_index=True)
+        return np.asarray(rows[first])
 
     @property
     def crs(self) -> str | None:
@@ -62,7 +67,8 @@ class PointSurvey:
     def placement(self, layout: Layout) -> Placement:
         """Where the cells of a fit to the readings are."""
         cell = layout.cell
-        west, north = layout.west - cell / 2 + 0.5, 0.5 - layout.north - cell / 2
+        west = layout.west - cell / 2 + 0.5
+        north = 0.5 - layout.north - cell / 2
         cells = self.frame.lattice.transform * Affine(cell, 0, west, 0, cell, north)
         return replace(self.frame, lattice=Lattice(layout.shape, cells, self.crs))
 
@@ -98,33 +104,42 @@ def read_points(
     readings = Readings(np.column_stack([plan, heights]), values[usable], variances[point])
     absolute = False
     if "" not in columns:
-        compass = geographic(crs) if true_north else crs
-        east, north = carried(x, y, crs, compass)
-        axes = np.zeros((len(x), 4, 3))
-        axes[:, :2, :2] = np.moveaxis(
-            np.array(frame.directions(east, north, compass, (1, 1))), -1, 0
-        )
-        axes[:, 2:, 2] = 1, -1
-        chosen = np.array([("x", "y", "z", "-z").index(key) for key in columns])[kind]
+        axes = _axes(frame, x, y, crs, true_north)
+        chosen = np.array([AXES.index(key) for key in columns])[kind]
         scale = np.reshape(frame.scale(-plan[:, 1], plan[:, 0]), (-1, 1))
         readings = replace(readings, directions=axes[np.arange(len(x)), chosen] * scale)
     elif frame.centre:
         latitude = frame.degrees(-plan[:, 1], plan[:, 0])[1]
-        if absolute := is_absolute_gravity(readings.values, latitude, heights):
+        absolute = is_absolute_gravity(readings.values, latitude, heights)
+        if absolute:
             readings = replace(readings, values=readings.values - normal_gravity(latitude, heights))
     if "" in columns:
         _check_gravity(values[usable], absolute, points, progress)
 
     taken = np.full(usable.shape, -1)
-    readings, taken[usable] = _without_repeats(readings, kind, progress)
+    readings, index = _without_repeats(readings, kind, progress)
+    taken[usable] = index
     given = np.empty((len(readings), 3))
-    given[taken[usable]] = np.column_stack([x, y, values[usable]])
+    given[index] = np.column_stack([x, y, values[usable]])
     check_spread(readings, given[:, :2], points.name, progress)
     progress.info(
         f'Read {len(readings):,} readings of "{points.name}", at '
         f"a height of {span(f'{heights.min():.6g}', f'{heights.max():.6g}')} m."
     )
     return PointSurvey(readings, frame, places, taken, absolute, given[:, 2])
+
+
+def _axes(frame: Placement, x: Array, y: Array, crs: str | None, true_north: bool) -> Array:
+    """For each place, a unit vector in the frame along each of the AXES."""
+    compass = geographic(crs) if true_north else crs
+    x, y = carried(x, y, crs, compass)
+    east, north = frame.directions(x, y, compass, (1, 1))
+    axes = np.zeros((len(x), len(AXES), 3))
+    axes[:, 0, :2] = np.column_stack(east)
+    axes[:, 1, :2] = np.column_stack(north)
+    axes[:, 2, 2] = 1
+    axes[:, 3, 2] = -1
+    return axes
 
 
 def _metres(frame: Placement, x: Array, y: Array, crs: str | None) -> Array:
@@ -136,7 +151,7 @@ def _variances(column: Column | None, used: Array, progress: Progress) -> Array:
     if column is None:
         return np.ones(len(used))
     sigmas = read_numbers(column, len(used), progress)
-    if (wrong := used & (sigmas < 1e-30)).any():
+    if (wrong := used & (sigmas < TINY)).any():
         raise RectharmError(
             f'{wrong.sum():,} uncertainties in "{column.name}" are zero or negative. Give each '
             "reading a positive standard deviation, or leave the field out."
@@ -185,7 +200,8 @@ def _near(rectangle: Rectangle, places: Array, crs: str | None) -> Array:
 
 def _frame(x: Array, y: Array, crs: str | None, name: str, progress: Progress) -> Placement:
     """A stereographic projection about the points, rescaled so that its mean scale is 1."""
-    cells, own = Affine(1, 0, -0.5, 0, -1, 0.5), parse_crs(crs or "metres")
+    cells = Affine(1, 0, -0.5, 0, -1, 0.5)
+    own = parse_crs(crs or "metres")
     if not is_placed(crs):
         unit = Affine.scale(1 / own.axis_info[0].unit_conversion_factor)
         return Placement(Lattice((1, 1), unit * cells, crs))

@@ -25,11 +25,12 @@ from .heights import level_for
 from .load import PointSurvey
 from .options import Gridding
 
-# By default there are about this many cells to a gap between readings, as is usual between flight
-# lines, and cells have values to this many gaps from a reading.
-CELLS_PER_GAP, REACH = 4, 1.5
+# By default there are about this many cells to the readings' spacing, as is usual for flight lines.
+CELLS_PER_SPACING = 4
+REACH = 1.5  # spacings from a reading to which cells have values; not tuned
 ROUND_SIZES = np.array([1, 2, 2.5, 5, 10])
 # On a level that is this many times their variation, single precision rounds readings too coarsely.
+# It is a round guess, not tuned.
 SINGLE = 1e4
 
 
@@ -41,28 +42,31 @@ def model_of(
     unit: str,
     progress: Progress,
 ) -> tuple[SavedModel, ScatteredFit]:
-    readings, gap = cleaned.readings, cleaned.gap
-    gaps = local_gaps(readings.plan, gap)
-    cell = gridding.cell_size or _round(gap / CELLS_PER_GAP)
-    reach = np.full(len(gaps), gridding.reach) if gridding.reach else REACH * gaps
+    readings = cleaned.readings
+    spacing = cleaned.gap
+    spacings = local_gaps(readings.plan, spacing)
+    cell = gridding.cell_size or _round(spacing / CELLS_PER_SPACING)
+    reach = np.full(len(spacings), gridding.reach) if gridding.reach else REACH * spacings
     grid = _grid(survey, gridding, cell)
     covered = _covered(survey, grid, np.maximum(reach, 0.75 * cell))
-    height = level_for(readings.heights, gap, gridding, progress)
+    height = level_for(readings.heights, spacing, gridding, progress)
     where = "on a drape" if gridding.drape or gridding.surface else f"at a height of {height:g} m"
     progress.info(
-        f"The gaps between readings are about {_range(gaps)} m. The grid has {grid.shape[1]} x "
+        f"The gaps between readings are about {_range(spacings)} m. The grid has {grid.shape[1]} x "
         f"{grid.shape[0]} cells of {cell:g} m {where}, with values to "
         f"{_range(reach)} m from a reading."
     )
-    shared = ("sources", "robust", "noise", "wavelength", "memory")
-    fit = fit_scattered(
-        readings,
-        gap,
-        Choices(cell, **{k: getattr(gridding, k) for k in shared}),
-        progress,
-        cleaned.spikes,
+    choices = Choices(
+        cell,
+        sources=gridding.sources,
+        robust=gridding.robust,
+        noise=gridding.noise,
+        wavelength=gridding.wavelength,
+        memory=gridding.memory,
     )
-    layout, values = fit.solution.layout, readings.values[~cleaned.spikes]
+    fit = fit_scattered(readings, spacing, choices, progress, cleaned.spikes)
+    layout = fit.solution.layout
+    values = readings.values[~cleaned.spikes]
     settings = {
         "SOURCE": title,
         "BASIS": BASES["cosine+sine"],
@@ -100,9 +104,11 @@ def _round(size: float) -> float:
 
 def _grid(survey: PointSurvey, gridding: Gridding, cell: float) -> Lattice:
     crs = grid_crs(gridding.crs, survey.crs)
-    if gridding.rectangle:
-        x, y = outline(gridding.rectangle, survey.crs if gridding.rectangle.crs is None else crs)
-        x, y = (x, y) if gridding.rectangle.crs else carried(x, y, survey.crs, crs)
+    if gridding.rectangle and gridding.rectangle.crs:
+        x, y = outline(gridding.rectangle, crs)
+    elif gridding.rectangle:
+        x, y = outline(gridding.rectangle, survey.crs)
+        x, y = carried(x, y, survey.crs, crs)
     else:
         used = survey.places[(survey.taken >= 0).any(axis=0)]
         x, y = carried(used[:, 0], used[:, 1], survey.crs, crs)
@@ -115,7 +121,9 @@ def _grid(survey: PointSurvey, gridding: Gridding, cell: float) -> Lattice:
 
 def _covered(survey: PointSurvey, grid: Lattice, reach: Array) -> Array:
     """Which cells are within some reading's own reach."""
-    plan, centres = survey.readings.plan, survey.metres(*all_centres(grid), grid.crs)
+    plan = survey.readings.plan
+    x, y = all_centres(grid)
+    centres = survey.metres(x, y, grid.crs)
     beyond = A_LITTLE * survey.readings.width  # the series repeats not far past that
     near = ((centres > plan.min(axis=0) - beyond) & (centres < plan.max(axis=0) + beyond)).all(1)
     trees = {far: cKDTree(plan[reach == far], balanced_tree=False) for far in np.unique(reach)}

@@ -61,7 +61,8 @@ def check_heights(model: SavedModel, heights: Array | float, progress: Progress)
     if not np.all(np.abs(heights) < 1e9):
         raise RectharmError(f"The height is {np.max(heights)}. Give a number of metres.")
     for part in model.volume.parts:
-        away, width = np.asarray(part.away(heights)), part.model.width
+        away = np.asarray(part.away(heights))
+        width = part.model.width
         depth = -float(away.min())
         beyond = "above the highest" if part.external else "below the lowest"
         where = f"{depth:g} m {beyond} reading, which is at {part.height:g} m"

@@ -22,8 +22,11 @@ def write_coefficients(
     model: SavedModel, path: PathLike, staging: Staging, progress: Progress
 ) -> None:
     """One row for each pair of orders. The first row also has what is not part of the series."""
-    volume, (row, col) = model.volume, model.corner
-    (dx, dy), plane, series = volume.cell, volume.plane, volume.parts[0].model.series
+    volume = model.volume
+    plane = volume.plane
+    series = volume.parts[0].model.series
+    row, col = model.corner
+    dx, dy = volume.cell
     once = {
         "level": plane.level + plane.east * dx * col - plane.north * dy * row,
         "slope_x": plane.east,
@@ -31,7 +34,7 @@ def write_coefficients(
         "slope_z": volume.rise,
         **{f"z_{'external' if p.external else 'internal'}": p.height for p in volume.parts},
     }
-    letters = [letter for part in volume.parts for letter in ("ABCD", "EFGH")[part.external]]
+    letters = "".join("EFGH" if part.external else "ABCD" for part in volume.parts)
     present = np.array(PRESENT.get(model.basis, (1, 1, 1, 1)))[:, None]
     count, width = series.coefficients.shape
     kx, ky = (float(2 * np.pi / length) for length in series.lengths)
@@ -52,11 +55,13 @@ def write_coefficients(
 def _terms(series: Series, n: int, x: float, y: float) -> Array:
     """A, B, C and D for every m at this n, with the origin moved to (x, y)."""
     count, width = series.coefficients.shape
-    kx, ky = series.wavenumbers().x[0], 2 * np.pi * n / series.lengths[1]
+    kx = series.wavenumbers().x[0]
+    ky = 2 * np.pi * n / series.lengths[1]
     # Rows run south, so the wave that runs north has the negative index.
     north = series.coefficients[-n] * np.exp(1j * (kx * x + ky * y))
     south = series.coefficients[n] * np.exp(1j * (kx * x - ky * y))
-    both, odd = north + south, north - south
+    both = north + south
+    odd = north - south
     terms = 2 * np.array([both.real, -both.imag, -odd.imag, -odd.real])
     if n == 0 or 2 * n == count:  # one row stands for both directions
         terms /= 2

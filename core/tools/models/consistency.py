@@ -19,11 +19,21 @@ from .saved import A_LITTLE, SavedModel
 
 # A period is about twice the lattice, and more across a small or narrow one. It never exceeds this
 # many times the longer side, plus this many cells.
-PERIOD_SIDES, PERIOD_CELLS = 3, 64
+PERIOD_SIDES = 3
+PERIOD_CELLS = 64
 # Cells that are fitted without resampling are equal to well within this share.
 UNEVEN = 0.02
 # The projection's scale is 1 at its centre, and 1.5 at the farthest that a cell may be.
 SCALES = (0.99, 2.0)
+
+
+def orders_in_words(shape: Shape, period: Shape) -> str:
+    """The highest orders of coefficients of this shape, as a model's settings state them."""
+    rows, cols = shape
+    north = rows // 2
+    if rows < period[0]:  # the middle row of a truncated series is empty
+        north -= 1
+    return f"{cols - 1} east, {north} north"
 
 
 def check_series(
@@ -41,7 +51,7 @@ def check_series(
     fits = rows == period[0] or (0 < rows < period[0] and rows % 2 == 0)
     fits &= 0 < cols <= period[1] // 2 + 1
     if "ORDERS" in settings:
-        fits &= settings["ORDERS"] == f"{cols - 1} east, {rows // 2 - (rows < period[0])} north"
+        fits &= settings["ORDERS"] == orders_in_words((rows, cols), period)
     if "SHORTEST_WAVELENGTH_M" in settings:  # which has four digits
         waves = period[1] * dx / float(settings["SHORTEST_WAVELENGTH_M"])
         fits &= rows == period[0] and abs(cols - 0.5 - waves) <= 0.5 + 1e-3 * waves
@@ -51,8 +61,10 @@ def check_series(
 
 def check_geometry(model: SavedModel) -> None:
     """The series' cells, the projection and the model's own grid must describe one place."""
-    place, cell = model.placement, np.array(model.volume.cell)
-    lattice, series = place.lattice, model.volume.parts[0].model.series
+    place = model.placement
+    lattice = place.lattice
+    cell = np.array(model.volume.cell)
+    series = model.volume.parts[0].model.series
     if place.centre:
         on_globe = abs(place.centre[0]) <= 360 and abs(place.centre[1]) <= 90
         require(on_globe and is_placed(lattice.crs), "it has no place")
@@ -71,7 +83,8 @@ def check_geometry(model: SavedModel) -> None:
     require(rows.size, "it covers no cell")
     rows = rows[[0, -1]]
     cols = model.covered[rows].argmax(axis=1)
-    data = np.array(place.cells(*model.grid.centres(rows, cols), model.grid.crs)).T
+    x, y = model.grid.centres(rows, cols)
+    data = np.column_stack(place.cells(x, y, model.grid.crs))
     beyond = 2 * A_LITTLE * math.hypot(*lattice.shape) + 1
     require(_within(data, lattice.shape, beyond), "its grid is off its cells")
     if series.aliased:  # of a raster, whose cells the series cannot repeat among

@@ -18,6 +18,7 @@ from ...io.lattice import Lattice, border, window_of
 from ...io.opening import open_source
 from ...io.outputs import PathLike, outputs_to, write_result
 from ...io.text.reader import from_table
+from ...numerics.grid import Array
 from ...pipeline.derivatives import compute
 from ...projection.footprint import measure
 from ...projection.new_lattice import extended, grid_crs, lattice_over, outline
@@ -30,7 +31,10 @@ from ...runtime.wording import counted
 from .checks import check_heights, check_place, chosen_part, chosen_product, chosen_reach
 from .file import read_model
 from .maps import Maps, name_of
+from .saved import SavedModel
 from .view import View
+
+BYTES_PER_POINT = 300.0  # a round guess: coordinates, directions and a few derivatives
 
 
 def evaluate_model(
@@ -49,6 +53,16 @@ def evaluate_model(
     progress: Progress = LOGGED,
 ) -> Result:
     """Evaluate a saved model, Haines's series, on a grid: by default the model's own.
+
+    Returns:
+        The raster that was written. The field is in the data's unit, its derivatives in that unit
+        per metre or per square metre, and the tilt in degrees.
+
+    Example:
+        >>> _ = core.write_synthetic("survey.tif", cells=32)
+        >>> _ = core.fit_raster("survey.tif", "survey.rha")
+        >>> core.evaluate_model("survey.rha", "dz.tif", product="DZ", height=100).unit
+        'nT/m'
 
     Args:
         model: The .rha file to read.
@@ -71,12 +85,8 @@ def evaluate_model(
                 lattice = second_lattice(dataset, like, progress)
             lattice = lattice.cut(window_of(lattice, rectangle, like.title))
         else:
-            lattice = _new_grid(saved.grid, rectangle, cell_size, crs)
-        own = reach is None and lattice is saved.grid
-        height = saved.height if height is None else height
-        check_place(saved, lattice.crs, progress)
-        check_heights(saved, height, progress)
-        maps = Maps(saved, lattice, height, 0.0 if own else chosen_reach(saved, reach), z_down)
+            lattice = new_grid(saved.grid, rectangle, cell_size, crs)
+        maps = checked_maps(saved, lattice, height, reach, z_down, progress)
         band = maps.band(chosen, progress.part(0, 0.8), part)
         title = layer_name(saved.title, band.description)
         return write_result(
@@ -96,6 +106,10 @@ def sample_model(
 ) -> Columns:
     """Evaluate a saved model, Haines's series, at points, each at its own height if it has one.
 
+    Returns:
+        One column, with a value for each point and NaN beyond the reach. It is named "model" for
+        the field, and otherwise after the product, such as "dz". Units are as for `evaluate_model`.
+
     Args:
         model: The .rha file to read.
         product: FIELD, or a gradient such as DZ, THG or TILT.
@@ -103,20 +117,38 @@ def sample_model(
         points: Where to evaluate it, or the path of a table of such points.
         reach: Points that lie more metres than this beyond the data get NaN.
     """
-    chosen, saved = chosen_product(product), chosen_part(read_model(model), part)
+    chosen = chosen_product(product)
+    saved = chosen_part(read_model(model), part)
     points = from_table(points, {}, progress)[0]
-    reach, places = chosen_reach(saved, reach), read_places(points, saved.height, progress)
-    require_memory(300.0 * len(places), None, f"Sampling {len(places):,} points", "Take fewer.")
-    wanted = np.isfinite(places).all(axis=1)
-    if not wanted.any():
+    reach = chosen_reach(saved, reach)
+    places = read_places(points, saved.height, progress)
+    placed = np.isfinite(places).all(axis=1)
+    if not placed.any():
         raise RectharmError(f'No point of "{points.name}" has a place and a height. Check them.')
-    crs = checked_crs(points, places[wanted], progress) if points.crs else None
+    crs = checked_crs(points, places[placed], progress) if points.crs else None
     check_place(saved, crs, progress)
-    near = saved.reaches(places[wanted, 0], places[wanted, 1], crs, reach)
+    wanted = within_reach(saved, places, crs, reach, points.name, progress)
+    x, y, heights = places[wanted].T
+    values = np.full(len(places), np.nan)
+    values[wanted] = compute(chosen, View(saved, x, y, crs, heights, z_down), progress)
+    name = "model" if product == "FIELD" else product.lower()
+    title = layer_name(points.name, name_of(saved, chosen, z_down, part) or "model")
+    low, high = stretch(values, chosen.kind)
+    return Columns({name: values}, name, title, saved.unit_of(chosen), chosen.kind, low, high)
+
+
+def within_reach(
+    model: SavedModel, places: Array, crs: str | None, reach: float, name: str, progress: Progress
+) -> Array:
+    """Which rows of x, y and height get a value. Their heights are checked too."""
+    job = f"Sampling {len(places):,} points"
+    require_memory(BYTES_PER_POINT * len(places), None, job, "Take fewer.")
+    placed = np.isfinite(places).all(axis=1)
+    near = model.reaches(places[placed, 0], places[placed, 1], crs, reach)
     if not near.any():
         raise RectharmError(
-            f'No point of "{points.name}" is within {reach:.0f} m of the data of "{saved.title}". '
-            "Check the layer's CRS, and that this is the right model."
+            f'No point of "{name}" is within {reach:.0f} m of the data of "{model.title}". '
+            "Check the points' CRS, and that this is the right model."
         )
     if not near.all():
         progress.warn_of(
@@ -124,29 +156,43 @@ def sample_model(
             f"{counted(np.count_nonzero(~near), 'point is', 'points are')} more than {reach:.0f} m "
             "from the model's data, where it gives no value.",
         )
-    wanted[wanted] = near
-    x, y, heights = places[wanted].T
-    check_heights(saved, heights, progress)
-    values = np.full(len(places), np.nan)
-    values[wanted] = compute(chosen, View(saved, x, y, crs, heights, z_down), progress)
-    name, unit = "model" if product == "FIELD" else product.lower(), saved.unit_of(chosen)
-    title = layer_name(points.name, name_of(saved, chosen, z_down, part) or "model")
-    return Columns({name: values}, name, title, unit, chosen.kind, *stretch(values, chosen.kind))
+    wanted = np.zeros(len(places), bool)
+    wanted[placed] = near
+    check_heights(model, places[wanted, 2], progress)
+    return wanted
 
 
-def _new_grid(
+def checked_maps(
+    model: SavedModel,
+    lattice: Lattice,
+    height: float | None,
+    reach: float | None,
+    z_down: bool,
+    progress: Progress,
+) -> Maps:
+    """The model's products on a level. On its own grid, they keep that grid's gaps by default."""
+    if height is None:
+        height = model.height
+    check_place(model, lattice.crs, progress)
+    check_heights(model, height, progress)
+    keeps_gaps = reach is None and lattice is model.grid
+    return Maps(model, lattice, height, 0.0 if keeps_gaps else chosen_reach(model, reach), z_down)
+
+
+def new_grid(
     own: Lattice, rectangle: Rectangle | None, cell_size: float | None, crs: str | None
 ) -> Lattice:
     """The model's `own` grid, with whatever the user changed."""
     if cell_size is None and crs is None:
         return extended(own, rectangle) if rectangle else own
-    wkt, ground = grid_crs(crs, own.crs), measure(own)
+    wkt = grid_crs(crs, own.crs)
+    ground = measure(own)
     if rectangle:
         x, y = outline(replace(rectangle, crs=rectangle.crs or wkt), wkt)
     else:
-        x, y = carried(
-            *own.centres(*border(-0.5, -0.5, *np.subtract(own.shape, 0.5))), own.crs, wkt
-        )
+        rows, cols = border(-0.5, -0.5, own.shape[0] - 0.5, own.shape[1] - 0.5)
+        x, y = own.centres(rows, cols)
+        x, y = carried(x, y, own.crs, wkt)
     if not np.isfinite([x, y]).all():
         raise RectharmError("The model lies off the map in that CRS. Choose another.")
     size = math.sqrt(ground.dx * ground.dy) if cell_size is None else cell_size

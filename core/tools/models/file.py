@@ -31,7 +31,9 @@ from .archive import array_shape, read_array, read_text, require
 from .consistency import check_geometry, check_series
 from .saved import SavedModel
 
-FORMAT, FORMAT_VERSION, HEADER = "rectharm-model", 1, "model.json"
+FORMAT = "rectharm-model"
+FORMAT_VERSION = 1
+HEADER = "model.json"
 SIDES = ("internal", "external")
 Record = dict[str, Any]
 #: How a damaged file shows, in the ZIP, the JSON or the arrays.
@@ -40,7 +42,8 @@ DAMAGE = (
     *(LookupError, TypeError, ValueError, AttributeError, ArithmeticError, MemoryError),
     *(SyntaxError, tokenize.TokenError),
 )
-LONGEST_SIDE, MOST_LAYERS = (1 << 20) - 1, 256  # cells; and layers of a prior, which has a dozen
+LONGEST_SIDE = (1 << 20) - 1  # cells
+MOST_LAYERS = 256  # of a prior, which has a dozen
 #: The keys whose values the header's checksum covers: all that decide a result.
 SUMMED = (
     *("basis", "height", "corner", "potential", "normal_gravity", "grid", "lattice", "centre"),
@@ -49,7 +52,7 @@ SUMMED = (
 
 
 def write_model(model: SavedModel, path: Path) -> None:
-    volume, first = model.volume, model.volume.parts[0].model
+    volume = model.volume
     header = {
         "format": FORMAT,
         "version": FORMAT_VERSION,
@@ -62,7 +65,7 @@ def write_model(model: SavedModel, path: Path) -> None:
         "centre": model.placement.centre,
         "true_scale": model.placement.true_scale,
         "cell": volume.cell,
-        "period": first.series.period,
+        "period": volume.parts[0].model.series.period,
         "uniform": [*astuple(volume.plane), volume.rise],
         "parts": {SIDES[part.external]: _part_record(part) for part in volume.parts},
     }
@@ -114,10 +117,12 @@ def _checksum(header: Record) -> int:
 
 
 def _model(header: Record, archive: zipfile.ZipFile, name: str) -> SavedModel:
-    if "checksum" in header:  # the first release wrote none
+    if "checksum" in header:  # the earliest models have none
         require(header["checksum"] == _checksum(header), "its header has been changed")
-    grid, lattice = _lattice(header["grid"]), _lattice(header["lattice"])
-    (dx, dy), period = _numbers(header["cell"], 2), _shape(header["period"])
+    grid = _lattice(header["grid"])
+    lattice = _lattice(header["lattice"])
+    dx, dy = _pair(header["cell"])
+    period = _shape(header["period"])
     require(min(dx, dy, header["true_scale"]) > 0, "its cells have no size")
     require(header["basis"] in BASES, "its basis is unknown")
     flags = [header[key] for key in ("potential", "normal_gravity", "double")]
@@ -128,18 +133,19 @@ def _model(header: Record, archive: zipfile.ZipFile, name: str) -> SavedModel:
     require(sides and sides == header["parts"].keys(), "its sides are not those of its arrays")
     shapes = {array_shape(archive, side, ("complex64", "complex128")) for side in sides}
     check_series(shapes, period, lattice, dx, settings)
-    packed = grid.shape[0], -(-grid.shape[1] // 8)
+    packed = grid.shape[0], math.ceil(grid.shape[1] / 8)
     require(array_shape(archive, "covered", ("uint8",)) == packed, "its mask has the wrong size")
     size = sum(archive.getinfo(f"{side}.npy").file_size for side in sides) + math.prod(grid.shape)
     require_memory(2.0 * size, None, f'The model "{name}"', "Close other programs.")
 
     # Only a model of scattered readings has this setting, and no lattice aliased its waves.
-    parts, aliased = [], "SHORTEST_WAVELENGTH_M" not in settings
+    aliased = "SHORTEST_WAVELENGTH_M" not in settings
+    parts = []
     for side, record in header["parts"].items():
         series = Series(read_array(archive, side), period, dx, dy, aliased)
         require(np.isfinite(series.coefficients).all(), "its coefficients are damaged")
         model = Model(series, FLAT, _prior(record["prior"]), lattice.shape)
-        parts.append(Part(model, _numbers([record["height"]], 1)[0], bool(SIDES.index(side))))
+        parts.append(Part(model, _numbers([record["height"]], 1)[0], side == "external"))
     level, east, north, rise = _numbers(header["uniform"], 4)
     covered = np.unpackbits(read_array(archive, "covered"), axis=1).view(bool)
     require(not covered[:, grid.shape[1] :].any(), "its mask has the wrong size")
@@ -154,10 +160,10 @@ def _model(header: Record, archive: zipfile.ZipFile, name: str) -> SavedModel:
         _numbers([header["height"]], 1)[0],
         _pair(header["corner"]),
         header["basis"],
-        flags[0],
-        flags[1],
-        flags[2],
-        settings,
+        potential=header["potential"],
+        normal_gravity=header["normal_gravity"],
+        double=header["double"],
+        settings=settings,
     )
     with np.errstate(all="ignore"):
         check_geometry(saved)
@@ -176,9 +182,9 @@ def _prior(record: Record) -> Prior:
     depths, variances = (np.array(_numbers(record[k], count)) for k in ("depths", "variances"))
     stretches = np.array(record["stretches"], float).reshape(count, 2)
     require(np.isfinite(stretches).all(), "a number is missing")
-    others = _pair([record["slope_variance"], record["noise_variance"]])
-    require(min(*depths, *variances, *others) >= 0, "its prior is negative")
-    return Prior(depths, variances, stretches, *others)
+    slope, noise = _pair([record["slope_variance"], record["noise_variance"]])
+    require(min(*depths, *variances, slope, noise) >= 0, "its prior is negative")
+    return Prior(depths, variances, stretches, slope, noise)
 
 
 def _numbers(values: list[float], count: int) -> list[float]:

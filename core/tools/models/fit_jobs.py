@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from ...datatypes.products import BASES, PRODUCTS, SOURCES
+from ...datatypes.products import PRODUCTS
 from ...datatypes.results import Result
 from ...datatypes.selection import Selection, Source
 from ...errors import RectharmError
@@ -22,7 +21,6 @@ from .from_raster import Expansion, model_of
 from .maps import Maps
 from .outputs import write_model_files
 from .report import ModelReport
-from .saved import SavedModel
 
 
 def fit_raster(
@@ -39,6 +37,9 @@ def fit_raster(
 ) -> dict[str, Result]:
     """Fit Haines's rectangular harmonics to a raster, and save the model.
 
+    Returns:
+        The raster RESIDUAL, in the input's unit, if it is asked for. Otherwise no raster.
+
     Args:
         model: The .rha file to write.
         expansion: Which series to fit, and how far.
@@ -52,17 +53,21 @@ def fit_raster(
     check_tables(coefficients)
     page, progress = ModelReport.if_wanted(report, progress)
     results = {}
-    maps = 12 * (expansion != Expansion()) + 25 * bool(residual or report)
+    maps = 0  # worth of memory, besides the fit's
+    if expansion != Expansion():
+        maps += 12
+    if residual or report:
+        maps += 25
     with open_job(
         selection, maps, progress.part(0, 0.1), [residual], [model, coefficients, report]
     ) as job:
-        survey, staging = job.survey, job.staging
+        survey = job.survey
+        staging = job.staging
         slope = job.overlay(gradient, progress.part(0.1, 0.15)) if gradient else None
         fit = fit_survey(survey, progress.part(0.15, 0.5))
         saved = model_of(
             fit, expansion, height, slope.values if slope else None, progress.part(0.5, 0.7)
         )
-        saved = replace(saved, settings=_settings(saved, expansion, survey.frame.description))
         write_model_files(saved, model, coefficients, staging, progress.part(0.7, 0.8))
         if residual or page:
             given = survey.values[saved.grid.flip]
@@ -73,7 +78,8 @@ def fit_raster(
             progress.info(f"The residual is {np.sqrt(np.nanmean(left.values**2)):.3g} RMS.")
         if residual:
             raster = Raster([left], saved.grid, survey.result_type, tagged(saved.settings))
-            title, step = f"{saved.title} residual", progress.part(0.95, 1)
+            title = f"{saved.title} residual"
+            step = progress.part(0.95, 1)
             results["RESIDUAL"] = write_result(
                 raster, Path(residual), title, "signed", staging, step
             )
@@ -95,17 +101,3 @@ def _check_sides(expansion: Expansion, gradient: Source | None, height: float) -
             "The vertical gradient serves only to separate internal from external sources. Choose "
             "both kinds, or leave it out."
         )
-
-
-def _settings(saved: SavedModel, expansion: Expansion, projection: str) -> dict[str, str]:
-    series = saved.volume.parts[0].model.series
-    rows, cols = series.coefficients.shape
-    north = rows // 2 - (rows < series.period[0])
-    return {
-        "SOURCE": saved.title,
-        "BASIS": BASES[saved.basis],
-        "SOURCES": SOURCES[expansion.sources],
-        "METHOD": "Plain least squares" if expansion.least_squares else "Most probable series",
-        "ORDERS": f"{cols - 1} east, {north} north",
-        "PROJECTION": projection,
-    }

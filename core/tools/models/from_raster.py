@@ -14,12 +14,15 @@ from ...harmonics.fit import fit_grid
 from ...harmonics.gains import continuation, vertical_derivative
 from ...harmonics.model import Model, Plane
 from ...harmonics.prior.likelihood import estimate_prior
+from ...harmonics.series import Series
 from ...io.lattice import Lattice
 from ...numerics.grid import Array, Grid, Window
+from ...numerics.precision import TINY
 from ...pipeline.field import Fit, fit_in_frame
 from ...projection.new_lattice import all_centres
 from ...reading.survey import Survey
 from ...runtime.progress import Progress
+from .consistency import orders_in_words
 from .saved import SavedModel
 from .truncation import in_basis, least_squares, truncated
 
@@ -27,9 +30,10 @@ from .truncation import in_basis, least_squares, truncated
 MOST_TERMS = 2500
 TERMS = {"cosine+sine": 4, "cosine+mixed": 3, "cosine": 1, "sine": 1, "periodic": 4}  # per order²
 # Continuation is tried up by this share of the rectangle's shorter side. It is called bad if it
-# differs from the most probable series' by this share of the signal.
-TRIAL_HEIGHT, BADLY = 0.05, 0.2
-# A measured gradient that is this many times too strong or too weak is in another unit.
+# differs from the most probable series' by this share of the signal. Neither is tuned.
+TRIAL_HEIGHT = 0.05
+BADLY = 0.2
+# A measured gradient that is this many times too strong or too weak is in another unit. Not tuned.
 UNLIKE = 3.0
 
 
@@ -65,24 +69,31 @@ def model_of(
     fit: Fit, expansion: Expansion, height: float, slope: Array | None, progress: Progress
 ) -> SavedModel:
     """`slope` is the measured upward derivative, which separates internal from external sources."""
-    survey, sides, rise = fit.survey, {expansion.sources == "external": fit.model}, 0.0
-    at, known = survey.wanted, np.isfinite(survey.values)
+    survey = fit.survey
+    at = survey.wanted
+    known = np.isfinite(survey.values)
     if survey.frame.resampled_shape:
         at, known = _on_frame(survey, survey.lattice.cut(at), known)
-    if slope is not None:
+    if slope is None:
+        sides = {expansion.sources == "external": fit.model}
+        rise = 0.0
+    else:
         sides, rise = _separated(fit, slope, progress.part(0, 0.5))
-    parts, planes = [], []
+    parts = []
+    planes = []
     for external, model in sides.items():
         kept = _restricted(model, at, known, expansion, progress.part(0.5, 1))
         if kept is not model and (expansion.least_squares or expansion.basis != "cosine+sine"):
             _try_continuing(kept, model, at, known, progress)
         parts.append(Part(replace(kept, plane=FLAT), height, external))
         planes.append(astuple(kept.plane))
+    level, east, north = np.sum(planes, axis=0).tolist()
+    plane = Plane(level - rise * height, east, north)
     covered = np.isfinite(survey.values)[survey.result_lattice.flip]
     return SavedModel(
         survey.title,
         survey.unit,
-        Volume(tuple(parts), Plane(*np.sum(planes, 0).tolist()).raised(-rise * height), rise),
+        Volume(tuple(parts), plane, rise),
         survey.frame.placement,
         survey.result_lattice,
         covered,
@@ -90,22 +101,38 @@ def model_of(
         (at.row + at.rows - 0.5, at.col - 0.5),
         expansion.basis,
         double=survey.result_type is np.float64,
+        settings=_settings(survey, expansion, parts[0].model.series),
     )
+
+
+def _settings(survey: Survey, expansion: Expansion, series: Series) -> dict[str, str]:
+    rows, cols = series.coefficients.shape
+    return {
+        "SOURCE": survey.title,
+        "BASIS": BASES[expansion.basis],
+        "SOURCES": SOURCES[expansion.sources],
+        "METHOD": "Plain least squares" if expansion.least_squares else "Most probable series",
+        "ORDERS": orders_in_words((rows, cols), series.period),
+        "PROJECTION": survey.frame.description,
+    }
 
 
 def _on_frame(survey: Survey, cells: Lattice, filled: Array) -> tuple[Window, Array]:
     """The resampled cells that hold these of the raster, and which of them are `filled`."""
-    index = np.rint(survey.frame.placement.cells(*all_centres(cells), cells.crs)).astype(int)
+    x, y = all_centres(cells)
+    index = np.rint(survey.frame.placement.cells(x, y, cells.crs)).astype(int)
     corner = index.min(axis=1, keepdims=True)
     known = np.zeros(np.ptp(index, axis=1) + 1, bool)
     known[tuple((index - corner)[:, filled.ravel()])] = True
     known |= ndimage.binary_closing(known, np.ones((3, 3)))  # the fit's cells are finer
-    return Window(*corner.ravel().tolist(), *known.shape), known
+    top, left = corner.ravel().tolist()
+    return Window(top, left, known.shape[0], known.shape[1]), known
 
 
 def _separated(fit: Fit, slope: Array, progress: Progress) -> tuple[dict[bool, Model], float]:
     """Separate the sources: an external term's upward derivative is +k, an internal one's -k."""
-    survey, series = fit.survey, fit.model.series
+    survey = fit.survey
+    series = fit.model.series
     slope = np.where(np.isnan(survey.grid.values), np.nan, slope)
     if np.isnan(slope[survey.wanted.slices]).mean() > np.isnan(survey.values).mean() + 0.5:
         raise RectharmError("The vertical gradient covers too little of the input. Give it all.")
@@ -156,7 +183,8 @@ def _check_slope(slope: Array, if_internal: Array, progress: Progress) -> None:
 def _restricted(
     model: Model, at: Window, known: Array, expansion: Expansion, progress: Progress
 ) -> Model:
-    basis, wavelength = expansion.basis, expansion.wavelength
+    basis = expansion.basis
+    wavelength = expansion.wavelength
     order = None if expansion.order is None else int(expansion.order)
     sides = at.cols * model.series.dx, at.rows * model.series.dy
     longest = max(sides) * (1 if basis == "periodic" else 2)
@@ -186,7 +214,7 @@ def _restricted(
 def _try_continuing(kept: Model, best: Model, at: Window, known: Array, progress: Progress) -> None:
     height = TRIAL_HEIGHT * min(at.cols * best.series.dx, at.rows * best.series.dy)
     ours, theirs = (m.evaluate(continuation(height), at)[known].astype(float) for m in (kept, best))
-    floor = 1e-6 * np.abs(theirs).max() + np.finfo(float).tiny
+    floor = 1e-6 * np.abs(theirs).max() + TINY
     share = np.sqrt(np.mean((ours - theirs) ** 2)) / (theirs.std() + floor)
     found = (
         f"{height:.0f} m away from the sources, this series differs from the most probable "

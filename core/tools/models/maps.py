@@ -20,7 +20,7 @@ from ...runtime.progress import Progress
 from .saved import SavedModel
 from .view import View
 
-BYTES_PER_CELL = 200  # coordinates, positions, directions and a few derivatives
+BYTES_PER_CELL = 200  # a round guess: coordinates, positions, directions and a few derivatives
 COMPONENTS = {"FIELD": "potential", "DX": "east", "DY": "north", "DZ": "up"}
 
 
@@ -40,25 +40,27 @@ class Maps:
         true_north: bool = False,
     ) -> None:
         require_cells(lattice)
-        self.model, self.lattice, self.height = model, lattice, height
+        self.model = model
+        self.lattice = lattice
+        self.height = height
         x, y = all_centres(lattice)
-        self._wanted = model.reaches(x, y, lattice.crs, reach)
         heights = np.broadcast_to(height, lattice.shape).ravel()
-        self._wanted &= np.isfinite(heights)
-        if not self._wanted.any():
+        wanted = model.reaches(x, y, lattice.crs, reach) & np.isfinite(heights)
+        if not wanted.any():
             raise RectharmError(
                 f'The grid lies outside the data of "{model.title}". Draw the rectangle over it, '
                 "and check the CRS."
             )
+        #: The cells that get a value.
+        self.wanted = wanted.reshape(lattice.shape)
         crs = geographic(lattice.crs) if true_north else lattice.crs
-        places = carried(x[self._wanted], y[self._wanted], lattice.crs, crs)
-        self._view = View(model, *places, crs, heights[self._wanted], z_down)
+        x, y = carried(x[wanted], y[wanted], lattice.crs, crs)
+        self._view = View(model, x, y, crs, heights[wanted], z_down)
 
     def band(self, product: Product, progress: Progress, part: str = "total") -> Band:
-        values = np.full(len(self._wanted), np.nan)
-        values[self._wanted] = compute(product, self._view, progress)
-        words = self.description(product, part)
-        return Band(values.reshape(self.lattice.shape), words, self.model.unit_of(product))
+        values = np.full(self.lattice.shape, np.nan)
+        values[self.wanted] = compute(product, self._view, progress)
+        return Band(values, self.description(product, part), self.model.unit_of(product))
 
     def description(self, product: Product, part: str = "total") -> str:
         name = name_of(self.model, product, self._view.z_down, part)

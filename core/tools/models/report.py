@@ -24,8 +24,10 @@ class ModelReport(Page):
         for band in bands:
             small = replace(band, values=self.plots.thumbnail(band.values))
             picture = self.plots.draw_map(small, kind, model.grid, ground.dy / ground.dx)
-            plain = band.description.startswith(("at ", "draped"))
-            self._maps.append((picture, "field " * plain + band.description))
+            caption = band.description
+            if caption.startswith(("at ", "draped")):
+                caption = f"field {caption}"
+            self._maps.append((picture, caption))
 
     def of_raster(self, model: SavedModel, fit: Fit, fitted: Band, residual: Band) -> str:
         sizes = np.abs(residual.values[np.isfinite(residual.values)])

@@ -20,6 +20,7 @@ from ...projection.footprint import measure
 from ...projection.placement import Placement
 
 # "A little beyond the data", as a share of its shorter side. Little is known of anything farther.
+# It is a judgement, and not tuned.
 A_LITTLE = 0.1
 
 
@@ -49,8 +50,9 @@ class SavedModel:
     def unit_of(self, product: Product) -> str:
         if not self.potential or product.key == "TILT":
             return product.unit(self.unit)
-        unit = self.unit or "1"
-        return (f"{unit}*m" if self.unit else "m", self.unit, f"{unit}/m")[product.order]
+        if product.order == 0:
+            return f"{self.unit}*m" if self.unit else "m"
+        return self.unit if product.order == 1 else f"{self.unit or 1}/m"
 
     @cached_property
     def normal_field(self) -> NormalField | None:
@@ -76,19 +78,24 @@ class SavedModel:
     def reaches(self, x: Array, y: Array, crs: str | None, reach: float) -> Array:
         """Which of these places are within `reach` metres of the data."""
         rows, cols = Placement(self.grid).cells(x, y, crs)
-        ground, (height, width) = measure(self.grid), self.grid.shape
-        beyond = np.abs([rows - (height - 1) / 2, cols - (width - 1) / 2])
-        beyond = (beyond - [[height / 2], [width / 2]]) * [[ground.dy], [ground.dx]]
-        on_grid, near = (beyond <= 1e-6).all(axis=0), (beyond <= reach).all(axis=0)
+        ground = measure(self.grid)
+        height, width = self.grid.shape
+        # Metres outside the grid's edges, along whichever axis that is more.
+        outside = np.maximum(
+            (np.abs(rows - (height - 1) / 2) - height / 2) * ground.dy,
+            (np.abs(cols - (width - 1) / 2) - width / 2) * ground.dx,
+        )
+        on_grid = outside <= 1e-6
+        nearest_row = np.rint(rows[on_grid]).astype(int).clip(0, height - 1)
+        nearest_col = np.rint(cols[on_grid]).astype(int).clip(0, width - 1)
         found = np.zeros(len(rows), bool)
-        cells = [np.rint(v[on_grid]).astype(int) for v in (rows, cols)]
-        found[on_grid] = self.covered[cells[0].clip(0, height - 1), cells[1].clip(0, width - 1)]
-        if reach and (near := near & ~found).any():
+        found[on_grid] = self.covered[nearest_row, nearest_col]
+        undecided = (outside <= reach) & ~found
+        if reach and undecided.any():
             metres = [ground.dy, ground.dx]
-            rim = cKDTree(
-                np.argwhere(self.covered & ~ndimage.binary_erosion(self.covered)) * metres
-            )
-            bound = reach + max(metres) / 2
-            asked = np.column_stack([rows[near], cols[near]]) * metres
-            found[near] = np.isfinite(nearest(rim, asked, within=bound)[0])
+            rim = self.covered & ~ndimage.binary_erosion(self.covered)
+            tree = cKDTree(np.argwhere(rim) * metres)
+            asked = np.column_stack([rows[undecided], cols[undecided]]) * metres
+            distances = nearest(tree, asked, within=reach + max(metres) / 2)[0]
+            found[undecided] = np.isfinite(distances)
         return found

@@ -38,17 +38,18 @@ def in_basis(model: Model, at: Window, basis: str, progress: Progress = SILENT) 
 def truncated(series: Series, order: int | None, wavelength: float | None) -> Series:
     """Drop the terms above an order along either axis, or shorter than a wavelength in metres."""
     count, width = series.coefficients.shape
-    highest = [order or max(count, width)] * 2
+    east = north = order or max(count, width)  # the highest orders that are kept
     if wavelength:
-        highest = [min(highest[0], int(length / wavelength + 1e-9)) for length in series.lengths]
+        east = min(east, int(series.lengths[0] / wavelength + 1e-9))
+        north = min(north, int(series.lengths[1] / wavelength + 1e-9))
     rows = np.arange(count)
-    if 2 * highest[1] + 2 < count:
-        rows = np.r_[: highest[1] + 1, -highest[1] - 1 : 0]
-    shorter = replace(series, coefficients=series.coefficients[rows, : highest[0] + 1])
+    if 2 * north + 2 < count:
+        rows = np.r_[: north + 1, -north - 1 : 0]
+    shorter = replace(series, coefficients=series.coefficients[rows, : east + 1])
     if len(rows) < count:
         shorter.coefficients[len(rows) // 2] = 0
-    elif 2 * highest[1] < count:
-        shorter.coefficients[highest[1] + 1 : count - highest[1]] = 0
+    elif 2 * north < count:
+        shorter.coefficients[north + 1 : count - north] = 0
     if wavelength:
         shorter.coefficients[shorter.wavenumbers().radial > 2.000000001 * np.pi / wavelength] = 0
     return shorter
@@ -60,22 +61,26 @@ def least_squares(
     """Haines's own fit to the `known` cells of `at`, with no plane and no regularisation."""
     values = model.evaluate(None, at).astype(float)
     mean = float(values[known].mean())
-    x, y = np.arange(at.cols) + 0.5, np.arange(at.rows) + 0.5
-    data, across, down = np.where(known, values - mean, np.nan), (0, at.cols), (0, at.rows)
+    x = np.arange(at.cols) + 0.5
+    y = np.arange(at.rows) + 0.5
+    data = np.where(known, values - mean, np.nan)
+    across = (0, at.cols)
+    down = (0, at.rows)
     fitted = fit_double_fourier(
         x, y, data, EQUATIONS[basis], order, x_interval=across, y_interval=down, progress=progress
     )
     if basis != "periodic":
-        x, y = np.append(x, x + at.cols), np.append(y, y + at.rows)
+        x = np.append(x, x + at.cols)
+        y = np.append(y, y + at.rows)
     whole = _through(fitted.on_grid(x, y), at, model, mean)
     return replace(whole, series=truncated(whole.series, order, None))
 
 
 def _through(values: Array, at: Window, model: Model, level: float) -> Model:
     """The model whose one period is these values, from the corner of `at` on."""
-    period = len(values), values.shape[1]
-    whole, cell = Window(at.row, at.col, *period), (model.series.dx, model.series.dy)
-    series = Series.through(values, whole, period, *cell)
+    rows, cols = values.shape
+    whole = Window(at.row, at.col, rows, cols)
+    series = Series.through(values, whole, whole.shape, model.series.dx, model.series.dy)
     return replace(model, series=series, plane=Plane(level, 0.0, 0.0))
 
 
@@ -91,8 +96,11 @@ def _doubled(series: Series, at: Window, sine_sine: bool, progress: Progress) ->
     if sine_sine:
         return doubled
     # With no part that is odd along both axes, three quarters of the period fix the fourth.
-    whole, (rows, cols) = Window(at.row, at.col, *period), at.shape
+    rows, cols = at.shape
+    whole = Window(at.row, at.col, 2 * rows, 2 * cols)
     values = doubled.evaluate(whole)
-    data, beside, below = values[:rows, :cols], values[:rows, cols:], values[rows:, :cols]
+    data = values[:rows, :cols]
+    beside = values[:rows, cols:]
+    below = values[rows:, :cols]
     values[rows:, cols:] = beside[::-1] + below[:, ::-1] - data[::-1, ::-1]
     return Series.through(values, whole, period, series.dx, series.dy)
