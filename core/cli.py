@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import codecs
-import inspect
 import io
 import re
 import sys
@@ -14,6 +13,7 @@ from .commands.catalogue import COMMANDS, Command
 from .commands.options import Given, Options
 from .commands.terminal import Terminal
 from .commands.vectors import write_vectors
+from .datatypes.signatures import blocks_of
 from .errors import RectharmError
 from .io.outputs import outputs_to
 from .io.replacing import replacing
@@ -30,7 +30,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
     _print_in_any_code_page()
     words = sys.argv[1:] if arguments is None else arguments
-    given = _parser().parse_args([" " * bool(NEGATIVE.fullmatch(word)) + word for word in words])
+    guarded = [f" {word}" if NEGATIVE.fullmatch(word) else word for word in words]
+    given = _parser().parse_args(guarded)
     terminal = Terminal(given.quiet)
     try:
         _run(COMMANDS[given.command], given.options, Given(vars(given), terminal.progress))
@@ -78,7 +79,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=VERSION)
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, command in COMMANDS.items():
-        text = (inspect.getdoc(command.function) or "").partition("\nArgs:")[0]
+        text = blocks_of(command.function)[""]  # what it returns in Python is of no use here
         summary = text.partition("\n")[0]
         own = commands.add_parser(name, help=summary, description=text, allow_abbrev=False)
         own.set_defaults(options=Options(own, command))

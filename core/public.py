@@ -2,7 +2,9 @@
 
 from inspect import isfunction
 
-from .arrays.fitted import FittedGrid, fit
+from .arrays.fitted import ErrorMaps, FittedGrid
+from .arrays.from_grid import fit
+from .arrays.from_readings import FittedReadings, ReadingErrors, fit_readings
 from .arrays.grid_file import GridFile
 from .datatypes.checks import checked
 from .datatypes.points import Column, Points, TableFile
@@ -69,8 +71,10 @@ __all__ = [
     "Column",
     "Columns",
     "DoubleFourierSeries",
+    "ErrorMaps",
     "Expansion",
     "FittedGrid",
+    "FittedReadings",
     "FourierSeries",
     "Grid",
     "GridFile",
@@ -82,6 +86,7 @@ __all__ = [
     "Points",
     "Profile",
     "Progress",
+    "ReadingErrors",
     "Rectangle",
     "RectharmError",
     "RectharmWarning",
@@ -120,6 +125,7 @@ __all__ = [
     "fit_grid",
     "fit_points",
     "fit_raster",
+    "fit_readings",
     "fit_vectors",
     "geoid_to_gravity",
     "gradient_rasters",
@@ -155,6 +161,7 @@ __all__ = [
 ]
 
 for _name in __all__:
-    if isfunction(_function := globals()[_name]):
-        globals()[_name] = checked(_function)
-        globals()[_name].__module__ = __name__  # where pickle is to look for it
+    if isfunction(globals()[_name]):
+        _function = checked(globals()[_name])
+        _function.__module__ = __name__  # where pickle is to look for it
+        globals()[_name] = _function

@@ -1,4 +1,4 @@
-"""A product of a raster that was given by its path."""
+"""A map in memory that knows where its cells are."""
 
 from __future__ import annotations
 
@@ -7,46 +7,129 @@ import shutil
 import tempfile
 import uuid
 from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..datatypes.checks import checked
+from ..errors import RectharmError
+from ..io.crs.parsing import parse_crs
+from ..io.lattice import Lattice
 from ..io.outputs import PathLike, outputs_to
-from ..io.writing import Band
+from ..io.provenance import REDUCED_TAG
+from ..io.writing import Band, Raster, write_raster
 from ..numerics.grid import Array
-from ..pipeline.job import Job
-from ..reading.survey import Survey
 from ..runtime.job_files import note_inputs
 from ..runtime.progress import LOGGED
 
+if TYPE_CHECKING:
+    from xarray import DataArray
+
+
+@dataclass(frozen=True)
+class MappedSurvey:
+    """What a map keeps of its survey: the `title`, the cells, and the `files` that were read."""
+
+    title: str
+    lattice: Lattice
+    files: tuple[str, ...]
+
 
 class GridFile:
-    """A result on the cells of the input file, with NaN in its gaps.
+    """A map in memory, with the places of its cells.
 
-    `save` writes it, and `values` is its array. Used as a path, it is a temporary GeoTIFF that
-    lasts until Python ends.
+    `values` is its array, with NaN in the gaps, and `description` and `unit` say what it holds.
+    `level` is the height in metres at which it holds that, on the datum of the data's heights.
+    Used as a path, it is a temporary GeoTIFF that lasts until Python ends.
     """
 
-    def __init__(self, band: Band, survey: Survey, settings: Mapping[str, str]) -> None:
-        self.values, self.description, self.unit = band.values, band.description, band.unit
-        self._survey, self._settings = survey, settings
+    def __init__(
+        self, band: Band, survey: MappedSurvey, settings: Mapping[str, str], level: float = 0.0
+    ) -> None:
+        self.values = band.values
+        self.description = band.description
+        self.unit = band.unit
+        self.level = level
+        self._survey = survey
+        self._tags = settings
         self._temporary: Path | None = None
+
+    @property
+    def x(self) -> Array:
+        """The easting or longitude of each cell's centre, in the shape of `values`."""
+        return self._centres()[0]
+
+    @property
+    def y(self) -> Array:
+        """The northing or latitude of each cell's centre, in the shape of `values`."""
+        return self._centres()[1]
+
+    @property
+    def crs(self) -> str | None:
+        """The CRS of `x` and `y` as WKT, or None for plain metres."""
+        return self._survey.lattice.crs
 
     @checked
     def save(self, output: PathLike) -> Path:
-        """Write the raster, with its CRS, its unit and the settings that made it."""
-        upright = Band(self.values, self.description, self.unit).flipped(
-            self._survey.result_lattice
-        )
+        """Write the raster, with its CRS, its unit and the settings that made it.
+
+        Returns:
+            The path of the raster.
+        """
+        band = Band(self.values, self.description, self.unit)
+        kind = np.float32 if self.values.dtype == np.float32 else np.float64
+        raster = Raster([band], self._survey.lattice, kind, self._tags)
         with outputs_to([output]) as staging:
             note_inputs(self._survey.files)
-            Job(self._survey, staging).write([upright], output, "field", self._settings, LOGGED)
+            write_raster(raster, Path(output), staging, LOGGED)
         return Path(output)
 
+    def to_xarray(self) -> DataArray:
+        """Label the map for xarray, which must be installed.
+
+        Returns:
+            The values, in the map's unit, along northing and easting or latitude and longitude.
+            The coordinate `upward` is the level in metres, and the attribute `crs` is WKT.
+        """
+        try:
+            from xarray import DataArray
+        except ImportError as error:
+            raise RectharmError(
+                "A DataArray needs the Python package xarray. Install it (pip install xarray), or "
+                "use the map's `values`, `x` and `y`."
+            ) from error
+        lattice = self._survey.lattice
+        if lattice.transform.b or lattice.transform.d:
+            raise RectharmError(
+                "The cells are rotated, so no coordinate runs along a row. Make a north-up map "
+                "with the field's `grid`, giving it a `cell_size`."
+            )
+        north, east = "northing", "easting"
+        if self.crs and parse_crs(self.crs).is_geographic:
+            north, east = "latitude", "longitude"
+        rows, cols = lattice.shape
+        coordinates = {
+            north: lattice.centres(np.arange(rows), np.zeros(rows))[1],
+            east: lattice.centres(np.zeros(cols), np.arange(cols))[0],
+            "upward": self.level,
+        }
+        attributes = {"long_name": self.description, "units": self.unit}
+        if self.crs:
+            attributes["crs"] = self.crs
+        if REDUCED_TAG in self._tags:
+            attributes[REDUCED_TAG] = self._tags[REDUCED_TAG]
+        return DataArray(self.values.copy(), coordinates, (north, east), attrs=attributes)
+
+    def _centres(self) -> tuple[Array, Array]:
+        rows, cols = np.indices(self.values.shape)
+        return self._survey.lattice.centres(rows, cols)
+
     def __fspath__(self) -> str:
-        self._temporary = self._temporary or self.save(_folder() / f"{uuid.uuid4().hex[:8]}.tif")
+        if self._temporary is None:
+            self._temporary = self.save(_folder() / f"{uuid.uuid4().hex[:8]}.tif")
         return str(self._temporary)
 
     def __array__(self, dtype: type | None = None, copy: bool | None = None) -> Array:

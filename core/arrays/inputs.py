@@ -36,7 +36,10 @@ class ArrayDataset(Dataset):
     metadata: dict[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self.name, self.driver, self.files, self.subdatasets = "", "", [], []
+        self.name = ""
+        self.driver = ""
+        self.files = []
+        self.subdatasets = []
         self.shape = self.values.shape[0], self.values.shape[1]
         self.bands = [BandHeader(self.values.dtype.name, np.nan, self.description, self.unit)]
 
@@ -84,7 +87,11 @@ def from_array(
     if spacing is None:
         raise RectharmError("An array does not know its cells. Give their `spacing` in metres.")
     dy, dx = spacing
-    top, step = (-dy / 2, dy) if south_first else ((len(values) - 0.5) * dy, -dy)
-    dataset = ArrayDataset(values, Affine(dx, 0, -dx / 2, 0, step, top), "metres")
-    masked = np.ma.isMaskedArray(grid)
-    return dataset, lambda band, _: np.ma.masked_invalid(band.values) if masked else band.values
+    if south_first:
+        cells = Affine(dx, 0, -dx / 2, 0, dy, -dy / 2)
+    else:
+        cells = Affine(dx, 0, -dx / 2, 0, -dy, (len(values) - 0.5) * dy)
+    dataset = ArrayDataset(values, cells, "metres")
+    if np.ma.isMaskedArray(grid):
+        return dataset, lambda band, _: np.ma.masked_invalid(band.values)
+    return dataset, lambda band, _: band.values

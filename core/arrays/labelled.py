@@ -26,9 +26,10 @@ if TYPE_CHECKING:
 
 EAST = {"x", "easting", "east", "lon", "long", "longitude", "projection_x_coordinate"}
 NORTH = {"y", "northing", "north", "lat", "latitude", "projection_y_coordinate"}
-# Coordinates may be off a regular grid by this share of a cell, as rounded ones are.
+# Coordinates may be off a regular grid by this share of a cell, as rounded ones are. Not tuned.
 UNEVEN = 0.05
 NO_DATA = ("_FillValue", "missing_value", "nodata")
+PLACING = ("grid_mapping", "crs")  # the attributes that a result keeps
 DEGREES = "EPSG:4326"
 
 
@@ -37,8 +38,13 @@ def is_labelled(grid: object) -> bool:
 
 
 def from_labelled(
-    grid: DataArray, spacing: tuple[float, float] | None, crs: str | None, progress: Progress
+    grid: DataArray,
+    spacing: tuple[float, float] | None,
+    crs: str | None,
+    level: float | None,
+    progress: Progress,
 ) -> tuple[Dataset, Restore]:
+    """A `level` replaces the grid's coordinate "upward" in its results."""
     if hasattr(grid, "data_vars"):
         names = ", ".join(map(str, grid.data_vars))
         raise RectharmError(f"This is a Dataset. Give one of its variables: {names}.")
@@ -47,10 +53,11 @@ def from_labelled(
     values = grid_values(ordered.values.reshape(ordered.shape[-2:]))
     for key in NO_DATA:  # which are there if it is not decoded
         values = np.where(np.isin(values, grid.attrs.get(key, [])), np.nan, values)
-    values = values * float(grid.attrs.get("scale_factor", 1)) + float(
-        grid.attrs.get("add_offset", 0)
-    )
-    (top, dy), (left, dx) = _axis(grid, north), _axis(grid, east)
+    scale = float(grid.attrs.get("scale_factor", 1))
+    offset = float(grid.attrs.get("add_offset", 0))
+    values = values * scale + offset
+    top, dy = _axis(grid, north)
+    left, dx = _axis(grid, east)
     if spacing and not np.allclose(spacing, np.abs([dy, dx]), rtol=1e-3):
         raise RectharmError(
             f"The coordinates are {abs(dy):g} by {abs(dx):g} apart, not what `spacing` says. Leave "
@@ -75,25 +82,32 @@ def from_labelled(
     cells = Affine(dx, 0, left - dx / 2, 0, dy, top - dy / 2)
     axis_unit = str(grid[east].attrs.get("units", ""))
     cells = in_unit_of_crs(cells, axis_unit, crs, str(grid.name or "grid"), progress)
-    unit, description = (str(grid.attrs.get(key, "")) for key in ("units", "long_name"))
+    unit = str(grid.attrs.get("units", ""))
+    description = str(grid.attrs.get("long_name", ""))
     tags = {key: str(value) for key, value in grid.attrs.items() if key == REDUCED_TAG}
     dataset = ArrayDataset(values, cells, crs, unit, description, tags)
     reduced = reduction_of(dataset, 1)
 
     def restore(band: Band, height: float) -> DataArray:
         made = ordered.copy(data=band.values.reshape(ordered.shape)).transpose(*grid.dims)
-        made.attrs, made.encoding = (
-            {key: given[key] for key in ("grid_mapping", "crs") if key in given}
-            for given in (grid.attrs, grid.encoding)
-        )
+        made.attrs = {key: grid.attrs[key] for key in PLACING if key in grid.attrs}
+        made.encoding = {key: grid.encoding[key] for key in PLACING if key in grid.encoding}
         _keep_no_data(grid, made)
         if reduced:
             made.attrs[REDUCED_TAG] = reduced
         if "upward" in made.coords:  # where Harmonica keeps a grid's height
-            made = made.assign_coords(upward=made["upward"] + height)
+            measured_at = made["upward"] if level is None else level
+            made = made.assign_coords(upward=measured_at + height)
         return made.assign_attrs(long_name=band.description, units=band.unit)
 
     return dataset, restore
+
+
+def level_of(grid: DataArray) -> float:
+    """The mean of the coordinate "upward", in which Harmonica keeps a grid's height, or else 0."""
+    heights = np.ravel(grid["upward"].values) if "upward" in grid.coords else np.zeros(0)
+    known = heights[np.isfinite(heights)]
+    return float(known.mean()) if known.size else 0.0
 
 
 def _keep_no_data(grid: DataArray, made: DataArray) -> None:
@@ -103,7 +117,8 @@ def _keep_no_data(grid: DataArray, made: DataArray) -> None:
             if given.get(key) is not None:
                 value = float(np.ravel(given[key])[0])
                 is_decoded = given is grid.encoding or not np.isnan(value)
-                (made.encoding if is_decoded else made.attrs)["_FillValue"] = value
+                kept_in = made.encoding if is_decoded else made.attrs
+                kept_in["_FillValue"] = value
                 return
 
 
@@ -162,6 +177,7 @@ def _implied_crs(north: DataArray, east: DataArray, has_spacing: bool) -> str | 
         return DEGREES
     if units == {""}:
         return "metres" if has_spacing or "northing" in _labels(north) else None
-    if len(lengths := set(map(in_metres, units))) > 1 or not (length := lengths.pop()):
+    length, *others = {in_metres(unit) for unit in units}
+    if others or not length:
         raise RectharmError(f"The coordinates are in {sorted(units)}, not one length. Give `crs`.")
     return str(local_crs(length).to_wkt())

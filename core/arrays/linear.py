@@ -3,35 +3,40 @@
 from __future__ import annotations
 
 import datetime
-from abc import ABC, abstractmethod
-from typing import Any, Union
+from typing import Union
 
 from ..datatypes.checks import checked
 from ..datatypes.products import FIELD, GRADIENTS
 from ..errors import RectharmError
-from ..pipeline.recipe import Recipe
 from ..tools.filters import recipes as filters
 from ..tools.filters.passes import Pass
 from ..tools.magnetics.components import components_recipe
 from ..tools.magnetics.directions import Magnetism
 from ..tools.magnetics.recipes import pseudogravity_recipe, reduction_recipe
-from ..tools.transforms.recipes import hilbert_recipe, product_recipe
+from ..tools.transforms.recipes import hilbert_recipe
+from .products import GridLike, Products
 
-#: A grid of the kind that was fitted: an array, a masked array, a DataArray or a `GridFile`.
-Made = Any
 Date = Union[datetime.date, str, float, None]
 
 
-class LinearProducts(ABC):
-    """Each method returns a grid of the kind that was fitted, with its gaps."""
-
-    @abstractmethod
-    def _make(self, recipe: Recipe, key: str = "OUTPUT") -> Made: ...
+class LinearProducts(Products[GridLike]):
+    """The methods that a field and its `error` share."""
 
     @checked
-    def continued(self, height: float, *, noise: float | None = None) -> Made:
-        """Continue the field up, or down with damping for the noise (Blakely 1995)."""
-        return self._make(product_recipe([FIELD], height, False, noise))
+    def continued(self, height: float, *, noise: float | None = None) -> GridLike:
+        """Continue the field up by `height` metres, by exp(-|k| height) (Blakely 1995).
+
+        A negative height continues downward, damped for the noise.
+
+        Returns:
+            The field at that height, in the data's unit.
+
+        Example:
+            >>> field = core.fit(core.write_synthetic("survey.tif", cells=32, gaps=False).path)
+            >>> field.continued(200).level
+            200.0
+        """
+        return self._product(FIELD, height, False, noise)
 
     @checked
     def derivative(
@@ -41,24 +46,36 @@ class LinearProducts(ABC):
         height: float = 0.0,
         z_down: bool = False,
         noise: float | None = None,
-    ) -> Made:
+    ) -> GridLike:
         """Differentiate the field per metre (Blakely 1995).
+
+        Returns:
+            The derivative, in the data's unit per metre, or per square metre for two axes.
+
+        Example:
+            >>> field = core.fit(core.write_synthetic("survey.tif", cells=32, gaps=False).path)
+            >>> field.derivative("zz").unit
+            'nT/m^2'
 
         Args:
             axes: One or two of x (east), y (north) and z (up), such as "z", "zz" or "xy".
         """
-        if (key := "D" + "".join(sorted(axes.upper()))) not in GRADIENTS:
+        key = "D" + "".join(sorted(axes.upper()))
+        if key not in GRADIENTS:
             raise RectharmError(
                 f'"{axes}" names no derivative. Give one or two of x, y and z, such as "z" or '
                 '"xz". For other orders, use `downward_derivative` or `directional_derivative`.'
             )
-        return self._make(product_recipe([GRADIENTS[key]], height, z_down, noise), key)
+        return self._product(GRADIENTS[key], height, z_down, noise)
 
     @checked
     def downward_derivative(
         self, order: float = 1, *, height: float = 0.0, noise: float | None = None
-    ) -> Made:
+    ) -> GridLike:
         """Differentiate the field with z down, as a 1VD or a 2VD does (Blakely 1995).
+
+        Returns:
+            The derivative, in the data's unit per metre to the power of the order.
 
         Args:
             order: Any number over 0 and up to 4, such as 0.5.
@@ -68,8 +85,12 @@ class LinearProducts(ABC):
     @checked
     def directional_derivative(
         self, azimuth: float, order: int = 1, *, height: float = 0.0, noise: float | None = None
-    ) -> Made:
+    ) -> GridLike:
         """Differentiate the field horizontally, per metre (Blakely 1995).
+
+        Returns:
+            The derivative along the azimuth, in the data's unit per metre to the power of the
+            order.
 
         Args:
             azimuth: Degrees clockwise from the grid's north.
@@ -80,26 +101,42 @@ class LinearProducts(ABC):
     @checked
     def vertical_integral(
         self, *, height: float = 0.0, z_down: bool = False, noise: float | None = None
-    ) -> Made:
-        """Find the field whose vertical derivative this is, up to a plane (Blakely 1995)."""
+    ) -> GridLike:
+        """Find the field whose vertical derivative this is, up to a plane (Blakely 1995).
+
+        Returns:
+            The integral, in the data's unit times metres.
+        """
         return self._make(filters.integral_recipe(height, z_down, noise))
 
     @checked
     def horizontal_components(
         self, *, height: float = 0.0, z_down: bool = False, noise: float | None = None
-    ) -> tuple[Made, Made]:
-        """Make the east and north components from this vertical one (Nabighian 1984)."""
+    ) -> tuple[GridLike, GridLike]:
+        """Make the east and north components from this vertical one (Nabighian 1984).
+
+        Returns:
+            The east component and the north one, in the data's unit.
+        """
         recipe = hilbert_recipe(height, z_down, noise)
         return self._make(recipe, "EAST"), self._make(recipe, "NORTH")
 
     @checked
-    def low_pass(self, wavelength: float, *, shape: str = "gaussian") -> Made:
-        """Keep waves longer than a `wavelength` in metres, with a `shape` as for `band_pass`."""
+    def low_pass(self, wavelength: float, *, shape: str = "gaussian") -> GridLike:
+        """Keep waves longer than a `wavelength` in metres, with a `shape` as for `band_pass`.
+
+        Returns:
+            The long waves, in the data's unit.
+        """
         return self.band_pass(wavelength, None, shape=shape)
 
     @checked
-    def high_pass(self, wavelength: float, *, shape: str = "gaussian") -> Made:
-        """Keep waves shorter than a `wavelength` in metres, with a `shape` as for `band_pass`."""
+    def high_pass(self, wavelength: float, *, shape: str = "gaussian") -> GridLike:
+        """Keep waves shorter than a `wavelength` in metres, with a `shape` as for `band_pass`.
+
+        Returns:
+            The short waves, in the data's unit.
+        """
         return self.band_pass(None, wavelength, shape=shape)
 
     @checked
@@ -111,19 +148,25 @@ class LinearProducts(ABC):
         shape: str = "gaussian",
         order: int = 8,
         roll_off: float = 1.0,
-    ) -> Made:
+    ) -> GridLike:
         """Keep wavelengths from `shortest` to `longest` metres, with a gain of a half at each.
 
         The `shape` is "gaussian", "butterworth" or "cosine". `Pass` explains `order` and
         `roll_off`.
+
+        Returns:
+            The waves that are kept, in the data's unit.
         """
         return self._make(filters.pass_recipe(Pass(shortest, longest, shape, order, roll_off)))
 
     @checked
     def without_stripes(
         self, azimuth: float, *, spacing: float | None = None, width: float = 10.0
-    ) -> Made:
+    ) -> GridLike:
         """Remove the stripes that flight lines leave (Minty 1991).
+
+        Returns:
+            The field without them, in the data's unit.
 
         Args:
             azimuth: That of the stripes, in degrees clockwise from the grid's north.
@@ -133,8 +176,11 @@ class LinearProducts(ABC):
         return self._make(filters.stripe_recipe(azimuth, spacing, width))
 
     @checked
-    def regional(self, height: float | None = None, *, order: int | None = None) -> Made:
+    def regional(self, height: float | None = None, *, order: int | None = None) -> GridLike:
         """Find the regional, by upward continuation (Jacobsen 1987) or as a trend.
+
+        Returns:
+            The regional field, in the data's unit.
 
         Args:
             height: Metres to continue upward by. Give this or the order.
@@ -143,8 +189,11 @@ class LinearProducts(ABC):
         return self._make(filters.regional_recipe(height, order), "REGIONAL")
 
     @checked
-    def residual(self, height: float | None = None, *, order: int | None = None) -> Made:
+    def residual(self, height: float | None = None, *, order: int | None = None) -> GridLike:
         """Subtract the `regional` from the data.
+
+        Returns:
+            The residual field, in the data's unit.
 
         Args:
             height: Metres to continue the regional upward by. Give this or the order.
@@ -161,9 +210,18 @@ class LinearProducts(ABC):
         date: Date = None,
         magnetisation: tuple[float, float] | None = None,
         noise: float | None = None,
-    ) -> Made:
-        """Reduce a total-field anomaly to the pole (Baranov and Naudy 1964)."""
-        given = Magnetism(inclination, declination, date, *magnetisation or ())
+    ) -> GridLike:
+        """Reduce a total-field anomaly to the pole (Baranov and Naudy 1964).
+
+        Returns:
+            The anomaly that a vertical field and magnetisation would give, in the data's unit.
+
+        Example:
+            >>> field = core.fit(core.write_synthetic("survey.tif", cells=32, gaps=False).path)
+            >>> field.reduced_to_pole(inclination=60, declination=5).save("rtp.tif").name
+            'rtp.tif'
+        """
+        given = _magnetism(inclination, declination, date, magnetisation)
         return self._make(reduction_recipe(given, False, noise))
 
     @checked
@@ -175,9 +233,13 @@ class LinearProducts(ABC):
         date: Date = None,
         magnetisation: tuple[float, float] | None = None,
         noise: float | None = None,
-    ) -> Made:
-        """Reduce a total-field anomaly to the equator (Blakely 1995)."""
-        given = Magnetism(inclination, declination, date, *magnetisation or ())
+    ) -> GridLike:
+        """Reduce a total-field anomaly to the equator (Blakely 1995).
+
+        Returns:
+            The anomaly that a horizontal field and magnetisation would give, in the data's unit.
+        """
+        given = _magnetism(inclination, declination, date, magnetisation)
         return self._make(reduction_recipe(given, True, noise))
 
     @checked
@@ -190,13 +252,16 @@ class LinearProducts(ABC):
         magnetisation: tuple[float, float] | None = None,
         ratio: float = 100.0,
         noise: float | None = None,
-    ) -> Made:
+    ) -> GridLike:
         """Give the gravity of the magnetised rocks in mGal, up to a plane (Baranov 1957).
+
+        Returns:
+            The downward attraction in mGal. Data with no unit is taken to be in nT.
 
         Args:
             ratio: The density in kg/m³ for each A/m of magnetisation.
         """
-        given = Magnetism(inclination, declination, date, *magnetisation or ())
+        given = _magnetism(inclination, declination, date, magnetisation)
         return self._make(pseudogravity_recipe(given, ratio, noise))
 
     @checked
@@ -209,7 +274,21 @@ class LinearProducts(ABC):
         height: float = 0.0,
         z_down: bool = False,
         noise: float | None = None,
-    ) -> tuple[Made, Made, Made]:
-        """Give the east, north and vertical components of a total-field anomaly (Blakely 1995)."""
+    ) -> tuple[GridLike, GridLike, GridLike]:
+        """Give the east, north and vertical components of a total-field anomaly (Blakely 1995).
+
+        Returns:
+            Three maps, in the data's unit: east, north, and up or, with `z_down`, down.
+        """
         recipe = components_recipe(Magnetism(inclination, declination, date), height, z_down, noise)
         return self._make(recipe, "EAST"), self._make(recipe, "NORTH"), self._make(recipe, "UP")
+
+
+def _magnetism(
+    inclination: float | None,
+    declination: float | None,
+    date: Date,
+    magnetisation: tuple[float, float] | None,
+) -> Magnetism:
+    rock_inclination, rock_declination = magnetisation or (None, None)
+    return Magnetism(inclination, declination, date, rock_inclination, rock_declination)

@@ -71,16 +71,21 @@ def checked(function: Function) -> Function:
         with job_files():
             return function(*given.args, **given.kwargs)
 
-    own = described_in(function)
-    if described := {
-        n: own.get(n) or USUAL[n] for n in signature.parameters if n in {*own, *USUAL}
-    }:
-        lines = (
-            textwrap.fill(f"{n}: {t}", 88, subsequent_indent="    ") for n, t in described.items()
-        )
-        text = (inspect.getdoc(function) or "").partition("\n\nArgs:\n")[0]
-        checking.__doc__ = f"{text}\n\nArgs:\n" + textwrap.indent("\n".join(lines), "    ")
+    checking.__doc__ = _with_usual_descriptions(function)
     return cast(Function, checking)
+
+
+def _with_usual_descriptions(function: Callable[..., Any]) -> str | None:
+    known = {**USUAL, **described_in(function)}
+    entries = [
+        textwrap.fill(f"{name}: {known[name]}", 88, subsequent_indent="    ")
+        for name in inspect.signature(function).parameters
+        if name in known
+    ]
+    if not entries:
+        return function.__doc__
+    text = (inspect.getdoc(function) or "").partition("\n\nArgs:\n")[0]
+    return f"{text}\n\nArgs:\n" + textwrap.indent("\n".join(entries), "    ")
 
 
 def checked_fields(record: object, kind: type) -> dict[str, Any]:
@@ -159,12 +164,12 @@ def _as_sequence(values: Sequence[object], kind: type, inner: tuple[Any, ...]) -
     if inner == (object,):
         return values if isinstance(values, (list, tuple, np.ndarray)) else np.asarray(values)
     if inner == (float,):
-        if (
-            array := real_array(list(values) if isinstance(values, (set, range)) else values)
-        ).ndim != 1:
+        array = real_array(list(values) if isinstance(values, (set, range)) else values)
+        if array.ndim != 1:
             raise TypeError(array.shape)
         return array.astype(float, copy=False)
-    hints = inner if kind is tuple and ... not in inner else inner[:1] * len(values)
+    has_fixed_length = kind is tuple and ... not in inner
+    hints = inner if has_fixed_length else (inner[0],) * len(values)
     if len(hints) != len(values):
         raise TypeError(len(values))
     return tuple(_as_any(value, kinds_in(hint)) for value, hint in zip(values, hints))

@@ -10,6 +10,7 @@ import inspect
 import os
 import re
 import sys
+import textwrap
 from collections.abc import Callable
 from functools import cache
 from types import SimpleNamespace
@@ -18,6 +19,7 @@ from typing import Any, NamedTuple, Union, get_args, get_origin, get_type_hints
 import numpy as np
 
 REQUIRED = inspect.Parameter.empty
+HEADING = re.compile(r"\n+(Returns|Example|Args):\n")
 #: What a parameter means wherever its own docstring does not say.
 USUAL = {
     "selection": "The raster to read: a `Selection`, a `Source` or a path.",
@@ -52,7 +54,8 @@ class Parameter(NamedTuple):
 @cache
 def parameters_of(function: Callable[..., Any]) -> dict[str, Parameter]:
     function = inspect.unwrap(function)
-    described, found = {**USUAL, **described_in(function)}, {}
+    described = {**USUAL, **described_in(function)}
+    found = {}
     names = {**vars(sys.modules[function.__module__]), "os": os, "Union": Union}
     for name, each in inspect.signature(function).parameters.items():
         if each.annotation is not REQUIRED:
@@ -67,10 +70,17 @@ def kinds_in(hint: object) -> tuple[Any, ...]:
     return get_args(hint) if get_origin(hint) is Union else (hint,)
 
 
+def blocks_of(documented: object) -> dict[str, str]:
+    """A docstring's blocks by their headings, such as "Returns". Its opening text is under ""."""
+    text, *rest = HEADING.split(inspect.getdoc(documented) or "")
+    blocks = {heading: textwrap.dedent(body) for heading, body in zip(rest[::2], rest[1::2])}
+    return {"": text, **blocks}
+
+
 def described_in(function: object) -> dict[str, str]:
     """The entries under "Args:", which ends a docstring."""
-    block = (inspect.getdoc(function) or "").partition("\nArgs:\n")[2]
-    entries = re.findall(r"^    (\w+): (.*(?:\n     .*)*)", block, re.MULTILINE)
+    block = blocks_of(function).get("Args", "")
+    entries = re.findall(r"^(\w+): (.*(?:\n .*)*)", block, re.MULTILINE)
     return {name: " ".join(text.split()) for name, text in entries}
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from rectharm import core
-from rectharm.core.cli import main
+from rectharm.core.cli import _parser, main
 from rectharm.core.commands.catalogue import COMMANDS
 from rectharm.core.version import VERSION
 
@@ -32,11 +32,14 @@ def test_every_algorithm_has_a_command_with_a_flag_for_each_output(capsys):
     stored = interface.read(interface.RELEASES / f"{VERSION}.json")
     algorithms = {key for key in stored if key.startswith("rectharm:") and " " not in key}
     assert {f"rectharm:{name}" for name in COMMANDS} == algorithms - {"rectharm:style"}
+    parser = _parser()
     for name, command in COMMANDS.items():
         assert command.function is getattr(core, command.function.__name__)
         with pytest.raises(SystemExit, match="0"):
-            run(name, "--help")
-        words = set(capsys.readouterr().out.replace("-", "_").upper().split())
+            parser.parse_args([name, "--help"])
+        shown = capsys.readouterr().out
+        assert [block for block in ("Returns:", "Example:", ">>>", "Args:") if block in shown] == []
+        words = set(shown.replace("-", "_").upper().split())
         outputs = [
             key.partition("->")[2] for key in stored if key.startswith(f"rectharm:{name} ->")
         ]
@@ -93,6 +96,7 @@ def test_flags_become_the_functions_arguments(monkeypatch, line, expected):
     assert {key: given[key] for key in expected} == expected
 
 
+@pytest.mark.usefixtures("fixed_prior")
 def test_a_terminal_gets_a_bar_and_a_log_file_does_not(tmp_path, capsys, monkeypatch):
     job = "continue", write(tmp_path / "in.tif", sample_values()), tmp_path / "a.tif", "--height", 9
     assert run(*job) == 0
@@ -105,6 +109,7 @@ def test_a_terminal_gets_a_bar_and_a_log_file_does_not(tmp_path, capsys, monkeyp
     assert (percents[-1], shown[-2].strip()) == (100, "")
 
 
+@pytest.mark.accuracy
 def test_euler_and_worms_write_tables(tmp_path):
     path = local(
         tmp_path / "in.tif", Masses(np.array([[300.0, -200, 500, 1e7]]))(*centres((50, 50)))
@@ -120,6 +125,7 @@ def test_euler_and_worms_write_tables(tmp_path):
     assert float(found["length"]) == pytest.approx(600 * np.pi, rel=0.03)
 
 
+@pytest.mark.accuracy
 def test_a_table_is_gridded_and_its_model_sampled(tmp_path, capsys):
     x, y, z = places(400)
     table = write_csv(

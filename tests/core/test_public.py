@@ -19,14 +19,17 @@ from rasters import read, sample_values, write
 
 EVERYTHING = {name: getattr(core, name) for name in core.__all__}
 FUNCTIONS = {name: each for name, each in EVERYTHING.items() if inspect.isfunction(each)}
-METHODS = dict(inspect.getmembers(core.FittedGrid, inspect.isfunction))
 
 
 def test_every_parameter_is_described():
     made_by_users = "Column Expansion Grid Gridding Line Magnetism Pass Points Progress Rectangle"
     made_by_users += " SeaFloor Selection Soundings Source Surface"
-    methods = {name: each for name, each in METHODS.items() if not name.startswith("_")}
-    callables = {**FUNCTIONS, **methods, **{n: EVERYTHING[n] for n in made_by_users.split()}}
+    callables = dict(FUNCTIONS)
+    for kind in (core.FittedReadings, core.ReadingErrors, core.GridFile):
+        for name, method in inspect.getmembers(kind, inspect.isfunction):
+            if not name.startswith("_"):
+                callables[f"{kind.__name__}.{name}"] = method
+    callables.update({name: EVERYTHING[name] for name in made_by_users.split()})
     assert all(each.__doc__ for each in EVERYTHING.values())
     assert [
         (name, key)
@@ -49,7 +52,7 @@ def test_every_cited_work_is_in_the_references():
 def test_every_argument_of_the_wrong_kind_is_refused_by_name():
     for name, function in FUNCTIONS.items():
         parameters = parameters_of(function)
-        first = next(iter(parameters)) if name != "fit" else "spacing"
+        first = {"fit": "spacing", "fit_readings": "crs"}.get(name, next(iter(parameters)))
         junk = {key: object() for key, each in parameters.items() if each.default is REQUIRED}
         with pytest.raises(RectharmError, match=f"`{first}` is <object"):
             function(object()) if name == "chain" else function(**{**junk, first: object()})
@@ -77,6 +80,7 @@ def test_bad_input_names_the_cause_and_the_remedy(call, words):
         call()
 
 
+@pytest.mark.usefixtures("fixed_prior")
 def test_a_model_refuses_windows_and_depths_that_cannot_be():
     grid = core.Grid(sample_values(), 50, 50)
     model, gains = core.fit_grid(grid), [core.continuation(10)]
@@ -90,6 +94,7 @@ def test_a_model_refuses_windows_and_depths_that_cannot_be():
             call()
 
 
+@pytest.mark.usefixtures("fixed_prior")
 def test_a_path_and_numpys_numbers_serve(jobs, tmp_path):
     path = write(tmp_path / "in.tif")
     core.continue_raster(str(path), np.float32(300), tmp_path / "a.tif")
@@ -110,13 +115,15 @@ def test_the_examples_of_the_python_page_run(tmp_path, monkeypatch, capsys):
     pytest.importorskip("xarray")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(simulation, "MOST_DRAWS", simulation.FEWEST_DRAWS)
-    blocks, names = examples("python.md", "python"), {}
+    blocks = examples("python.md", "python")
+    names = {}
     for block in blocks:
         exec(block, names)
     printed = re.findall(r"^print\(.*\)  # (.*)", "".join(blocks), re.MULTILINE)
     assert capsys.readouterr().out.splitlines() == printed != []
 
 
+@pytest.mark.usefixtures("fixed_prior")
 def test_the_examples_of_the_command_line_page_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     lines = examples("command-line.md", "sh")[0].splitlines()

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from pyproj import CRS, Transformer
 
 from rectharm import core
 from rectharm.core import RectharmError
@@ -15,6 +16,7 @@ from rectharm.core.harmonics.errors import simulation
 from dipoles import UNDER, shape_error, unit
 from fields import CROWDED, ISOLATED, Masses, centres, misfit, ragged
 from rasters import LOCAL, Affine, centred, opened, read, write
+from stations import places
 
 SHAPE, DX, DY = (50, 56), 180.0, 150.0
 X, Y = centres(SHAPE, DX, DY)
@@ -56,6 +58,7 @@ def test_products_of_an_array_are_right_and_keep_its_gaps(field):
     assert misfit(field.filled(), ISOLATED(X, Y)) < 0.04
 
 
+@pytest.mark.accuracy
 def test_products_are_those_of_the_jobs_on_files(field, jobs, tmp_path):
     path = write(tmp_path / "in.tif", VALUES, centred(SHAPE, DX, DY), LOCAL)
     paths = {key: tmp_path / f"{key}.tif" for key in ("TILT_GRADIENT", "THETA", "AGC")}
@@ -66,6 +69,7 @@ def test_products_are_those_of_the_jobs_on_files(field, jobs, tmp_path):
     assert misfit(field.tilt(), jobs.gradients(path, "TILT")["TILT"], ~GAPS) < 0.01
 
 
+@pytest.mark.accuracy
 def test_magnetic_products():
     x, y = centres()
     anomaly, earth = UNDER(x, y, (50, 20)), (50, 20)
@@ -77,6 +81,7 @@ def test_magnetic_products():
     assert misfit(field.magnetic_amplitude(*earth), np.linalg.norm(parts, axis=0)) < 1e-6
 
 
+@pytest.mark.accuracy
 def test_euler_and_worms_find_a_mass_in_the_arrays_own_coordinates():
     mass = Masses(np.array([[900.0, -450, 600, 1e7]]))
     field = core.fit(mass(X, Y)[::-1], (DY, DX), origin="lower")
@@ -88,6 +93,7 @@ def test_euler_and_worms_find_a_mass_in_the_arrays_own_coordinates():
     assert np.hypot(*(ring - place).T) == pytest.approx(400, abs=25)
 
 
+@pytest.mark.accuracy
 def test_the_spectrum_gives_the_depth_of_a_layer_of_sources():
     k = 2 * np.pi * np.hypot(np.fft.fftfreq(128, 100)[:, None], np.fft.rfftfreq(128, 100))
     white = np.fft.rfft2(np.random.default_rng(0).normal(size=(128, 128)))
@@ -95,6 +101,7 @@ def test_the_spectrum_gives_the_depth_of_a_layer_of_sources():
     assert found.segments[-1].depth == pytest.approx(250, rel=0.1)
 
 
+@pytest.mark.accuracy
 @settings(max_examples=2)
 @given(st.sampled_from([-9999, 1e20, 0]), st.sampled_from(["float32", "float64"]))
 def test_a_masked_array_is_not_fitted_with_its_fill_values(fill, dtype):
@@ -107,6 +114,7 @@ def test_a_masked_array_is_not_fitted_with_its_fill_values(fill, dtype):
         assert misfit(values, ISOLATED(X, Y, "", 500), ~GAPS) < 0.06
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize("form", ["plain", "south first", "kilometres", "transposed with a band"])
 def test_a_data_array_comes_back_on_its_own_coordinates(xarray, field, form):
     grid = labelled(xarray)
@@ -122,9 +130,8 @@ def test_a_data_array_comes_back_on_its_own_coordinates(xarray, field, form):
     assert misfit(made.values, field.derivative("y", height=100), ~GAPS) < 1e-3
 
 
+@pytest.mark.accuracy
 def test_a_data_array_in_degrees_is_differentiated_per_metre(xarray):
-    from pyproj import CRS, Transformer
-
     lat, lon = 60 + Y[:, 0] / 111_400, 10 + X[0] / 55_800
     x, y = Transformer.from_crs(4326, LOCAL, always_xy=True).transform(*np.meshgrid(lon, lat))
     named = xarray.DataArray(ISOLATED(x, y), {"lat": lat, "lon": lon}, ("lat", "lon"))
@@ -181,6 +188,36 @@ def test_two_sigmas_hold_the_error_of_a_filter_and_of_a_derivative(monkeypatch):
         assert 0.88 < np.mean(np.abs(getattr(field, name)(value) - exact) < 2 * sigma) < 0.99
 
 
+def test_an_array_is_sampled_and_gridded_in_its_own_coordinates_and_on_its_datum(tmp_path):
+    field = core.fit(ISOLATED(X, Y), (DY, DX), unit="mGal", level=700)
+    x, y, z = places(100, heights=(-100, 300))
+    east = x - X.min()
+    north = y - Y.min()
+    assert misfit(field.sample(east, north, z + 700), ISOLATED(x, y, "", z)) < 0.01
+    np.testing.assert_allclose(field.grid().values, ISOLATED(X, Y), atol=1e-6)
+    np.testing.assert_allclose(field.grid(900).values, field.continued(200), atol=1e-4)
+
+    made = field.grid(800, product="DZ", cell_size=400, z_down=True)
+    assert (made.level, made.unit, made.x[0, 1] - made.x[0, 0]) == (800, "mGal/m", 400)
+    assert misfit(made.values, -ISOLATED(made.x + X.min(), made.y + Y.min(), "z", 100)) < 0.03
+    model = field.save(tmp_path / "a.rha")
+    found = core.sample_model(model, core.Points(east, north, "metres", z + 700)).columns["model"]
+    np.testing.assert_array_equal(found, field.sample(east, north, z + 700))
+
+
+@pytest.mark.usefixtures("fixed_prior")
+def test_a_map_keeps_its_level_and_its_place_when_it_is_fitted_again(xarray, tmp_path):
+    path = write(tmp_path / "in.tif", ISOLATED(X, Y), centred(SHAPE, DX, DY), LOCAL, unit="nT")
+    field = core.fit(path, level=100)
+    higher = field.continued(200)
+    assert (higher.level, field.regional(200).level, core.fit(higher).level) == (300, 100, 300)
+    again = core.fit(higher.to_xarray())
+    assert (again.level, again.grid().unit) == (300, "nT")
+    assert CRS(again.grid().crs) == CRS(higher.crs)
+    np.testing.assert_allclose(again.sample(X, Y), higher.values, atol=1e-6)
+    assert float(core.fit(higher.to_xarray(), level=50).continued(10).upward) == 60
+
+
 def test_warnings_are_pythons_and_the_log_is_a_logger(field, caplog):
     with caplog.at_level(logging.INFO), pytest.warns(core.RectharmWarning, match="further down"):
         field.continued(-1200)
@@ -195,6 +232,7 @@ def test_bad_arguments_name_the_remedy(field):
         (lambda: core.fit(VALUES * 1j, 50), "real numbers"),
         (lambda: core.fit(VALUES * np.nan, 50), "no data"),
         (lambda: core.fit(VALUES, 50, crs=4326), "has no coordinates"),
+        (lambda: core.fit(VALUES, 50, level=np.nan), "number of metres"),
         (lambda: core.fit("absent.tif"), "does not exist"),
         (lambda: field.continued("500"), "Give a number"),
         (lambda: field.derivative("w"), "names no derivative"),

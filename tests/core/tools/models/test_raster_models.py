@@ -106,6 +106,7 @@ def test_every_product_at_points_of_their_own_heights(fit):
             assert misfit(found, ISOLATED(x, y, product.derivative, z)) < 0.04, key
 
 
+@pytest.mark.accuracy
 def test_points_and_grids_in_another_crs(fit, evaluate, jobs):
     model = fit(ISOLATED(X, Y))
     to_local = Transformer.from_crs("EPSG:32633", LOCAL, always_xy=True)
@@ -139,6 +140,7 @@ def test_a_little_beyond_the_data_and_no_farther(fit, evaluate, jobs):
     assert "1 point is more than 820 m" in jobs.warnings[-1]
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize("basis", BASES)
 def test_each_basis_passes_through_the_data_and_its_table_is_the_model(
     fit, evaluate, tmp_path, basis
@@ -154,6 +156,7 @@ def test_each_basis_passes_through_the_data_and_its_table_is_the_model(
     assert "".join(letter for letter in "ABCD" if t[letter].any()) == present
 
 
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.parametrize(
     ("basis", "letter", "shape"),
     [
@@ -172,6 +175,7 @@ def test_one_term_comes_back_as_its_coefficient(fit, tmp_path, basis, letter, sh
     assert max(t["m"].max(), t["n"].max()) == 5
 
 
+@pytest.mark.usefixtures("fixed_prior")
 def test_a_shortest_wavelength_holds_in_every_direction(fit, tmp_path):
     fit(wavelength=1500)
     t = table(tmp_path)
@@ -179,6 +183,7 @@ def test_a_shortest_wavelength_holds_in_every_direction(fit, tmp_path):
     assert 0.001 < read(tmp_path / "residual.tif").std() / VALUES.std() < 0.2
 
 
+@pytest.mark.accuracy
 def test_plain_least_squares_fits_closely_and_is_said_to_continue_badly(
     fit, evaluate, jobs, tmp_path
 ):
@@ -191,12 +196,14 @@ def test_plain_least_squares_fits_closely_and_is_said_to_continue_badly(
     assert misfit(evaluate(height=400), fields.CROWDED(X, Y, height=400)) > 1
 
 
+@pytest.mark.accuracy
 def test_external_sources_fade_downward(fit, evaluate):
     fit(ISOLATED(X, Y), sources="external")
     assert misfit(evaluate(height=-300), ISOLATED(X, Y, height=300)) < 0.02
     assert misfit(evaluate(product="DZ"), -ISOLATED(X, Y, "z")) < 0.03
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize("degrees", [False, True])
 def test_a_measured_gradient_separates_the_two_sides(fit, evaluate, tmp_path, degrees):
     above, (x, y), where = (
@@ -225,6 +232,7 @@ def test_a_measured_gradient_separates_the_two_sides(fit, evaluate, tmp_path, de
     assert set("ABCDEFGH") < set(table(tmp_path))
 
 
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.parametrize(("factor", "words"), [(1000, "unit per metre"), (-1, "1VD")])
 def test_a_gradient_per_kilometre_or_downward_is_pointed_out(fit, jobs, tmp_path, factor, words):
     slope = write(
@@ -234,6 +242,7 @@ def test_a_gradient_per_kilometre_or_downward_is_pointed_out(fit, jobs, tmp_path
     assert words in jobs.warnings[0]
 
 
+@pytest.mark.usefixtures("fixed_prior")
 def test_a_rectangle_is_the_models_own_grid(fit, evaluate, jobs):
     fit(rectangle=core.Rectangle(-2000, -1100, 1000, 1500), basis="cosine")
     found = evaluate()
@@ -242,6 +251,7 @@ def test_a_rectangle_is_the_models_own_grid(fit, evaluate, jobs):
     np.testing.assert_allclose(found, VALUES[13:26, 15:30], atol=1e-9)
 
 
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
@@ -259,6 +269,7 @@ def test_a_fit_that_cannot_be_made_leaves_nothing(fit, tmp_path, settings, words
     assert sorted(path.name for path in tmp_path.iterdir()) == ["in.tif", "out"]
 
 
+@pytest.mark.usefixtures("fixed_prior")
 def test_what_a_model_cannot_give_is_refused(fit, evaluate, jobs):
     fit()
     for settings, words in (
@@ -276,6 +287,8 @@ def test_what_a_model_cannot_give_is_refused(fit, evaluate, jobs):
     assert not list(jobs.folder.iterdir())
 
 
+@pytest.mark.accuracy
+@pytest.mark.usefixtures("fixed_prior")
 def test_the_report_keeps_the_name_as_text(tmp_path):
     source = core.Source(write(tmp_path / "in.tif"), name="<b>$x^$</b>")
     core.fit_raster(core.Selection(source), tmp_path / "a.rha", report=tmp_path / "a.html")
