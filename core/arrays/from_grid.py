@@ -62,17 +62,6 @@ def fit(
 
 @overload
 def fit(
-    grid: PathLike | Source,
-    *,
-    crs: str | None = ...,
-    unit: str = ...,
-    level: float | None = ...,
-    progress: Progress = ...,
-) -> FittedGrid[GridFile]: ...
-
-
-@overload
-def fit(
     grid: Labelled,
     spacing: float | tuple[float, float] | None = ...,
     *,
@@ -81,6 +70,18 @@ def fit(
     level: float | None = ...,
     progress: Progress = ...,
 ) -> FittedGrid[Labelled]: ...
+
+
+# This comes last, since a DataArray's attributes make it pass for a path.
+@overload
+def fit(
+    grid: PathLike | Source,
+    *,
+    crs: str | None = ...,
+    unit: str = ...,
+    level: float | None = ...,
+    progress: Progress = ...,
+) -> FittedGrid[GridFile]: ...
 
 
 def fit(

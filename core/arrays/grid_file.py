@@ -22,6 +22,7 @@ from ..io.outputs import PathLike, outputs_to
 from ..io.provenance import REDUCED_TAG
 from ..io.writing import Band, Raster, write_raster
 from ..numerics.grid import Array
+from ..projection.new_lattice import all_centres
 from ..runtime.job_files import note_inputs
 from ..runtime.progress import LOGGED
 
@@ -124,8 +125,8 @@ class GridFile:
         return DataArray(self.values.copy(), coordinates, (north, east), attrs=attributes)
 
     def _centres(self) -> tuple[Array, Array]:
-        rows, cols = np.indices(self.values.shape)
-        return self._survey.lattice.centres(rows, cols)
+        x, y = all_centres(self._survey.lattice)
+        return x.reshape(self.values.shape), y.reshape(self.values.shape)
 
     def __fspath__(self) -> str:
         if self._temporary is None:
