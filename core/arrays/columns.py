@@ -77,7 +77,7 @@ def targets_of(
 
 def common_shape(given: Mapping[str, object]) -> tuple[int, ...]:
     """The shape of the arguments by name, which must agree. One height may serve for all."""
-    shapes = {name: _array(name, each).shape for name, each in given.items() if each is not None}
+    shapes = {name: _array(name, each).shape for name, each in given.items()}
     if shapes.get("heights") == ():
         del shapes["heights"]
     if len(set(shapes.values())) > 1 or () in shapes.values():

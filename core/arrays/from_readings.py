@@ -75,8 +75,9 @@ def fit_readings(
     gridding = gridding or Gridding()
     _check_gridding(gridding)
     readings = column_of("values", values)
-    others = {"heights": heights, "uncertainties": uncertainties, "lines": lines}
-    shape = common_shape({"x": x, "y": y, "values": values, **others})
+    optional = {"heights": heights, "uncertainties": uncertainties, "lines": lines}
+    given = {name: each for name, each in optional.items() if each is not None}
+    shape = common_shape({"x": x, "y": y, "values": values, **given})
     sigmas = None if uncertainties is None else column_of("uncertainties", uncertainties)
     numbers: Column | bool = find_lines if lines is None else column_of("lines", lines)
 
@@ -106,6 +107,8 @@ def _check_gridding(gridding: Gridding) -> None:
 
 class FittedReadings(FittedGrid[GridFile]):
     """What `fit_readings` returns: a `FittedGrid` whose maps are `GridFile`s.
+
+    Its coordinates are those of the readings, unless the `Gridding` sets another CRS for its maps.
 
     `sample`, `grid`, `continued`, `derivative`, `horizontal_gradient`, `total_gradient` and `tilt`
     evaluate the series that was fitted to the readings. Any other map, and any with a `noise`, is

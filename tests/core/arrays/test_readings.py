@@ -287,6 +287,7 @@ def test_coordinates_are_never_guessed_in_silence(as_read):
         ({"values": VALUES * 1j}, "real numbers"),
         ({"values": ["granite"] * len(X)}, "does not hold numbers"),
         ({"values": VALUES * np.nan}, "Only 0 points"),
+        ({"x": None}, "`x` is None"),
         ({"x": X * np.nan}, "both an x and a y"),
         ({"x": [], "y": [], "values": []}, "no readings"),
         ({"y": X}, "along one line"),
