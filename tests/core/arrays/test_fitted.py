@@ -13,7 +13,7 @@ from rectharm import core
 from rectharm.core import RectharmError
 from rectharm.core.harmonics.errors import simulation
 
-from dipoles import UNDER, shape_error, unit
+from dipoles import UNDER, Dipoles, shape_error, unit
 from fields import CROWDED, ISOLATED, Masses, centres, misfit, ragged
 from rasters import LOCAL, Affine, centred, opened, read, write
 from stations import places
@@ -82,6 +82,37 @@ def test_magnetic_products():
 
 
 @pytest.mark.accuracy
+def test_magnetic_products_of_a_remanent_dipole():
+    x, y = centres((40, 40))
+    dipole = Dipoles(np.array([[100.0, -50, 400, 1e8]]))
+    earth = (60, 10)
+    rocks = (35, 70)
+    field = core.fit(dipole(x, y, earth, rocks), 100, unit="nT")
+    gravity = field.pseudogravity(*earth, magnetisation=rocks, ratio=250)
+    assert shape_error(gravity, dipole.gravity(x, y, 250)) < 0.1
+    distance = np.sqrt((x - 100) ** 2 + (y + 50) ** 2 + 400**2)
+    assert misfit(field.source_strength(*earth), 300 * 1e8 / distance**4) < 0.02
+
+
+@pytest.mark.accuracy
+def test_products_of_a_vertical_derivative_give_back_the_field_and_its_slopes():
+    field = core.fit(ISOLATED(X, Y, "z"), (DY, DX))
+    east, north = field.horizontal_components()
+    assert misfit(east, ISOLATED(X, Y, "x")) < 0.05
+    assert misfit(north, ISOLATED(X, Y, "y")) < 0.05
+    assert shape_error(field.vertical_integral(), ISOLATED(X, Y)) < 0.2
+
+
+@pytest.mark.accuracy
+def test_products_of_a_cylinder_that_runs_north():
+    cylinder = 1e3 * 600 / (X**2 + 600**2)
+    field = core.fit(cylinder, (DY, DX))
+    assert np.nanmedian(field.spi_depth(index=1)) == pytest.approx(600, rel=0.1)
+    assert misfit(field.without_stripes(90), cylinder) < 0.1
+    assert field.without_stripes(0).std() < 0.3 * cylinder.std()
+
+
+@pytest.mark.accuracy
 def test_euler_and_worms_find_a_mass_in_the_arrays_own_coordinates():
     mass = Masses(np.array([[900.0, -450, 600, 1e7]]))
     field = core.fit(mass(X, Y)[::-1], (DY, DX), origin="lower")
@@ -141,6 +172,22 @@ def test_a_data_array_in_degrees_is_differentiated_per_metre(xarray):
         assert misfit(core.fit(grid).derivative("z").values, ISOLATED(x, y, "z")) < 0.02
     with pytest.raises(RectharmError, match="could be degrees or metres"):
         core.fit(mapped.drop_vars("spatial_ref"))
+
+
+@pytest.mark.usefixtures("fixed_prior")
+def test_a_packed_data_array_is_decoded(xarray):
+    packed = labelled(xarray).copy(data=np.where(GAPS, -1, (VALUES + 100) / 0.5))
+    packed.attrs.update(scale_factor=0.5, add_offset=-100, _FillValue=-1)
+    np.testing.assert_allclose(core.fit(packed).continued(0), VALUES, atol=1e-3)
+
+
+@pytest.mark.accuracy
+def test_a_continental_field_is_gridded_as_it_is_differentiated(tmp_path):
+    cells = Affine(0.5, 0, 0, 0, -0.4, 50)
+    path = write(tmp_path / "in.tif", ISOLATED(X, Y), cells, "EPSG:4326")
+    with pytest.warns(core.RectharmWarning, match="continental"):
+        field = core.fit(path)
+    assert misfit(field.grid(product="DZ").values, field.derivative("z").values) < 1e-3
 
 
 def test_a_data_array_that_cannot_be_placed_is_refused(xarray):

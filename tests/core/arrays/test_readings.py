@@ -149,6 +149,15 @@ def test_it_is_the_fit_of_fit_points_and_writes_nothing(tmp_path, monkeypatch):
 
 
 @pytest.mark.accuracy
+def test_lines_are_found_from_the_order_of_the_readings():
+    x, y, z, line = flights.flown(spacing=400, step=100)
+    offsets = 0.1 * np.sin(line * 2)
+    values = flights.readings(x, y, z) + offsets
+    field = core.fit_readings(x, y, values, z, crs="metres", find_lines=True)
+    assert np.std(field.corrections + offsets) < 0.5 * offsets.std()
+
+
+@pytest.mark.accuracy
 def test_readings_in_degrees_are_differentiated_per_metre():
     field = core.fit_readings(LON, LAT, VALUES, Z, crs="EPSG:4326")
     for axes in "xyz":

@@ -180,6 +180,9 @@ def test_a_shortest_wavelength_holds_in_every_direction(fit, tmp_path):
     fit(wavelength=1500)
     t = table(tmp_path)
     assert 1500 <= 2 * np.pi / np.hypot(t["kx"], t["ky"]).max() < 1520
+    for k in (t["kx"], t["ky"]):
+        step = k[k > 0].min()
+        assert k.max() <= 2 * np.pi / 1500 < k.max() + step
     assert 0.001 < read(tmp_path / "residual.tif").std() / VALUES.std() < 0.2
 
 
@@ -194,6 +197,29 @@ def test_plain_least_squares_fits_closely_and_is_said_to_continue_badly(
     assert read(tmp_path / "residual.tif").std() < loose
     assert "continues badly" in jobs.warnings[0]
     assert misfit(evaluate(height=400), fields.CROWDED(X, Y, height=400)) > 1
+
+
+@pytest.mark.usefixtures("fixed_prior")
+def test_the_reach_is_in_metres_on_uneven_cells(fit, jobs):
+    model = fit(transform=centred(SHAPE, 400, 100))  # which reaches 10,000 m east and 2,050 m north
+    around = core.Points([0, 0, 10_250, 10_600], [2300, 2650, 0, 0], LOCAL)
+    found = core.sample_model(model, around, reach=300, progress=jobs.progress).columns["model"]
+    assert list(np.isfinite(found)) == [True, False, True, False]
+
+
+@pytest.mark.usefixtures("fixed_prior")
+def test_a_model_of_absolute_gravity_falls_at_the_normal_gradient(fit, evaluate):
+    fit(np.full(SHAPE, 981_900.0))
+    np.testing.assert_allclose(evaluate(height=100), 981_900 - 30.84, rtol=0, atol=0.02)
+    np.testing.assert_allclose(evaluate(product="DZ", z_down=True), 0.3084, atol=2e-4)
+
+
+@pytest.mark.accuracy
+def test_a_uniform_gradient_separates_from_the_height_of_the_survey(fit, evaluate, tmp_path):
+    slope = write(tmp_path / "dz.tif", ISOLATED(X, Y, "z") + 0.01, centred(SHAPE, 200, 200), LOCAL)
+    fit(ISOLATED(X, Y), sources="both", more={"gradient": core.Source(slope), "height": 500})
+    assert misfit(evaluate(), ISOLATED(X, Y)) < 3e-3
+    assert misfit(evaluate(height=600), ISOLATED(X, Y, "", 100) + 1) < 0.01
 
 
 @pytest.mark.accuracy
