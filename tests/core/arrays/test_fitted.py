@@ -260,7 +260,7 @@ def test_a_map_keeps_its_level_and_its_place_when_it_is_fitted_again(xarray, tmp
     assert (higher.level, field.regional(200).level, core.fit(higher).level) == (300, 100, 300)
     again = core.fit(higher.to_xarray())
     assert (again.level, again.grid().unit) == (300, "nT")
-    assert CRS(again.grid().crs) == CRS(higher.crs)
+    assert again.sample(10, 60, crs=4326) == pytest.approx(again.sample(0, 0))
     np.testing.assert_allclose(again.sample(X, Y), higher.values, atol=1e-6)
     assert float(core.fit(higher.to_xarray(), level=50).continued(10).upward) == 60
 
