@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
+from typing import cast
 
 import numpy as np
 from scipy import fft
@@ -16,7 +17,7 @@ from ..runtime.threads import blocks, each
 from .aliasing import alias_share, with_aliases
 
 # Values per block of a transform: large enough to hide Python's overhead, small enough to
-# stay in the cache and to let Cancel in.
+# stay in the cache and to let Cancel in. It does not change the result.
 BLOCK = 1 << 18
 
 
@@ -51,6 +52,7 @@ class Fading:
 
 
 def envelope_of(gain: Gain | None) -> Gain | None:
+    """The envelope of a `Fading` gain, or of any other that declares one."""
     return getattr(gain, "envelope", None)
 
 
@@ -78,10 +80,12 @@ class Series:
         dx: float,
         dy: float,
         progress: Progress = SILENT,
+        plus: Series | None = None,
     ) -> Series:
         """The series that equals `values` on the window `at` and is zero elsewhere.
 
-        What a window holds beyond one period wraps around and is added.
+        What a window holds beyond one period wraps around and is added. So is `plus`, a series of
+        the same period in metres and of lower order.
         """
         values = folded(values, period)
         kind = np.result_type(values.dtype, np.complex64)
@@ -103,6 +107,10 @@ class Series:
 
         each(along_rows, blocks(len(values), BLOCK // period[1]), progress.part(0, 0.4))
         each(along_columns, _column_blocks(coefficients.shape[1], period), progress.part(0.4, 1))
+        if plus is not None:
+            count, width = plus.coefficients.shape
+            for half in _halves(count):
+                coefficients[half, :width] += plus.coefficients[half]
         return cls(coefficients, period, dx, dy)
 
     @property
@@ -125,32 +133,26 @@ class Series:
         """The same function on cells of half the size, with its shortest waves faded out.
 
         A sudden cut would ring along the row and the column of a sharp source, and on beyond the
-        data, where no finer level corrects it. The coefficients are shared, and changed in place.
+        data, where no finer level corrects it.
         """
-        waves, real = self.wavenumbers(), self.real_type
-        down, across = (
-            np.square(1 - 2 * alias_share(k, cell), dtype=real)
-            for k, cell in ((waves.y, self.dy), (waves.x, self.dx))
-        )
+        waves = self.wavenumbers()
+        down = np.square(1 - 2 * alias_share(waves.y, self.dy), dtype=self.real_type)
+        across = np.square(1 - 2 * alias_share(waves.x, self.dx), dtype=self.real_type)
+        faded = np.empty_like(self.coefficients)
 
         def fade(rows: slice) -> None:
-            self.coefficients[rows] *= down[rows] * across
+            np.multiply(self.coefficients[rows], down[rows] * across, out=faded[rows])
 
         each(fade, blocks(len(down), BLOCK // across.size))
         period = 2 * self.period[0], 2 * self.period[1]
-        return Series(self.coefficients, period, self.dx / 2, self.dy / 2)
+        return Series(faded, period, self.dx / 2, self.dy / 2)
 
     def thinned(self, step: int) -> Series:
         """The longer waves alone, on every `step`th cell. The period is an even number of steps."""
-        rows, cols = self.period[0] // step, self.period[1] // step
+        rows = self.period[0] // step
+        cols = self.period[1] // step
         kept = np.vstack([self.coefficients[half, : cols // 2 + 1] for half in _halves(rows)])
         return Series(kept, (rows, cols), step * self.dx, step * self.dy)
-
-    def add(self, coarser: Series) -> None:
-        """Add, in place, a series of the same period in metres and of lower order."""
-        rows, cols = coarser.coefficients.shape
-        for half in _halves(rows):
-            self.coefficients[half, :cols] += coarser.coefficients[half]
 
     def evaluate(self, at: Window, gain: Gain | None = None, progress: Progress = SILENT) -> Array:
         """The values on a window, after each coefficient is multiplied by `gain`.
@@ -158,16 +160,10 @@ class Series:
         The shortest waves take part of their aliases' gain, so that sharp sources stay local.
         """
         real = self.real_type
-        count, width = self.coefficients.shape
         waves = self.wavenumbers()
-        kx, ky = waves.x[0].astype(real), waves.y[:, 0].astype(real)
-        useful = _halves(count) if count < self.period[0] else (slice(None),)
-        if gain is not None and (envelope := envelope_of(gain)):
-            # The other factors may lift what the envelope lowers, as a derivative does.
-            highest = max(_highest_useful(each, kx, ky) for each in (gain, envelope))
-            width = int(np.count_nonzero(kx <= highest))
-            if (kept := int(np.count_nonzero(np.abs(ky) <= highest)) + 1) < count:
-                useful = _halves(kept)
+        kx = waves.x[0].astype(real)
+        ky = waves.y[:, 0].astype(real)
+        useful, width = self._useful_waves(gain, kx, ky)
         half = np.empty((at.rows, width), self.coefficients.dtype)
         values = np.empty(at.shape, real)
 
@@ -193,6 +189,17 @@ class Series:
         each(along_rows, blocks(at.rows, BLOCK // self.period[1]), progress.part(0.7, 1))
         return values
 
+    def _useful_waves(self, gain: Gain | None, kx: Array, ky: Array) -> tuple[Sequence[slice], int]:
+        """The rows of coefficients, and the number of columns, that a gain leaves any of."""
+        count, width = self.coefficients.shape
+        if gain is not None and (envelope := envelope_of(gain)):
+            # The other factors may lift what the envelope lowers, as a derivative does.
+            highest = max(_highest_useful(gain, kx, ky), _highest_useful(envelope, kx, ky))
+            width = int(np.count_nonzero(kx <= highest))
+            count = min(count, int(np.count_nonzero(np.abs(ky) <= highest)) + 1)
+        rows = _halves(count) if count < self.period[0] else [slice(None)]
+        return rows, width
+
     def _gains(self, gain: Gain, kx: Array, ky: Array) -> Array:
         """The gain for each row of `ky` and column of `kx`, with the share of their aliases."""
 
@@ -211,15 +218,26 @@ class Series:
         return gains
 
 
-class Deferred(Series):
-    """A series on the lattice of another, whose coefficients are only made if they are used."""
+class DeferredSeries(Series):
+    """A series that may be given a function in place of its coefficients.
 
-    def __init__(self, make: Callable[[], Series], like: Series) -> None:
-        vars(self).update(_make=make, period=like.period, dx=like.dx, dy=like.dy, aliased=True)
+    The function is called when they are first read, so a series that is never used costs nothing.
+    """
 
-    @cached_property
+    @classmethod
+    def like(cls, other: Series, make: Callable[[], Array]) -> DeferredSeries:
+        """The series on the lattice of another, whose coefficients `make` returns."""
+        return cls(cast(Array, make), other.period, other.dx, other.dy, other.aliased)
+
+    @property
     def coefficients(self) -> Array:
-        return np.asarray(vars(self)["_make"]().coefficients)
+        if callable(self._coefficients):
+            self._coefficients: Array | Callable[[], Array] = self._coefficients()
+        return cast(Array, self._coefficients)
+
+    @coefficients.setter
+    def coefficients(self, given: Array) -> None:
+        self._coefficients = given  # only the constructor gets here, since the field is frozen
 
 
 def _highest_useful(gain: Gain, kx: Array, ky: Array) -> float:
@@ -240,6 +258,7 @@ def _halves(count: int) -> tuple[slice, slice]:
 
 
 def folded(values: Array, period: Shape) -> Array:
+    """The values, with whatever lies beyond one period wrapped around and added."""
     if values.shape[0] <= period[0] and values.shape[1] <= period[1]:
         return values
     total = np.zeros(np.minimum(values.shape, period), values.dtype)
@@ -255,7 +274,8 @@ def _column_blocks(width: int, period: Shape) -> list[slice]:
 
 def wrapped(start: int, count: int, period: int) -> list[tuple[slice, slice]]:
     """Pairs of slices that map `count` cells from `start` (first) into one period (second)."""
-    pairs, done = [], 0
+    pairs = []
+    done = 0
     while done < count:
         first = (start + done) % period
         length = min(count - done, period - first)

@@ -1,12 +1,13 @@
 """Ordinary kriging between the cells of a lattice, for a stack of systems at once.
 
 Threads gain nothing on small arrays, so every array has the systems along its first axis and their
-cells along its last. Between those there may be several fields.
+cells along its last. Between those there may be several fields. A cell's "innovation" is its
+misfit from the cells before it, in standard deviations.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar, cast
@@ -16,7 +17,7 @@ from scipy import fft
 from scipy.linalg import lapack
 
 from ...errors import RectharmError
-from ...numerics.cholesky import factorise, substitute
+from ...numerics.cholesky import factorise_with_jitter, substitute
 from ...numerics.grid import Array, Blocks, Shape, Window
 from ...numerics.matrices import product
 from ...runtime.threads import blocks
@@ -25,9 +26,10 @@ from ..prior.model import Prior
 # The least noise, as a share of the variogram across the block, that keeps the solve stable.
 NUGGET = 1e-12
 # What is added in turn, should rounding still make a very smooth prior singular.
-JITTERS = (1e-10, 1e-8, 1e-6)
+JITTERS = (0.0, 1e-10, 1e-8, 1e-6)
 # The noise, in those units, of a cell that only pads a system to the size of the others.
 PADDING = 1e40
+# The rest are for speed, and change the result by rounding only.
 # Half of a covariance matrix is enough, and it is gathered this many rows at a time.
 BAND = 48
 UPPER = np.triu(np.ones((BAND, BAND)))
@@ -53,8 +55,13 @@ class Systems:
 
     def __getitem__(self, index: int) -> Systems:
         one = slice(index, index + 1)
-        parts = self.rows[one], self.cols[one], self.factors[one], self.towards_first[one]
-        return Systems(*parts, self.deviation)
+        return Systems(
+            self.rows[one],
+            self.cols[one],
+            self.factors[one],
+            self.towards_first[one],
+            self.deviation,
+        )
 
     def innovations(self, values: Array) -> Array:
         """Each cell's misfit from the cells before it, in standard deviations."""
@@ -90,16 +97,18 @@ class FactorCache:
     """Up to `room` bytes of solves, kept for other fields with the same gaps and the same prior."""
 
     def __init__(self, room: int = 0) -> None:
-        self._room, self._kept = room, dict[tuple[bytes, ...], Any]()
+        self._room = room
+        self._kept: dict[tuple[bytes, ...], Any] = {}
 
-    def once(self, solve: Callable[[], Result], size: int, *given: Array | float) -> Result:
-        """The result of a `solve` that depends on what is `given`, and takes `size` bytes."""
-        key = tuple(np.asarray(each).tobytes() for each in given)
-        if key in self._kept:
-            return cast(Result, self._kept[key])
+    def once(self, solve: Callable[[], Result], size: int, key: Sequence[Array | float]) -> Result:
+        """The result of a `solve` that depends on the `key` alone, and takes `size` bytes."""
+        as_bytes = tuple(np.asarray(each).tobytes() for each in key)
+        if as_bytes in self._kept:
+            return cast(Result, self._kept[as_bytes])
         result = solve()
         if size <= self._room:
-            self._kept[key], self._room = result, self._room - size
+            self._kept[as_bytes] = result
+            self._room -= size
         return result
 
 
@@ -113,13 +122,16 @@ class Kriging:
         table = prior.variogram(across * dx, -down * dy)
         self._scale = float(table.max() + prior.noise_variance) or 1.0
         self._slope_variance = prior.slope_variance / self._scale
-        self._dx, self._dy = dx, dy
+        self._dx = dx
+        self._dy = dy
         #: The field's usual change over four cells.
-        self.usual = prior.local_variance(dx, dy) ** 0.5
+        self.local_change = prior.local_variance(dx, dy) ** 0.5
+        # The generalised covariance at every lag, with the lag of zero at `_origin`.
         self._table = table / -self._scale
         self._nugget = prior.noise_variance / self._scale + NUGGET
         self._origin = rows - 1, cols - 1
-        self._shape, self._targets = shape, targets
+        self._shape = shape
+        self._targets = targets
         self._period = [
             fft.next_fast_len(a + b - 1, real=True) for a, b in zip(shape, targets.shape)
         ]
@@ -129,22 +141,23 @@ class Kriging:
 
         A cell with an infinite variance has no effect.
         """
-        flat, noise = self._flat(rows, cols), self._nugget + np.divide(variances, self._scale)
+        flat = self._flat(rows, cols)
+        noise = self._nugget + np.divide(variances, self._scale)
         noise = np.broadcast_to(np.minimum(noise, PADDING), flat.shape)
         towards_first = self._between(flat[:, :1], flat)[:, 0]
         shift = towards_first - noise[:, :1] / 2
         towards_first[:, 0] += noise[:, 0]
-        factors = self._covariances(flat, shift, noise)
-        failed = ~factorise(factors)
-        for jitter in JITTERS:
-            if (some := np.flatnonzero(failed)).size:
-                again = self._covariances(flat[some], shift[some], noise[some] + jitter)
-                failed[some], factors[some] = ~factorise(again), again
-        if failed.any():
+
+        def covariances(some: Array | slice, jitter: float) -> Array:
+            return self._covariances(flat[some], shift[some], noise[some] + jitter)
+
+        try:
+            factors = factorise_with_jitter(covariances, JITTERS)
+        except FloatingPointError:
             raise RectharmError(
                 "The grid's spectrum gives no valid covariance, so it cannot be fitted. Check it "
                 "for dummy values that are not declared as no data."
-            )
+            ) from None
         return Systems(rows, cols, factors, towards_first, self._scale**0.5)
 
     def predict(self, systems: Systems, weights: Array) -> Array:
@@ -167,11 +180,15 @@ class Kriging:
 
     def slope(self, rows: Array, cols: Array, weights: Array) -> tuple[float, float]:
         """The regional gradient east and north, per metre, for the weights of one field."""
-        pull = self._slope_variance * weights[:-1]
-        return float(pull @ cols * self._dx), float(pull @ rows * -self._dy)
+        scaled = self._slope_variance * weights[:-1]
+        east = float(scaled @ cols * self._dx)
+        north = float(scaled @ rows * -self._dy)
+        return east, north
 
     def _convolved(self, systems: Systems, weights: Array) -> Array:
-        count, size = len(weights) * weights.shape[1], self._shape[0] * self._shape[1]
+        """Spread each field's weights on its block, and convolve them with the table by FFT."""
+        count = len(weights) * weights.shape[1]
+        size = self._shape[0] * self._shape[1]
         starts = size * np.arange(count).reshape(*weights.shape[:2], 1)
         cells = starts + (systems.rows * self._shape[1] + systems.cols)[:, None]
         spread = np.bincount(cells.ravel(), weights.ravel(), count * size)
@@ -186,6 +203,7 @@ class Kriging:
         return fields
 
     def _flat(self, rows: Array, cols: Array) -> Array:
+        """One index for each cell, such that their differences are offsets in the table."""
         return np.asarray(rows * self._table.shape[1] + cols)
 
     def _between(self, some: Array, others: Array) -> Array:
@@ -194,16 +212,18 @@ class Kriging:
         return np.asarray(self._table.ravel().take(lags, mode="wrap"))
 
     def _covariances(self, flat: Array, shift: Array, noise: Array) -> Array:
+        """The upper triangles of the covariances of the differences from the first cell."""
         matrices = np.zeros((*flat.shape, flat.shape[1]))
         for band in blocks(flat.shape[1], BAND):
-            rest, tall = slice(band.start, None), band.stop - band.start
+            rest = slice(band.start, None)
+            tall = band.stop - band.start
             part = self._between(flat[:, band], flat[:, rest])
             part -= shift[:, None, rest]
             part -= shift[:, band, None]
             part[:, :, :tall] *= UPPER[:tall, :tall]
             matrices[:, band, rest] = part
         matrices[:, 0] = 0
-        np.einsum("sii->si", matrices)[:] += noise
+        np.einsum("sii->si", matrices)[:] += noise  # on the diagonals
         return matrices
 
     @cached_property

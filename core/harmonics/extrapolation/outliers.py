@@ -2,7 +2,7 @@
 
 A smooth prior extrapolates from high differences of the outermost cells, and so magnifies their
 errors hundreds of times. Two tests find what must not be extrapolated. One gives a noise variance
-to single cells, by their leave-one-out misfits. The other judges whole rows along a gap, since an
+to single cells, by their leave-one-out misfits. The other tests whole rows along a gap, since an
 error that a row shares can be plausible in each cell and still bend the extrapolation.
 """
 
@@ -15,33 +15,38 @@ from scipy.linalg import lapack
 
 from ...numerics.grid import Array
 from ...numerics.matrices import product
+from ...numerics.precision import TINY
 from .kriging import Systems
 
 # Misfits in standard deviations of the prior. Real fields are not stationary, and strong shallow
 # anomalies reach about ALARM. Once a misfit passes it, every cell over SUSPECT gets a variance of
-# its own, and those that are left with errors over ODD count as outliers.
-ALARM, SUSPECT, ODD = 20.0, 2.5, 5.0
-# The worst cell alone is suspected, up to ONE_BY_ONE times, which finds a few odd cells exactly.
+# its own, and those that are left with errors over OUTLYING count as outliers.
+ALARM = 20.0
+SUSPECT = 2.5
+OUTLYING = 5.0
+# The worst cell alone is suspected, up to ONE_BY_ONE times, which finds a few outliers exactly.
 # Then all suspects are taken at once, twice, since some hide behind their neighbours. Each of the
 # ROUNDS cuts the variance of a cell that was wrongly suspected about twentyfold.
-ONE_BY_ONE, AT_ONCE, ROUNDS = 4, 2, 5
-#: The rows of cells along a gap that are judged as rows. Judging deeper ones costs clean grids
+ONE_BY_ONE = 4
+AT_ONCE = 2
+ROUNDS = 5
+#: The rows of cells along a gap that are tested as rows. Testing deeper ones costs clean grids
 #: more than it gains on flawed ones.
 OUTER_ROWS = 3
-# A row that moves the extrapolation by DOUBTED standard deviations starts to lose weight, and at
-# IGNORED has none. Lower values cost smooth fields their slope at the edge.
-DOUBTED, IGNORED = 3.0, 5.0
-# Those deviations follow the local strength of the field, within this factor of the prior's.
-LOCAL_STRENGTH = 10.0
+# A row that moves the extrapolation by DOWNWEIGHTED standard deviations starts to lose weight, and
+# at REJECTED has none. Lower values cost smooth fields their slope at the edge.
+DOWNWEIGHTED = 3.0
+REJECTED = 5.0
+# Those deviations follow the local amplitude of the field, within this factor of the prior's.
+LOCAL_AMPLITUDE = 10.0
 # An anomaly grows less likely from row to row, while a flaw comes all at once. So the deviations
 # also grow by this share of the previous row's normalised misfit.
-FOREWARNED = 0.5
+CARRIED_OVER = 0.5
 # A move under this share of the field's change over four cells does no harm.
 HARMLESS = 0.05
-FEWEST_WITNESSES = 20  # cells further in, without which a row cannot be judged
+FEWEST_INNER_CELLS = 20  # further in than a row, without which it cannot be tested. Not tuned.
 # With a larger share of outliers, all of them in the outer rows, it is the rows that are wrong.
-MOST_ODD = 0.1
-TINY = 1e-100
+MOST_OUTLIERS = 0.1
 
 
 @dataclass(frozen=True)
@@ -57,100 +62,132 @@ class CellErrors:
 class Screening:
     """The `errors` to take off each field before it is extrapolated, and the `innovations` left.
 
-    `odd` has the outliers by system and field. `ignored` is the share of each innovation that was
-    set aside with its row.
+    `outliers` has the single cells by system and field. `rejected` is the share of each innovation
+    that was set aside with its row.
     """
 
     errors: Array
     innovations: Array
-    odd: dict[tuple[int, int], CellErrors]
-    ignored: Array
+    outliers: dict[tuple[int, int], CellErrors]
+    rejected: Array
 
     def added_variance(self, index: int, system: Systems, influence: Array) -> Array:
         """That of each field of one system, at the estimates with this `Kriging.influence`."""
-        variances = product(self.ignored[index], influence.T**2)
+        variances = product(self.rejected[index], influence.T**2)
         for field in range(len(variances)):
-            if odd := self.odd.get((index, field)):
-                shares = product(influence, system.whitening[:, odd.cells])
-                variances[field] += np.square(shares @ odd.root.T).sum(axis=1)
+            if found := self.outliers.get((index, field)):
+                shares = product(influence, system.whitening[:, found.cells])
+                variances[field] += np.square(shares @ found.root.T).sum(axis=1)
         return variances
 
 
-def judge(
-    systems: list[Systems], innovations: Array, depths: Array, influence: Array, usual: float
+def screen(
+    systems: list[Systems], innovations: Array, depths: Array, influence: Array, local_change: float
 ) -> Screening:
     """Find outliers in each field of each system, whose cells are in falling order of `depths`.
 
     A cell of no depth is padding. `influence` is that on a sample of estimates, and zero on their
-    padding. `usual` is the field's change over four cells.
+    padding. `local_change` is the field's usual change over four cells.
     """
-    innovations, errors, odd = innovations.copy(), np.zeros(innovations.shape), {}
-    inner, alarms = depths > OUTER_ROWS, np.abs(innovations) > ALARM
+    innovations = innovations.copy()
+    errors = np.zeros(innovations.shape)
+    outliers = {}
+    inner = depths > OUTER_ROWS
+    alarms = np.abs(innovations) > ALARM
     for index, field in np.argwhere(alarms.any(axis=2)).tolist():
-        system, inside = systems[index], alarms[index, field, inner[index]]
-        if not (found := odd_cells(system, innovations[index, field])):
+        system = systems[index]
+        found = outlying_cells(system, innovations[index, field])
+        if not found:
             continue
-        count = np.count_nonzero(found.errors**2 * system.precisions[found.cells] > ODD**2)
-        witnessed = len(inside) >= FEWEST_WITNESSES and influence[index].any() and not inside.any()
-        if count <= MOST_ODD * np.count_nonzero(depths[index]) or not witnessed:
-            odd[index, field], errors[index, field, found.cells] = found, found.errors
-            innovations[index, field] -= system.whitening[:, found.cells] @ found.errors
-    ignored = _ignored_rows(innovations, depths, influence, HARMLESS * usual)
-    aside = innovations * ignored
-    for index in np.flatnonzero(ignored.any(axis=(1, 2))).tolist():
+        count = np.count_nonzero(found.errors**2 * system.precisions[found.cells] > OUTLYING**2)
+        many = count > MOST_OUTLIERS * np.count_nonzero(depths[index])
+        inner_alarms = alarms[index, field, inner[index]]
+        rows_testable = len(inner_alarms) >= FEWEST_INNER_CELLS and influence[index].any()
+        if many and rows_testable and not inner_alarms.any():
+            continue  # the test of whole rows deals with them
+        outliers[index, field] = found
+        errors[index, field, found.cells] = found.errors
+        innovations[index, field] -= system.whitening[:, found.cells] @ found.errors
+
+    rejected = _rejected_rows(innovations, depths, influence, HARMLESS * local_change)
+    aside = innovations * rejected
+    for index in np.flatnonzero(rejected.any(axis=(1, 2))).tolist():
         errors[index] += product(aside[index], systems[index].factors[0]) * systems[index].deviation
-    return Screening(errors, innovations - aside, odd, ignored)
+    return Screening(errors, innovations - aside, outliers, rejected)
 
 
-def odd_cells(system: Systems, innovations: Array) -> CellErrors | None:
+def outlying_cells(system: Systems, innovations: Array) -> CellErrors | None:
     """Give each suspect cell its likeliest noise variance, by the rule of MacKay (1992).
 
     A variance of its own for each cell makes the noise heavy-tailed, as Student's t is.
     """
-    white, precisions = system.whitening, system.precisions
-    pull = innovations @ white  # each cell's leave-one-out misfit, times its precision
-    noise, unexplained, found = np.zeros(len(pull)), pull, None
-    for singly in [True] * ONE_BY_ONE + [False] * AT_ONCE:
-        misfits = unexplained**2 / precisions * (noise == 0)
-        suspect = misfits >= max(SUSPECT**2, singly * misfits.max())
+    whitening = system.whitening
+    precisions = system.precisions
+    rhs = innovations @ whitening  # each cell's leave-one-out misfit, times its precision
+    unexplained = rhs
+    noise = np.zeros(len(rhs))
+    found = None
+    for attempt in range(ONE_BY_ONE + AT_ONCE):
+        singly = attempt < ONE_BY_ONE
+        misfits = unexplained**2 / precisions * (noise == 0)  # squared, of cells not yet suspected
+        threshold = max(SUSPECT**2, misfits.max()) if singly else SUSPECT**2
+        suspect = misfits >= threshold
         if not suspect.any():
             break
         noise[suspect] = misfits[suspect] / precisions[suspect]
+
         cells = np.flatnonzero(noise)
-        part = white[:, cells]
-        block, own = part.T @ part, precisions[cells]
+        columns = whitening[:, cells]
+        normal = columns.T @ columns
+        own = precisions[cells]
         for _ in range(1 if singly else ROUNDS):
-            # The last term is over the rounding of the block, which may be singular by itself.
-            factor = lapack.dpotrf(block + np.diag(1 / noise[cells] + 1e-12 * own), lower=True)[0]
+            # The last term is over the rounding of the normal matrix, which may be singular.
+            factor = lapack.dpotrf(normal + np.diag(1 / noise[cells] + 1e-12 * own), lower=True)[0]
             root = lapack.dtrtri(factor, lower=True, overwrite_c=True)[0]
-            errors = root @ pull[cells] @ root
+            errors = root @ rhs[cells] @ root
             determined = 1 - np.einsum("ij,ij->j", root, root) / noise[cells]
             noise[cells] = np.maximum(errors**2 / np.maximum(determined, 1e-9), 1e-3 / own)
-        found, unexplained = CellErrors(cells, errors, root), (innovations - part @ errors) @ white
-        if (unexplained**2 <= (ALARM if singly else ODD) ** 2 * precisions).all():
+        found = CellErrors(cells, errors, root)
+
+        unexplained = (innovations - columns @ errors) @ whitening
+        limit = ALARM if singly else OUTLYING
+        if (unexplained**2 <= limit**2 * precisions).all():
             break
     return found
 
 
-def _ignored_rows(innovations: Array, depths: Array, influence: Array, harmless: float) -> Array:
-    """Going outward, drop a row that moves the estimate implausibly far, and all beyond it."""
-    ignored, squares = np.zeros(innovations.shape), innovations**2
-    samples, pulls = influence.any(axis=2).sum(axis=1)[:, None], np.square(influence).sum(axis=1)
-    witnessed = (depths[:, :1] > OUTER_ROWS) & (samples > 0)
-    # One line for each system, and one column for each of its fields.
-    share, forewarned = np.zeros((2, *innovations.shape[:2]))
+def _rejected_rows(innovations: Array, depths: Array, influence: Array, harmless: float) -> Array:
+    """Going outward, drop a row that moves the estimates implausibly far, and all beyond it.
+
+    It returns the share of each innovation that is dropped. The letters of the sums stand for
+    system, field, cell and estimate.
+    """
+    rejected = np.zeros(innovations.shape)
+    squares = innovations**2
+    estimates = influence.any(axis=2).sum(axis=1)[:, None]
+    leverage = np.square(influence).sum(axis=1)
+    testable = (depths[:, :1] > OUTER_ROWS) & (estimates > 0)
+    # These have one line for each system, and one column for each of its fields.
+    share = np.zeros(innovations.shape[:2])
+    carried = np.zeros(innovations.shape[:2])
     for depth in range(OUTER_ROWS, 0, -1):
-        row, before = (depths == depth)[:, None], (depths > depth)[:, None]
-        judged = witnessed & row.any(axis=2) & ((count := before.sum(axis=2)) >= FEWEST_WITNESSES)
+        row = (depths == depth)[:, None]
+        further_in = (depths > depth)[:, None]
+        count = further_in.sum(axis=2)
+        tested = testable & row.any(axis=2) & (count >= FEWEST_INNER_CELLS)
+
+        # The squared move of the estimates, in units of what the prior expects of this row.
         moves = np.einsum("sfc,sec->sfe", innovations * row, influence)
-        expected = (pulls[:, None] * row).sum(axis=2) + TINY
-        surprise = (moves**2).sum(axis=2) / expected
-        local = (squares * before).sum(axis=2) / np.maximum(count, 1)
-        allowed = np.maximum(local.clip(LOCAL_STRENGTH**-2, LOCAL_STRENGTH**2), forewarned)
-        allowed += harmless**2 * samples / expected
-        doubt = (np.sqrt(surprise / allowed) - DOUBTED) / (IGNORED - DOUBTED)
-        doubt[(squares * row).max(axis=2) > ALARM**2] = 1
-        share = np.maximum(share, doubt.clip(0, 1) * judged)
-        forewarned = np.where(judged, FOREWARNED**2 * surprise, forewarned)
-        ignored += share[..., None] * row
-    return ignored
+        expected = (leverage[:, None] * row).sum(axis=2) + TINY
+        moved = (moves**2).sum(axis=2) / expected
+
+        local = (squares * further_in).sum(axis=2) / np.maximum(count, 1)
+        allowed = np.maximum(local.clip(LOCAL_AMPLITUDE**-2, LOCAL_AMPLITUDE**2), carried)
+        allowed += harmless**2 * estimates / expected
+        excess = (np.sqrt(moved / allowed) - DOWNWEIGHTED) / (REJECTED - DOWNWEIGHTED)
+        excess[(squares * row).max(axis=2) > ALARM**2] = 1
+
+        share = np.maximum(share, excess.clip(0, 1) * tested)
+        carried = np.where(tested, CARRIED_OVER**2 * moved, carried)
+        rejected += share[..., None] * row
+    return rejected

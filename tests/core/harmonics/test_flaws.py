@@ -108,7 +108,7 @@ def test_the_error_map_grows_at_a_distrusted_cell():
 @pytest.fixture
 def credulous(monkeypatch):
     """An odd corner that no test of trust catches."""
-    for name, value in (("ALARM", np.inf), ("DOUBTED", 1e30), ("IGNORED", 2e30)):
+    for name, value in (("ALARM", np.inf), ("DOWNWEIGHTED", 1e30), ("REJECTED", 2e30)):
         monkeypatch.setattr(trust, name, value)
     values = DEEP(X, Y)
     prior = fitted(values)[0].prior
@@ -120,13 +120,13 @@ def test_a_wild_guess_is_made_again_cautiously(credulous):
     values, prior = credulous
     model, (warning,) = fitted(values, prior=prior)
     assert "times their range" in warning
-    assert "guessed cautiously" in warning
+    assert "extrapolated cautiously" in warning
     assert misfit(model.evaluate(UP), DEEP(X, Y, height=500)) < 0.2
 
 
 def test_a_guess_that_stays_wild_is_refused(monkeypatch):
     monkeypatch.setattr(limits, "UPWARD", -1)
-    with pytest.raises(core.RectharmError, match=r"even with a cautious guess.*dummy values"):
+    with pytest.raises(core.RectharmError, match=r"even with a cautious prior.*dummy values"):
         fitted(DEEP(X, Y))
 
 
