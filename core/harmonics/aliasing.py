@@ -2,8 +2,8 @@
 
 On a lattice, the waves k and k - 2π / cell are one wave. A gain that uses the first alone jumps or
 kinks at the Nyquist wavenumber, and then rings along the whole row and column of any sharp source.
-Here the gain is a smooth blend of the two. That is the exact operator on
-an interpolant that reaches only a few cells, and it leaves a gain of one as it is.
+Here the gain is a smooth blend of the two. That is the exact operator on an interpolant that
+reaches only a few cells, and it leaves a gain of one as it is.
 """
 
 from __future__ import annotations
@@ -36,8 +36,10 @@ def with_aliases(gain: Callable[[Array], Array], k: Array, cell: float, axis: in
 
     The aliased wavenumbers must stand together, as they do in the order of a transform.
     """
-    own, share = gain(k), alias_share(k, cell)
-    if not (aliased := np.flatnonzero(share)).size:
+    own = gain(k)
+    share = alias_share(k, cell)
+    aliased = np.flatnonzero(share)
+    if not aliased.size:
         return own
     some = slice(aliased[0], aliased[-1] + 1)
     other = gain(k[some] - np.sign(k[some]) * (2 * np.pi / cell))

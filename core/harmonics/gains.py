@@ -25,6 +25,9 @@ def radial(gain: Gain) -> Gain:
 def continuation(height: float) -> Gain:
     """Make the gain that moves a field up, exp(-|k| height) (Blakely 1995).
 
+    Returns:
+        A gain for `Model.evaluate`, whose product has the field's own unit.
+
     Args:
         height: Metres up. To go down with damping, use `damping_for`.
     """
@@ -35,6 +38,9 @@ def continuation(height: float) -> Gain:
 
 def horizontal_derivative(east: float, north: float) -> Gain:
     """Make the gain of the derivative per metre along a unit vector, i k·u (Blakely 1995).
+
+    Returns:
+        A gain for `Model.evaluate`, whose product has the field's unit per metre.
 
     Args:
         east: The vector's east part.
@@ -48,6 +54,9 @@ def horizontal_derivative(east: float, north: float) -> Gain:
 def vertical_derivative(up: bool = True) -> Gain:
     """Make the gain of the vertical derivative per metre, -|k| or |k| (Blakely 1995).
 
+    Returns:
+        A gain for `Model.evaluate`, whose product has the field's unit per metre.
+
     Args:
         up: Whether z points up. A 1VD has it down.
     """
@@ -56,7 +65,8 @@ def vertical_derivative(up: bool = True) -> Gain:
 
 def vertical_integral(up: bool = True) -> Gain:
     """The inverse of `vertical_derivative`. It drops the constant and the regional plane."""
-    return apart_from_plane(lambda k: (-1 if up else 1) / k.radial, 0.0)
+    sign = -1 if up else 1
+    return apart_from_plane(lambda k: sign / k.radial, 0.0)
 
 
 def low_pass(cut: float, order: float = 2) -> Gain:
@@ -71,6 +81,7 @@ def gaussian_low_pass(wavelength: float) -> Gain:
 
 
 def scaled(factor: float) -> Gain:
+    """The gain that multiplies every wave by one factor."""
     return lambda k: factor + 0 * k.x
 
 
@@ -87,10 +98,13 @@ def apart_from_plane(gain: Gain, on_plane: float) -> Gain:
 def chain(*gains: Gain) -> Gain:
     """Make one gain of several.
 
+    Returns:
+        A gain that applies them all, in any order. Its unit is the product of theirs, so two first
+        derivatives give the field's unit per square metre.
+
     Args:
         gains: The gains to multiply.
     """
-
     envelopes = [envelope for gain in gains if (envelope := envelope_of(gain))]
     product = partial(_product, gains)
     return Fading(product, partial(_product, envelopes)) if envelopes else product

@@ -10,6 +10,7 @@ import numpy as np
 from ..datatypes.checks import checked
 from ..errors import RectharmError
 from ..numerics.grid import Array, Shape, Window
+from ..numerics.precision import TINY
 from ..runtime.progress import LOGGED, Progress
 from .extrapolation.spikes import Outliers
 from .gains import NO_WAVE
@@ -57,9 +58,9 @@ class FallbackPrior:
 class Model:
     """The field as a series plus a plane, both harmonic, fitted to a grid of `shape`.
 
-    It passes through the `distrusted` cells too, but the extrapolation does not use them. `bounds`
-    are the data's lowest and highest value. `caution` is set if the extrapolation needed a rougher
-    prior.
+    It passes through the outliers, `distrusted`, too, but the extrapolation does not use them.
+    `bounds` are the data's lowest and highest value. `caution` is set if the extrapolation needed
+    a fallback prior.
     """
 
     series: Series
@@ -95,13 +96,17 @@ class Model:
         """Wavenumbers from zero to the cells' highest, and the prior's spectrum, never zero."""
         highest = np.pi * np.hypot(1 / self.series.dx, 1 / self.series.dy)
         k = np.append(0, np.geomspace(0.1 / self.width, highest, 600))
-        return k, self.prior.radial_spectrum(k) + np.finfo(float).tiny
+        return k, self.prior.radial_spectrum(k) + TINY
 
     @checked
     def evaluate(
         self, gain: Gain | None = None, at: Window | None = None, progress: Progress = LOGGED
     ) -> Array:
         """Compute a product of the fit.
+
+        Returns:
+            An array of the window's shape, with the northern row first and values in the gaps too.
+            Its unit is the grid's times the gain's, such as nT/m for a first derivative.
 
         Args:
             gain: The product. By default, the field itself.
@@ -110,9 +115,7 @@ class Model:
         at = at or Window(0, 0, *self.shape)
         if min(at.shape) < 1:
             raise RectharmError(f"The window has {at.rows} x {at.cols} cells. Give one or more.")
-        series, plane = self.series, self.plane
-        if gain is not None:
-            plane = plane.gained(gain, self.width)
-        values = series.evaluate(at, gain, progress)
-        plane.add_to(values, at, series.dx, series.dy)
+        plane = self.plane if gain is None else self.plane.gained(gain, self.width)
+        values = self.series.evaluate(at, gain, progress)
+        plane.add_to(values, at, self.series.dx, self.series.dy)
         return values

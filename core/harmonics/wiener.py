@@ -8,6 +8,7 @@ import numpy as np
 
 from ..errors import RectharmError
 from ..numerics.grid import Array
+from .gains import LEAST_EXPONENT
 from .model import Model
 from .series import Gain, Wavenumbers
 
@@ -16,6 +17,7 @@ from .series import Gain, Wavenumbers
 # Less than three cells down there is little to amplify, and the allowance shrinks.
 LEAST_NOISE = 3e-3
 # The expected error, as a share of the signal, up to which a depth is called sensible.
+# A judgement, not tuned.
 SENSIBLE_ERROR = 0.2
 
 
@@ -26,7 +28,7 @@ class Damping:
     S is the field's spectrum and N the noise's. Sources above the new level cannot be continued
     to it, and show as a continued spectrum that rises with k. C is the largest part of S whose
     continued spectrum does not rise; the rest counts as noise. The arrays are natural logarithms
-    at the radial wavenumbers `k`.
+    at the radial wavenumbers `k`: `spectrum` of S, `continuable` of C and `kept` of C / (S + N).
     """
 
     depth: float
@@ -39,7 +41,7 @@ class Damping:
     def __call__(self, k: Wavenumbers) -> Array:
         radial = k.radial
         logarithm = np.interp(radial, self.k, self.kept + self.k * self.depth)
-        return np.exp(np.maximum(logarithm, -60).astype(radial.dtype))
+        return np.exp(np.maximum(logarithm, -LEAST_EXPONENT).astype(radial.dtype))
 
     @property
     def envelope(self) -> Gain:
@@ -63,14 +65,20 @@ class Damping:
 
     def expected_error(self, width: float) -> float:
         """RMS error far from any edge, as a share of the signal at wavelengths below `width`."""
-        seen = self.k >= min(2 * np.pi / width, self.k[-2])
-        power = (self.continuable + 2 * self.k * self.depth)[seen]
-        power = np.exp(power - power.max()) * self.k[seen] ** 2  # the steps in k are geometric
-        return float(np.sqrt(max(power @ -np.expm1(self.kept[seen]), 0) / power.sum()))
+        band = self.k >= min(2 * np.pi / width, self.k[-2])
+        power = (self.continuable + 2 * self.k * self.depth)[band]
+        power = np.exp(power - power.max()) * self.k[band] ** 2  # the steps in k are geometric
+        lost = power @ -np.expm1(self.kept[band])
+        return float(np.sqrt(max(lost, 0) / power.sum()))
 
 
 def damping_for(model: Model, depth: float, noise: float | None = None) -> Damping:
     """Make the gain that continues downward, damped by the filter of Wiener (1949).
+
+    Returns:
+        A gain for `Model.evaluate`, whose product has the field's own unit. Its `cutoff` is the
+        wavelength in metres at which half the amplitude is kept, `peak` its largest amplification,
+        and `noise` the standard deviation that it damps for.
 
     Args:
         model: The fit, whose spectrum sets the damping.
@@ -79,7 +87,8 @@ def damping_for(model: Model, depth: float, noise: float | None = None) -> Dampi
     """
     if not (0 <= depth < 1e9 and 0 <= (noise or 0) < 1e20):
         raise RectharmError(f"The depth is {depth} and the noise {noise}. Give 0 or more for each.")
-    dx, dy = model.series.dx, model.series.dy
+    dx = model.series.dx
+    dy = model.series.dy
     if noise is None:
         least = LEAST_NOISE * min(depth**2 / (9 * dx * dy), 1)
         noise = float(np.sqrt(model.noise_variance + least**2 * model.local_variance))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from .grid import Array, Shape, Window
@@ -9,8 +11,10 @@ from .grid import Array, Shape, Window
 
 def block_means(values: Array, stride: Shape) -> Array:
     """The mean of each block's values that are not NaN. The last blocks may be smaller."""
-    known, (tall, wide) = np.isfinite(values), stride
-    rows, cols = -(-len(values) // tall), -(-values.shape[1] // wide)
+    known = np.isfinite(values)
+    tall, wide = stride
+    rows = math.ceil(values.shape[0] / tall)
+    cols = math.ceil(values.shape[1] / wide)
 
     def summed(cells: Array) -> Array:
         lines = np.zeros((rows, cols * wide))
@@ -37,7 +41,8 @@ def bilinear(values: Array, rows: Array, cols: Array) -> Array:
     for axis, places in ((1, cols), (0, rows - first)):
         places = places.clip(0, values.shape[axis] - 1)
         whole = places.astype(np.intp)
-        before, after = (values.take(whole + step, axis, mode="clip") for step in (0, 1))
+        before = values.take(whole, axis, mode="clip")
+        after = values.take(whole + 1, axis, mode="clip")
         after -= before
         after *= np.expand_dims(places - whole, 1 - axis).astype(values.dtype)
         values = np.add(before, after, out=after)

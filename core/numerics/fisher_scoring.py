@@ -13,7 +13,7 @@ from .grid import Array
 TOLERANCE = 0.5
 # Most searches take under 40 steps. Seams and resampled grids have taken nearly 100.
 MOST_STEPS = 200
-# A search that can find no step, though its slope promises this gain, has failed.
+# A search that can find no step, though its slope promises this gain, has failed. Not tuned.
 STUCK = 10.0
 
 
@@ -29,7 +29,7 @@ Tried = TypeVar("Tried", bound=Trial)
 
 
 class Objective(Protocol[Tried]):
-    """A negative log-likelihood, with a first guess at its parameters."""
+    """A negative log-likelihood, with the parameters that the search starts from."""
 
     guess: Array
 
@@ -53,7 +53,8 @@ def minimise(objective: Objective[Tried], progress: Progress) -> tuple[Array, bo
         gradient, hessian = objective.gradient_and_hessian(best)
         while True:
             step = np.linalg.solve(hessian + damping * np.eye(len(gradient)), -gradient)
-            trial = objective.at(best.parameters + step / max(1, np.abs(step).max() / 4))
+            step /= max(1, np.abs(step).max() / 4)  # no parameter moves by more than four
+            trial = objective.at(best.parameters + step)
             if trial is not None and trial.cost < best.cost:
                 break
             damping *= 5
@@ -63,5 +64,6 @@ def minimise(objective: Objective[Tried], progress: Progress) -> tuple[Array, bo
                 return best.parameters, bool(promised < STUCK)
         if best.cost - trial.cost < TOLERANCE:
             return trial.parameters, True
-        best, damping = trial, max(damping / 4, 1e-3)
+        best = trial
+        damping = max(damping / 4, 1e-3)
     return best.parameters, False

@@ -29,8 +29,10 @@ class Grid:
 
     def __post_init__(self) -> None:
         try:
+            values = real_array(self.values)
             # Whole metres would make whole distances, whose squares overflow 32 bits beyond 46 km.
-            values, dx, dy = real_array(self.values), float(self.dx), float(self.dy)
+            dx = float(self.dx)
+            dy = float(self.dy)
         except (TypeError, ValueError):
             raise RectharmError(
                 "A Grid takes an array of real numbers, and the width and height of a cell in "
@@ -67,7 +69,8 @@ class Window:
     @classmethod
     def spanning(cls, rows: Array, cols: Array) -> Window:
         """The smallest window that holds these rows and columns, each rounded down."""
-        top, left = math.floor(rows.min()), math.floor(cols.min())
+        top = math.floor(rows.min())
+        left = math.floor(cols.min())
         return cls(top, left, int(rows.max() - top) + 1, int(cols.max() - left) + 1)
 
     @property
@@ -91,16 +94,19 @@ class Window:
 
     def within(self, other: Window) -> Window:
         """The intersection of two windows, which may be empty."""
-        row, col = max(self.row, other.row), max(self.col, other.col)
+        row = max(self.row, other.row)
+        col = max(self.col, other.col)
         rows = min(self.row + self.rows, other.row + other.rows) - row
         cols = min(self.col + self.cols, other.col + other.cols) - col
         return Window(row, col, max(rows, 0), max(cols, 0))
 
     def around(self, other: Window) -> Window:
-        """The smallest block that holds both."""
-        row, col = min(self.row, other.row), min(self.col, other.col)
+        """The smallest window that holds both."""
+        row = min(self.row, other.row)
+        col = min(self.col, other.col)
         rows = max(self.row + self.rows, other.row + other.rows) - row
-        return Window(row, col, rows, max(self.col + self.cols, other.col + other.cols) - col)
+        cols = max(self.col + self.cols, other.col + other.cols) - col
+        return Window(row, col, rows, cols)
 
 
 class Blocks:

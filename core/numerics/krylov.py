@@ -10,7 +10,7 @@ from ..runtime.progress import Progress
 from .grid import Array
 
 REMEMBERED = 8  # directions, each of which takes two arrays
-# The steps that may pass without the residual halving.
+# The steps that may pass without the residual halving. A judgement, not tuned.
 STALLED = 6
 Operator = Callable[[Array], Array]
 
@@ -22,19 +22,23 @@ def gcr(
 
     This is the generalised conjugate residual method. SciPy's GMRES cannot say when it stalls.
     """
-    solution, residual = np.zeros_like(rhs), rhs.copy()
-    sizes, taken = [_size(residual)], list[tuple[Array, Array]]()
+    solution = np.zeros_like(rhs)
+    residual = rhs.copy()
+    sizes = [_size(residual)]
+    taken: list[tuple[Array, Array]] = []  # directions, and the change that each makes
     while not sizes[-1] <= tolerance * sizes[0] < np.inf:  # nor does NaN pass for converged
         stalled = len(sizes) > STALLED and sizes[-1] > sizes[-1 - STALLED] / 2
         if stalled or len(sizes) > most_steps or not np.isfinite(sizes[-1]):
             return None, len(sizes) - 1
         progress.advance(float(np.log(sizes[-1] / sizes[0]) / np.log(tolerance)))
-        direction, change = residual.copy(), matvec(residual)
+        direction = residual.copy()
+        change = matvec(residual)
         for old_direction, old_change in taken[-REMEMBERED:]:
             overlap = np.vdot(old_change, change)
             direction -= overlap * old_direction
             change -= overlap * old_change
-        if not 0 < (length := _size(change)) < np.inf:
+        length = _size(change)
+        if not 0 < length < np.inf:
             return None, len(sizes)
         taken = [*taken[1 - REMEMBERED :], (direction / length, change / length)]
         step = np.vdot(taken[-1][1], residual)
@@ -59,43 +63,58 @@ def smoothed_cg(
     is the RMS residual over the root of `variances`. The iteration stops when it is down to what
     `enough` gives for the step's number, the first misfit and the solution so far.
     """
-    solution, best, direction = np.zeros((3, len(rhs)))
-    residual, least, before = rhs.copy(), rhs.copy(), np.ones(())
+    solution = np.zeros(len(rhs))
+    residual = rhs.copy()
+    best = np.zeros(len(rhs))
+    best_residual = rhs.copy()
+    direction = np.zeros(len(rhs))
+    previous_norm = np.ones(())
     first = np.sqrt(np.mean(residual**2 / variances))
     for step in range(most_steps):
-        misfit, goal = np.sqrt(np.mean(least**2 / variances)), enough(step, first, best)
+        misfit = np.sqrt(np.mean(best_residual**2 / variances))
+        goal = enough(step, first, best)
         if misfit <= goal:
             return best
         progress.advance(np.log(first / misfit) / np.log(first / goal))
         preconditioned = precondition(residual)
-        direction = preconditioned + (residual @ preconditioned) / before * direction
-        before, change = residual @ preconditioned, matvec(direction)
-        length = before / (direction @ change)
+        norm = residual @ preconditioned
+        direction = preconditioned + norm / previous_norm * direction
+        previous_norm = norm
+        change = matvec(direction)
+        length = norm / (direction @ change)
         solution += length * direction
         residual -= length * change
-        turn = residual - least
-        share = -(least @ (turn / variances)) / (turn @ (turn / variances))
+
+        # Move `best` toward the new solution by the share that leaves the least misfit.
+        difference = residual - best_residual
+        weighted = difference / variances
+        share = -(best_residual @ weighted) / (difference @ weighted)
         best += share * (solution - best)
-        least += share * turn
+        best_residual += share * difference
     return None
 
 
 def cgls(matvec: Operator, adjoint: Operator, rhs: Array, enough: float, steps: int) -> Array:
     """Solve adjoint(matvec(x)) = rhs in so many steps, or to a residual energy of `enough`."""
-    solution, direction, residual, left = np.zeros_like(rhs), rhs, rhs, energy(rhs)
+    solution = np.zeros_like(rhs)
+    direction = rhs
+    residual = rhs
+    remaining = energy(rhs)
     for _ in range(steps):
-        if left <= enough:
+        if remaining <= enough:
             break
         image = matvec(direction)
-        length = left / energy(image)
+        length = remaining / energy(image)
         solution = solution + length * direction
         residual = residual - length * adjoint(image)
-        before, left = left, energy(residual)
-        direction = residual + left / before * direction
+        previous = remaining
+        remaining = energy(residual)
+        direction = residual + remaining / previous * direction
     return solution
 
 
 def energy(vector: Array) -> float:
+    """The sum of squares."""
     return float(np.sum(np.abs(vector) ** 2))
 
 

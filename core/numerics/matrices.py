@@ -17,7 +17,10 @@ import numpy as np
 from ..runtime.switches import uses_ctypes
 from .grid import Array
 
-ROW_MAJOR, AS_IS, TRANSPOSED = 101, 111, 112
+# The values of CBLAS's enums.
+ROW_MAJOR = 101
+AS_IS = 111
+TRANSPOSED = 112
 REALS = {"float32": ("s", ctypes.c_float), "float64": ("d", ctypes.c_double)}
 
 
@@ -28,11 +31,17 @@ def product(a: Array, b: Array) -> Array:
         return np.asarray(a @ b)
     if a.shape[1] != b.shape[0]:
         raise ValueError(f"Matrices of {a.shape} and {b.shape} have no product.")
-    (a, turn_a), (b, turn_b) = (_stored(each, kind) for each in (a, b))
-    rows, inner = a.shape[::-1] if turn_a == TRANSPOSED else a.shape
-    result = np.empty((rows, len(b) if turn_b == TRANSPOSED else b.shape[1]), kind)
-    first, second, out = ((each.ctypes.data, each.shape[1]) for each in (a, b, result))
-    gemm(ROW_MAJOR, turn_a, turn_b, *result.shape, inner, 1.0, *first, *second, 0.0, *out)
+    rows, inner = a.shape
+    cols = b.shape[1]
+    a, turn_a = _stored(a, kind)
+    b, turn_b = _stored(b, kind)
+    result = np.empty((rows, cols), kind)
+    # result = 1.0 a b + 0.0 result. Each matrix is passed as its address and its length of row.
+    gemm(
+        ROW_MAJOR, turn_a, turn_b, rows, cols, inner,
+        1.0, a.ctypes.data, a.shape[1], b.ctypes.data, b.shape[1],
+        0.0, result.ctypes.data, cols,
+    )  # fmt: skip
     return result
 
 
@@ -43,11 +52,13 @@ def displaced_gemm(kind: str) -> Any:  # noqa: ANN401 - a C function
         letter, real = REALS[kind]
         core = "_core" if int(np.__version__.split(".")[0]) >= 2 else "core"
         library = importlib.import_module(f"numpy.{core}._multiarray_umath").__file__
-        own, called = (ctypes.CDLL(each)[f"cblas_{letter}gemm"] for each in (library, None))
-        if len({ctypes.cast(each, ctypes.c_void_p).value for each in (own, called)}) > 1:
+        own = ctypes.CDLL(library)[f"cblas_{letter}gemm"]
+        called = ctypes.CDLL(None)[f"cblas_{letter}gemm"]
+        if ctypes.cast(own, ctypes.c_void_p).value != ctypes.cast(called, ctypes.c_void_p).value:
             sizes: list[Any] = [ctypes.c_int] * 6
             matrix: list[Any] = [ctypes.c_void_p, ctypes.c_int]
-            own.argtypes, own.restype = [*sizes, real, *matrix, *matrix, real, *matrix], None
+            own.argtypes = [*sizes, real, *matrix, *matrix, real, *matrix]
+            own.restype = None
             return own
     return None
 

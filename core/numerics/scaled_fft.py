@@ -36,5 +36,7 @@ def _synthesis(transform: Callable[..., Array]) -> Callable[..., Array]:
     return scaled
 
 
-fft, rfft = _analysis(scipy.fft.fft), _analysis(scipy.fft.rfft)
-ifft, irfft = _synthesis(scipy.fft.ifft), _synthesis(scipy.fft.irfft)
+fft = _analysis(scipy.fft.fft)
+rfft = _analysis(scipy.fft.rfft)
+ifft = _synthesis(scipy.fft.ifft)
+irfft = _synthesis(scipy.fft.irfft)

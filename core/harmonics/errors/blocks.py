@@ -1,8 +1,8 @@
 """The error map of a grid that is too large to simulate cell by cell.
 
 It is smooth away from edges and gaps, so it is simulated on blocks of cells. Near them it takes the
-shapes of `rim_errors`, with weights from `calibration`. Any window can then be mapped from the
-cells around it alone, which is all that a tile has.
+shapes of rim.py, with weights from calibration.py. Any window can then be mapped from the cells
+around it alone, which is all that a job in tiles has.
 """
 
 from __future__ import annotations
@@ -42,111 +42,139 @@ class LargeErrors:
     @classmethod
     @single_threaded()
     def of(
-        cls, simulation: Simulation, means: Array, stride: Shape, holed: bool, progress: Progress
+        cls, simulation: Simulation, means: Array, stride: Shape, has_gaps: bool, progress: Progress
     ) -> LargeErrors:
-        """`means` are the grid's over the blocks. A grid that has gaps is `holed`."""
-        model, gaps, whole = simulation.model, np.isnan(means), Window(0, 0, *means.shape)
-        weights = calibrate(simulation, stride, holed, progress.part(0, 0.5))
+        """`means` are the grid's over the blocks. `has_gaps` is whether any cell is a gap."""
+        model = simulation.model
+        gaps = np.isnan(means)
+        whole = Window(0, 0, *means.shape)
+        weights = calibrate(simulation, stride, has_gaps, progress.part(0, 0.5))
         variances = simulation.variances(gaps, whole, progress.part(0.5, 1), stride=stride)
         coarse = Grid(means, model.series.dx * stride[1], model.series.dy * stride[0])
-        roughness, broad = Roughness(coarse, whole), []
+        roughness = Roughness(coarse, whole)
+        broad = []
         for gain, variance, weight in zip(simulation.damped, variances, weights):
             variance = np.tensordot(weight.of_zones, zones(variance, gaps), 1)
-            variance = localised(variance, roughness, model, gain, None, 0.0)
+            variance = localised(variance, roughness, model, gain, damping=None, noise=0.0)
             if model.distrusted:
-                variance += _far_from_odd(model.distrusted, gain, coarse, stride) ** 2
+                variance += _far_from_outliers(model.distrusted, gain, coarse, stride) ** 2
             broad.append(variance.astype(simulation.real))
         return cls(simulation, stride, broad, weights)
 
     @single_threaded()
     def variances(
-        self, grid: Grid, corner: Shape, at: Window, odd: Outliers, progress: Progress
+        self, grid: Grid, corner: Shape, at: Window, outliers: Outliers, progress: Progress
     ) -> list[Array]:
         """On a window of a part of the grid, whose first cell is the whole one's `corner`.
 
-        `odd` are the part's distrusted cells. Gaps get values that mean nothing.
+        The `outliers` are those of the part. Gaps get values that mean nothing.
         """
         found = [np.empty(at.shape, self.simulation.real) for _ in self.broad]
-        mended = replace(grid, values=odd.removed_from(grid.values))
+        corrected = replace(grid, values=outliers.removed_from(grid.values))
         usual = usual_energies(self.simulation.model, max(self.stride).bit_length())
 
         def work(piece: Window) -> None:
             for index, (variance, broad) in enumerate(zip(found, self.broad)):
                 part = variance[piece.moved(-at.row, -at.col).slices]
-                part[:] = self._local(index, mended, piece, usual)
+                part[:] = self._local(index, corrected, piece, usual)
                 part += on_cells(broad, self.stride, piece.moved(*corner))
-                _add_odd(part, piece, odd, self.weights[index])
+                _add_outliers_to(part, piece, outliers, self.weights[index].responses)
 
         down, across = (blocks(n, PIECE * max(*self.stride, 12)) for n in at.shape)
         pieces = [
-            Window(at.row + a.start, at.col + b.start, a.stop - a.start, b.stop - b.start)
-            for a in down
-            for b in across
+            Window(rows.start, cols.start, rows.stop - rows.start, cols.stop - cols.start)
+            for rows in down
+            for cols in across
         ]
-        each(work, pieces, progress)
+        each(work, [piece.moved(at.row, at.col) for piece in pieces], progress)
         return found
 
     def _local(self, index: int, grid: Grid, piece: Window, usual: Sequence[float]) -> Array:
         """The variance of noise, of damping, and of what the blocks miss near a gap."""
-        simulation, weights = self.simulation, self.weights[index]
-        responses, whole = weights.responses, Window(0, 0, *grid.shape)
+        simulation = self.simulation
+        weights = self.weights[index]
         variance = np.full(piece.shape, weights.interior, simulation.real)
-        around = piece.grown(responses.reach, responses.reach)
-        gaps, near = _gaps(grid, around), None
-        if gaps.any():
-            near = Window.spanning(*(np.flatnonzero(gaps.any(axis=axis)) for axis in (1, 0)))
-            near = near.moved(around.row, around.col).grown(responses.reach, responses.reach)
-            near = near.within(piece)
-            found = shells(
-                _gaps(grid, near.grown(responses.halo, responses.halo)), responses.octaves
+        near = _near_gaps(grid, piece, weights.responses.reach)
+        if near:
+            variance[near.moved(-piece.row, -piece.col).slices] += _of_shells(grid, near, weights)
+
+        # Damping loses detail everywhere. Without it, roughness matters only near gaps.
+        if varying := piece if simulation.damping else near:
+            part = variance[varying.moved(-piece.row, -piece.col).slices]
+            part[:] = localised(
+                part,
+                _roughness_on(varying, grid, weights.responses.halo, usual),
+                simulation.model,
+                simulation.gains[index],
+                simulation.damping,
+                simulation.noise,
             )
-            bumps = {
-                octave: np.select(kinds, sizes)
-                for octave, (kinds, sizes) in enumerate(zip(found, weights.of_shells))
-                if not octave or np.any(kinds)
-            }
-            variance[near.moved(-piece.row, -piece.col).slices] += responses.to_shells(bumps)
-        if not (near := piece if simulation.damping else near):
-            return variance
-        # Its corner is on one lattice for all pieces, so that their roughness agrees.
-        seen, step = near.grown(responses.halo, responses.halo).within(whole), 2 ** len(usual)
-        seen = seen.around(seen.moved(-(seen.row % step), -(seen.col % step)))
-        ground = Grid(grid.values[seen.slices], grid.dx, grid.dy)
-        roughness = Roughness(ground, near.moved(-seen.row, -seen.col), usual)
-        part = variance[near.moved(-piece.row, -piece.col).slices]
-        given = simulation.model, simulation.gains[index], simulation.damping, simulation.noise
-        part[:] = localised(part, roughness, *given)
         return variance
 
 
 def _gaps(grid: Grid, at: Window) -> Array:
     """On a window, which may run past the grid's edges."""
-    gaps, inside = np.ones(at.shape, bool), at.within(Window(0, 0, *grid.shape))
+    gaps = np.ones(at.shape, bool)
+    inside = at.within(Window(0, 0, *grid.shape))
     gaps[inside.moved(-at.row, -at.col).slices] = np.isnan(grid.values[inside.slices])
     return gaps
 
 
-def _add_odd(variance: Array, piece: Window, odd: Outliers, weights: Weights) -> None:
-    """Add the square of what the distrusted cells do to the product nearby."""
-    reach, halo = weights.responses.reach, weights.responses.halo
-    if not (odd := odd.within(piece.grown(reach, reach))):
+def _near_gaps(grid: Grid, piece: Window, reach: int) -> Window | None:
+    """The part of a piece that holds all its cells within `reach` of a gap or an edge, if any."""
+    around = piece.grown(reach, reach)
+    gaps = _gaps(grid, around)
+    if not gaps.any():
+        return None
+    rows = np.flatnonzero(gaps.any(axis=1)) + around.row
+    cols = np.flatnonzero(gaps.any(axis=0)) + around.col
+    return Window.spanning(rows, cols).grown(reach, reach).within(piece)
+
+
+def _of_shells(grid: Grid, at: Window, weights: Weights) -> Array:
+    """The variance that the shells of nearby gaps cause on a window."""
+    responses = weights.responses
+    gaps = _gaps(grid, at.grown(responses.halo, responses.halo))
+    bumps = {}
+    for octave, kinds in enumerate(shells(gaps, responses.octaves)):
+        if octave == 0 or np.any(kinds):
+            bumps[octave] = np.select(kinds, weights.of_shells[octave])
+    return responses.to_shells(bumps)
+
+
+def _roughness_on(at: Window, grid: Grid, halo: int, usual: Sequence[float]) -> Roughness:
+    """The roughness on a window, from the cells within a `halo` of it."""
+    around = at.grown(halo, halo).within(Window(0, 0, *grid.shape))
+    # The corner is moved onto one lattice for all pieces, so that their roughness agrees.
+    step = 2 ** len(usual)
+    around = around.around(around.moved(-(around.row % step), -(around.col % step)))
+    ground = Grid(grid.values[around.slices], grid.dx, grid.dy)
+    return Roughness(ground, at.moved(-around.row, -around.col), usual)
+
+
+def _add_outliers_to(
+    variance: Array, piece: Window, outliers: Outliers, responses: Responses
+) -> None:
+    """Add, in place, the square of what the outliers do to the product nearby."""
+    reach = responses.reach
+    outliers = outliers.within(piece.grown(reach, reach))
+    if not outliers:
         return
-    near = Window.spanning(odd.rows, odd.cols).grown(reach, reach).within(piece)
-    around = near.grown(halo, halo)
+    near = Window.spanning(outliers.rows, outliers.cols).grown(reach, reach).within(piece)
+    around = near.grown(responses.halo, responses.halo)
     errors = np.zeros(around.shape)
-    errors[odd.rows - around.row, odd.cols - around.col] = odd.errors
-    variance[near.moved(-piece.row, -piece.col).slices] += weights.responses.to_errors(errors) ** 2
+    errors[outliers.rows - around.row, outliers.cols - around.col] = outliers.errors
+    variance[near.moved(-piece.row, -piece.col).slices] += responses.to_errors(errors) ** 2
 
 
-def _far_from_odd(odd: Outliers, gain: Gain, coarse: Grid, stride: Shape) -> Array:
-    """What the distrusted cells do to the product on blocks beyond the reach of `_add_odd`."""
-    errors, whole = np.zeros(coarse.shape), Window(0, 0, *coarse.shape)
-    np.add.at(
-        errors, (odd.rows // stride[0], odd.cols // stride[1]), odd.errors / math.prod(stride)
-    )
+def _far_from_outliers(outliers: Outliers, gain: Gain, coarse: Grid, stride: Shape) -> Array:
+    """What the outliers do to the product on blocks beyond the reach of `_add_outliers_to`."""
+    errors = np.zeros(coarse.shape)
+    in_blocks = outliers.rows // stride[0], outliers.cols // stride[1]
+    np.add.at(errors, in_blocks, outliers.errors / math.prod(stride))
+    whole = Window(0, 0, *coarse.shape)
     rows, cols = (2 * fft.next_fast_len(n, real=True) for n in coarse.shape)
     series = Series.through(errors, whole, (rows, cols), coarse.dx, coarse.dy)
     responses = Responses(gain, 1, coarse.dx, coarse.dy)
-    return np.asarray(
-        series.evaluate(whole, gain) - responses.to_errors(np.pad(errors, responses.halo))
-    )
+    nearby = responses.to_errors(np.pad(errors, responses.halo))
+    return np.asarray(series.evaluate(whole, gain) - nearby)

@@ -1,14 +1,14 @@
 """Fitting a stationary error to the ground: larger among strong anomalies, smaller on quiet ground.
 
-An error has three parts. Noise is the same everywhere. The guess beyond an edge is as poor as the
-field is rough there. What damping loses is in proportion to the short waves nearby.
+An error has three parts. Noise is the same everywhere. The extrapolation is as poor as the field
+is rough at the edge. What damping loses is in proportion to the short waves nearby.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import ndimage
@@ -22,12 +22,16 @@ from ..wiener import Damping
 # An edge's error comes from waves on the scale of this share of the distance to it.
 OF_DISTANCE = 0.5
 # The share of a variance that stays the same everywhere, since quiet ground may border on rough.
-EDGE_FLOOR, DETAIL_FLOOR = 0.3, 0.15
+EDGE_FLOOR = 0.3
+DETAIL_FLOOR = 0.15
 # Beyond the waves that noise hides, the continued spectrum is taken to fall as this power of k. On
 # six real grids a level one gave errors 2.4 times too large, and this one 1.35.
 FALL = 3.0
-AROUND, BROADER = 2.5, 4.0  # in cells of a scale: what its energy is averaged over, and lacks
-DIRECTIONS = 24
+# Gaussian widths, in cells of a scale. Slopes that are smooth over BROADER belong to a larger
+# scale, and the energy of the rest is averaged over AROUND.
+AROUND = 2.5
+BROADER = 4.0
+DIRECTIONS = 24  # in which a ring of wavenumbers is sampled; a round number, not tuned
 
 
 class Roughness:
@@ -37,7 +41,10 @@ class Roughness:
     """
 
     def __init__(self, grid: Grid, at: Window, usual: Sequence[float] | None = None) -> None:
-        self._grid, self._at, self._usual, self.cell = grid, at, usual, grid.cell
+        self.cell = grid.cell
+        self._grid = grid
+        self._at = at
+        self._usual = usual
         most = max(min(grid.shape).bit_length() - 2, 0)  # the last has four cells a side
         self._count = min(len(usual), most) if usual else most
         self._energies: dict[int, Array] = {}
@@ -87,15 +94,18 @@ class Roughness:
 def usual_energies(model: Model, octaves: int) -> list[float]:
     """The means that `Roughness` would find in a field drawn from the model's prior."""
     waves, held, areas = _rings(model)
-    dx, dy, prior = model.series.dx, model.series.dy, model.prior
+    dx = model.series.dx
+    dy = model.series.dy
+    prior = model.prior
     power = (prior.spectrum(waves.x, waves.y) + prior.noise_variance * dx * dy) * held
     energies = []
     for octave in range(octaves):
-        x, y = waves.x * dx * 2**octave, waves.y * dy * 2**octave
+        x = waves.x * dx * 2**octave
+        y = waves.y * dy * 2**octave
         slopes = np.sin(x) ** 2 + np.sin(y) ** 2
         short = np.expm1(-(BROADER**2) * (x * x + y * y) / 2) ** 2
         energies.append(float(areas @ np.mean(power * slopes * short, axis=0)))
-        power = power * (np.cos(x / 2) * np.cos(y / 2)) ** 2
+        power = power * (np.cos(x / 2) * np.cos(y / 2)) ** 2  # after means over 2 x 2 cells
     return energies
 
 
@@ -111,7 +121,9 @@ def localised(
     k, areas, power = _radial_gain(model, gain)
     passed = np.interp(k, damping.k, damping.kept + damping.k * damping.depth) if damping else 0
     of_noise = noise**2 * roughness.cell**2 * float(areas @ (power * np.exp(2 * passed)))
-    reach = 1 / k[np.flatnonzero(power >= np.exp(-2) * power.max())[-1]] / roughness.cell
+    # The product's own scale in cells, from the shortest wave that has 1/e of the largest gain.
+    highest = k[np.flatnonzero(power >= np.exp(-2) * power.max())[-1]]
+    reach = 1 / highest / roughness.cell
     at_edges = roughness.on_scale(OF_DISTANCE * (roughness.distances + reach))
     of_edges = np.maximum(simulated - of_noise, 0)
     variance = simulated + (1 - EDGE_FLOOR) * of_edges * (at_edges - 1)
@@ -124,19 +136,21 @@ def localised(
 
 def _lost_power(damping: Damping, k: Array) -> Array:
     """The spectrum of the damping's own error, on the level that it continues to."""
-    spectrum, continuable, kept = (
-        np.interp(k, damping.k, each)
-        for each in (damping.spectrum, damping.continuable, damping.kept)
-    )
-    below = continuable + 2 * k * damping.depth
-    if (hidden := np.flatnonzero(kept < math.log(0.5))).size:
-        below[hidden] = np.minimum(below, below[hidden[0]] - FALL * np.log(k / k[hidden[0]]))[
-            hidden
-        ]
-    too_shallow = np.exp(spectrum + 2 * (kept + k * damping.depth)) * -np.expm1(
-        continuable - spectrum
-    )
-    return np.asarray(np.expm1(kept) ** 2 * np.exp(below) + too_shallow.clip(0))
+    # As in `Damping`, these are logarithms.
+    spectrum = np.interp(k, damping.k, damping.spectrum)
+    continuable = np.interp(k, damping.k, damping.continuable)
+    kept = np.interp(k, damping.k, damping.kept)
+    continued = continuable + 2 * k * damping.depth
+    hidden = np.flatnonzero(kept < math.log(0.5))
+    if hidden.size:
+        falling = continued[hidden[0]] - FALL * np.log(k / k[hidden[0]])
+        continued[hidden] = np.minimum(continued, falling)[hidden]
+    damped_away = np.expm1(kept) ** 2 * np.exp(continued)
+
+    # Sources above the new level are amplified too, though they do not belong there.
+    amplified = np.exp(spectrum + 2 * (kept + k * damping.depth))
+    too_shallow = amplified * -np.expm1(continuable - spectrum)
+    return np.asarray(damped_away + too_shallow.clip(0))
 
 
 def _radial_gain(model: Model, gain: Gain) -> tuple[Array, Array, Array]:
@@ -146,8 +160,9 @@ def _radial_gain(model: Model, gain: Gain) -> tuple[Array, Array, Array]:
 
 
 def _rings(model: Model) -> tuple[Wavenumbers, Array, Array]:
-    """Waves by direction and length, which the cells hold, and the rings' areas over 4π²."""
-    k, series = model.radial_prior[0][1:], model.series
+    """Waves by direction and length, whether the cells hold each, and the rings' areas / 4π²."""
+    k = model.radial_prior[0][1:]
+    series = model.series
     angle = (np.arange(DIRECTIONS)[:, None] + 0.5) * np.pi / DIRECTIONS
     waves = Wavenumbers(k * np.cos(angle), k * np.sin(angle))
     held = (np.abs(waves.x) < np.pi / series.dx) & (waves.y < np.pi / series.dy)
@@ -157,8 +172,7 @@ def _rings(model: Model) -> tuple[Wavenumbers, Array, Array]:
 def _smoothed(values: Array, cells: float) -> Array:
     """A Gaussian mean of the cells that are not NaN."""
     known = np.isfinite(values)
-    total, count = (
-        ndimage.gaussian_filter(each, cells, mode="constant", truncate=3)
-        for each in (np.where(known, values, np.float32(0)), known.astype(np.float32))
-    )
+    blur = partial(ndimage.gaussian_filter, sigma=cells, mode="constant", truncate=3)
+    total = blur(np.where(known, values, np.float32(0)))
+    count = blur(known.astype(np.float32))
     return np.asarray(total / np.where(count > 1e-3, count, np.float32(np.nan)))

@@ -25,7 +25,7 @@ KINDS = 3  # of cell in each shell
 def shells(gaps: Array, octaves: int) -> Iterator[list[Array]]:
     """For each width, its shell's cells: in gaps that end there, one octave deeper, or further.
 
-    Interpolating across a gap is far surer than extrapolating into one.
+    Interpolating across a gap is far more accurate than extrapolating into one.
     """
     deep = [gaps]
     for octave in range(octaves):
@@ -34,7 +34,8 @@ def shells(gaps: Array, octaves: int) -> Iterator[list[Array]]:
     near = [grown(cells, *(2**n for n in range(octave))) for octave, cells in enumerate(deep)]
     for octave in range(octaves):
         shell = deep[octave] & ~deep[octave + 1]
-        wide, wider = near[octave + 1], near[min(octave + 2, octaves)]
+        wide = near[octave + 1]
+        wider = near[min(octave + 2, octaves)]
         yield [shell & ~wide, shell & wide & ~wider, shell & wider]
 
 
@@ -42,9 +43,11 @@ class Responses:
     """What a gain makes of a bump of each width, where blocks have a side of `stride` cells."""
 
     def __init__(self, gain: Gain, stride: int, dx: float, dy: float) -> None:
-        self.reach, self.octaves = REACH * stride, (stride - 1).bit_length() + 1
+        self.reach = REACH * stride
+        self.octaves = (stride - 1).bit_length() + 1
         responses = [_response(gain, 2**n, self.reach, dx, dy) for n in range(self.octaves)]
-        self._kernels = [responses[0], *map(np.square, responses)]
+        self._to_one_cell = responses[0]
+        self._squared = [np.square(response) for response in responses]
 
     @property
     def halo(self) -> int:
@@ -53,17 +56,19 @@ class Responses:
 
     def to_errors(self, errors: Array) -> Array:
         """The product of these errors of single cells, which include the halo."""
-        return self._summed([(errors, self._kernels[0])])
+        return self._summed([(errors, self._to_one_cell)])
 
     def to_shells(self, variances: Mapping[int, Array]) -> Array:
         """The product's variance, from that of the bumps of some octaves, with the halo."""
-        pairs = [(cells, self._kernels[1 + octave]) for octave, cells in variances.items()]
+        pairs = [(cells, self._squared[octave]) for octave, cells in variances.items()]
         return np.maximum(self._summed(pairs), 0)
 
     def _summed(self, pairs: list[tuple[Array, Array]]) -> Array:
+        """The sum of each pair's cells convolved with its kernel, without the halo."""
         skip = self.halo - self.reach
         pairs = [(cells[skip:-skip, skip:-skip], kernel) for cells, kernel in pairs]
-        shape, first = pairs[0][0].shape, 2 * self.reach
+        shape = pairs[0][0].shape
+        first = 2 * self.reach
         period = [fft.next_fast_len(n, real=True) for n in shape]
         waves = sum(
             fft.rfft2(np.asarray(cells, float), period) * fft.rfft2(kernel, period)

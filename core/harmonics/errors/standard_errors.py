@@ -20,7 +20,10 @@ from .local import Roughness, localised
 from .simulation import SHARED, Simulation
 
 # A grid of more cells is simulated on about this many blocks, which have at least this side.
-MOST_CELLS, BLOCKS, LEAST_STRIDE = 1_200_000, 1 << 16, 4
+# They trade time for detail, and are round numbers, not tuned.
+MOST_CELLS = 1_200_000
+BLOCKS = 1 << 16
+LEAST_STRIDE = 4
 LEAST_BLOCKS = 16  # across a narrow grid
 ARRAYS_OF_A_DRAW = 14  # of the grid's size, when every cell is simulated
 
@@ -39,7 +42,9 @@ def standard_errors(
 ) -> list[Array]:
     """Map the standard deviation of products, the kriging error (Matheron 1963), by simulation.
 
-    There is one map for each gain, in its product's unit, with NaN in the grid's gaps.
+    Returns:
+        A list with one array of the window's shape for each gain. It holds one standard deviation
+        in that product's unit, and NaN in the grid's gaps unless `in_gaps` is set.
 
     Args:
         grid: The data.
@@ -51,7 +56,8 @@ def standard_errors(
         in_gaps: Whether to map the error in the gaps too.
     """
     whole = Window(0, 0, *grid.shape)
-    at, gaps = at or whole, np.isnan(grid.values)
+    at = at or whole
+    gaps = np.isnan(grid.values)
     if grid.shape != model.shape or at.within(whole) != at:
         raise RectharmError("Give the grid that the model was fitted to, and cells that are on it.")
     simulation = Simulation(model, gains, damping, up_to_plane, grid.values.dtype)
@@ -60,17 +66,17 @@ def standard_errors(
         large = LargeErrors.of(simulation, means, (side, side), gaps.any(), progress.part(0, 0.6))
         variances = large.variances(grid, (0, 0), at, model.distrusted, progress.part(0.6, 1))
     else:
-        simulated, roughness = (
-            simulation.variances(gaps, at, progress, model.distrusted),
-            Roughness(grid, at),
-        )
+        simulated = simulation.variances(gaps, at, progress, model.distrusted)
+        roughness = Roughness(grid, at)
         variances = [
             localised(variance, roughness, model, gain, damping, simulation.noise)
             for gain, variance in zip(gains, simulated)
         ]
-    for variance in variances:
-        np.copyto(np.sqrt(variance, out=variance), np.nan, where=not in_gaps and gaps[at.slices])
-    return variances
+    deviations = [np.sqrt(variance, out=variance) for variance in variances]
+    if not in_gaps:
+        for deviation in deviations:
+            deviation[gaps[at.slices]] = np.nan
+    return deviations
 
 
 def error_bytes(shape: Shape, size: int, in_gaps: bool) -> float:

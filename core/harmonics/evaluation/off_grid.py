@@ -15,6 +15,7 @@ from scipy import ndimage, sparse
 
 from ...numerics.grid import Array, Shape, Window
 from ...numerics.matrices import product
+from ...numerics.precision import TINY
 from ...runtime.progress import SILENT, Progress
 from ...runtime.threads import blocks, each
 from ..gains import chain
@@ -23,7 +24,9 @@ from ..series import BLOCK, Gain, Series, Wavenumbers
 #: Cells that the spline reads on either side of a point.
 SUPPORT = 3
 # The gain is sampled at this many heights and wavenumbers. Between them it is right to 1e-6.
-HEIGHTS, WAVENUMBERS, TABLE = 97, 4000, 8192
+HEIGHTS = 97
+WAVENUMBERS = 4000
+TABLE = 8192  # entries in a term's table of heights
 # The quintic B-spline's six pieces, as polynomials in the fraction of a cell.
 PIECES = np.array(
     [
@@ -51,7 +54,8 @@ class Term:
 
     def weights(self) -> Array:
         """u at each point. It is not kept, since each term's is as large as a map."""
-        weights, rises = np.empty(len(self.places), self.table.dtype), np.diff(self.table)
+        weights = np.empty(len(self.places), self.table.dtype)
+        rises = np.diff(self.table)
 
         def interpolate(block: slice) -> None:
             whole = np.floor(self.places[block])
@@ -90,7 +94,9 @@ def height_terms(
     """
     from scipy.interpolate import CubicSpline  # slow to import, and often not needed
 
-    low, span, waves = heights.min(), np.ptp(heights), Wavenumbers(k, 0 * k)
+    low = heights.min()
+    span = np.ptp(heights)
+    waves = Wavenumbers(k, 0 * k)
     if span * k[-1] < 1e-9:
         return [Term(np.ones(2), np.broadcast_to(0.0, len(heights)), k, gain(float(low))(waves))]
     # Close together at the bottom, where the shortest waves still count.
@@ -98,15 +104,17 @@ def height_terms(
     nodes = low + np.expm1(np.linspace(0, stretch, HEIGHTS)) / k[-1]
     gains = np.array([gain(float(height))(waves) for height in nodes])
     weighted = gains * (size / size.max() if size.any() else 1)
-    rows = np.linalg.norm(weighted, axis=1, keepdims=True)
-    rows = np.maximum(rows, 1e-3 * rows.max()) + 1e-100
-    shapes, strengths, _ = np.linalg.svd(weighted / rows, full_matrices=False)
-    shapes = shapes[:, : max(np.count_nonzero(strengths > tolerance * strengths[0]), 1)]
+    # Each height counts by its own signal, so that the tolerance holds for the weak ones too.
+    norms = np.linalg.norm(weighted, axis=1, keepdims=True)
+    norms = np.maximum(norms, 1e-3 * norms.max()) + TINY
+    shapes, strengths, _ = np.linalg.svd(weighted / norms, full_matrices=False)
+    rank = max(np.count_nonzero(strengths > tolerance * strengths[0]), 1)
+    shapes = shapes[:, :rank]
     # A fine table is many times faster than the spline itself, for millions of heights.
-    spline = CubicSpline(np.linspace(0, TABLE, HEIGHTS), shapes * rows)
+    spline = CubicSpline(np.linspace(0, TABLE, HEIGHTS), shapes * norms)
     tables = spline(np.arange(TABLE + 2)).T.astype(np.result_type(heights.dtype, np.float32))
     places = np.log1p((heights - low) * float(k[-1])) * float(TABLE / stretch)
-    return [Term(u, places, k, shape @ (gains / rows)) for u, shape in zip(tables, shapes.T)]
+    return [Term(u, places, k, shape @ (gains / norms)) for u, shape in zip(tables, shapes.T)]
 
 
 def spline_gain(dx: float, dy: float) -> Gain:
@@ -120,11 +128,13 @@ def spline_gain(dx: float, dy: float) -> Gain:
 
 def spline_matrix(rows: Array, cols: Array, shape: Shape) -> sparse.csr_matrix:
     """From a block of spline coefficients to points at least SUPPORT cells inside it."""
-    index, weights = zip(_taps(rows), _taps(cols))
-    cells = index[0][:, :, None] * shape[1] + index[1][:, None, :]
-    values = weights[0][:, :, None] * weights[1][:, None, :]
-    entries = values.ravel(), cells.ravel(), np.arange(0, cells.size + 1, 36)
-    return sparse.csr_matrix(entries, (len(rows), shape[0] * shape[1]))
+    near_rows, row_weights = _taps(rows)
+    near_cols, col_weights = _taps(cols)
+    cells = near_rows[:, :, None] * shape[1] + near_cols[:, None, :]
+    values = row_weights[:, :, None] * col_weights[:, None, :]
+    starts = np.arange(0, cells.size + 1, (2 * SUPPORT) ** 2)
+    size = len(rows), shape[0] * shape[1]
+    return sparse.csr_matrix((values.ravel(), cells.ravel(), starts), size)
 
 
 def spline_rows(positions: Array, count: int) -> sparse.csr_matrix:
@@ -136,13 +146,13 @@ def spline_rows(positions: Array, count: int) -> sparse.csr_matrix:
 
 def on_lines(spline: Array, rows: Array, cols: Array) -> Array:
     """From spline coefficients to every pair of these rows and columns, SUPPORT cells inside."""
-    down, across = (
-        spline_rows(places, n).astype(spline.dtype) for places, n in zip((rows, cols), spline.shape)
-    )
+    down = spline_rows(rows, spline.shape[0]).astype(spline.dtype)
+    across = spline_rows(cols, spline.shape[1]).astype(spline.dtype)
     return np.asarray(down @ np.ascontiguousarray((across @ spline.T).T))
 
 
 def _taps(positions: Array) -> tuple[Array, Array]:
+    """The six cells that the spline reads for each position, and their weights."""
     cell = np.floor(positions)
     index = (cell[:, None] + np.arange(1 - SUPPORT, 1 + SUPPORT)).astype(np.int32)
     return index, spline_weights(positions - cell).T

@@ -33,11 +33,10 @@ class PaddedDomain:
         cls, model: Model, metres: float, dtype: type[np.floating] = np.float64
     ) -> PaddedDomain:
         """Pad the model's grid, leaving at least `metres` between its opposite edges."""
-        dx, dy = model.series.dx, model.series.dy
-        rows, cols = (
-            2 * fft.next_fast_len(int(n + metres / cell) // 2 + 1, real=True)
-            for n, cell in zip(model.shape, (dy, dx))
-        )
+        dx = model.series.dx
+        dy = model.series.dy
+        rows = _even_fast_length(model.shape[0] + metres / dy)
+        cols = _even_fast_length(model.shape[1] + metres / dx)
         return cls(model.shape, (rows, cols), dx, dy, dtype)
 
     @property
@@ -95,6 +94,7 @@ class PaddedDomain:
         )
 
     def synthesis(self, coefficients: Array) -> Array:
+        """The values on one period: the inverse of `transform`."""
         half = scaled_fft.ifft(coefficients, axis=0, workers=core_count())
         return np.asarray(scaled_fft.irfft(half, self.period[1], workers=core_count()))
 
@@ -104,3 +104,7 @@ class PaddedDomain:
         """Each term's weights on the period's cells, and its gain on the coefficients."""
         waves = Wavenumbers(self.waves.x[:, :width], self.waves.y)
         return [(term.weights().reshape(self.period), term(waves)) for term in terms]
+
+
+def _even_fast_length(cells: float) -> int:
+    return int(2 * fft.next_fast_len(int(cells) // 2 + 1, real=True))

@@ -36,9 +36,11 @@ class Part:
         return self.height - height if self.external else height - self.height
 
     def moved(self, away: float) -> Gain:
+        """The gain that continues the part so many metres `away` from its sources."""
         return continuation(away) if away >= 0 else damping_for(self.model, -away)
 
     def slopes(self, axes: str) -> Gain:
+        """The gain of the derivative along `axes`, such as "xz"."""
         steps = {
             "x": horizontal_derivative(1, 0),
             "y": horizontal_derivative(0, 1),
@@ -47,7 +49,9 @@ class Part:
         return chain(*(steps[axis] for axis in axes))
 
     def at(self, axes: str, rows: Array, cols: Array, heights: Array, progress: Progress) -> Array:
-        series, away = self.model.series, np.asarray(self.away(heights))
+        """The derivative along `axes` at fractional rows and columns, each at its own height."""
+        series = self.model.series
+        away = np.asarray(self.away(heights))
         k = radial_nodes(max(series.lengths), series.dx, series.dy)
         size = amplitudes(series, k) * k ** len(axes) if np.ptp(away) else k
         values = np.zeros(len(rows))
@@ -58,9 +62,8 @@ class Part:
             for count, term in enumerate(terms):
                 step = progress.share(index, len(sides)).share(count, len(terms))
                 gain = chain(term, self.slopes(axes))
-                values[side] += term.weights() * at_points(
-                    series, gain, rows[side], cols[side], step
-                )
+                level = at_points(series, gain, rows[side], cols[side], step)
+                values[side] += term.weights() * level
         return values
 
 
@@ -86,7 +89,8 @@ class Volume:
         self, axes: str, rows: Array, cols: Array, heights: Array, progress: Progress = SILENT
     ) -> Array:
         """Evaluate at fractional rows and columns of the lattice, each at its own height."""
-        (dx, dy), plane = self.cell, self.plane
+        dx, dy = self.cell
+        plane = self.plane
         uniform = {"": plane.level, "x": plane.east, "y": plane.north, "z": self.rise}
         values = np.full(len(rows), uniform.get(axes, 0.0))
         if not axes:

@@ -15,7 +15,8 @@ POINTS = SIDE * SIDE
 WINDOWS = 1500
 # With gaps, up to SPARSEST times more are drawn. A grid that is read in pieces, whose gaps are not
 # known beforehand, always gets GATHERED times more.
-SPARSEST, GATHERED = 20, 6
+SPARSEST = 20
+GATHERED = 6
 # The most scales. On a grid of 4096 cells they are three times apart, and windows still overlap.
 SCALES = 7
 # The commonest patterns of gaps that are kept at each scale. Each costs a factorisation.
@@ -25,7 +26,8 @@ PATTERNS = 12
 HEAVIEST = 100.0
 # A window holds a sharp source if its third differences have SHARP times the 90th percentile of
 # power. Such windows matter once they hold the share DOMINANT of all that power.
-SHARP, DOMINANT = 100.0, 0.9
+SHARP = 100.0
+DOMINANT = 0.9
 
 _row, _col = np.divmod(np.arange(POINTS), SIDE)
 #: For each pair of points in a window, the index of their offset in `Scale.x` and `Scale.y`.
@@ -61,9 +63,9 @@ def sample_scales(grid: Grid) -> list[Scale]:
     data = Grid(grid.values[rows[0] : rows[-1] + 1, cols[0] : cols[-1] + 1], grid.dx, grid.dy)
     count = int(np.count_nonzero(known))
     rng = np.random.default_rng(0)  # a fixed seed: the same grid always gives the same map
+    draws = int(WINDOWS * min(data.values.size / count, SPARSEST))
     scales = []
     for stride in _strides(data.shape):
-        draws = int(WINDOWS * min(data.values.size / count, SPARSEST))
         down, across, inside = _draw(data.shape, stride, draws, rng)
         windows = np.where(inside, data.values[down[:, :, None], across[:, None, :]], np.nan)
         scales.append(_sample(windows.astype(float), stride, grid.dx, grid.dy, count))
@@ -74,11 +76,14 @@ class Gathering:
     """Collects the windows of `sample_scales` from a grid that is read piece by piece."""
 
     def __init__(self, shape: Shape) -> None:
-        rng, self._count, self._cells = np.random.default_rng(0), 0, shape[0] * shape[1]
+        rng = np.random.default_rng(0)
+        self._count = 0  # of cells with data
+        self._cells = shape[0] * shape[1]
         self._places = {s: _draw(shape, s, WINDOWS * GATHERED, rng) for s in _strides(shape)}
         self._windows = {s: np.full((WINDOWS * GATHERED, SIDE, SIDE), np.nan) for s in self._places}
 
     def take(self, values: Array, at: Window) -> None:
+        """Keep those of the windows' points that lie in this piece of the grid."""
         self._count += int(np.count_nonzero(np.isfinite(values)))
         for stride, (down, across, _) in self._places.items():
             window, row = np.nonzero((down >= at.row) & (down < at.row + at.rows))
@@ -89,14 +94,15 @@ class Gathering:
 
     def scales(self, dx: float, dy: float) -> list[Scale]:
         draws = WINDOWS * self._cells // max(self._count, 1)
-        scales = (
-            _sample(np.where(inside, self._windows[s][:draws], np.nan), s, dx, dy, self._count)
-            for s, (_, _, inside) in self._places.items()
-        )
+        scales = []
+        for stride, (_, _, inside) in self._places.items():
+            windows = np.where(inside, self._windows[stride][:draws], np.nan)
+            scales.append(_sample(windows, stride, dx, dy, self._count))
         return [scale for scale in scales if scale is not None]
 
 
 def _strides(shape: Shape) -> list[Shape]:
+    """The rows and columns between a window's points, at each scale."""
     down, across = (max((n - 1) // (SIDE - 1), 1) for n in shape)
     widest = max(down, across)
     count = min(int(np.ceil(np.log2(widest))) + 1, SCALES)
@@ -118,52 +124,67 @@ def _sample(windows: Array, stride: Shape, dx: float, dy: float, count: int) -> 
 
 
 def _summary(windows: Array, stride: Shape, dx: float, dy: float, count: int) -> Scale | None:
-    windows = windows.reshape(-1, POINTS)
+    """The `Scale` of these windows, or None if they hold no two different values."""
+    groups = _commonest_patterns(windows.reshape(-1, POINTS))
+    contrasts = np.zeros((len(groups), POINTS, POINTS))
+    scatter = np.zeros_like(contrasts)
+    differences = []
+    points_drawn = 0
+    for index, alike in enumerate(groups):
+        present = np.isfinite(alike[0])
+        points = np.flatnonzero(present)
+        reference = points[len(points) // 2]
+        contrasts[index, points, points] = 1
+        contrasts[index, points, reference] -= 1
+        differences.append(np.where(present, alike - alike[:, [reference]], 0))
+        scatter[index] = differences[index].T @ differences[index]
+        points_drawn += len(alike) * len(points)
+    if not scatter.any():
+        return None
+    power = np.trace(scatter, axis1=1, axis2=2).sum() / points_drawn
+
+    # The windows overlap, so together they count as only so many independent ones.
+    counts = np.array([len(alike) for alike in groups])
+    drawn = int(counts.sum())
+    independent = count * drawn / (stride[0] * stride[1] * points_drawn)
+    weight = min(max(independent, 1), HEAVIEST, drawn) / drawn
+
+    # One plane is fitted to the differences in all windows.
+    place = np.column_stack([_col * stride[1] * dx, -_row * stride[0] * dy])
+    offsets = np.repeat(contrasts @ place, counts, axis=0).reshape(-1, 2)
+    rises = np.concatenate(differences).ravel()
+    slope = np.linalg.lstsq(offsets, rises, rcond=None)[0]
+    roughness = np.sum((rises - offsets @ slope) ** 2) / points_drawn
+
+    lag = np.arange(1 - SIDE, SIDE)
+    x, y = np.meshgrid(lag * stride[1] * dx, -lag * stride[0] * dy)
+    return Scale(
+        x.ravel(), y.ravel(), contrasts, scatter * weight, counts * weight, power, roughness, slope
+    )
+
+
+def _commonest_patterns(windows: Array) -> list[Array]:
+    """The windows of each pattern of gaps that is worth keeping, the most informative first."""
     known = np.isfinite(windows)
-    patterns = known @ (1 << np.arange(POINTS, dtype=np.int64))
-    _, first, group, counts = np.unique(patterns, True, True, True)
-    sizes = known[first].sum(axis=1)
-    merit = counts * np.maximum(sizes - 1, 0) ** 2
+    patterns = known @ (1 << np.arange(POINTS, dtype=np.int64))  # a bit for each point
+    _, first, group, counts = np.unique(
+        patterns, return_index=True, return_inverse=True, return_counts=True
+    )
+    differences = np.maximum(known[first].sum(axis=1) - 1, 0)
+    merit = counts * differences**2
     chosen = np.argsort(-merit, kind="stable")[:PATTERNS]
     chosen = chosen[merit[chosen] > 0.02 * merit.max()]
     if chosen.size and counts[chosen[0]] > HEAVIEST:
         chosen = chosen[:1]
-
-    contrasts = np.zeros((chosen.size, POINTS, POINTS))
-    scatter = np.zeros_like(contrasts)
-    differences = []
-    for i, pattern in enumerate(chosen):
-        present = known[first[pattern]]
-        points = np.flatnonzero(present)
-        reference = points[len(points) // 2]
-        contrasts[i, points, points] = 1
-        contrasts[i, points, reference] -= 1
-        alike = windows[group == pattern]
-        differences.append(np.where(present, alike - alike[:, [reference]], 0))
-        scatter[i] = differences[i].T @ differences[i]
-    if not scatter.any():
-        return None
-
-    drawn, points_drawn = int(counts[chosen].sum()), int(counts[chosen] @ sizes[chosen])
-    independent = count * drawn / (stride[0] * stride[1] * points_drawn)
-    weight = min(max(independent, 1), HEAVIEST, drawn) / drawn
-    lag = np.arange(1 - SIDE, SIDE)
-    x, y = np.meshgrid(lag * stride[1] * dx, -lag * stride[0] * dy)
-    power = np.trace(scatter, axis1=1, axis2=2).sum() / points_drawn
-    place = np.column_stack([_col * stride[1] * dx, -_row * stride[0] * dy])
-    offsets = np.repeat(contrasts @ place, counts[chosen], axis=0).reshape(-1, 2)
-    rises = np.concatenate(differences).ravel()
-    slope = np.linalg.lstsq(offsets, rises, rcond=None)[0]
-    roughness = np.sum((rises - offsets @ slope) ** 2) / points_drawn
-    counted = scatter * weight, counts[chosen] * weight
-    return Scale(x.ravel(), y.ravel(), contrasts, *counted, power, roughness, slope)
+    return [windows[group == pattern] for pattern in chosen]
 
 
 def _draw(
     shape: Shape, stride: Shape, count: int, rng: np.random.Generator
 ) -> tuple[Array, Array, Array]:
     """Each window's rows and columns, and which of its points a narrow grid has room for."""
-    index, inside = [], []
+    index = []
+    inside = []
     for length, step in zip(shape, stride):
         last = min(SIDE - 1, (length - 1) // step)
         start = rng.integers(0, length - last * step, count)
