@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -26,30 +28,39 @@ def crowded():
     return fit_grid(Grid(CROWDED(*centres()), 100, 100))
 
 
+@pytest.fixture(scope="module")
+def isolated():
+    return fit_grid(Grid(ISOLATED(*centres()) - 180, 100, 100))
+
+
+@pytest.mark.accuracy
 @pytest.mark.parametrize("axes", ["x", "y", "z", "xx", "xy", "xz", "yy", "yz", "zz"])
-def test_derivatives_of_isolated_masses_are_right_up_to_the_edge(axes):
+def test_derivatives_of_isolated_masses_are_right_up_to_the_edge(isolated, axes):
     x, y = centres()
-    model = fit_grid(Grid(ISOLATED(x, y) - 180, 100, 100))
     limit = {"z": 0.025, "xz": 0.01, "yz": 0.01}.get(axes, 0.0005)  # z alone reads far outside
-    assert misfit(derivative(model, axes), ISOLATED(x, y, axes)) < limit
+    assert misfit(derivative(isolated, axes), ISOLATED(x, y, axes)) < limit
 
 
-def test_upward_continuation_of_isolated_masses():
+@pytest.mark.accuracy
+def test_upward_continuation_of_isolated_masses(isolated):
     x, y = centres()
-    result = fit_grid(Grid(ISOLATED(x, y), 100, 100)).evaluate(core.continuation(800))
+    result = isolated.evaluate(core.continuation(800)) + 180
     assert misfit(result, ISOLATED(x, y, height=800)) < 0.09
 
 
+@pytest.mark.accuracy
 def test_the_gradient_is_right_on_the_outermost_cells_with_sources_under_them(crowded):
     edge = np.pad(np.zeros((78, 98), bool), 1, constant_values=True)
     assert misfit(derivative(crowded, "x"), CROWDED(*centres(), "x"), edge) < 0.01
 
 
+@pytest.mark.accuracy
 def test_second_derivatives_sum_to_zero(crowded):
     parts = [derivative(crowded, axes) for axes in ("xx", "yy", "zz")]
     assert np.abs(sum(parts)).max() < 1e-10 * parts[2].std()
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize("gaps", ["outline", "speckle", "lines"])
 def test_gaps_do_not_ring(gaps):
     x, y = centres()
@@ -65,6 +76,7 @@ def test_gaps_do_not_ring(gaps):
         assert misfit(derivative(model, axes), CROWDED(x, y, axes), ~missing) < limit
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize(("share", "limit"), [(0.01, 0.005), (0.4, 0.03)])
 def test_a_large_grid_with_scattered_gaps(share, limit):
     x, y = centres((250, 270))
@@ -114,6 +126,7 @@ def test_a_constant_stays_constant(dtype, level):
     np.testing.assert_allclose(derivative(model, "z"), 0, atol=1e-12)
 
 
+@pytest.mark.accuracy
 @given(st.integers(4, 90), st.integers(4, 90), st.floats(-0.05, 0.05), st.booleans())
 def test_a_plane_stays_a_plane(rows, cols, slope, with_gaps):
     x, y = centres((rows, cols), 100, 60)
@@ -130,17 +143,19 @@ def test_the_fit_passes_through_any_data(rows, cols, share, seed):
     rng = np.random.default_rng(seed)
     values = np.where(rng.random((rows, cols)) < share, np.nan, rng.normal(size=(rows, cols)))
     values[0, 0] = 1
-    known, result = np.isfinite(values), fit_grid(Grid(values, 3, 5)).evaluate()
+    known = np.isfinite(values)
+    result = fit_grid(Grid(values, 3, 5)).evaluate()
     np.testing.assert_allclose(result[known], values[known], atol=1e-9)
     assert np.abs(result).max() < 30
 
 
-@given(st.sampled_from([1e-9, 1e-3, 1e6]), st.sampled_from([1e-3, 1.0, 1e3]))
-def test_the_units_of_field_and_length_do_not_matter(unit, metre):
+@pytest.mark.accuracy
+def test_the_units_of_field_and_length_do_not_matter():
     values = CROWDED(*centres((24, 30), 300, 300))
     plain = derivative(fit_grid(Grid(values, 300, 300)), "z")
-    scaled = derivative(fit_grid(Grid(values * unit, 300 * metre, 300 * metre)), "z")
-    assert misfit(scaled * metre / unit, plain) < 1e-3
+    for unit, metre in itertools.product([1e-9, 1e-3, 1e6], [1e-3, 1.0, 1e3]):
+        scaled = derivative(fit_grid(Grid(values * unit, 300 * metre, 300 * metre)), "z")
+        assert misfit(scaled * metre / unit, plain) < 1e-3, (unit, metre)
 
 
 @given(st.integers(200, 20_000))
@@ -158,6 +173,7 @@ def test_a_grid_with_no_data_is_refused():
         fit_grid(Grid(np.full((9, 9), np.nan), 1, 1))
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize("strength", [10, 100])
 def test_a_strong_regional_trend_does_not_leak_into_the_vertical_gradient(strength):
     x, y = centres()

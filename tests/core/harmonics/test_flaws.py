@@ -1,14 +1,15 @@
-"""Grids with odd cells, seams and resampled edges, and the fit's checks of itself."""
+"""Grids with outliers, seams and resampled edges, and the fit's checks of itself."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
 
 from rectharm import core
 from rectharm.core import Grid, Progress, fit_grid, standard_errors
-from rectharm.core.harmonics.extrapolation import divergence as limits
-from rectharm.core.harmonics.extrapolation import outliers as trust
+from rectharm.core.harmonics.errors import simulation
+from rectharm.core.harmonics.extrapolation import divergence, outliers
 from rectharm.core.harmonics.extrapolation.spikes import inspect
 from rectharm.core.numerics import fisher_scoring
 
@@ -26,11 +27,18 @@ def fitted(values, **more):
     return fit_grid(Grid(values, 100, 100), Progress(warn=warnings.append), **more), warnings
 
 
+@cache
+def clean_fit(dtype):
+    return fitted(DEEP(X, Y).astype(dtype))[0]
+
+
+@pytest.mark.accuracy
 @pytest.mark.parametrize("dtype", ["float32", "float64"])
 @pytest.mark.parametrize("cell", [(0, 0), (79, 99), (2, 41), (40, 98)])
-def test_one_odd_cell_on_the_rim_is_found_and_hardly_moves_the_map(cell, dtype):
+def test_one_outlier_on_the_rim_is_found_and_hardly_moves_the_map(cell, dtype):
     values = DEEP(X, Y).astype(dtype)
-    clean, size = fitted(values)[0], values.std()
+    clean = clean_fit(dtype)
+    size = values.std()
     values[cell] += size
     model, warnings = fitted(values)
     worst = np.abs(model.distrusted.errors).argmax()
@@ -41,6 +49,7 @@ def test_one_odd_cell_on_the_rim_is_found_and_hardly_moves_the_map(cell, dtype):
     assert not warnings
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize("columns", [1, 2, 3])
 def test_a_seam_along_the_edge_is_not_carried_on_as_a_slope(columns):
     values = DEEP(X, Y)
@@ -49,32 +58,38 @@ def test_a_seam_along_the_edge_is_not_carried_on_as_a_slope(columns):
     assert misfit(fitted(values)[0].evaluate(UP), DEEP(X, Y, height=500)) < 0.15
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize("method", ["cubic", "bilinear", "lanczos"])
 def test_a_resampled_grid_continues_about_as_well_as_the_original(method):
     result = fitted(resampled(DEEP(X, Y), method))[0].evaluate(UP)
     assert misfit(result, DEEP(X, Y, height=500)) < 0.15
 
 
+@pytest.mark.accuracy
 def test_a_dropout_inside_spoils_neither_the_prior_nor_the_edges():
     values = CROWDED(X, Y) + 50_000
     values[40, 48] = 0
     model, _ = fitted(values)
     assert model.prior.noise_variance < 1e-4
     assert model.noise_variance == pytest.approx(50_000**2 / values.size, rel=0.01)
-    far, east = np.hypot(X - X[40, 48], Y - Y[40, 48]) > 3000, core.horizontal_derivative(1, 0)
+    far = np.hypot(X - X[40, 48], Y - Y[40, 48]) > 3000
+    east = core.horizontal_derivative(1, 0)
     assert misfit(model.evaluate(east), CROWDED(X, Y, "x"), far) < 0.1
 
 
+@pytest.mark.accuracy
 def test_a_sharp_source_inside_does_not_blunt_the_slope_at_the_edges():
-    masses, edges = Masses(np.vstack([DEEP.rows, [330, -270, 70, 500 * 70**2]])), np.s_[:, [0, -1]]
+    masses = Masses(np.vstack([DEEP.rows, [330, -270, 70, 500 * 70**2]]))
+    edges = np.s_[:, [0, -1]]
     slope = fitted(masses(X, Y))[0].evaluate(core.horizontal_derivative(1, 0))
     assert misfit(slope[edges], masses(X, Y, "x")[edges]) < 0.01
 
 
 @pytest.mark.accuracy
-def test_an_odd_cell_among_scattered_gaps_is_not_magnified_in_them():
+def test_an_outlier_among_scattered_gaps_is_not_magnified_in_them():
     x, y = centres((250, 270))
-    clean, gaps = DEEP(x / 2, y / 2), np.random.default_rng(0).random(x.shape) < 0.4
+    clean = DEEP(x / 2, y / 2)
+    gaps = np.random.default_rng(0).random(x.shape) < 0.4
     values = np.where(gaps, np.nan, clean)
     values[100:140, 120] += clean.std()
     assert np.abs(fitted(values)[0].evaluate() - clean)[30:-30, 30:-30].max() < 1.5 * clean.std()
@@ -92,40 +107,43 @@ def test_ordinary_grids_have_no_spikes(kind):
 
 
 @pytest.mark.accuracy
-def test_the_error_map_grows_at_a_distrusted_cell():
+def test_the_error_map_grows_at_an_outlier(monkeypatch):
+    monkeypatch.setattr(simulation, "MOST_DRAWS", simulation.FEWEST_DRAWS)
     x, y = centres((40, 50), 200, 200)
-    values, gain = np.where(ragged(x.shape), np.nan, DEEP(x, y)), core.vertical_derivative()
+    values = np.where(ragged(x.shape), np.nan, DEEP(x, y))
+    gain = core.vertical_derivative()
     cell = 20, int(np.isfinite(values[20]).argmax())
     sigmas = []
     for size in (0, np.nanstd(values)):
         values[cell] += size
-        model = fit_grid(grid := Grid(values, 200, 200))
+        grid = Grid(values, 200, 200)
+        model = fit_grid(grid)
         sigmas.append(standard_errors(grid, model, [gain])[0][cell])
     assert sigmas[1] > 2 * sigmas[0]
     assert abs(model.evaluate(gain) - DEEP(x, y, "z"))[cell] < 2 * sigmas[1]
 
 
 @pytest.fixture
-def credulous(monkeypatch):
-    """An odd corner that no test of trust catches."""
+def unscreened(monkeypatch):
+    """An outlier in a corner, with the tests for outliers turned off."""
     for name, value in (("ALARM", np.inf), ("DOWNWEIGHTED", 1e30), ("REJECTED", 2e30)):
-        monkeypatch.setattr(trust, name, value)
+        monkeypatch.setattr(outliers, name, value)
     values = DEEP(X, Y)
-    prior = fitted(values)[0].prior
+    prior = clean_fit("float64").prior
     values[0, 0] += values.std()
     return values, prior
 
 
-def test_a_wild_guess_is_made_again_cautiously(credulous):
-    values, prior = credulous
+def test_a_diverging_extrapolation_is_made_again_with_a_fallback_prior(unscreened):
+    values, prior = unscreened
     model, (warning,) = fitted(values, prior=prior)
     assert "times their range" in warning
     assert "extrapolated cautiously" in warning
     assert misfit(model.evaluate(UP), DEEP(X, Y, height=500)) < 0.2
 
 
-def test_a_guess_that_stays_wild_is_refused(monkeypatch):
-    monkeypatch.setattr(limits, "UPWARD", -1)
+def test_an_extrapolation_that_always_diverges_is_refused(monkeypatch, fixed_prior):
+    monkeypatch.setattr(divergence, "UPWARD", -1)
     with pytest.raises(core.RectharmError, match=r"even with a cautious prior.*dummy values"):
         fitted(DEEP(X, Y))
 

@@ -21,7 +21,8 @@ def test_blocks_give_the_map_of_all_cells_among_gaps_and_by_a_spike(monkeypatch)
     values = rough()[:200, :260] + np.random.default_rng(0).normal(0, 0.002, (200, 260))
     values[100, 130] += 20
     values[ragged(values.shape)] = values[60:64, 100:150] = np.nan
-    grid, gains = core.Grid(values, 100, 100), [core.continuation(500), core.vertical_derivative()]
+    grid = core.Grid(values, 100, 100)
+    gains = [core.continuation(500), core.vertical_derivative()]
     model = core.fit_grid(grid)
     monkeypatch.setattr(simulation, "MOST_DRAWS", simulation.FEWEST_DRAWS)
     every = core.standard_errors(grid, model, gains)
@@ -30,7 +31,9 @@ def test_blocks_give_the_map_of_all_cells_among_gaps_and_by_a_spike(monkeypatch)
     for found, full in zip(core.standard_errors(grid, model, gains), every):
         assert (np.isnan(found) == np.isnan(values)).all()
         low, usual, high = np.nanpercentile(found / full, [2, 50, 98])
-        assert (low > 0.5, 0.8 < usual < 1.4, high < 3) == (True,) * 3
+        assert low > 0.5
+        assert 0.8 < usual < 1.4
+        assert high < 3
     of_spike = 20 * 2.404 / 100  # the mean of |k| over the waves that the cells hold
     assert found[100, 130] == pytest.approx(of_spike, rel=0.1)
     assert full[100, 130] == pytest.approx(of_spike, rel=0.5)

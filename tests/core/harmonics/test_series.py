@@ -1,4 +1,5 @@
-from dataclasses import replace
+from dataclasses import FrozenInstanceError, replace
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -7,7 +8,7 @@ from hypothesis import strategies as st
 
 from rectharm.core import Window, chain, continuation, horizontal_derivative, vertical_derivative
 from rectharm.core.harmonics.model import Plane
-from rectharm.core.harmonics.series import Series
+from rectharm.core.harmonics.series import DeferredSeries, Series
 
 sizes = st.integers(2, 12).map(lambda n: 2 * n)
 
@@ -49,6 +50,31 @@ def test_a_refined_series_is_the_same_function_between_the_cells():
     np.testing.assert_allclose(
         coarse.refined().evaluate(Window(0, 0, 16, 20)), np.cos(phase), atol=1e-12
     )
+
+
+def test_refining_a_series_or_adding_to_it_leaves_it_as_it_was():
+    values = np.random.default_rng(0).normal(size=(8, 10))
+    coarse = Series.through(values, Window(0, 0, 8, 10), (8, 10), 2.0, 2.0)
+    fine = coarse.refined()
+    at = Window(0, 0, 16, 20)
+    total = Series.through(np.ones(at.shape), at, at.shape, 1.0, 1.0, plus=fine)
+    np.testing.assert_allclose(total.evaluate(at), fine.evaluate(at) + 1, atol=1e-12)
+    np.testing.assert_allclose(coarse.evaluate(Window(0, 0, 8, 10)), values, atol=1e-12)
+
+
+def test_a_deferred_series_is_made_once_when_it_is_used_and_is_like_any_other():
+    series, phase, *_ = wave((8, 10), (-2, 2))
+    at = Window(0, 0, 8, 10)
+    make = mock.Mock(return_value=series.coefficients)
+    deferred = DeferredSeries.like(series, make)
+    assert deferred.lengths == series.lengths
+    assert make.call_count == 0
+    np.testing.assert_allclose(deferred.evaluate(at), np.cos(phase), atol=1e-12)
+    doubled = replace(deferred, coefficients=2 * deferred.coefficients)
+    np.testing.assert_allclose(doubled.evaluate(at), 2 * np.cos(phase), atol=1e-12)
+    assert make.call_count == 1
+    with pytest.raises(FrozenInstanceError):
+        deferred.coefficients = series.coefficients
 
 
 @pytest.mark.parametrize("aliased", [False, True])

@@ -25,14 +25,43 @@ def files(tmp_path):
     return local(tmp_path / "in.tif", NOISY, 150), tmp_path / "out.tif", tmp_path / "error.tif"
 
 
-def assert_honest(found, true, sigma, most=4):
-    """Two sigmas hold most errors, and are not so many times too large."""
-    error = (found - true)[np.isfinite(found)]
-    sigma = sigma[np.isfinite(found)]
+def rms(values):
+    return np.sqrt(np.mean(np.square(values)))
+
+
+def assert_honest(found, true, sigma, oversize=1.0):
+    """The map has the size of the true errors, and is large where they are.
+
+    One field is one sample, on which a sound map may be `oversize` times too large. The limits on
+    either side of that are under a factor of two apart, so half or twice the map never passes.
+    """
+    known = np.isfinite(found)
+    error = (found - true)[known]
+    sigma = sigma[known]
+    assert 0.71 < oversize * rms(error / sigma) < 1.4
     assert np.mean(np.abs(error) < 2 * sigma) > 0.88
-    assert np.median(sigma) < most * 1.48 * np.median(np.abs(error))
+    assert np.median(sigma) < 3 * 1.48 * np.median(np.abs(error))
+    largest = sigma > np.quantile(sigma, 0.9)
+    assert largest.any()
+    assert rms(error[largest]) > 1.05 * rms(error[sigma < np.median(sigma)])
 
 
+@pytest.mark.parametrize("fault", ["half", "twice", "constant", "reversed"])
+def test_a_wrong_map_is_not_taken_for_honest(fault):
+    sigma = np.linspace(1, 1.5, 4000)
+    errors = np.random.default_rng(0).normal(0, sigma)
+    assert_honest(errors, 0, sigma)
+    wrong = {
+        "half": sigma / 2,
+        "twice": sigma * 2,
+        "constant": np.full_like(sigma, rms(sigma)),
+        "reversed": sigma[::-1],
+    }
+    with pytest.raises(AssertionError):
+        assert_honest(errors, 0, wrong[fault])
+
+
+@pytest.mark.accuracy
 def test_tilt_and_the_total_gradients_follow_the_derivatives_bands(files, tmp_path):
     paths = {key: tmp_path / f"{key}.tif" for key in ("THG", "TGA", "TILT", "DXX")}
     core.gradient_rasters(files[0], paths, error=files[2])
@@ -50,14 +79,17 @@ def test_tilt_and_the_total_gradients_follow_the_derivatives_bands(files, tmp_pa
 def test_a_stack_has_an_error_for_each_height(files):
     core.stack_heights(files[0], [-150, 600], files[1], error=files[2])
     for band, height in enumerate((-150, 600), 1):
-        assert_honest(read(files[1], band), CROWDED(X, Y, "", height), read(files[2], band), 6)
+        true = CROWDED(X, Y, "", height)
+        assert_honest(read(files[1], band), true, read(files[2], band), oversize=1.6)
 
 
+@pytest.mark.accuracy
 def test_gravity_from_a_geoid_has_its_error_in_milligals(files):
     core.geoid_to_gravity(files[0], files[1], unit="mm", error=files[2])
     assert_honest(read(files[1]), -CROWDED(X, Y, "z") * 980.62, read(files[2]))
 
 
+@pytest.mark.accuracy
 def test_a_filled_hole_has_a_larger_error_than_the_data(files, tmp_path):
     hole = np.hypot(X, Y) < 1200
     core.fill_gaps(local(files[0], np.where(hole, np.nan, NOISY), 150), files[1], error=files[2])
@@ -75,7 +107,8 @@ def test_a_drape_has_the_error_of_each_cells_own_height(files, tmp_path, upward)
         core.drape_to_level(files[0], surface, 500, files[1], error=files[2])
     else:
         core.level_to_drape(files[0], 0, surface, files[1], error=files[2])
-    assert_honest(read(files[1]), CROWDED(X, Y, "", 500 if upward else relief), read(files[2]), 6)
+    true = CROWDED(X, Y, "", 500 if upward else relief)
+    assert_honest(read(files[1]), true, read(files[2]), oversize=1.8)
 
 
 @pytest.mark.accuracy
@@ -85,10 +118,12 @@ def test_going_down_the_error_is_larger_among_strong_anomalies(files):
     masses = Masses(rows * np.where(rows[:, :1] > 0, 1, [1, 1, 1, 0.1]))
     values = masses(x, y) + 0.1 * np.random.default_rng(0).normal(size=x.shape)
     core.continue_raster(local(files[0], values), -300, files[1], error=files[2])
-    found, sigma, true = read(files[1]), read(files[2]), masses(x, y, "", -300)
+    found = read(files[1])
+    sigma = read(files[2])
+    true = masses(x, y, "", -300)
     sides = x < -1500, x > 1500
     for side in sides:
-        assert_honest(found[side], true[side], sigma[side], 3)
+        assert_honest(found[side], true[side], sigma[side], oversize=1.7)
     assert sigma[sides[1]].mean() > 1.4 * sigma[sides[0]].mean()
 
 
@@ -97,10 +132,11 @@ def test_going_down_the_error_is_larger_among_strong_anomalies(files):
 def test_gridded_readings_err_most_where_lines_are_missing(files, height):
     x, y, z, line = flown(ties=False, step=100)
     x, y, z = (axis[abs(line - 11) > 1] for axis in (x, y, z))
-    given = points(x, y, z), core.Column("v", readings(x, y, z, 0.01)), files[1]
-    core.fit_points(*given, core.Gridding(height, reach=500), error=files[2])
-    (east, north), sigma = coordinates(files[1]), read(files[2])
-    assert_honest(read(files[1]), truth(east, north, height), sigma, 6)
-    assert (
-        height > 120 or sigma[abs(north) < 100].mean() > 1.5 * sigma[abs(north - 1000) < 100].mean()
-    )
+    values = core.Column("v", readings(x, y, z, 0.01))
+    gridding = core.Gridding(height, reach=500)
+    core.fit_points(points(x, y, z), values, files[1], gridding, error=files[2])
+    east, north = coordinates(files[1])
+    sigma = read(files[2])
+    assert_honest(read(files[1]), truth(east, north, height), sigma, oversize=0.8)
+    if height == 120:
+        assert sigma[abs(north) < 100].mean() > 1.5 * sigma[abs(north - 1000) < 100].mean()
