@@ -19,9 +19,11 @@ from ..model import Model
 from ..series import Gain, Wavenumbers
 from ..wiener import Damping
 
-# An edge's error comes from waves on the scale of this share of the distance to it.
+# An edge's error comes from waves on the scale of this share of the distance to it. A round
+# number, not tuned.
 OF_DISTANCE = 0.5
 # The share of a variance that stays the same everywhere, since quiet ground may border on rough.
+# Both are judgements.
 EDGE_FLOOR = 0.3
 DETAIL_FLOOR = 0.15
 # Beyond the waves that noise hides, the continued spectrum is taken to fall as this power of k. On

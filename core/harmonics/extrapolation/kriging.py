@@ -25,7 +25,8 @@ from ..prior.model import Prior
 
 # The least noise, as a share of the variogram across the block, that keeps the solve stable.
 NUGGET = 1e-12
-# What is added in turn, should rounding still make a very smooth prior singular.
+# What is added in turn, should rounding still make a very smooth prior singular. It is a
+# safety net, which ordinary grids never need.
 JITTERS = (0.0, 1e-10, 1e-8, 1e-6)
 # The noise, in those units, of a cell that only pads a system to the size of the others.
 PADDING = 1e40

@@ -18,6 +18,9 @@ from ...numerics.matrices import product
 from ...numerics.precision import TINY
 from .kriging import Systems
 
+# The figures below are for upward continuation of point masses, on grids of 60 x 70 cells with
+# gaps, seams or resampled edges. Values with no figure or other reason are judgements, not tuned.
+
 # Misfits in standard deviations of the prior. Real fields are not stationary, and strong shallow
 # anomalies reach about ALARM. Once a misfit passes it, every cell over SUSPECT gets a variance of
 # its own, and those that are left with errors over OUTLYING count as outliers.
@@ -38,14 +41,20 @@ OUTER_ROWS = 3
 DOWNWEIGHTED = 3.0
 REJECTED = 5.0
 # Those deviations follow the local amplitude of the field, within this factor of the prior's.
+# With a factor of 1, the error was 0.7 to 1.3 times as large.
 LOCAL_AMPLITUDE = 10.0
 # An anomaly grows less likely from row to row, while a flaw comes all at once. So the deviations
-# also grow by this share of the previous row's normalised misfit.
+# also grow by this share of the previous row's normalised misfit. With none, the error changed by
+# up to 11%.
 CARRIED_OVER = 0.5
-# A move under this share of the field's change over four cells does no harm.
+# A move under this share of the field's change over four cells does no harm. With none, the error
+# changed by under 1%.
 HARMLESS = 0.05
-FEWEST_INNER_CELLS = 20  # further in than a row, without which it cannot be tested. Not tuned.
+# The cells further in than a row, without which it cannot be tested. With no such limit, the error
+# on strips seven cells wide was up to 3.5 times as large.
+FEWEST_INNER_CELLS = 20
 # With a larger share of outliers, all of them in the outer rows, it is the rows that are wrong.
+# Without this, the error by a seam two cells wide was up to 2.3 times as large.
 MOST_OUTLIERS = 0.1
 
 

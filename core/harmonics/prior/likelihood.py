@@ -23,7 +23,7 @@ from .windows import LAGS, POINTS, Scale, sample_scales
 SHALLOWEST = 0.4
 DEEPEST = 3.0
 DEPTH_STEP = 1.6
-# Anisotropy changes slowly with depth, so it is interpolated between knots.
+# Anisotropy changes slowly with depth, so it is interpolated between knots. Not tuned.
 LAYERS_PER_KNOT = 6
 # Weights of the penalties that decide what the data leaves open. Accuracy on point masses and
 # on windows of real grids moves by about 1% when any of them changes tenfold.
@@ -35,6 +35,7 @@ SLOPING = 2.0  # a regional plane holds about a tenth of the power at the widest
 WELL_RESOLVED = 0.1
 # A deep layer can pass for a plane, but then curves back beyond the data. Where a plane leaves
 # less than this share of the power at the widest scale, the search starts from that plane.
+# A round number, not tuned.
 PLANAR = 0.1
 # Noise below this share of a window's power is lost in the rounding of its factorisation.
 FLOOR = 1e-11

@@ -22,10 +22,11 @@ SCALES = 7
 # The commonest patterns of gaps that are kept at each scale. Each costs a factorisation.
 PATTERNS = 12
 # No scale counts as more independent windows than this, so that the plentiful short
-# wavelengths cannot bend the model at the scarce long ones.
+# wavelengths cannot bend the model at the scarce long ones. A round number, not tuned.
 HEAVIEST = 100.0
 # A window holds a sharp source if its third differences have SHARP times the 90th percentile of
-# power. Such windows matter once they hold the share DOMINANT of all that power.
+# power. Such windows matter once they hold the share DOMINANT of all that power. Both are
+# round numbers, not tuned.
 SHARP = 100.0
 DOMINANT = 0.9
 

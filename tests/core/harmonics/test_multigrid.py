@@ -7,9 +7,12 @@ import numpy as np
 
 from rectharm.core import Grid, Window, fit_grid
 from rectharm.core.harmonics import fit
-from rectharm.core.harmonics.extrapolation.kriging import Kriging
-from rectharm.core.harmonics.extrapolation.multigrid import CoarseFit, Residual
+from rectharm.core.harmonics.evaluation.volume import FLAT, Part, Volume
+from rectharm.core.harmonics.extrapolation.kriging import FactorCache, Kriging
+from rectharm.core.harmonics.extrapolation.multigrid import BORDER, CoarseFit, Level, Residual
+from rectharm.core.harmonics.extrapolation.patches import extrapolate
 from rectharm.core.harmonics.extrapolation.small_gaps import SIDE, with_small_gaps_filled
+from rectharm.core.harmonics.extrapolation.spikes import Outliers
 from rectharm.core.harmonics.prior.model import Prior
 from rectharm.core.runtime.progress import SILENT
 
@@ -40,6 +43,26 @@ def test_kriging_agrees_with_the_textbooks_system_of_equations():
     np.testing.assert_allclose(
         found, covariance(*np.mgrid[-2:3, 3:14]) @ weights + level, atol=1e-7
     )
+
+
+def test_an_outlier_on_the_rim_reaches_the_coarser_level_corrected():
+    values = GRID.values.copy()
+    values[0, 14] += 100
+    level = Level.finest(replace(GRID, values=values), 0.0)
+    known = np.isfinite(level.padded.values)
+    extrapolation = extrapolate(level.padded, known, None, PRIOR, FactorCache(), SILENT)
+    coarser = level.coarser(known, extrapolation, Outliers.none())
+    inside = Window(BORDER, BORDER, *coarser.shape).slices
+    np.testing.assert_allclose(coarser.padded.values[inside], GRID.values[::2, ::2], atol=1)
+    assert coarser.variances[inside][0, 7] > 0
+
+
+def test_a_volume_has_the_data_at_their_own_points():
+    model = fit_grid(GRID, prior=PRIOR)
+    volume = Volume((Part(replace(model, plane=FLAT), 0.0),), model.plane)
+    rows, cols = np.indices(GRID.shape, float).reshape(2, -1)
+    found = volume.at("", rows, cols, np.zeros(len(rows)))
+    np.testing.assert_allclose(found, GRID.values.ravel(), atol=1e-3)
 
 
 def test_a_coarse_fit_gives_the_same_model_each_time():

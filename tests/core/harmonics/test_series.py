@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rectharm.core import Window, chain, continuation, horizontal_derivative, vertical_derivative
+from rectharm.core.harmonics.gains import gaussian_low_pass, vertical_integral
 from rectharm.core.harmonics.model import Plane
 from rectharm.core.harmonics.series import DeferredSeries, Series
 
@@ -32,7 +33,8 @@ def test_a_series_returns_its_values_wherever_the_window_lies(rows, cols, top, l
 @given(st.integers(-7, 7), st.integers(0, 9))
 def test_gains_act_on_a_wave_as_calculus_says(north, east):
     series, phase, kx, ky = wave((16, 20), (north, east))
-    at, k = Window(0, 0, 16, 20), np.hypot(kx, ky)
+    at = Window(0, 0, 16, 20)
+    k = np.hypot(kx, ky)
     if abs(north) > 4 or east > 5:  # a shorter wave than four cells, which a lattice would alias
         series = replace(series, aliased=False)
     for gain, truth in (
@@ -42,6 +44,14 @@ def test_gains_act_on_a_wave_as_calculus_says(north, east):
         (vertical_derivative(up=False), k * np.cos(phase)),
     ):
         np.testing.assert_allclose(series.evaluate(at, gain), truth, atol=1e-12)
+
+
+def test_an_integral_and_a_low_pass_act_on_a_wave_as_their_formulae_say():
+    series, phase, kx, ky = wave((16, 20), (-2, 3))
+    at = Window(0, 0, 16, 20)
+    k = np.hypot(kx, ky)
+    for gain, factor in ((vertical_integral(), -1 / k), (gaussian_low_pass(2 * np.pi / k), 0.5)):
+        np.testing.assert_allclose(series.evaluate(at, gain), factor * np.cos(phase), atol=1e-9)
 
 
 def test_a_refined_series_is_the_same_function_between_the_cells():

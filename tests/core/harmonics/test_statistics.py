@@ -8,6 +8,7 @@ import pytest
 from rectharm import core
 from rectharm.core import Grid, damping_for, fit_grid, standard_errors
 from rectharm.core.harmonics.errors import simulation
+from rectharm.core.harmonics.errors.local import EDGE_FLOOR, Roughness, localised
 from rectharm.core.harmonics.prior.likelihood import estimate_prior
 from rectharm.core.harmonics.prior.model import Prior
 from rectharm.core.harmonics.prior.periodogram import radial_power
@@ -53,6 +54,28 @@ def test_the_prior_and_the_periodogram_find_the_spectrum_of_a_layer():
     band = (k > 0.3) & (k < 2)
     for spectrum in (power, model.prior.radial_spectrum(k)):
         np.testing.assert_allclose(np.log(spectrum[band]), -6 * k[band], atol=0.5)
+
+
+def test_the_variogram_is_the_transform_of_the_spectrum():
+    prior = Prior(np.array([2.0]), np.array([3.0]), np.array([[0.4, -0.3]]), 0.0, 0.0)
+    step = 0.02
+    kx, ky = np.meshgrid(*[step * (np.arange(-250, 250) + 0.5)] * 2)
+    for x, y in ((3.0, 0.0), (2.0, 2.0), (2.0, -2.0)):
+        total = np.sum(prior.spectrum(kx, ky) * (1 - np.cos(kx * x + ky * y))) * step**2
+        assert prior.variogram(np.array(x), np.array(y)) == pytest.approx(
+            total / 4 / np.pi**2, 1e-3
+        )
+
+
+def test_the_error_of_an_edge_follows_the_roughness_of_the_ground():
+    """With all the energy in one half, that half has twice the mean and the other has none."""
+    values = np.random.default_rng(0).normal(size=X.shape) * (X > 0)
+    roughness = Roughness(Grid(values, 100, 100), core.Window(0, 0, *X.shape))
+    gain = core.vertical_derivative()
+    variance = localised(np.ones(X.shape), roughness, noisy_fit(0.1), gain, None, 0.0)
+    rim = variance[[0, -1]]
+    assert rim[:, :25].mean() == pytest.approx(EDGE_FLOOR, abs=0.01)
+    assert rim[:, -25:].mean() > 1.5
 
 
 @pytest.mark.accuracy
