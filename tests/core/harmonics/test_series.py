@@ -1,4 +1,5 @@
-from dataclasses import replace
+from dataclasses import FrozenInstanceError, replace
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -6,8 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rectharm.core import Window, chain, continuation, horizontal_derivative, vertical_derivative
+from rectharm.core.harmonics.gains import gaussian_low_pass, vertical_integral
 from rectharm.core.harmonics.model import Plane
-from rectharm.core.harmonics.series import Series
+from rectharm.core.harmonics.series import DeferredSeries, Series
 
 sizes = st.integers(2, 12).map(lambda n: 2 * n)
 
@@ -31,7 +33,8 @@ def test_a_series_returns_its_values_wherever_the_window_lies(rows, cols, top, l
 @given(st.integers(-7, 7), st.integers(0, 9))
 def test_gains_act_on_a_wave_as_calculus_says(north, east):
     series, phase, kx, ky = wave((16, 20), (north, east))
-    at, k = Window(0, 0, 16, 20), np.hypot(kx, ky)
+    at = Window(0, 0, 16, 20)
+    k = np.hypot(kx, ky)
     if abs(north) > 4 or east > 5:  # a shorter wave than four cells, which a lattice would alias
         series = replace(series, aliased=False)
     for gain, truth in (
@@ -43,12 +46,45 @@ def test_gains_act_on_a_wave_as_calculus_says(north, east):
         np.testing.assert_allclose(series.evaluate(at, gain), truth, atol=1e-12)
 
 
+def test_an_integral_and_a_low_pass_act_on_a_wave_as_their_formulae_say():
+    series, phase, kx, ky = wave((16, 20), (-2, 3))
+    at = Window(0, 0, 16, 20)
+    k = np.hypot(kx, ky)
+    for gain, factor in ((vertical_integral(), -1 / k), (gaussian_low_pass(2 * np.pi / k), 0.5)):
+        np.testing.assert_allclose(series.evaluate(at, gain), factor * np.cos(phase), atol=1e-9)
+
+
 def test_a_refined_series_is_the_same_function_between_the_cells():
     coarse, *_ = wave((8, 10), (-2, 2))
     _, phase, *_ = wave((16, 20), (-2, 2))
     np.testing.assert_allclose(
         coarse.refined().evaluate(Window(0, 0, 16, 20)), np.cos(phase), atol=1e-12
     )
+
+
+def test_refining_a_series_or_adding_to_it_leaves_it_as_it_was():
+    values = np.random.default_rng(0).normal(size=(8, 10))
+    coarse = Series.through(values, Window(0, 0, 8, 10), (8, 10), 2.0, 2.0)
+    fine = coarse.refined()
+    at = Window(0, 0, 16, 20)
+    total = Series.through(np.ones(at.shape), at, at.shape, 1.0, 1.0, plus=fine)
+    np.testing.assert_allclose(total.evaluate(at), fine.evaluate(at) + 1, atol=1e-12)
+    np.testing.assert_allclose(coarse.evaluate(Window(0, 0, 8, 10)), values, atol=1e-12)
+
+
+def test_a_deferred_series_is_made_once_when_it_is_used_and_is_like_any_other():
+    series, phase, *_ = wave((8, 10), (-2, 2))
+    at = Window(0, 0, 8, 10)
+    make = mock.Mock(return_value=series.coefficients)
+    deferred = DeferredSeries.like(series, make)
+    assert deferred.lengths == series.lengths
+    assert make.call_count == 0
+    np.testing.assert_allclose(deferred.evaluate(at), np.cos(phase), atol=1e-12)
+    doubled = replace(deferred, coefficients=2 * deferred.coefficients)
+    np.testing.assert_allclose(doubled.evaluate(at), 2 * np.cos(phase), atol=1e-12)
+    assert make.call_count == 1
+    with pytest.raises(FrozenInstanceError):
+        deferred.coefficients = series.coefficients
 
 
 @pytest.mark.parametrize("aliased", [False, True])
