@@ -16,9 +16,8 @@ from ...harmonics.series import Gain, Wavenumbers
 from ...numerics.grid import Array
 from ...runtime.progress import Progress, repeating
 from .bands import Spectra
+from .input_checks import warn_if_interpolated, warn_if_misplaced
 from .inversion import WATER, Inversion, slab
-from .registration import best_shift
-from .resolution import creased_below, without_creases
 from .soundings import Sounded
 
 ROCK = 2800.0  # kg/m³, the usual density of oceanic crust
@@ -107,13 +106,8 @@ def predict(
             domain.joined(regional.evaluate(gain, domain.wide).clip(inside.min(), inside.max()))
             for gain in (None, smooth)
         )
-        gravity = _registered(gravity, base, domain, longest, progress)
-    if creased := creased_below(model.evaluate(to_gravity), model.series.dx, model.series.dy):
-        gravity = gravity * without_creases(domain.k, creased)
-        progress.info(
-            f"The input seems to be interpolated from coarser cells. Waves shorter than "
-            f"{creased:.0f} m are mostly their creases, and are left out."
-        )
+        warn_if_misplaced(gravity, base, domain, longest, progress)
+    warn_if_interpolated(model, to_gravity, progress)
     density, rounds = settings.density or ROCK - WATER, ROUNDS + 1 if sounded else 1
     for index in range(rounds):
         if sounded and not regional:
@@ -126,7 +120,7 @@ def predict(
         inversion = Inversion(domain, gravity, base, spectra, longest, settings.sparse)
         thickness = settings.thickness or inversion.thickness(density)
         relief, steps = inversion.solve(density, thickness, progress.share(index, rounds))
-    shortest = max(spectra.shortest(float(depths.mean())), creased or 0)
+    shortest = spectra.shortest(float(depths.mean()))
     long_waves = domain.synthesis(gravity * gaussian_low_pass(longest)(domain.waves)) / slab(
         density
     )
@@ -135,30 +129,6 @@ def predict(
     )
     _warn_if_weak(found, longest, progress)
     return found
-
-
-def _registered(
-    gravity: Array, regional: Array, domain: PaddedDomain, longest: float, progress: Progress
-) -> Array:
-    """The gravity's coefficients, moved onto the regional if they clearly lie beside it."""
-    shift = best_shift(gravity, regional, domain, longest)
-    if shift and shift.unrelated:
-        progress.warn_of(
-            "mismatch",
-            f"The gravity does not follow the regional at the wavelengths that they share "
-            f"(correlation {shift.before:.2f}), so it may make the map worse. Check the CRS of "
-            "both. Sediment may hide the basement. Soundings would show whether it helps.",
-        )
-    if not (shift and shift.needed):
-        return gravity
-    progress.warn_of(
-        "mismatch",
-        f"The gravity lies beside the regional's relief, so it is moved {abs(shift.east):.0f} m "
-        f"{'west' if shift.east < 0 else 'east'} and {abs(shift.north):.0f} m "
-        f"{'south' if shift.north < 0 else 'north'}. That raises their correlation from "
-        f"{shift.before:.2f} to {shift.after:.2f}. Check the georeferencing of both.",
-    )
-    return np.asarray(gravity * shift.gain(domain))
 
 
 def _smoothing(regional: Model, longest: float, progress: Progress) -> Gain | None:

@@ -16,8 +16,9 @@ from ...numerics.grid import Array
 # The search reaches this share of the regional's wavelength, short of the next crest, and needs
 # sides of so many wavelengths.
 REACH, LEAST_SIDE = 0.4, 2.0
-# The gravity is misplaced if moving it gives this correlation, and raises it by this much. In 14
-# windows of well-placed grids it rose by 0.08 at most, and was never under 0.35.
+# The gravity seems misplaced if moving it would give a GOOD correlation, and would make it RISE so
+# much. In 14 windows of well-placed grids it rose by 0.08 at most, and was never under 0.35. The
+# only misplaced grid that was seen is GMT's sample geoid of Hawaii.
 GOOD, RISE, POOR = 0.65, 0.2, 0.25
 FLAT = 1.0  # metres of relief in the band, under which a regional says nothing
 # Along a straight ridge all shifts are alike, so the longest pays this much of its correlation.
@@ -26,7 +27,7 @@ PENALTY = 0.05
 
 @dataclass(frozen=True)
 class Shift:
-    """Metres to move the gravity, and its correlation with the regional before and after."""
+    """Metres by which the gravity would have to move, and its correlation before and after."""
 
     east: float
     north: float
@@ -34,15 +35,12 @@ class Shift:
     after: float
 
     @property
-    def needed(self) -> bool:
+    def misplaced(self) -> bool:
         return self.after >= max(GOOD, self.before + RISE)
 
     @property
     def unrelated(self) -> bool:
-        return not self.needed and self.before < POOR
-
-    def gain(self, domain: PaddedDomain) -> Array:
-        return np.asarray(np.exp(-1j * (domain.waves.x * self.east + domain.waves.y * self.north)))
+        return not self.misplaced and self.before < POOR
 
 
 def best_shift(

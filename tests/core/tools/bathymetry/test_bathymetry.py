@@ -1,5 +1,7 @@
 """The sea floor from gravity, from file to file."""
 
+import re
+
 import numpy as np
 import pytest
 import rasterio
@@ -131,10 +133,12 @@ def test_a_regional_that_cannot_be_bettered_is_kept(run):
     assert np.std(run(NOISY, FLOOR, soundings=tracks(told, 30)) - FLOOR) < 15
 
 
-def test_misplaced_gravity_is_moved_onto_the_regional(run, jobs):
-    moved = ndimage.shift(GRAVITY, (-6, 4), order=0, mode="nearest")
-    assert misfit(run(moved), FLOOR) < 0.1
+def test_misplaced_gravity_is_warned_of_and_left_where_it_is(run, jobs):
+    north_east = (-6, 4)
+    found = run(ndimage.shift(GRAVITY, north_east, order=0, mode="nearest"))
     assert "moved 8000 m west and 12000 m south" in jobs.warnings[0]
+    relief = ndimage.shift(FLOOR - REGIONAL, north_east, order=0, mode="nearest")
+    assert np.corrcoef((found - REGIONAL).ravel(), relief.ravel())[0, 1] > 0.9
 
 
 def test_gravity_that_contradicts_the_regional_is_warned_of(run, jobs):
@@ -142,12 +146,13 @@ def test_gravity_that_contradicts_the_regional_is_warned_of(run, jobs):
     assert "does not follow the regional" in jobs.warnings[0]
 
 
-def test_an_interpolated_geoid_leaves_no_lattice(run):
-    # In water under a cell deep, continuation is too weak to show the creases up as noise.
-    shallow = np.full(X.shape, -1000.0)
+def test_an_interpolated_geoid_is_warned_of(run, jobs):
     coarse = ndimage.map_coordinates(GEOID[::4, ::4], np.indices(X.shape) / 4, None, 1, "nearest")
-    found, sharp = (run(v, shallow, geoid=True) for v in (coarse, GEOID))
-    assert np.diff(found, 4).std() < 0.8 * np.diff(sharp, 4).std()
+    run(coarse, geoid=True)
+    (warning,) = jobs.warnings
+    assert "interpolated from coarser cells" in warning
+    wavelength = float(re.search(r"shorter than (\d+) m", warning)[1])
+    assert 4 * CELL < wavelength < 12 * CELL
 
 
 def test_a_fabric_along_one_axis_is_not_taken_for_creases():
