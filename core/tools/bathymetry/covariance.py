@@ -74,8 +74,3 @@ class Covariance:
     def noise(self, variances: Array, sites: Sites) -> Array:
         terms = self.noise_terms(sites)
         return np.asarray(sum(v * t for v, t in zip(variances[-len(terms) :], terms)) + LEAST_NOISE)
-
-    def among(self, variances: Array, sites: Sites) -> Array:
-        """The covariance of soundings, noise included."""
-        noise = self.noise(variances, sites)[..., None] * np.eye(sites.x.shape[-1])
-        return self.between(variances, sites, sites) + noise

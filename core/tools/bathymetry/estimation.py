@@ -12,6 +12,7 @@ import numpy as np
 from scipy import optimize
 
 from ...numerics.grid import Array
+from ...numerics.local_kriging import LocalKriging
 from ...runtime.progress import Progress
 from .covariance import LEAST_NOISE, MEAN_VARIANCE, Covariance
 from .drift import Drift
@@ -48,57 +49,88 @@ class Kriging:
 
     def misses(self, drift: Drift, elevations: Array, trials: Trials) -> tuple[Array, Array]:
         """Each target less its prediction, and the variance that is expected of that."""
-        matrices = self.covariance.among(self.variances, drift.sites[trials.members])
-        rest = _centred(elevations - drift.total(self.weights), trials)
-        contrast, variance, _ = _predict(matrices, trials.used, rest)
-        return np.sum(contrast * rest, axis=1), variance
+        sites = drift.sites[trials.members]
+        matrices = self.covariance.between(self.variances, sites, sites)
+        noise = self.covariance.noise(self.variances, sites)
+        residuals = _centred(elevations - drift.total(self.weights), trials)
+        contrast, variance, _ = _predict(matrices, noise, trials.used, residuals)
+        return np.sum(contrast * residuals, axis=1), variance
 
 
 def estimate(
     covariance: Covariance, drift: Drift, elevations: Array, trials: Trials, progress: Progress
 ) -> Kriging:
     """The most probable variances and weights."""
-    sites, count = drift.sites[trials.members], len(trials.members)
-    eye = np.eye(trials.members.shape[1])
-    noises = [term[..., None] * eye for term in covariance.noise_terms(sites)]
-    terms = np.array([*covariance.terms(sites, sites), *noises])
-    expected = drift.expected[: None if covariance.with_gravity else drift.plain]
-    maps = _centred(drift.maps[:, : len(expected)], trials)
-    told = _centred(elevations - drift.total(expected), trials)
-    ranges = np.full(len(terms), covariance.ranges[0])
-    ranges[-len(noises) - len(covariance.ranges) : -len(noises)] = covariance.ranges
-    first = np.log(FIRST_GUESS * ranges)
-
-    def cost(unknowns: Array) -> tuple[float, Array]:
-        """The unknowns are the logarithms of variances, then the weights' departures."""
-        progress.check()
-        logs, departures = np.split(unknowns, [len(terms)])
-        matrices = np.tensordot(np.exp(logs), terms, 1) + (MEAN_VARIANCE + LEAST_NOISE * eye)
-        rest = told - maps @ departures * WEIGHT_SPREAD
-        contrast, variance, dual = _predict(matrices, trials.used, rest)
-        miss = np.sum(contrast * rest, axis=1)
-        total = np.sum(np.log(variance) + (FREEDOM + 1) * np.log1p(miss**2 / variance / FREEDOM))
-        by_miss = 2 * (FREEDOM + 1) * miss / (FREEDOM * variance + miss**2)
-        by_variance = (1 - by_miss * miss / 2) / variance
-        left = by_variance[:, None] * contrast - by_miss[:, None] * dual
-        by_logs = np.exp(logs) * np.tensordot(terms, left[:, :, None] * contrast[:, None], 3)
-        by_weights = -WEIGHT_SPREAD * np.tensordot(by_miss[:, None] * contrast, maps, 2)
-        odd = (logs - first) / LOG_SPREAD
-        slope = np.append(by_logs + 2 * odd / LOG_SPREAD, by_weights + 2 * departures)
-        # Counted from the least that it can be, so that the relative tolerance means something.
-        total += odd @ odd + departures @ departures - count * np.log(LEAST_NOISE)
-        return float(total / count), slope / count
-
+    objective = _Objective(covariance, drift, elevations, trials, progress)
+    bounds = [tuple(np.log(VARIANCES))] * len(objective.first_logs)
+    bounds += [(None, None)] * len(objective.expected)
     best = optimize.minimize(
-        cost,
-        np.append(first, 0 * expected),
+        objective.cost_and_gradient,
+        np.append(objective.first_logs, np.zeros(len(objective.expected))),
         jac=True,
         method="L-BFGS-B",
-        bounds=[tuple(np.log(VARIANCES))] * len(terms) + [(None, None)] * len(expected),
+        bounds=bounds,
         options={"maxiter": MOST_STEPS, "ftol": SETTLED},
     )
-    logs, departures = np.split(best.x, [len(terms)])
-    return Kriging(covariance, np.exp(logs), expected + WEIGHT_SPREAD * departures)
+    logs, departures = np.split(best.x, [len(objective.first_logs)])
+    return Kriging(covariance, np.exp(logs), objective.expected + WEIGHT_SPREAD * departures)
+
+
+class _Objective:
+    """Twice the negative logarithm of the posterior probability, for each trial.
+
+    Its unknowns are the logarithms of the variances, and then the departures of the drift's weights
+    from those `expected`, in units of WEIGHT_SPREAD.
+    """
+
+    def __init__(
+        self,
+        covariance: Covariance,
+        drift: Drift,
+        elevations: Array,
+        trials: Trials,
+        progress: Progress,
+    ) -> None:
+        sites = drift.sites[trials.members]
+        self._terms = np.array(list(covariance.terms(sites, sites)))
+        self._noises = np.array(covariance.noise_terms(sites))
+        self.expected = drift.expected if covariance.with_gravity else drift.expected[: drift.plain]
+        self._maps = _centred(drift.maps[:, : len(self.expected)], trials)
+        self._residuals = _centred(elevations - drift.total(self.expected), trials)
+        self._used = trials.used
+        self._progress = progress
+        ranges = np.full(len(self._terms) + len(self._noises), covariance.ranges[0])
+        ranges[len(self._terms) - len(covariance.ranges) : len(self._terms)] = covariance.ranges
+        self.first_logs = np.log(FIRST_GUESS * ranges)
+
+    def cost_and_gradient(self, unknowns: Array) -> tuple[float, Array]:
+        self._progress.check()
+        count = len(self._used)
+        logs, departures = np.split(unknowns, [len(self.first_logs)])
+        of_terms, of_noises = np.split(np.exp(logs), [len(self._terms)])
+        matrices = np.tensordot(of_terms, self._terms, 1)
+        matrices += MEAN_VARIANCE
+        noise = np.tensordot(of_noises, self._noises, 1) + LEAST_NOISE
+        residuals = self._residuals - self._maps @ departures * WEIGHT_SPREAD
+        contrast, variance, dual = _predict(matrices, noise, self._used, residuals)
+        miss = np.sum(contrast * residuals, axis=1)
+        cost = np.sum(np.log(variance) + (FREEDOM + 1) * np.log1p(miss**2 / variance / FREEDOM))
+
+        # The cost's derivatives. That by a trial's matrix is the outer product of two vectors.
+        by_miss = 2 * (FREEDOM + 1) * miss / (FREEDOM * variance + miss**2)
+        by_variance = (1 - by_miss * miss / 2) / variance
+        by_row = by_variance[:, None] * contrast - by_miss[:, None] * dual
+        by_terms = np.tensordot(self._terms, by_row[:, :, None] * contrast[:, None], 3)
+        by_noises = np.tensordot(self._noises, by_row * contrast, 2)
+        by_logs = np.exp(logs) * np.append(by_terms, by_noises)
+        by_weights = -WEIGHT_SPREAD * np.tensordot(by_miss[:, None] * contrast, self._maps, 2)
+
+        deviations = (logs - self.first_logs) / LOG_SPREAD
+        cost += deviations @ deviations + departures @ departures
+        gradient = np.append(by_logs + 2 * deviations / LOG_SPREAD, by_weights + 2 * departures)
+        # Counted from the least that it can be, so that the relative tolerance means something.
+        cost -= count * np.log(LEAST_NOISE)
+        return float(cost / count), gradient / count
 
 
 def _centred(values: Array, trials: Trials) -> Array:
@@ -106,13 +138,13 @@ def _centred(values: Array, trials: Trials) -> Array:
     return np.asarray(values[trials.members] - values[trials.members[:, :1]])
 
 
-def _predict(matrices: Array, used: Array, values: Array) -> tuple[Array, Array, Array]:
+def _predict(
+    matrices: Array, noise: Array, used: Array, values: Array
+) -> tuple[Array, Array, Array]:
     """The weights that make a trial's miss, its variance, and the neighbours' dual weights."""
-    known = used[:, :-1]
-    among = np.where(known[:, :, None] & known[:, None], matrices[:, :-1, :-1], 0)
-    diagonal = np.arange(known.shape[1])
-    among[:, diagonal, diagonal] += ~known
-    sides = np.stack([matrices[:, :-1, -1], values[:, :-1]], -1) * known[..., None]
-    solved, last = np.linalg.solve(among, sides), np.ones((len(used), 1))
-    contrast, dual = np.hstack([-solved[..., 0], last]), np.hstack([solved[..., 1], 0 * last])
-    return contrast, np.maximum(np.sum(contrast * matrices[:, -1], axis=1), LEAST_NOISE), dual
+    kriging = LocalKriging.of(matrices[:, :-1, :-1], noise[:, :-1], used[:, :-1])
+    weights = kriging.weights(np.stack([matrices[:, -1, :-1], values[:, :-1]], axis=1))
+    contrast = np.column_stack([-weights[:, 0], np.ones(len(used))])
+    dual = np.column_stack([weights[:, 1], np.zeros(len(used))])
+    variance = np.sum(contrast * matrices[:, -1], axis=1) + noise[:, -1]
+    return contrast, np.maximum(variance, LEAST_NOISE), dual

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import linalg
 
 from ...numerics.grid import Array
+from ...numerics.local_kriging import LocalKriging
 from ...runtime.progress import Progress
 from .covariance import Sites
 from .estimation import Kriging
@@ -29,25 +29,38 @@ def krige(
     progress: Progress,
 ) -> tuple[Array, Array]:
     """The soundings' `values` on a grid of `cells`, and the variance of a new sounding there."""
-    covariance, variances, shape = kriging.covariance, kriging.variances, cells.x.shape
+    shape = cells.x.shape
     total, spread, cover = np.zeros((3, *shape))
     index = np.arange(cells.x.size).reshape(shape)
     flat = cells.flattened()
     patches = list(_patches(range(shape[0]), range(shape[1]), cells, near))
     for number, (rows, cols, chosen) in enumerate(patches):
         progress.advance(number / len(patches))
-        (down, fade_down), (across, fade_across) = _faded(rows, shape[0]), _faded(cols, shape[1])
-        fade, mean = fade_down[:, None] * fade_across, values[chosen].mean()
-        here, known = flat[index[down, across].ravel()], soundings[chosen]
-        lower = linalg.cholesky(covariance.among(variances, known), lower=True)
-        sides = np.vstack([covariance.between(variances, here, known), values[chosen] - mean])
-        white = linalg.solve_triangular(lower, sides.T, lower=True, check_finite=False)
-        own = covariance.among(variances, here[np.arange(fade.size)[:, None]])[:, 0, 0]
-        variance = np.maximum(own - np.sum(white[:, :-1] ** 2, axis=0), 0)
-        total[down, across] += fade * (mean + white[:, -1] @ white[:, :-1]).reshape(fade.shape)
-        spread[down, across] += fade * variance.reshape(fade.shape)
+        down, fade_down = _faded(rows, shape[0])
+        across, fade_across = _faded(cols, shape[1])
+        fade = fade_down[:, None] * fade_across
+        targets = flat[index[down, across].ravel()]
+        estimates, variances = _kriged(kriging, soundings[chosen], values[chosen], targets)
+        total[down, across] += fade * estimates.reshape(fade.shape)
+        spread[down, across] += fade * variances.reshape(fade.shape)
         cover[down, across] += fade
     return total / cover, spread / cover
+
+
+def _kriged(
+    kriging: Kriging, soundings: Sites, values: Array, targets: Sites
+) -> tuple[Array, Array]:
+    """The estimates at one patch's `targets`, and their variances."""
+    covariance = kriging.covariance
+    among = covariance.between(kriging.variances, soundings, soundings)
+    between = covariance.between(kriging.variances, targets, soundings)
+    singly = targets[np.arange(targets.x.size)[:, None]]
+    own = covariance.between(kriging.variances, singly, singly)[:, 0, 0]
+    own = own + covariance.noise(kriging.variances, targets)
+    mean = values.mean()
+    local = LocalKriging.of(among[None], covariance.noise(kriging.variances, soundings))
+    estimates, explained = local.predict(between[None], values[None] - mean)
+    return mean + estimates[0], np.maximum(own - explained[0], 0)
 
 
 def _patches(

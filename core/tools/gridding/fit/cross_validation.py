@@ -12,6 +12,8 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ....numerics.grid import Array
+from ....numerics.local_kriging import LocalKriging
+from ....numerics.precision import TINY
 from ....runtime.progress import Progress
 from ....runtime.threads import blocks, each
 from .design import Layout
@@ -54,22 +56,26 @@ def held_out(
     near = np.take_along_axis(near, skipped[:, None] + np.arange(count), axis=1)
     groups = np.column_stack([near, tests])
 
-    readings, trend = sources.placed(readings), Trend.of(readings, sources)
+    trend = Trend.of(readings, sources)
+    readings = sources.placed(readings)
     values = readings.values - trend.terms @ trend.start
     noises = [sources.damped(factor, readings).noise_of(readings) for factor in dampings]
 
     def predict(block: slice) -> Array:
-        group, terms = groups[block], trend.terms[groups[block]]
-        covariance = sources.among(readings[group]) + terms @ terms.swapaxes(1, 2)
+        terms = trend.terms[groups[block]]
+        covariance = sources.among(readings[groups[block]]) + terms @ terms.swapaxes(1, 2)
+        among = covariance[:, :-1, :-1]
+        between = covariance[:, -1:, :-1]
         errors = []
+        variances = []
         for noise in noises:
-            diagonal = np.maximum(noise[group[:, :-1]], ROUNDING * covariance[:, :1, 0])
-            system = covariance[:, :-1, :-1] + diagonal[:, :, None] * np.eye(count)
-            weights = np.linalg.solve(system, covariance[:, :-1, -1:])[:, :, 0]
-            error = (weights * values[group[:, :-1]]).sum(axis=1) - values[group[:, -1]]
-            left = covariance[:, -1, -1] - (weights * covariance[:, :-1, -1]).sum(axis=1)
-            errors.append([error, left.clip(0) + noise[group[:, -1]]])
-        return np.swapaxes(errors, 0, 1)
+            floored = np.maximum(noise[near[block]], ROUNDING * among[:, :1, 0])
+            kriging = LocalKriging.of(among, floored)
+            estimates, explained = kriging.predict(between, values[near[block]])
+            unexplained = covariance[:, -1, -1] - explained[:, 0]
+            errors.append(estimates[:, 0] - values[tests[block]])
+            variances.append(unexplained.clip(0) + noise[tests[block]])
+        return np.array([errors, variances])
 
     return np.concatenate(each(predict, blocks(len(groups), 40), progress), axis=2)
 
@@ -77,7 +83,7 @@ def held_out(
 def tempered(errors: Array) -> Array:
     """Rows of errors, with the tests on a great anomaly scaled down so as not to decide for all."""
     sizes = np.abs(errors).mean(axis=0)
-    most = GREAT * np.median(sizes) + np.finfo(float).tiny
+    most = GREAT * np.median(sizes) + TINY
     return np.asarray(errors * (most / np.maximum(sizes, most)))
 
 

@@ -12,8 +12,8 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import cKDTree
 
-from ....numerics.cholesky import factorise, substitute
 from ....numerics.grid import Array
+from ....numerics.local_kriging import LocalKriging
 from ....numerics.neighbours import nearest
 from ....runtime.progress import Progress
 from ....runtime.threads import blocks, each
@@ -25,8 +25,7 @@ EARLIER = 3  # neighbours for each reading in a group
 SMALL_GROUP = 8  # readings, which is enough where only the innovations are wanted
 PAIRS_AT_ONCE = 1 << 16  # whose covariances stay in the cache together
 IN_CACHE = 1 << 19  # weights, which are used twice
-# What is added to the diagonal in turn, as a share of it, should rounding make a system singular.
-JITTERS = (1e-13, 1e-10, 1e-7, 1e-4)
+ROUNDING = 1e-13  # of each reading's variance, which is added to its noise
 
 
 @dataclass(frozen=True)
@@ -53,25 +52,15 @@ class VecchiaPreconditioner:
         """Build it for groups of `size` readings. The terms of `trend` have unit variance."""
         index = _groups_and_neighbours(readings.places, size)
         width = index.shape[1]
-        weights, last = np.empty((len(index), size, width)), np.eye(width)[-size:]
+        weights = np.empty((len(index), size, width))
 
         def solve(block: slice) -> None:
-            near, used = index[block], index[block] >= 0
-            systems = sources.among(readings[near]) + np.einsum("gik,gjk->gij", *[trend[near]] * 2)
-            systems *= used[:, :, None] & used[:, None]
-            own, factors = np.einsum("gii->gi", systems), np.empty(systems.shape)
-            failed = np.ones(len(near), bool)
-            for jitter in JITTERS:
-                tried = np.ascontiguousarray(systems[failed])
-                np.einsum("gii->gi", tried)[:] += (noise[near] + jitter * own)[failed]
-                done = factorise(tried)
-                factors[failed], failed[failed.copy()] = tried, ~done
-                if not failed.any():
-                    break
-            else:
-                raise FloatingPointError("The prior's covariance is not positive definite.")
-            rows = substitute(factors, np.broadcast_to(last, weights[block].shape), back=True)
-            weights[block] = rows * used[:, None]
+            near = index[block]
+            terms = trend[near]
+            covariances = sources.among(readings[near]) + np.einsum("gik,gjk->gij", terms, terms)
+            rounding = ROUNDING * np.einsum("gii->gi", covariances)
+            kriging = LocalKriging.of(covariances, noise[near] + rounding, used=near >= 0)
+            weights[block] = kriging.innovation_weights(size)
 
         each(solve, blocks(len(index), 2 * PAIRS_AT_ONCE // width**2), progress)
         return cls(index, weights)

@@ -5,11 +5,12 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from scipy import linalg
 from scipy.spatial import cKDTree
 
 from ....errors import RectharmError
 from ....numerics.grid import Array
+from ....numerics.local_kriging import LocalKriging
+from ....numerics.precision import TINY
 from ....runtime.blas import single_threaded
 from ....runtime.progress import Progress
 from ....runtime.threads import blocks, each
@@ -22,6 +23,7 @@ PATCH = 2.5  # gaps across a square of cells that share their readings
 # Those are the nearest, and some more from each ever coarser selection, for the long waves.
 NEAREST, FARTHER, COARSER = 110, 24, 4
 AT_ONCE = 2000  # cells
+ROUNDING = 1e-11  # of each reading's variance, which is added to its noise
 # The bounds on the factor that makes two standard deviations hold 95% of the held-out errors.
 SCALES = (0.8, 5.0)
 # Readings hold too few of their longest waves to fix their power, and the ground beyond differs. So
@@ -57,18 +59,17 @@ def grid_errors(fit: ScatteredFit, gap: float, places: Array, progress: Progress
             found = [tree.query(middle, min(n, tree.n))[1] for tree, n in zip(trees, wanted)]
             near = np.unique(np.concatenate(found)) if found else np.arange(len(readings))
             used = readings[near]
-            system = covariance(used[:, None], used[None, :], middle)
-            system += np.diag(noise[near] + 1e-11 * system.diagonal())
-            factor = linalg.cholesky(system, lower=True)
+            among = covariance(used[:, None], used[None, :], middle)
+            kriging = LocalKriging.of(among[None], noise[near] + ROUNDING * among.diagonal())
             for part in blocks(len(cells), AT_ONCE):
                 own = targets[cells[part]]
-                between = covariance(used[:, None], own[None, :], middle)
-                known = linalg.solve_triangular(factor, between, lower=True)
-                variances[cells[part]] = covariance(own, own, middle) - np.sum(known**2, axis=0)
+                between = covariance(own[:, None], used[None, :], middle)
+                (explained,) = kriging.explained(between[None])
+                variances[cells[part]] = covariance(own, own, middle) - explained
 
     each(krige, blocks(len(patches), 8), progress.part(0, 0.9))
     errors, expected = held_out(fit.readings, gap, fit.sources, (1.0,), progress.part(0.9, 1))[:, 0]
-    scale = np.percentile(np.abs(errors) / np.sqrt(expected + 1e-300), 95) / 2
+    scale = np.percentile(np.abs(errors) / np.sqrt(expected + TINY), 95) / 2
     return np.asarray(np.clip(scale, *SCALES) * np.sqrt(variances.clip(0)))
 
 
