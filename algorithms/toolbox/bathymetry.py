@@ -38,7 +38,8 @@ class Bathymetry(Algorithm):
         {parameters.RECTANGLE_HELP}"""
 
     def initAlgorithm(self, config: object = None) -> None:
-        advanced, metres = parameters.advanced, parameters.metres
+        advanced = parameters.advanced
+        metres = parameters.metres
         self.add(
             parameters.raster("GEOID", tr("Geoid (m)"), optional=True),
             parameters.raster("GRAVITY", tr("Or free-air gravity anomaly (mGal)"), optional=True),
@@ -77,7 +78,8 @@ class Bathymetry(Algorithm):
         if geoid == arguments.given("GRAVITY"):
             raise RectharmError(tr("Give a geoid or a gravity anomaly, but not both."))
         given = arguments.selection("GEOID" if geoid else "GRAVITY")
-        output, soundings = arguments.required_output("OUTPUT"), _soundings(arguments)
+        output = arguments.required_output("OUTPUT")
+        soundings = _soundings(arguments)
         more: dict[str, Any] = {
             "geoid": geoid,
             "regional": arguments.optional_source("REGIONAL"),

@@ -31,11 +31,13 @@ class Spectra:
     @classmethod
     def of(cls, model: Model, to_gravity: Gain, depths: Array, noise: float | None) -> Spectra:
         """`noise` is a standard deviation in the model's unit; by default, the estimated one."""
-        (k, power), prior = model.radial_prior, model.prior
+        k, power = model.radial_prior
+        prior = model.prior
         dx, dy = model.series.dx, model.series.dy
         if noise is None:
             noise = float(np.sqrt(prior.noise_variance + LEAST_NOISE**2 * model.local_variance))
-        k, power = k[1:], power[1:]
+        k = k[1:]
+        power = power[1:]
         scale = 2 * np.log(np.abs(to_gravity(Wavenumbers(k, 0 * k))))
         typical = np.quantile(depths, np.linspace(0.01, 0.99, 50))
         fading = np.logaddexp.reduce(-2 * k * typical[:, None]) - np.log(len(typical))

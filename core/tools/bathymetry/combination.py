@@ -22,14 +22,18 @@ from .scores import Validation
 from .soundings import Sounded
 
 # The most trials that set the kriging, and that test it. Half as many to set it cost up to 2%.
-TRAINING, TESTING = 2400, 4000
+TRAINING = 2400
+TESTING = 4000
 BATCH = 2000  # trials at a time, for the sake of memory
 # A trial hides the soundings within a radius, which always leaves this share of them in sight.
 LEAST_VISIBLE = 0.5
 # A sounding is wild if the others miss it by so many local standard deviations, and so many metres.
-WILD_SIGMAS, WILD_METRES, WILD_PASSES = 12.0, 200.0, 3
+WILD_SIGMAS = 12.0
+WILD_METRES = 200.0
+WILD_PASSES = 3
 # The error map follows the misses of so many trials nearby, and this many trials' worth of all.
-LOCAL_TRIALS, GLOBAL_TRIALS = 32, 4.0
+LOCAL_TRIALS = 32
+GLOBAL_TRIALS = 4.0
 
 
 @dataclass(frozen=True)
@@ -81,9 +85,12 @@ class Combination:
         longest: float,
         progress: Progress,
     ) -> None:
-        domain, maps = found.domain, DriftMaps(found, longest)
-        self._drift, self._cells = maps.at(*sounded.places), maps.on(window)
-        self._elevations, self._has_regional = sounded.elevations, found.given is not None
+        domain = found.domain
+        maps = DriftMaps(found, longest)
+        self._drift = maps.at(*sounded.places)
+        self._cells = maps.on(window)
+        self._elevations = sounded.elevations
+        self._has_regional = found.given is not None
         self._cell = cell = min(domain.dx, domain.dy)
         self._width = float(np.hypot(domain.shape[0] * domain.dy, domain.shape[1] * domain.dx))
         self._near = Neighbourhoods(self._drift.sites.x, self._drift.sites.y, cell)
@@ -107,7 +114,8 @@ class Combination:
                 members, used = self._near.around(stale[some], np.zeros(len(stale[some])))
                 trials = Trials(members, used & ~wild[members])
                 missed, variance = self._kriging.misses(self._drift, self._elevations, trials)
-                miss[stale[some]], score[stale[some]] = abs(missed), abs(missed) / np.sqrt(variance)
+                miss[stale[some]] = abs(missed)
+                score[stale[some]] = abs(missed) / np.sqrt(variance)
             score[wild] = 0
             # Three quarters of normal errors are within 1.15 standard deviations.
             usual = np.maximum(np.quantile(score[around], 0.75, axis=1) / 1.15, 1)
@@ -121,7 +129,8 @@ class Combination:
     def best(self, progress: Progress) -> tuple[Array, Array, Validation]:
         """The elevations that tested best, their standard error, and the test."""
         trials = Trials(*self._near.around(*self._gaps(TESTING)))
-        both, plain = self._kriging, self._estimate(False, progress)
+        both = self._kriging
+        plain = self._estimate(False, progress)
         tested = [k.misses(self._drift, self._elevations, trials) for k in (both, plain)]
         unaided = (self._elevations - self._drift.offset)[trials.targets]
         regional = _rms(unaided) if self._has_regional else None
@@ -146,7 +155,8 @@ class Combination:
 
         Hiding one sounding alone would only test the few hundred metres along a track.
         """
-        places, cells = self._near.places, self._cells.sites
+        places = self._near.places
+        cells = self._cells.sites
         targets = np.resize(self._rng.permutation(len(places)), min(most, 4 * len(places)))
         some = self._rng.integers(cells.x.size, size=len(targets))
         gaps = self._near.nearest(np.column_stack([cells.x.flat[some], cells.y.flat[some]]), 1)[0]

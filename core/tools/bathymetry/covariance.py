@@ -11,11 +11,13 @@ from ...numerics.grid import Array
 
 # Ranges three times apart add up to any power law. The shorter ones also come in a form that
 # follows the roughness which gravity shows, since a seamount is harder to guess than a plain.
-RANGE_RATIO, ROUGH_RANGES = 3.0, 3
+RANGE_RATIO = 3.0
+ROUGH_RANGES = 3
 # The weight of gravity's relief drifts, as sediment and density do, over the range of this index.
 GAIN_RANGE = 3
 # m². The mean is free to move by kilometres, and no sounding is better than a decimetre.
-MEAN_VARIANCE, LEAST_NOISE = 1e7, 0.01
+MEAN_VARIANCE = 1e7
+LEAST_NOISE = 0.01
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,8 @@ class Covariance:
 
     def terms(self, a: Sites, b: Sites) -> Iterator[Array]:
         """Each term at unit variance, between the sites along the last axes of `a` and `b`."""
-        east, north = a.x[..., :, None] - b.x[..., None, :], a.y[..., :, None] - b.y[..., None, :]
+        east = a.x[..., :, None] - b.x[..., None, :]
+        north = a.y[..., :, None] - b.y[..., None, :]
         distance = np.sqrt(east**2 + north**2)
         rough = a.roughness[..., :, None] * b.roughness[..., None, :]
         for index, length in enumerate(self.ranges):

@@ -16,9 +16,12 @@ from .prediction import Prediction
 SPLITS = (4.0, 2.0, 1.0)
 # The roughness is a power of the mean square of the waves shorter than this multiple of it. The
 # power is under a half because errors grow more slowly than the relief that gravity shows.
-ROUGH_BELOW, ROUGH_POWER = 2.0, 0.3
+ROUGH_BELOW = 2.0
+ROUGH_POWER = 0.3
 # Metres of depth, of relief and of shift that make the weights of the lesser maps about 0.25.
-DEPTH_SCALE, HEIGHT_SCALE, SHIFT_SCALE = 2000.0, 1000.0, 4000.0
+DEPTH_SCALE = 2000.0
+HEIGHT_SCALE = 1000.0
+SHIFT_SCALE = 4000.0
 SPARE = 4  # cells around the data, for the spline
 
 
@@ -37,7 +40,8 @@ class Drift:
     sites: Sites
 
     def __getitem__(self, index: Array) -> Drift:
-        maps, sites = self.maps[index], self.sites[index]
+        maps = self.maps[index]
+        sites = self.sites[index]
         return Drift(self.offset[index], maps, self.expected, self.plain, sites)
 
     def total(self, weights: Array) -> Array:
@@ -61,7 +65,8 @@ class DriftMaps:
         # A regional that was made from the soundings would let held-out ones predict themselves.
         offset = np.zeros(domain.period) if found.given is None else found.given
         plain = [] if found.given is None else [offset - low_pass(offset, longest)]
-        shortest, relief = min(found.shortest, longest), found.relief
+        shortest = min(found.shortest, longest)
+        relief = found.relief
         smooth = [relief, *(low_pass(relief, n * shortest) for n in SPLITS[::-1]), 0 * relief]
         bands = [finer - coarser for finer, coarser in zip(smooth, smooth[1:])]
         # Detail that the regional has already is not expected of gravity a second time.
@@ -84,7 +89,8 @@ class DriftMaps:
 
     def at(self, rows: Array, cols: Array) -> Drift:
         """At fractional cells of the data."""
-        around, where = self._domain.data.grown(SPARE, SPARE), [rows + SPARE, cols + SPARE]
+        around = self._domain.data.grown(SPARE, SPARE)
+        where = [rows + SPARE, cols + SPARE]
         cuts = (self._domain.cut(layer, around) for layer in self._layers)
         return self._drift(rows, cols, [ndimage.map_coordinates(cut, where) for cut in cuts])
 

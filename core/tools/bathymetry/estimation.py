@@ -20,11 +20,13 @@ from .drift import Drift
 FREEDOM = 12.0  # of Student's t. With 4, plains count for too much, and RMS errors are 1% larger
 # Standard deviations before the soundings are seen: of a drift's weight, and of the logarithm of a
 # variance. They matter only where there are few soundings.
-WEIGHT_SPREAD, LOG_SPREAD = 0.25, 5.0
+WEIGHT_SPREAD = 0.25
+LOG_SPREAD = 5.0
 # The search starts from relief whose variance grows by so many m² for each metre of range.
 FIRST_GUESS = 0.5
 VARIANCES = (1e-4, 1e8)  # m²
-MOST_STEPS, SETTLED = 40, 1e-5
+MOST_STEPS = 40
+SETTLED = 1e-5
 
 
 @dataclass(frozen=True)

@@ -24,9 +24,12 @@ from .wavelet_threshold import Shrinkage
 WATER = 1030.0  # kg/m³
 TOLERANCE = 1e-3  # for sharing transforms among depths, and for ending Parker's series
 # The iteration has settled when a step changes the relief by less than this share of it.
-SETTLED, MOST_STEPS, MOST_TERMS = 3e-3, 50, 40
+SETTLED = 3e-3
+MOST_STEPS = 50
+MOST_TERMS = 40
 # The least share of a step that is taken, and the least while the steps swing to and fro.
-SLOW, SLOWEST = 0.25, 0.03
+SLOW = 0.25
+SLOWEST = 0.03
 
 
 class Inversion:
@@ -41,11 +44,14 @@ class Inversion:
         longest: float,
         sparse: bool,
     ) -> None:
-        self._domain, self._gravity, self._regional = domain, gravity, np.minimum(regional, 0)
+        self._domain = domain
+        self._gravity = gravity
+        self._regional = np.minimum(regional, 0)
         self._smooth = gaussian_low_pass(longest)(domain.waves)
         self._shrinkage = Shrinkage(domain, spectra, -self._regional) if sparse else None
         believed = self._shrinkage.spectra if self._shrinkage else spectra
-        k, depths = domain.nodes, -self._regional.ravel()
+        k = domain.nodes
+        depths = -self._regional.ravel()
         size = np.exp(np.interp(k, spectra.k, spectra.signal / 2 + np.log(spectra.k)))
         size *= np.exp(-k * depths.min())
         self._down = domain.tabulated(height_terms(believed.down, depths, k, size, TOLERANCE))
@@ -54,7 +60,8 @@ class Inversion:
         """The elastic thickness in metres, as the regional shows it. It is infinite if rigid."""
         domain = self._domain
         down = np.exp(np.minimum(domain.k * -self._regional[domain.data.slices].mean(), 3))
-        sheet, regional = self._gravity * down / slab(density), domain.transform(self._regional)
+        sheet = self._gravity * down / slab(density)
+        regional = domain.transform(self._regional)
         return fitted_thickness(sheet, regional, self._smooth, domain)
 
     def linear(self, density: float, thickness: float, higher: Array | float = 0.0) -> Array:
@@ -82,18 +89,24 @@ class Inversion:
 
         Land is taken to be condensed on sea level.
         """
-        domain, top = self._domain, np.minimum(self._regional + sheet, 0)
-        land, reach = self._regional + sheet - top, -min(top.min(), self._regional.min()) / 2 + 1
+        domain = self._domain
+        top = np.minimum(self._regional + sheet, 0)
+        land = self._regional + sheet - top
+        reach = -min(top.min(), self._regional.min()) / 2 + 1
         # About the middle depth, and in units of it, no term is larger than its factor.
         upper, lower = top / reach + 1, self._regional / reach + 1
         x = domain.k * reach
-        factor, above, below = np.exp(-x), upper, np.ones(upper.shape)
+        factor = np.exp(-x)
+        above = upper
+        below = np.ones(upper.shape)
         total = domain.transform(land) * -np.expm1(-x)
         useful = sum(np.abs(gain) * np.abs(w).max() for w, gain in self._down)
         enough = TOLERANCE * np.linalg.norm(domain.transform(sheet))
         for n in range(2, MOST_TERMS):
             progress.check()
-            factor, above, below = factor * x / n, above * upper, below * lower
+            factor = factor * x / n
+            above = above * upper
+            below = below * lower
             exact = reach * (above - below * lower)
             term = factor * domain.transform(exact - n * sheet * below)
             total += term
@@ -106,7 +119,9 @@ def fixed_point(
     improved: Callable[[Array], Array], sheet: Array, data: tuple[slice, slice], progress: Progress
 ) -> tuple[Array, int]:
     """Iterate until the `data` cells settle, in steps that shorten when they stop gaining."""
-    pace, last, before = 1.0, np.inf, sheet[data]
+    pace = 1.0
+    last = np.inf
+    before = sheet[data]
     for step in range(1, MOST_STEPS + 1):
         progress.advance(1 - 0.7 ** (step - 1))
         change = improved(sheet) - sheet
@@ -115,7 +130,8 @@ def fixed_point(
             # Over a shoal the steps overshoot to and fro, and only shorter ones settle.
             swinging = np.vdot(change[data], before) < 0
             pace = max(pace / 2, SLOWEST if swinging else min(pace, SLOW))
-        last, before = size, change[data]
+        last = size
+        before = change[data]
         sheet = sheet + pace * change
         if size <= SETTLED * sheet[data].std():
             return sheet, step

@@ -39,7 +39,8 @@ from .soundings import Sounded
 
 ARRAYS = 200  # maps' worth of memory: a dozen depths' terms on the padded grid, as doubles
 FEWEST_SOUNDED = 30  # cells
-DEEPEST, LEAST_ERROR = 12_000, 0.1  # metres
+DEEPEST = 12_000
+LEAST_ERROR = 0.1  # metres
 MOST_NAMED = 5  # wild soundings
 
 
@@ -83,7 +84,8 @@ def predict_bathymetry(
         reference: A raster of the true sea floor in metres, which is only compared with.
         error: Where to write the result's standard error in metres. It needs soundings.
     """
-    settings, sign = settings or SeaFloor(), -1 if positive_down else 1
+    settings = settings or SeaFloor()
+    sign = -1 if positive_down else 1
     check_settings(0, settings.noise)
     if not (regional or soundings):
         raise RectharmError(
@@ -103,25 +105,31 @@ def predict_bathymetry(
                 f"The regional's wavelength, {settings.longest:g} m, leaves no shorter waves on "
                 f"cells of {survey.grid.cell:.0f} m. Give it in metres, such as 160000."
             )
-        known, base, truth = np.isfinite(survey.values), None, None
+        known = np.isfinite(survey.values)
+        base = None
+        truth = None
         if regional:
             given = job.relief(Surface(regional), progress.part(0.02, 0.2), sign)
-            base, known = given.model, known & given.known[survey.wanted.slices]
+            base = given.model
+            known = known & given.known[survey.wanted.slices]
             _check_sea(base.evaluate(), regional.title)
         if reference:
             read = read_elevations(reference, survey.lattice.cut(survey.wanted), progress.quiet())
             truth = sign * read.values
             _check_sea(truth, reference.title)
         fit = fit_survey(survey, progress.part(0.2, 0.4))
-        model, gain = fit.model, _to_gravity(Field(fit), geoid, progress)
+        model = fit.model
+        gain = _to_gravity(Field(fit), geoid, progress)
         sounded = _sounded(*table, sign, survey, model, progress) if table else None
-        window, combined = survey.frame.under(survey.wanted), None
+        window = survey.frame.under(survey.wanted)
+        combined = None
         if sounded and not regional:
             _warn_of_distance(sounded, model, survey, settings.longest, progress)
         from_gravity = partial(predict, model, gain, base, settings=settings)
         if sounded:
             combined = combine(from_gravity, sounded, window, settings, progress.part(0.4, 0.9))
-            found, elevations = combined.prediction, combined.elevations
+            found = combined.prediction
+            elevations = combined.elevations
         else:
             found = from_gravity(None, progress=progress.part(0.4, 0.9))
             elevations = found.domain.cut(found.regional + found.relief, window)
@@ -133,7 +141,8 @@ def predict_bathymetry(
         def on_cells(cut: Array) -> Array:
             return np.where(known, survey.frame.back(cut, survey.wanted, progress.quiet()), np.nan)
 
-        smooth, floor = on_cells(found.domain.cut(found.regional, window)), on_cells(elevations)
+        smooth = on_cells(found.domain.cut(found.regional, window))
+        floor = on_cells(elevations)
         scores = None if truth is None else Scores.of(floor, smooth, truth)
         if scores:
             progress.info(scores.in_words)

@@ -8,7 +8,8 @@ from scipy.spatial import cKDTree
 from ...numerics.grid import Array
 
 CANDIDATES = 24  # from each level of thinning
-SECTORS, RINGS = 8, 64
+SECTORS = 8
+RINGS = 64
 NEIGHBOURS = 24
 
 
@@ -19,8 +20,10 @@ class Neighbourhoods:
     """
 
     def __init__(self, x: Array, y: Array, cell: float) -> None:
-        self.places, self._cell = np.column_stack([x, y]), cell
-        kept, size = np.random.default_rng(0).permutation(len(x)), cell
+        self.places = np.column_stack([x, y])
+        self._cell = cell
+        kept = np.random.default_rng(0).permutation(len(x))
+        size = cell
         self._levels = [(kept, cKDTree(self.places[kept]))]
         corner = self.places.min(axis=0)
         while len(kept) > CANDIDATES:

@@ -15,7 +15,8 @@ from .neighbourhoods import Neighbourhoods
 
 # A patch is halved until it and its surroundings hold no more soundings than this, and its side
 # has no more cells than this.
-MOST_SOUNDINGS, WIDEST = 200, 32
+MOST_SOUNDINGS = 200
+WIDEST = 32
 OVERLAP = 0.25  # of a patch's side, beyond each edge
 SURROUNDINGS = 1.8  # the side of the square from which every sounding is used, over the patch's
 
@@ -67,8 +68,11 @@ def _patches(
     rows: range, cols: range, cells: Sites, near: Neighbourhoods
 ) -> Iterator[tuple[range, range, Array]]:
     """Rows, columns and the soundings to use, for patches that cover these cells."""
-    x, y = cells.x[0, [cols[0], cols[-1]]], cells.y[[rows[0], rows[-1]], 0]
-    wide, tall, centre = np.ptp(x), np.ptp(y), np.array([x.mean(), y.mean()])
+    x = cells.x[0, [cols[0], cols[-1]]]
+    y = cells.y[[rows[0], rows[-1]], 0]
+    wide = np.ptp(x)
+    tall = np.ptp(y)
+    centre = np.array([x.mean(), y.mean()])
     if max(len(rows), len(cols)) <= WIDEST:
         inside = near.in_square(centre, SURROUNDINGS * max(wide, tall) / 2)
         if len(inside) <= MOST_SOUNDINGS:
@@ -85,7 +89,8 @@ def _patches(
 def _faded(span: range, size: int) -> tuple[slice, Array]:
     """A span with its overlap, and weights that fall smoothly to zero at the ends."""
     beyond = max(round(OVERLAP * len(span)), 1)
-    start, stop = max(span.start - beyond, 0), min(span.stop + beyond, size)
+    start = max(span.start - beyond, 0)
+    stop = min(span.stop + beyond, size)
     at = np.arange(start, stop) + 0.5
     inward = np.minimum(at - span.start, span.stop - at) + beyond
     return slice(start, stop), np.sin(np.pi / 2 * np.minimum(inward / (2 * beyond), 1)) ** 2

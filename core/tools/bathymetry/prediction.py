@@ -22,11 +22,14 @@ from .soundings import Sounded
 
 ROCK = 2800.0  # kg/m³, the usual density of oceanic crust
 # Soundings set the density if they correlate this well, and it is one that rock or mud can have.
-LEAST_CORRELATION, DENSITIES = 0.5, (300.0, 3500.0)
+LEAST_CORRELATION = 0.5
+DENSITIES = (300.0, 3500.0)
 ROUNDS = 2  # the regional and the density depend on the relief, but only a little
 # Of waves this many times shorter than its cut, a Gaussian low pass keeps about 1%. A regional is
 # rough if they make up this share of what it holds below the cut, and so many metres.
-SHORTER, ROUGH_SHARE, ROUGH_METRES = 2.5, 0.25, 2.0
+SHORTER = 2.5
+ROUGH_SHARE = 0.25
+ROUGH_METRES = 2.0
 # Where their wavelengths overlap, gravity and regional should show the same relief. A wrong unit
 # is out by ten times or more.
 WEAK = 0.15
@@ -97,8 +100,10 @@ def predict(
     longest = settings.longest
     domain = PaddedDomain.around(model, min(longest, model.width))
     wide = model.series.evaluate(domain.wide, to_gravity, progress.part(0, 0.05))
-    gravity, relief = domain.transform(domain.joined(wide)), np.zeros(domain.period)
-    given, smooth = None, None
+    gravity = domain.transform(domain.joined(wide))
+    relief = np.zeros(domain.period)
+    given = None
+    smooth = None
     if regional:
         inside = regional.evaluate()
         smooth = _smoothing(regional, longest, repeating(progress) if sounded else progress)
@@ -108,7 +113,8 @@ def predict(
         )
         warn_if_misplaced(gravity, base, domain, longest, progress)
     warn_if_interpolated(model, to_gravity, progress)
-    density, rounds = settings.density or ROCK - WATER, ROUNDS + 1 if sounded else 1
+    density = settings.density or ROCK - WATER
+    rounds = ROUNDS + 1 if sounded else 1
     for index in range(rounds):
         if sounded and not regional:
             base = sounded.regional(relief, domain, longest)
@@ -138,7 +144,8 @@ def _smoothing(regional: Model, longest: float, progress: Progress) -> Gain | No
     def short(k: Wavenumbers) -> Array:
         return np.asarray(k.radial * longest > 2 * np.pi * SHORTER, float)
 
-    detail, below = regional.evaluate(short), regional.evaluate(lambda k: 1 - smooth(k))
+    detail = regional.evaluate(short)
+    below = regional.evaluate(lambda k: 1 - smooth(k))
     if detail.std() < max(ROUGH_SHARE * below.std(), ROUGH_METRES):
         return None
     progress.warn_of(
@@ -150,7 +157,8 @@ def _smoothing(regional: Model, longest: float, progress: Progress) -> Gain | No
 
 
 def _warn_if_weak(found: Prediction, longest: float, progress: Progress) -> None:
-    domain, smooth = found.domain, gaussian_low_pass(longest)(found.domain.waves)
+    domain = found.domain
+    smooth = gaussian_low_pass(longest)(found.domain.waves)
     shown, expected = (
         domain.synthesis(domain.transform(values) * gain)[domain.data.slices].std()
         for values, gain in ((found.relief, smooth), (found.regional, 1 - smooth))

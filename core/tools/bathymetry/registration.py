@@ -15,11 +15,14 @@ from ...numerics.grid import Array
 
 # The search reaches this share of the regional's wavelength, short of the next crest, and needs
 # sides of so many wavelengths.
-REACH, LEAST_SIDE = 0.4, 2.0
+REACH = 0.4
+LEAST_SIDE = 2.0
 # The gravity seems misplaced if moving it would give a GOOD correlation, and would make it RISE so
 # much. In 14 windows of well-placed grids it rose by 0.08 at most, and was never under 0.35. The
 # only misplaced grid that was seen is GMT's sample geoid of Hawaii.
-GOOD, RISE, POOR = 0.65, 0.2, 0.25
+GOOD = 0.65
+RISE = 0.2
+POOR = 0.25
 FLAT = 1.0  # metres of relief in the band, under which a regional says nothing
 # Along a straight ridge all shifts are alike, so the longest pays this much of its correlation.
 PENALTY = 0.05
@@ -50,10 +53,13 @@ def best_shift(
 
     There is none if the area is too small to tell, or the regional too flat.
     """
-    (rows, cols), dx, dy = domain.shape, domain.dx, domain.dy
+    rows, cols = domain.shape
+    dx = domain.dx
+    dy = domain.dy
     if min(rows * dy, cols * dx) < LEAST_SIDE * longest:
         return None
-    smooth, inside = gaussian_low_pass(longest)(domain.waves), np.zeros(domain.period)
+    smooth = gaussian_low_pass(longest)(domain.waves)
+    inside = np.zeros(domain.period)
     # The taper keeps out the edges, where both are filtered with guesses.
     inside[domain.data.slices] = np.sqrt(np.outer(np.hanning(rows), np.hanning(cols)))
     band = (1 - smooth) ** 2
@@ -71,5 +77,6 @@ def best_shift(
     distance = np.hypot(south[:, None], east) / (REACH * longest)
     score = np.where(distance < 1, correlation - PENALTY * distance**2, -np.inf)
     row, col = np.unravel_index(score.argmax(), score.shape)
-    before, after = float(correlation[0, 0]), float(correlation[row, col])
+    before = float(correlation[0, 0])
+    after = float(correlation[row, col])
     return Shift(float(east[col]), float(-south[row]), before, after)

@@ -46,7 +46,8 @@ def render_bathymetry(
         maps["Predicted less reference"] = floor.values - truth, "signed"
         surfaces["Reference"] = truth
     page.heading("Maps")
-    lattice, aspect = survey.lattice.cut(survey.wanted), survey.grid.dy / survey.grid.dx
+    lattice = survey.lattice.cut(survey.wanted)
+    aspect = survey.grid.dy / survey.grid.dx
     for caption, (values, kind) in maps.items():
         band = Band(page.plots.thumbnail(values), unit="m")
         page.figure(page.plots.draw_map(band, kind, lattice, aspect), caption)

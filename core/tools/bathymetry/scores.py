@@ -29,7 +29,8 @@ class Scores:
             raise RectharmError(
                 "The reference depths share no cell with the result. Choose ones that cover it."
             )
-        miss, plain = (floor - truth)[both], (regional - truth)[both]
+        miss = (floor - truth)[both]
+        plain = (regional - truth)[both]
         rmse, plain_rmse = (float(np.sqrt(np.mean(v**2))) for v in (miss, plain))
         return cls(len(miss), rmse, float(miss.mean()), plain_rmse)
 

@@ -14,7 +14,8 @@ from ...numerics.grid import Array, Grid, Window
 from ...runtime.progress import SILENT
 
 # The regional is kriged on blocks, so many to its shortest wavelength or to the survey's side.
-PER_WAVELENGTH, PER_SIDE = 8, 24
+PER_WAVELENGTH = 8
+PER_SIDE = 24
 SPARE = 3  # blocks around the padded domain, for the spline
 
 
@@ -64,7 +65,8 @@ class Sounded:
         model = fit_grid(Grid(means, wide * domain.dx, tall * domain.dy), SILENT)
         at = domain.wide
         around = Window(at.row // tall, at.col // wide, at.rows // tall + 2, at.cols // wide + 2)
-        around, smooth = around.grown(SPARE, SPARE), gaussian_low_pass(longest)
+        around = around.grown(SPARE, SPARE)
+        smooth = gaussian_low_pass(longest)
         steps = np.array([1 / tall, 1 / wide])
         first = (np.array([at.row, at.col]) + 0.5) * steps - 0.5 - (around.row, around.col)
         fine = ndimage.affine_transform(
@@ -80,7 +82,8 @@ class Sounded:
 
         Both lose the same local mean over the sounded cells, so the tracks' layout biases neither.
         """
-        smooth, at = gaussian_low_pass(longest)(domain.waves), (self.rows, self.cols)
+        smooth = gaussian_low_pass(longest)(domain.waves)
+        at = (self.rows, self.cols)
 
         def nearby(values: Array | float) -> Array:
             spread = np.zeros(domain.period)

@@ -24,11 +24,14 @@ class Shrinkage:
     """
 
     def __init__(self, domain: PaddedDomain, spectra: Spectra, depths: Array) -> None:
-        self._domain, self._depth = domain, float(depths.mean())
+        self._domain = domain
+        self._depth = float(depths.mean())
         self.spectra = replace(spectra, signal=spectra.signal + np.log(BOLDER))
-        k, kept = spectra.k, spectra.kept(self._depth)
+        k = spectra.k
+        kept = spectra.kept(self._depth)
         power = 2 * self.spectra.kept(self._depth) + spectra.signal - kept + 2 * np.log(k)
-        power, noise = np.exp(power - power.max()), -np.expm1(kept)
+        power = np.exp(power - power.max())
+        noise = -np.expm1(kept)
         self._scales = []
         middle = 2 * np.pi / spectra.shortest(self._depth)
         for centre in middle * 2.0 ** np.arange(-2, 3):
@@ -37,7 +40,8 @@ class Shrinkage:
                 self._scales.append((float(centre), float(weights @ noise / weights.sum())))
 
     def __call__(self, heights: Array) -> Array:
-        domain, total = self._domain, heights.copy()
+        domain = self._domain
+        total = heights.copy()
         coefficients = domain.transform(heights)
         for centre, share in self._scales:
             detail = domain.synthesis(coefficients * _wavelet(domain.k, centre))

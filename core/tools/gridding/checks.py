@@ -10,11 +10,13 @@ from ...runtime.progress import Progress
 from ...runtime.wording import counted
 from .fit.readings import Readings, boxes
 
-FEWEST, SAME = 10, 1e-3  # places, and the share of the survey's width within which two are one
+FEWEST = 10
+SAME = 1e-3  # places, and the share of the survey's width within which two are one
 NARROWEST = 0.005  # the least width of a survey, as a share of its length
 # Up to this share of the readings are strays, if they are this many times as far from the middle
 # as any other is. That leaves three widths of a survey empty.
-STRAYS, LEAP = 0.1, 7.0
+STRAYS = 0.1
+LEAP = 7.0
 # A height that strays by less than this share of the survey's width does little harm.
 HARMLESS = 0.02
 

@@ -12,7 +12,7 @@ from ...numerics.grid import Array
 from ...runtime.progress import Progress
 from ...runtime.wording import counted
 from .fit.fit import SIDES
-from .fit.readings import Readings, typical_gap
+from .fit.readings import Readings, typical_spacing
 from .fit.spikes import find_spikes
 from .levelling.estimate import Levelling, level_lines
 from .levelling.lines import found_lines, named_lines
@@ -24,7 +24,10 @@ NAMED = 5  # spikes, in the warning
 
 @dataclass(frozen=True)
 class Cleaned:
-    """The `readings` with any `levelling` added, which of them are `spikes`, and their `gap`."""
+    """The `readings` with any `levelling` added, and which of them are `spikes`.
+
+    `gap` is their typical spacing in metres.
+    """
 
     readings: Readings
     gap: float
@@ -36,14 +39,15 @@ def clean(
     survey: PointSurvey, gridding: Gridding, lines: Column | bool, progress: Progress
 ) -> Cleaned:
     """`lines` is the column that numbers them, or whether to find them from the table's order."""
-    readings, gap = survey.readings, typical_gap(survey.readings.plan)
+    readings = survey.readings
+    spacing = typical_spacing(survey.readings.plan)
     spikes = np.zeros(len(readings), bool) if gridding.keep_spikes else find_spikes(readings)
     if spikes.any():
         _name_spikes(survey, spikes, progress)
     if lines is False:
-        return Cleaned(readings, gap, spikes, None)
+        return Cleaned(readings, spacing, spikes, None)
     if lines is True:
-        found = found_lines(survey.rows, readings.plan, gap)
+        found = found_lines(survey.rows, readings.plan, spacing)
     elif len(lines.values) == len(survey.places):
         found = named_lines(lines, survey.rows, readings.plan)
     else:
@@ -54,13 +58,14 @@ def clean(
         progress.warn_of(
             "left-out", f"With no line number, and so not levelled: {counted(loose, 'reading')}."
         )
-    levelling = level_lines(readings, found, ~spikes, gap, SIDES[gridding.sources], progress)
+    levelling = level_lines(readings, found, ~spikes, spacing, SIDES[gridding.sources], progress)
     levelled = replace(readings, values=readings.values + levelling.corrections)
-    return Cleaned(levelled, gap, spikes, levelling)
+    return Cleaned(levelled, spacing, spikes, levelling)
 
 
 def _name_spikes(survey: PointSurvey, spikes: Array, progress: Progress) -> None:
-    values, rows = survey.readings.values, survey.rows
+    values = survey.readings.values
+    rows = survey.rows
     worst = np.argsort(-np.abs(values - np.median(values)) * spikes)[: min(spikes.sum(), NAMED)]
     listed = "; ".join(
         "{:.10g} at ({:.10g}, {:.10g})".format(survey.given[index], *survey.places[rows[index], :2])

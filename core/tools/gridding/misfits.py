@@ -41,7 +41,8 @@ def report_misfits(cleaned: Cleaned, fit: ScatteredFit, robust: bool, progress: 
 
 def _unexplained(readings: Readings, fit: ScatteredFit) -> float:
     """The residuals' RMS as a share of the readings' deviation, outliers and poor ones apart."""
-    weights, kinds = fit.trust * readings.worth, readings.kinds
+    weights = fit.trust * readings.worth
+    kinds = readings.kinds
     levels = np.bincount(kinds, weights * readings.values) / (np.bincount(kinds, weights) + 1e-300)
     spread = weights @ ((readings.values - levels[kinds]) ** 2 + (1e-5 * levels[kinds]) ** 2)
     return float(np.sqrt(weights @ fit.residuals**2 / spread)) if spread else 0.0

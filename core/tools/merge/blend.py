@@ -20,7 +20,8 @@ from .sutures import Suture
 
 # A grid's weight rises from this many cells outside its edge, over twice the coarsest grid's cell
 # but within these numbers of cells.
-OUTSIDE, FEATHERS = 2.5, (16, 64)
+OUTSIDE = 2.5
+FEATHERS = (16, 64)
 SLIVER = 1.5  # cells: a gap this near to two grids lies between them, and is filled
 MOST_PREFERRED = 1e4  # times the poorest grid's weight
 ROUNDING = 2.0  # cells, over which distances are smoothed so that weights have no creases

@@ -37,11 +37,14 @@ def continue_part(
     progress: Progress,
 ) -> tuple[Neighbourhood, Array] | None:
     """Write it a little beyond its edges. If it moves, return the others' field around it."""
-    part, rise = parts[index], height - parts[index].height
-    selection, around = Selection(part.source, memory=memory), None
+    part = parts[index]
+    rise = height - parts[index].height
+    selection = Selection(part.source, memory=memory)
+    around = None
     if rise:
         ground, values, top = _surroundings(part, parts, datums, progress.part(0, 0.3))
-        around, file = (ground, values), path.with_suffix(".around.tif")
+        around = (ground, values)
+        file = path.with_suffix(".around.tif")
         raster = Raster([Band(np.empty(0))], ground.lattice, np.float64)
         with closing(Stream(raster, file, file)) as stream:
             stream.write(1, Window(0, 0, *values.shape), values)
@@ -56,7 +59,8 @@ def continue_part(
 
 def edge_error(ground: Neighbourhood, values: Array, rise: float, progress: Progress) -> Patch:
     """The variance of continuing upward that comes from ground beyond all the grids."""
-    grid, model = Grid(values, ground.dx, ground.dy), ground.fit(values, progress)
+    grid = Grid(values, ground.dx, ground.dy)
+    model = ground.fit(values, progress)
     (sigma,) = standard_errors(grid, model, [continuation(rise)], progress=progress, in_gaps=True)
     return Patch(ground.lattice, sigma**2)
 
@@ -71,13 +75,17 @@ def _surroundings(
     part: Part, parts: list[Part], datums: list[Datum], progress: Progress
 ) -> tuple[Neighbourhood, Array, float]:
     """All the grids near this one as one coarse field, and the height that it is at."""
-    crs, own = parts[0].raster.whole.crs, box_of(part)
-    every, unit = np.array([box_of(each) for each in parts]), reach_of(part, 1.0, crs)
+    crs = parts[0].raster.whole.crs
+    own = box_of(part)
+    every = np.array([box_of(each) for each in parts])
+    unit = reach_of(part, 1.0, crs)
     margin = unit * np.max(np.ptp(own, axis=0) / unit)
     low = np.maximum(own[0] - margin, every[:, 0].min(axis=0))
     high = np.minimum(own[1] + margin, every[:, 1].max(axis=0))
     ground = Neighbourhood.over(low, high, crs, part.cell, SIDE)
-    places, layers, heights = ground.lattice.centres(*np.indices(ground.lattice.shape)), [], []
+    places = ground.lattice.centres(*np.indices(ground.lattice.shape))
+    layers = []
+    heights = []
     for other, datum in zip(parts, datums):
         values = other.raster.on(ground.placement, progress.quiet()) + datum.at(*places)
         if other is part or np.isfinite(values).sum() >= FEWEST:

@@ -15,7 +15,8 @@ from .parts import Part
 INDEPENDENT = 8  # samples in an overlap: its misfit is mostly a few broad warps
 # A grid's tilt, from its middle to its edge, is expected to be within so many times the misfits.
 TILT = 3.0
-OUTLYING, ROUNDS = 2.0, 4  # deviations beyond which a cell counts for less, and passes to find them
+OUTLYING = 2.0
+ROUNDS = 4  # deviations beyond which a cell counts for less, and passes to find them
 
 
 @dataclass(frozen=True)
@@ -39,8 +40,10 @@ class Datum:
 
 def find_datums(parts: list[Part], overlaps: list[Overlap], tilt: bool) -> list[Datum]:
     """By least squares. The first grid stays as it is, as does the first of any separate group."""
-    count, boxes = len(parts), np.array([box_of(part) for part in parts])
-    middles, halves = boxes.mean(axis=1), np.ptp(boxes, axis=1) / 2
+    count = len(parts)
+    boxes = np.array([box_of(part) for part in parts])
+    middles = boxes.mean(axis=1)
+    halves = np.ptp(boxes, axis=1) / 2
     links = np.reshape([(each.first, each.second) for each in overlaps], (-1, 2)).astype(int).T
     graph = sparse.coo_matrix((np.ones(len(overlaps)), tuple(links)), (count, count))
     groups = csgraph.connected_components(graph, directed=False)[1]
@@ -56,21 +59,23 @@ def find_datums(parts: list[Part], overlaps: list[Overlap], tilt: bool) -> list[
             terms[:, index, 1:] = sign * (places - middles[index]) / halves[index]
         return terms[:, free], overlap.excess[used], overlap.weights[used]
 
-    systems, found = [equations(overlap) for overlap in overlaps], np.zeros((count, 3))
-    variances, spread = np.zeros((count, 3)), max((d.std() for _, d, _ in systems), default=0.0)
+    systems = [equations(overlap) for overlap in overlaps]
+    found = np.zeros((count, 3))
+    variances = np.zeros((count, 3))
+    spread = max((d.std() for _, d, _ in systems), default=0.0)
     for step in range(ROUNDS if systems else 0):
         doubt = TILT * spread + 1e-100
-        normal, pull = np.diag(np.tile([0, 1, 1], (count, 1))[free] / doubt**2), 0.0
+        normal = np.diag(np.tile([0, 1, 1], (count, 1))[free] / doubt**2)
+        pull = 0.0
         for terms, excess, weights in systems:
             left = excess - (terms @ found[free] if step else np.median(excess))
             scale = 1.48 * np.median(np.abs(left)) + 1e-3 * spread + 1e-100
             weights = weights * np.minimum(OUTLYING * scale / (np.abs(left) + 1e-200), 1)
             weighted = terms.T * (weights * INDEPENDENT / weights.sum() / scale**2)
-            normal, pull = normal + weighted @ terms, pull + weighted @ excess
-        found[free], variances[free] = (
-            np.linalg.solve(normal, pull),
-            np.linalg.inv(normal).diagonal(),
-        )
+            normal = normal + weighted @ terms
+            pull = pull + weighted @ excess
+        found[free] = np.linalg.solve(normal, pull)
+        variances[free] = np.linalg.inv(normal).diagonal()
     return [
         Datum(float(own[0]), own[1:], middle, half, float(variance), bool(group == groups[0]))
         for own, middle, half, variance, group in zip(

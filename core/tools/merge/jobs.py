@@ -74,7 +74,8 @@ def merge_grids(
     with outputs_to([output, error], [report]) as staging, ExitStack() as stack:
         stack.enter_context(small_cache())
         parts = open_parts(inputs, levels, stack, progress.part(0, 0.05))
-        lattice, unit = merged_lattice(parts, cell_size, rectangle), _unit(parts)
+        lattice = merged_lattice(parts, cell_size, rectangle)
+        unit = _unit(parts)
         words = f"{MERGED} {level:.10g} m"
         tags = {"SOURCE": "; ".join(part.title for part in parts), "HEIGHT_M": repr(float(level))}
         tags |= reduction_setting(parts[0].raster.reduced)
@@ -88,7 +89,8 @@ def merge_grids(
         datums = find_datums(parts, overlaps, tilt)
         tell_of_datums(parts, datums, overlaps, unit, progress)
         with scratch_beside(Path(output)) as folder, ExitStack() as working:
-            step, plan = progress.part(0.2, 0.75), (parts, datums, overlaps, level)
+            step = progress.part(0.2, 0.75)
+            plan = (parts, datums, overlaps, level)
             layers = _layers(*plan, folder, memory, bool(error), working, step)
             _blend(layers, parts, lattice, files, progress.part(0.75, 0.97))
             with job_files() as read:
@@ -97,7 +99,8 @@ def merge_grids(
             raise RectharmError(
                 "No grid has data in the rectangle. Draw it where they have values."
             )
-        title, step = layer_name(parts[0].title, "merged"), progress.part(0.97, 1)
+        title = layer_name(parts[0].title, "merged")
+        step = progress.part(0.97, 1)
         results = {"OUTPUT": files[0].finish(title, "field", step)}
         if error:
             results["ERROR"] = files[1].finish(f"{title} error", "error", step.quiet())
@@ -137,13 +140,16 @@ def _layers(
     progress: Progress,
 ) -> list[Layer]:
     """Continue each grid into the `folder`, and open the result until the `stack` is closed."""
-    poorness, variances = own_errors(parts, level, 1), own_errors(parts, level, 0)
+    poorness = own_errors(parts, level, 1)
+    variances = own_errors(parts, level, 0)
     preferences = np.minimum(poorness.max() / poorness, MOST_PREFERRED)
     layers = []
     for index, part in enumerate(parts):
-        step, path = progress.share(index, len(parts)), folder / f"{index}.tif"
+        step = progress.share(index, len(parts))
+        path = folder / f"{index}.tif"
         around = continue_part(index, parts, datums, level, path, memory, step)
-        source, edges = Source(path, crs=part.source.crs), None
+        source = Source(path, crs=part.source.crs)
+        edges = None
         continued = SecondRaster(
             stack.enter_context(open_source(source)), source, part.raster.whole.crs, SILENT
         )
@@ -152,7 +158,8 @@ def _layers(
         quality = float(preferences[index]), float(variances[index]), edges
         layers.append(Layer(part.raster, continued, datums[index], (), *quality))
     for overlap in overlaps:
-        better, poorer = overlap.first, overlap.second
+        better = overlap.first
+        poorer = overlap.second
         # Continuation errs most in long waves, so the grid that was moved farther gives way.
         first, second = (abs(level - parts[index].height) for index in (better, poorer))
         if (first, poorness[better]) > (second, BETTER * poorness[poorer]):
@@ -178,7 +185,8 @@ def _blend(
     files: list[TiledOutput],
     progress: Progress,
 ) -> None:
-    ground, whole = measure(lattice), Window(0, 0, *lattice.shape)
+    ground = measure(lattice)
+    whole = Window(0, 0, *lattice.shape)
     feather = feather_for(max(part.cell for part in parts), math.sqrt(ground.dx * ground.dy))
     rows, cols = (range(0, n, TILE) for n in lattice.shape)
     tiles = [Window(row, col, TILE, TILE).within(whole) for row in rows for col in cols]

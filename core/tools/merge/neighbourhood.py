@@ -82,7 +82,8 @@ class Neighbourhood:
         around = self.fit(self.joined(fields, layers, heights), progress)
         for index, (layer, height) in enumerate(zip(layers, heights)):
             if height < top:
-                down, up = damping_for(around, top - height), continuation(top - height)
+                down = damping_for(around, top - height)
+                up = continuation(top - height)
                 rest = self.fit(layer - around.evaluate(down), progress)
                 fields[index] = around.evaluate(chain(down, up)) + rest.evaluate(up)
         return fields

@@ -18,7 +18,8 @@ from .parts import Part
 
 SIDE = 200  # the most cells along a side on which two grids are compared
 # The ground around their overlap that is looked at: so many cells, and differences of height.
-CELLS, HEIGHTS = 32, 10
+CELLS = 32
+HEIGHTS = 10
 NEAR = 1.5  # cells from both, within which grids that only abut are compared by extrapolation
 RIM = 4.0  # cells from an edge, within which a difference counts for less
 
@@ -55,7 +56,8 @@ def find_overlaps(parts: list[Part], progress: Progress) -> list[Overlap]:
 def reach_of(part: Part, metres: float, crs: str | None) -> Array:
     """That many metres in x and in y of the CRS, about a grid."""
     probe = lattice_over(part.x, part.y, crs, part.cell, False)
-    ground, cells = measure(probe), probe.transform
+    ground = measure(probe)
+    cells = probe.transform
     return np.array([metres * abs(cells.a) / ground.dx, metres * abs(cells.e) / ground.dy])
 
 
@@ -66,18 +68,20 @@ def box_of(part: Part) -> Array:
 
 def _compared(parts: list[Part], first: int, second: int, progress: Progress) -> Overlap | None:
     progress.advance(0)
-    pair, crs = (parts[first], parts[second]), parts[0].raster.whole.crs
-    cell, heights = max(part.cell for part in pair), [part.height for part in pair]
-    boxes, unit = np.array([box_of(part) for part in pair]), reach_of(pair[0], 1.0, crs)
-    low, high = boxes[:, 0].max(axis=0), boxes[:, 1].min(axis=0)
+    pair = (parts[first], parts[second])
+    crs = parts[0].raster.whole.crs
+    cell = max(part.cell for part in pair)
+    heights = [part.height for part in pair]
+    boxes = np.array([box_of(part) for part in pair])
+    unit = reach_of(pair[0], 1.0, crs)
+    low = boxes[:, 0].max(axis=0)
+    high = boxes[:, 1].min(axis=0)
     if (low - high > 2 * NEAR * cell * unit).any():
         return None
     metres = max(CELLS * cell, HEIGHTS * np.ptp(heights), 0.2 * np.max((high - low) / unit))
     margin = metres * unit
-    low, high = (
-        np.maximum(low - margin, boxes[:, 0].min(axis=0)),
-        np.minimum(high + margin, boxes[:, 1].max(axis=0)),
-    )
+    low = np.maximum(low - margin, boxes[:, 0].min(axis=0))
+    high = np.minimum(high + margin, boxes[:, 1].max(axis=0))
     # A small grid within a coarse one must still span some cells.
     cell = min(cell, float(np.min(np.ptp(boxes, axis=1) / unit)) / 8)
     ground = Neighbourhood.over(low, high, crs, cell, SIDE)

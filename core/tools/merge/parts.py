@@ -61,13 +61,12 @@ def open_parts(
         source = source if parts else replace(source, crs=crs or "metres")
         raster = SecondRaster(dataset, source, crs, progress)
         if not (is_placed(raster.whole.crs) and is_placed(crs)):
-            source, raster.whole = (
-                replace(source, crs=crs or "metres"),
-                replace(raster.whole, crs=crs),
-            )
+            source = replace(source, crs=crs or "metres")
+            raster.whole = replace(raster.whole, crs=crs)
         for other in parts:
             check_units(other.title, source.title, (other.raster.unit, raster.unit))
-        whole, ground = raster.whole, measure(raster.whole)
+        whole = raster.whole
+        ground = measure(raster.whole)
         edge = whole.centres(*border(-0.5, -0.5, *np.subtract(whole.shape, 0.5)))
         x, y = carried(*edge, whole.crs, crs)
         if not np.isfinite([*x, *y, ground.dx, ground.dy]).all():
@@ -76,7 +75,8 @@ def open_parts(
                 "put a grid with a wider CRS first."
             )
         sample = Grid(_sample(dataset, source, repeating(progress)), ground.dx, ground.dy)
-        prior, double = estimate_prior(sample), dataset.bands[source.band - 1].dtype == "float64"
+        prior = estimate_prior(sample)
+        double = dataset.bands[source.band - 1].dtype == "float64"
         parts.append(Part(source, raster, height, sample.cell, prior, double, x, y))
     ends = np.cumsum([len(part.x) for part in parts])[:-1]
     unbroken = together(np.concatenate([part.x for part in parts]), parts[0].raster.whole.crs)
@@ -85,7 +85,8 @@ def open_parts(
 
 def merged_lattice(parts: list[Part], size: float | None, rectangle: Rectangle | None) -> Lattice:
     """Over all the grids, in the first one's CRS. Those of the finest are kept if they can be."""
-    crs, least = parts[0].raster.whole.crs, min(part.cell for part in parts)
+    crs = parts[0].raster.whole.crs
+    least = min(part.cell for part in parts)
     x, y = (np.concatenate(axis) for axis in zip(*((part.x, part.y) for part in parts)))
     own = next(part for part in parts if part.cell < ALIKE * least).raster.whole
     same = own.crs == crs or parse_crs(own.crs or "metres").equals(parse_crs(crs or "metres"))
@@ -121,7 +122,8 @@ def own_errors(parts: list[Part], height: float, order: int) -> Array:
 
 def _sample(dataset: Dataset, source: Source, progress: Progress) -> Array:
     """The window that has most data, of some that are spread over the grid."""
-    whole, best = Window(0, 0, *dataset.shape), np.full((1, 1), np.nan)
+    whole = Window(0, 0, *dataset.shape)
+    best = np.full((1, 1), np.nan)
     for count in (1, 3, 9):
         starts = (((np.arange(count) + 0.5) / count * n - SAMPLE / 2).clip(0) for n in whole.shape)
         rows, cols = (np.unique(each.astype(int)).tolist() for each in starts)

@@ -70,7 +70,8 @@ class MergeReport(Page):
         rows = [_row(parts, datums, overlap) for overlap in overlaps]
         self.table(["Grids", "RMS as given", "RMS on one datum"], rows)
         for overlap, (names, *_) in zip(overlaps, rows):
-            misfit, ground = Band(misfit_of(overlap, datums), names, merged.unit), overlap.ground
+            misfit = Band(misfit_of(overlap, datums), names, merged.unit)
+            ground = overlap.ground
             picture = self.plots.draw_map(misfit, "signed", ground.lattice, ground.dy / ground.dx)
             self.figure(picture, names)
         return self.html(f"{parts[0].title}: {merged.description}")

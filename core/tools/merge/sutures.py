@@ -27,7 +27,8 @@ class Suture:
 
 def suture(overlap: Overlap, misfit: Array, progress: Progress) -> Suture:
     """The misfit, kriged beyond the overlap and faded so widely that no derivative shows a seam."""
-    ground, known = overlap.ground, np.isfinite(misfit)
+    ground = overlap.ground
+    known = np.isfinite(misfit)
     reach = surface = np.zeros(misfit.shape)
     if known.sum() >= FEWEST:
         away = ndimage.gaussian_filter(ndimage.distance_transform_edt(~known), ROUNDING)

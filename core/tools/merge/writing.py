@@ -29,7 +29,9 @@ class TiledOutput:
     def __init__(
         self, raster: Raster, target: Path, staging: Staging, memory: float | None, stack: ExitStack
     ) -> None:
-        self._raster, self._target, self._staging = raster, target, staging
+        self._raster = raster
+        self._target = target
+        self._staging = staging
         shape = raster.lattice.shape
         self._step = max(shape) // THUMBNAIL + 1
         self.thumbnail = np.full([math.ceil(n / self._step) for n in shape], np.nan)

@@ -1,7 +1,7 @@
 """Making room for anomalies that are strong and also broad, such as that of a deep ore body.
 
 With the first envelope alone, swollen shallow layers would have to explain them, and those bridge
-the gap between two lines poorly.
+from one line to the next poorly.
 """
 
 from __future__ import annotations
@@ -17,15 +17,15 @@ from .preconditioner import innovations_of
 from .prior import BROAD, EquivalentSources
 from .readings import Readings, boxes
 
-# Readings to a square of one gap. At that spacing, prediction errors come from the deeper layers.
+# Readings to a square of one spacing. So far apart, prediction errors come from the deeper layers.
 COARSE = 1.5
-DISTRICT = 6.0  # gaps; 3 to 7 predict held-out lines alike
-BLUR = 1.0  # gaps, about those layers' depth; with none, the solver takes over twice the steps
+DISTRICT = 6.0  # spacings; 3 to 7 predict held-out lines alike
+BLUR = 1.0  # spacings, about those layers' depth; with none, the solver takes over twice the steps
 WIDER = 1.5  # than the first envelope's smoothing; 1.2 to 2 predict held-out lines alike
 
 
 def with_broad_sources(
-    sources: EquivalentSources, readings: Readings, gap: float, progress: Progress
+    sources: EquivalentSources, readings: Readings, spacing: float, progress: Progress
 ) -> EquivalentSources:
     """Give the deeper layers an envelope. The readings are in coarse-first order.
 
@@ -33,13 +33,13 @@ def with_broad_sources(
     raises, times a factor for what that still leaves unexplained.
     """
     first = sources.envelope
-    if not first or first.depth >= BROAD * gap:
+    if not first or first.depth >= BROAD * spacing:
         return sources
     logs = np.log(first.amplitudes.clip(WEAKEST))
-    means = ndimage.gaussian_filter(logs, DISTRICT * gap / first.cell, mode="constant")
-    district = replace(first, amplitudes=np.exp(means.clip(0)), depth=BROAD * gap)
+    means = ndimage.gaussian_filter(logs, DISTRICT * spacing / first.cell, mode="constant")
+    district = replace(first, amplitudes=np.exp(means.clip(0)), depth=BROAD * spacing)
     sources = replace(sources, broad=district)
-    coarse = sources.placed(readings[: int(COARSE * (boxes(readings.plan, gap).max() + 1))])
+    coarse = sources.placed(readings[: int(COARSE * (boxes(readings.plan, spacing).max() + 1))])
     innovations = innovations_of(coarse, sources, sources.noise_of(coarse), progress)
-    broad = district.times(Envelope.of(coarse, innovations, WIDER * gap))
-    return replace(sources, broad=replace(broad, blur=BLUR * gap))
+    broad = district.times(Envelope.of(coarse, innovations, WIDER * spacing))
+    return replace(sources, broad=replace(broad, blur=BLUR * spacing))

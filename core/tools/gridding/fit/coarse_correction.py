@@ -13,7 +13,8 @@ from .prior import EquivalentSources
 from .readings import Readings, boxes
 
 # The survey is cut into about this many squares, each with at least so many readings.
-SQUARES, FULL = 700, 20
+SQUARES = 700
+FULL = 20
 MOST_STEPS = 12
 ENOUGH = 0.05  # of a reading's noise, for the mean misfit in a square
 
@@ -37,7 +38,8 @@ def coarse_correction(
     keys = 3 * boxes(readings.plan, side) + readings.kinds
     _, first, square = np.unique(keys, return_index=True, return_inverse=True)
     precision = np.bincount(square, 1 / noise)
-    shares, sigmas = 1 / (noise * precision[square]), np.sqrt(np.bincount(square) / precision)
+    shares = 1 / (noise * precision[square])
+    sigmas = np.sqrt(np.bincount(square) / precision)
 
     def means(each: Array) -> Array:
         return np.bincount(square, shares * each)

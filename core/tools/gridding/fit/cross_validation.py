@@ -1,7 +1,7 @@
 """Blocked cross-validation: readings are predicted with a whole block around them left out.
 
 Leaving out one reading alone would reward a fit for following the errors that neighbours along
-a flight line share. A block is as wide as the gaps that the grid has to bridge.
+a flight line share. A block is about as wide as the spacing that the grid has to bridge.
 """
 
 from __future__ import annotations
@@ -22,23 +22,27 @@ from .readings import Readings, boxes
 from .solver import solve
 from .trend import Trend
 
-BLOCK = 0.75  # its radius, in gaps
+BLOCK = 0.75  # its radius, in spacings
 # Readings that are predicted, all over the survey: so many, or one in so many of a large one.
-TESTS, MANY = 1200, 30
+TESTS = 1200
+MANY = 30
 NEIGHBOURS = 40  # that each is predicted from
 # Truncation is tried by the fit itself, on a patch of this many readings, with one block in so
 # many left out, and at wavelengths that grow by this factor.
-PATCH, ONE_IN, LONGER = 2500, 5, 1.5
+PATCH = 2500
+ONE_IN = 5
+LONGER = 1.5
 ROUNDING = 1e-12  # with less noise than this share of a variance, a system may be singular
 # One choice is better than another if it gains this many standard errors, and this share.
-SIGNIFICANT, WORTHWHILE = 2.0, 0.005
+SIGNIFICANT = 2.0
+WORTHWHILE = 0.005
 NEARLY = 0.03  # a damping is as good as the best only if its error is within this share of it
 GREAT = 10.0  # no test counts for more than this many times the median error
 
 
 def held_out(
     readings: Readings,
-    gap: float,
+    spacing: float,
     sources: EquivalentSources,
     dampings: Sequence[float],
     progress: Progress,
@@ -52,7 +56,7 @@ def held_out(
     distances, near = tree.query(readings.plan[tests], min(5 * NEIGHBOURS, len(readings)))
     # In a dense cluster the block shrinks, so that enough readings are left.
     count = min(NEIGHBOURS, near.shape[1] // 2)
-    skipped = np.minimum(np.sum(distances < BLOCK * gap, axis=1), near.shape[1] - count)
+    skipped = np.minimum(np.sum(distances < BLOCK * spacing, axis=1), near.shape[1] - count)
     near = np.take_along_axis(near, skipped[:, None] + np.arange(count), axis=1)
     groups = np.column_stack([near, tests])
 
@@ -106,12 +110,16 @@ def best_of(errors: Array) -> int:
 
 
 def best_truncation(
-    readings: Readings, gap: float, sources: EquivalentSources, shortest: float, progress: Progress
+    readings: Readings,
+    spacing: float,
+    sources: EquivalentSources,
+    shortest: float,
+    progress: Progress,
 ) -> float:
     """The shortest wavelength, lengthened for as long as that predicts held-out blocks better."""
     middle = np.median(readings.plan, axis=0)
     patch = readings[np.sort(np.argsort(np.abs(readings.plan - middle).max(axis=1))[:PATCH])]
-    block = boxes(patch.plan, gap)
+    block = boxes(patch.plan, spacing)
     held = (np.random.default_rng(0).permutation(block.max() + 1) % ONE_IN == 0)[block]
     if held.mean() > 0.5:
         return shortest
@@ -122,5 +130,6 @@ def best_truncation(
 
     least = errors(shortest)
     while LONGER * shortest < patch.width and is_better(longer := errors(LONGER * shortest), least):
-        shortest, least = LONGER * shortest, longer
+        shortest = LONGER * shortest
+        least = longer
     return shortest

@@ -22,7 +22,9 @@ from .splines import Splines
 CELLS_PER_WAVE = 2.5
 # The period is nearly twice the side, as Haines has it, but no more than this many cells longer,
 # or this share of the side: by then opposite edges hardly feel each other.
-PADDING, MOST_PADDING, LEAST_PADDING = 0.9, 256, 0.25
+PADDING = 0.9
+MOST_PADDING = 256
+LEAST_PADDING = 0.25
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,8 @@ class Layout:
         down, across = (
             2 * fft.next_fast_len(int(n + padding) // 2 + 1, True) for n in (rows, cols)
         )
-        west, north = plan[:, 0].min() - SUPPORT * cell, plan[:, 1].max() + SUPPORT * cell
+        west = plan[:, 0].min() - SUPPORT * cell
+        north = plan[:, 1].max() + SUPPORT * cell
         return cls(wavelength, float(west), float(north), (rows, cols), (down, across))
 
     @property
@@ -85,8 +88,11 @@ class Design:
         tolerance: float,
     ) -> None:
         """`tolerance` is the error, as a share of the signal, allowed for the heights."""
-        self._layout, empty, prior = layout, layout.series(), side.prior()
-        waves, highest = empty.wavenumbers(), 2 * np.pi / layout.wavelength
+        self._layout = layout
+        empty = layout.series()
+        prior = side.prior()
+        waves = empty.wavenumbers()
+        highest = 2 * np.pi / layout.wavelength
         radial = waves.radial
         kept = (radial > 0) & (radial <= highest)
         *varying, self._deep = (
@@ -104,7 +110,8 @@ class Design:
         slopes: list[tuple[Array | float, Array | float]] = [(1.0, 1.0)]
         if readings.directions is not None:
             gains = 1j * waves.x, 1j * waves.y, radial if side.external else -radial
-            slopes, size = [s for s in zip(gains, readings.directions.T) if s[1].any()], size * k
+            slopes = [s for s in zip(gains, readings.directions.T) if s[1].any()]
+            size = size * k
         spline = kept * spline_gain(layout.cell, layout.cell)(waves)
         terms = height_terms(continuation, side.away(readings), k, size, tolerance)
         # A channel is one transform: a gain on the waves, and then a weight for each reading.
@@ -113,7 +120,8 @@ class Design:
         self._weights = np.column_stack([own * share for own in shares for _, share in slopes])
 
     def forward(self, coefficients: Array) -> Array:
-        (rows, cols), period = self._layout.shape, self._layout.period
+        rows, cols = self._layout.shape
+        period = self._layout.period
         cells = np.empty((len(self._channels), rows, cols))
 
         def one(index: int) -> None:
@@ -127,7 +135,8 @@ class Design:
 
     def back(self, values: Array) -> Array:
         """The adjoint of `forward`, times the coefficients' covariance."""
-        period, width = self._layout.period, self._deep.shape[1]
+        period = self._layout.period
+        width = self._deep.shape[1]
         cells = self._splines.spread(self._weights * values[:, None])
 
         def one(index: int) -> Array:

@@ -24,9 +24,10 @@ from .separation import separability
 from .sharp_sources import STRONG, with_sharp_sources
 from .solver import Solution, solve
 
-# Readings are block-averaged in cubes of this share of the gap between them, if that leaves no more
+# Readings are block-averaged in cubes of this share of the spacing, if that leaves no more
 # than this share of them. Along a flight line they are highly redundant.
-CUBE, REDUNDANT = 1 / 6, 0.7
+CUBE = 1 / 6
+REDUNDANT = 0.7
 HALVINGS = 12  # of the cubes, which takes them from kilometres to less than a metre
 #: The factors on the likelihood's noise variance that are tried.
 DAMPINGS = (1.0, 10.0, 100.0, 1e3, 1e4)
@@ -36,11 +37,13 @@ MOST_CELLS = 3e6  # of the series' lattice over the readings, unless the user as
 # If held-out blocks are predicted to this share of the signal, a second envelope has nothing to
 # gain, and would only keep nearly noise-free readings from converging.
 WELL_BRIDGED = 0.01
-FEW, FEW_BLOCKS = 100, 25  # with fewer readings or blocks, cross-validation chooses by chance
+FEW = 100
+FEW_BLOCKS = 25  # with fewer readings or blocks, cross-validation chooses by chance
 NOTICEABLE = 0.2  # of the held-out error: less noise than this does not show in a map
 ROUNDS = 5  # the most fits that resisting outliers takes
 # Below these shares (see `separability`) the two sides are not told apart, or only poorly.
-INSEPARABLE, POORLY = 0.1, 0.6
+INSEPARABLE = 0.1
+POORLY = 0.6
 SIDES = {"internal": (False,), "external": (True,), "both": (False, True)}
 
 
@@ -82,16 +85,17 @@ class ScatteredFit:
 @single_threaded()
 def fit_scattered(
     readings: Readings,
-    gap: float,
+    spacing: float,
     choices: Choices,
     progress: Progress = SILENT,
     spikes: Array | None = None,
 ) -> ScatteredFit:
-    """`gap` is the readings' `typical_gap`. Any `spikes` get residuals, and no trust."""
+    """`spacing` is the readings' `typical_spacing`. Any `spikes` get residuals, and no trust."""
     sound = np.ones(len(readings)) if spikes is None else 1.0 - spikes
-    trust, rounds = sound, ROUNDS if choices.robust else 1
+    trust = sound
+    rounds = ROUNDS if choices.robust else 1
     for count in range(rounds):
-        fit = _fit_once(readings, trust, gap, choices, progress.share(count, rounds))
+        fit = _fit_once(readings, trust, spacing, choices, progress.share(count, rounds))
         least = 1e-4 * readings.values[sound > 0].std() + 1e-100
         later = sound * trust_in(readings, fit.residuals, least)
         if not choices.robust or np.mean(np.abs(later - trust) > 0.4) < 3e-4:
@@ -124,39 +128,39 @@ def _tell_of_raised_noise(fit: ScatteredFit, given: float | None, progress: Prog
 
 
 def _fit_once(
-    given: Readings, trust: Array, gap: float, choices: Choices, progress: Progress
+    given: Readings, trust: Array, spacing: float, choices: Choices, progress: Progress
 ) -> ScatteredFit:
-    cube = min(CUBE * gap, (choices.wavelength or np.inf) / CELLS_PER_WAVE)
+    cube = min(CUBE * spacing, (choices.wavelength or np.inf) / CELLS_PER_WAVE)
     readings = _averaged(given.weakened(trust), cube)
     _check_memory(len(readings), 0, choices)
     order, stages = coarse_first(readings)
     readings = readings[order]
     progress.advance(0.03)
 
-    sources = estimate_sources(readings, stages, gap, SIDES[choices.sources], progress.quiet())
+    sources = estimate_sources(readings, stages, spacing, SIDES[choices.sources], progress.quiet())
     if choices.noise is not None:
         stated = choices.noise**2 / given.typical_variance
         sources = replace(sources, noise=stated, nugget=1e-6 * choices.noise**2)
     separable = _separability(readings, sources) if choices.sources == "both" else None
 
-    enough = len(readings) >= FEW and boxes(readings.plan, gap).max() >= FEW_BLOCKS
+    enough = len(readings) >= FEW and boxes(readings.plan, spacing).max() >= FEW_BLOCKS
     dampings = DAMPINGS if choices.noise is None and enough else (1.0,)
     sources, errors, envelope = _validated(
-        readings, gap, sources, dampings, progress.part(0.06, 0.15)
+        readings, spacing, sources, dampings, progress.part(0.06, 0.15)
     )
     damping = dampings[best_of(errors)]
     sources = sources.damped(damping, readings)
     sharp = with_sharp_sources(sources, envelope, readings)
     sources = sharp or sources
     if errors[best_of(errors)].std() > WELL_BRIDGED * readings.values.std():
-        sources = with_broad_sources(sources, readings, gap, progress.quiet())
+        sources = with_broad_sources(sources, readings, spacing, progress.quiet())
     if choices.wavelength:
         wavelength = choices.wavelength
     elif sharp:
-        wavelength = _finest(readings, gap, choices.cell)
+        wavelength = _finest(readings, spacing, choices.cell)
     else:
-        shortest = _shortest(readings, gap, sources, choices.cell)
-        wavelength = best_truncation(readings, gap, sources, shortest, progress.quiet())
+        shortest = _shortest(readings, spacing, sources, choices.cell)
+        wavelength = best_truncation(readings, spacing, sources, shortest, progress.quiet())
 
     layout = Layout.around(given.plan, wavelength)
     _check_memory(len(readings), layout.period[0] * layout.period[1], choices)
@@ -180,21 +184,21 @@ def _averaged(readings: Readings, cube: float) -> Readings:
 
 def _validated(
     readings: Readings,
-    gap: float,
+    spacing: float,
     sources: EquivalentSources,
     dampings: tuple[float, ...],
     progress: Progress,
 ) -> tuple[EquivalentSources, Array, Envelope]:
     """Add the envelope if it predicts better, and give the held-out errors at each damping."""
-    plain = held_out(readings, gap, sources, dampings, progress.share(0, 3))[0]
+    plain = held_out(readings, spacing, sources, dampings, progress.share(0, 3))[0]
     damped = sources.damped(dampings[best_of(plain)], readings)
     innovations = innovations_of(readings, sources, damped.noise_of(readings), progress.share(1, 3))
-    depth, variogram = max(side.shallow_part(gap) for side in sources.sides)
-    envelope = Envelope.of(readings, innovations, gap, depth)
+    depth, variogram = max(side.shallow_part(spacing) for side in sources.sides)
+    envelope = Envelope.of(readings, innovations, spacing, depth)
     active = replace(
         sources, envelope=envelope, variogram=variogram * (readings.directions is None)
     )
-    varied = held_out(readings, gap, active, dampings, progress.share(2, 3))[0]
+    varied = held_out(readings, spacing, active, dampings, progress.share(2, 3))[0]
     # Any gain counts, since tests among near neighbours see only a part of the ringing.
     both = np.array([varied[best_of(varied)], plain[best_of(plain)]])
     with_it, without = np.abs([both, tempered(both)]).mean(axis=2).T
@@ -203,20 +207,21 @@ def _validated(
     return (active, varied, envelope) if better else (sources, plain, envelope)
 
 
-def _area(readings: Readings, gap: float) -> float:
-    return float((boxes(readings.plan, 2 * gap).max() + 1) * (2 * gap) ** 2)
+def _area(readings: Readings, spacing: float) -> float:
+    return float((boxes(readings.plan, 2 * spacing).max() + 1) * (2 * spacing) ** 2)
 
 
-def _finest(readings: Readings, gap: float, cell: float) -> float:
+def _finest(readings: Readings, spacing: float, cell: float) -> float:
     """The shortest wave that the readings or the cells resolve, and that is affordable."""
     cheapest = CELLS_PER_WAVE * np.sqrt(np.ptp(readings.plan, axis=0).prod() / MOST_CELLS)
-    spacing = np.sqrt(_area(readings, gap) / len(readings))
-    return float(f"{max(2 * min(max(cell, gap / 8), spacing), cheapest):.2g}")
+    apart = np.sqrt(_area(readings, spacing) / len(readings))
+    return float(f"{max(2 * min(max(cell, spacing / 8), apart), cheapest):.2g}")
 
 
-def _shortest(readings: Readings, gap: float, sources: EquivalentSources, cell: float) -> float:
+def _shortest(readings: Readings, spacing: float, sources: EquivalentSources, cell: float) -> float:
     """The shortest wave, from the `_finest` up, that stands above the noise."""
-    area, wavelength = _area(readings, gap), _finest(readings, gap, cell)
+    area = _area(readings, spacing)
+    wavelength = _finest(readings, spacing, cell)
     sample = readings[:: len(readings) // 2000 + 1]
     noise = sources.noise_of(sample)
     while wavelength < readings.width / 8:

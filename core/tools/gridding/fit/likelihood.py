@@ -18,9 +18,13 @@ from .prior import EquivalentSources, SourceLayers
 from .readings import Readings
 
 # Readings in a group, and the most groups at one stage and at the finest, which has the noise.
-GROUP, GROUPS, FINEST_GROUPS = 48, 50, 150
-# The layers lie from this share of the gap between readings to this share of the survey's width.
-SHALLOWEST, DEEPEST, DEPTH_STEP = 0.125, 0.3, 1.8
+GROUP = 48
+GROUPS = 50
+FINEST_GROUPS = 150
+# The layers lie from this share of the spacing of the readings to this share of the survey's width.
+SHALLOWEST = 0.125
+DEEPEST = 0.3
+DEPTH_STEP = 1.8
 # The weight of a smoothness penalty on log variance against log depth, about the first guess.
 BENDING = 1.0
 # Each group has a strength of its own, which makes it Student's t with these degrees of freedom.
@@ -32,10 +36,14 @@ LEAST_NOISE = 1e-4
 
 
 def estimate_sources(
-    readings: Readings, stages: list[int], gap: float, sides: tuple[bool, ...], progress: Progress
+    readings: Readings,
+    stages: list[int],
+    spacing: float,
+    sides: tuple[bool, ...],
+    progress: Progress,
 ) -> EquivalentSources:
     """For readings in coarse-first order. `sides` holds False for internal, True for external."""
-    top = SHALLOWEST * gap
+    top = SHALLOWEST * spacing
     count = max(int(np.log(DEEPEST * readings.width / top) / np.log(DEPTH_STEP)) + 1, 3)
     depths = top * DEPTH_STEP ** np.arange(count)
     layers = [
@@ -60,7 +68,9 @@ def estimate_sources(
 
 def _neighbours(readings: Readings, stages: list[int]) -> Array:
     """The indices of each group of neighbours, as a row. The finest stage comes last."""
-    rng, size, found = np.random.default_rng(0), min(GROUP, len(readings)), []
+    rng = np.random.default_rng(0)
+    size = min(GROUP, len(readings))
+    found = []
     for end in sorted({end for end in stages if end >= size}):
         count = min(FINEST_GROUPS if end == len(readings) else GROUPS, -(-end // size))
         tree = cKDTree(readings.plan[:end], balanced_tree=False)
@@ -93,10 +103,12 @@ class _Objective:
     def __init__(self, groups: Readings, layers: list[SourceLayers]) -> None:
         size = groups.values.shape[1]
         if groups.directions is None:
-            unknown, across = np.ones((*groups.values.shape, 1)), groups.plan - groups.plan[:, :1]
+            unknown = np.ones((*groups.values.shape, 1))
+            across = groups.plan - groups.plan[:, :1]
             slope = across @ across.swapaxes(1, 2)
         else:  # a uniform gradient is unknown, and has no variance to estimate
-            unknown, slope = groups.directions, np.zeros((len(groups), size, size))
+            unknown = groups.directions
+            slope = np.zeros((len(groups), size, size))
         # Contrasts: what is left of a group when nothing is known of its level.
         free = np.linalg.svd(unknown)[0][:, :, unknown.shape[2] :]
         parts = [part for side in layers for part in side.covariances(*groups.pairs())]

@@ -14,11 +14,12 @@ from scipy import ndimage
 from ....numerics.grid import Array
 from .readings import Readings
 
-SMOOTHING = 0.6  # gaps, over which the envelope is averaged
+SMOOTHING = 0.6  # spacings, over which the envelope is averaged
 # The estimate is shrunk toward the typical amplitude, which has the weight of this many readings.
 DOUBT = 1.0
 # The range of amplitudes about the typical one. A wider one slows the solver for little gain.
-WEAKEST, STRONGEST = 0.3, 300.0
+WEAKEST = 0.3
+STRONGEST = 300.0
 MOST_CELLS = 1024  # along a side of the map
 
 
@@ -36,10 +37,12 @@ class Envelope:
     blur: float = 0.0
 
     @classmethod
-    def of(cls, readings: Readings, innovations: Array, gap: float, depth: float = 0.0) -> Envelope:
+    def of(
+        cls, readings: Readings, innovations: Array, spacing: float, depth: float = 0.0
+    ) -> Envelope:
         """Estimate it from each reading's prediction error, in standard deviations."""
-        cell = max(gap / 2, readings.width / MOST_CELLS)
-        reach = max(SMOOTHING * gap / cell, 1)
+        cell = max(spacing / 2, readings.width / MOST_CELLS)
+        reach = max(SMOOTHING * spacing / cell, 1)
         origin = readings.plan.min(axis=0) - 4 * reach * cell
         index = np.rint((readings.plan - origin) / cell).astype(int)
         shape = index.max(axis=0) + int(4 * reach) + 1

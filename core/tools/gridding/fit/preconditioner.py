@@ -67,7 +67,8 @@ class VecchiaPreconditioner:
 
     def innovations(self, values: Array) -> Array:
         """How far each value is from its prediction, in standard deviations."""
-        own, found = self.index[:, -self.weights.shape[1] :], np.empty(len(values))
+        own = self.index[:, -self.weights.shape[1] :]
+        found = np.empty(len(values))
         found[own[own >= 0]] = (self.weights @ values[self.index, None])[own >= 0, 0]
         return found
 
@@ -85,7 +86,8 @@ class VecchiaPreconditioner:
 
         def work(groups: slice) -> None:
             for part in blocks(groups.stop - groups.start, IN_CACHE // self.weights[0].size):
-                weights, index = self.weights[groups][part], self.index[groups][part]
+                weights = self.weights[groups][part]
+                index = self.index[groups][part]
                 white = weights @ values.take(index)[..., None]
                 np.matmul(white.swapaxes(1, 2), weights, out=spread[groups][part])
 
@@ -103,16 +105,19 @@ def innovations_of(
 
 
 def _groups_and_neighbours(places: Array, size: int) -> Array:
-    count, rows = EARLIER * size, []
+    count = EARLIER * size
+    rows = []
     turn = np.empty(len(places), int)  # which group each reading is in
-    start, rng = 0, np.random.default_rng(0)
+    start = 0
+    rng = np.random.default_rng(0)
     while start < len(places):
         stop = min(max(2 * start, size), len(places))
         groups = _split(places, np.arange(start, stop), size)
         groups = [groups[i] for i in rng.permutation(len(groups))]
         stage = np.full((len(groups), count + size), -1, np.int32)
         for number, group in enumerate(groups):
-            stage[number, -len(group) :], turn[group] = group, start + number
+            stage[number, -len(group) :] = group
+            turn[group] = start + number
         if start:
             tree = cKDTree(places[:stop], balanced_tree=False)
             middles = [places[group].mean(axis=0) for group in groups]
@@ -129,6 +134,7 @@ def _split(places: Array, members: Array, size: int) -> list[Array]:
     """Compact groups, of which only one is not full."""
     if len(members) <= size:
         return [members]
-    own, half = places[members], -(-len(members) // size) // 2 * size
+    own = places[members]
+    half = -(-len(members) // size) // 2 * size
     order = members[np.argpartition(own[:, np.ptp(own, axis=0).argmax()], half)]
     return _split(places, order[:half], size) + _split(places, order[half:], size)

@@ -17,8 +17,9 @@ from ....numerics.grid import Array
 from .local_variance import Envelope
 from .readings import Readings
 
-# The share of the variogram that follows the first envelope, and the depth in gaps where both end.
-SHALLOW, BROAD = 0.1, 2.5
+# The share of the variogram that follows the first envelope, and the depth in spacings where both end.
+SHALLOW = 0.1
+BROAD = 2.5
 # Over a strong anomaly, errors of position and height matter, and its sources may be shallower than
 # any layer. So this share of the variogram that the envelope adds counts as noise.
 UNMODELLED = 0.015
@@ -44,14 +45,16 @@ class SourceLayers:
     def covariances(self, one: Readings, other: Readings) -> Iterator[Array]:
         """Between readings in arrays that broadcast, for each layer in turn at unit variance."""
         x, y = (one.places[..., axis] - other.places[..., axis] for axis in (0, 1))
-        flat, above = x * x + y * y, self.away(one) + self.away(other)
+        flat = x * x + y * y
+        above = self.away(one) + self.away(other)
         if one.directions is None or other.directions is None:
             for depth in self.depths:
                 yield _of_fields(flat, above + 2 * depth) * (2 * depth) ** 2
             return
         # The second reading's offset runs backward, so its horizontal derivatives change sign.
         up = -1 if self.external else 1
-        a, b = one.directions * [1, 1, up], other.directions * [-1, -1, up]
+        a = one.directions * [1, 1, up]
+        b = other.directions * [-1, -1, up]
         first, second = ((v[..., 0] * x + v[..., 1] * y, v[..., 2]) for v in (a, b))
         inner = np.einsum("...i,...i->...", a, b)
         for depth in self.depths:
@@ -66,14 +69,14 @@ class SourceLayers:
         parts = zip(np.split(self.depths, ends), np.split(self.variances, ends))
         return [replace(self, depths=own, variances=variances) for own, variances in parts]
 
-    def shallow_part(self, gap: float) -> tuple[float, float]:
-        """The depth above which layers follow an envelope, and their variogram at half a gap.
+    def shallow_part(self, spacing: float) -> tuple[float, float]:
+        """The depth above which layers follow an envelope, and their variogram at half a spacing.
 
         It takes in the two shallowest, and enough to hold a share of that variogram. Deeper ones
         would ring far around.
         """
-        parts = np.cumsum(self.variances * (1 - (1 + (gap / 4 / self.depths) ** 2) ** -1.5))
-        most = np.searchsorted(self.depths, BROAD * gap) - 1
+        parts = np.cumsum(self.variances * (1 - (1 + (spacing / 4 / self.depths) ** 2) ** -1.5))
+        most = np.searchsorted(self.depths, BROAD * spacing) - 1
         last = max(min(np.searchsorted(parts, SHALLOW * parts[-1]), most), 1)
         return 1.01 * float(self.depths[last]), float(parts[last])
 
@@ -97,7 +100,7 @@ class EquivalentSources:
 
     A reading's noise has the variance `noise` times its own, plus `nugget`. Where there is an
     `envelope`, it scales the nugget and the shallow layers from place to place. Those have the
-    given `variogram` at half a gap. A `broad` envelope does the same for the layers below them.
+    given `variogram` at half a spacing. A `broad` envelope does the same for the layers below them.
     """
 
     sides: tuple[SourceLayers, ...]
@@ -141,7 +144,8 @@ class EquivalentSources:
     def among(self, groups: Readings) -> Array:
         """The covariance of all pairs within each row of readings."""
         size = groups.values.shape[1]
-        upper, pair = np.triu_indices(size), np.empty((size, size), int)
+        upper = np.triu_indices(size)
+        pair = np.empty((size, size), int)
         pair[upper] = pair.T[upper] = np.arange(len(upper[0]))
         return self.covariance(*(groups.taken(side) for side in upper)).take(pair, axis=1)
 
@@ -172,6 +176,7 @@ def _of_gradients(
     Each is given by its product with the horizontal offset, and by its vertical part.
     """
     squared = flat + h * h
-    a, b = first[0] + first[1] * h, second[0] + second[1] * h
+    a = first[0] + first[1] * h
+    b = second[0] + second[1] * h
     curved = 15 * h * a * b / squared - 3 * (h * inner + first[1] * b + second[1] * a)
     return curved / (squared * squared * np.sqrt(squared))

@@ -9,11 +9,11 @@ from scipy.spatial import cKDTree
 
 from ....numerics.grid import Array
 
-PROBES = 2000  # places at which the gaps between readings are measured
+PROBES = 2000  # places at which the spacing of the readings is measured
 # At a scale where the readings' squares, laid in a row, span less than this share of the survey,
 # they are only repeats at a few places.
 SPECKS = 0.25
-# A strip is narrow if the gap, over the distance drawn, dips to this share of its last value.
+# A strip is narrow if the spacing, over the distance drawn, dips to this share of its last value.
 DIP = 0.8
 
 
@@ -92,7 +92,8 @@ class Readings:
 
     def means(self, group: Array) -> Readings:
         """The weighted mean of each group of readings."""
-        variances, shares = 1 / np.bincount(group, 1 / self.variances), self.shares(group)
+        variances = 1 / np.bincount(group, 1 / self.variances)
+        shares = self.shares(group)
 
         def mean(columns: Array) -> Array:
             return np.column_stack([np.bincount(group, shares * column) for column in columns.T])
@@ -119,35 +120,39 @@ def boxes(plan: Array, size: float) -> Array:
     return np.unique(across + down * (across.max() + 1), return_inverse=True)[1]
 
 
-def typical_gap(plan: Array) -> float:
+def typical_spacing(plan: Array) -> float:
     """The spacing of flight lines, or about twice that of stations, in metres.
 
     It is four times the median distance from a place within the survey to the nearest reading.
     Places are drawn ever farther from readings, until that distance has stopped growing. On a
     narrow strip it never stops, and is taken where it grows least.
     """
-    rng, tree = np.random.default_rng(0), cKDTree(plan, balanced_tree=False)
+    rng = np.random.default_rng(0)
+    tree = cKDTree(plan, balanced_tree=False)
     width = float(np.ptp(plan, axis=0).max())
-    starts, steps = plan[rng.integers(len(plan), size=PROBES)], rng.normal(size=(PROBES, 2))
+    starts = plan[rng.integers(len(plan), size=PROBES)]
+    steps = rng.normal(size=(PROBES, 2))
 
-    def covers(gap: float) -> bool:
-        return bool((boxes(plan, gap).max() + 1) * gap > SPECKS * width)
+    def covers(spacing: float) -> bool:
+        return bool((boxes(plan, spacing).max() + 1) * spacing > SPECKS * width)
 
     tried = []
     for reach in width / 2.0 ** np.arange(20, 2, -1):
-        gap = 4 * float(np.median(tree.query(starts + reach * steps)[0]))
-        if gap < 0.75 * reach and covers(gap):
-            return gap
-        tried.append((gap / reach, gap))
+        spacing = 4 * float(np.median(tree.query(starts + reach * steps)[0]))
+        if spacing < 0.75 * reach and covers(spacing):
+            return spacing
+        tried.append((spacing / reach, spacing))
     dips = (size for growth, size in sorted(tried) if growth < DIP * tried[-1][0])
-    return next(filter(covers, dips), gap)
+    return next(filter(covers, dips), spacing)
 
 
 def coarse_first(readings: Readings) -> tuple[Array, list[int]]:
     """An order in which the first few cover the survey evenly, and where each finer stage ends."""
     order = np.random.default_rng(0).permutation(len(readings))
-    plan, kinds = readings.plan[order], readings.kinds[order]
-    stage, size = np.full(len(order), -1), readings.width / 2
+    plan = readings.plan[order]
+    kinds = readings.kinds[order]
+    stage = np.full(len(order), -1)
+    size = readings.width / 2
     for count in range(24):
         box = 3 * boxes(plan, size / 2**count) + kinds
         free = np.flatnonzero(np.bincount(box, stage >= 0)[box] == 0)

@@ -17,7 +17,8 @@ from .readings import Readings
 LAYERS = 2  # the shallowest, which are strengthened
 ENOUGH = 3.0  # times the noise's variance, at which they need no strengthening
 # They come into play from the first amplitude of the envelope, if it reaches the second anywhere.
-ONSET, STRONG = 2.0, 10.0
+ONSET = 2.0
+STRONG = 10.0
 NUGGET = 1e-4  # of their variance, which stays noise
 
 
@@ -25,9 +26,11 @@ def with_sharp_sources(
     sources: EquivalentSources, envelope: Envelope, readings: Readings
 ) -> EquivalentSources | None:
     """None if the survey has no such anomaly, or its layers can follow one as they are."""
-    side, typical = sources.sides[0], readings.typical_variance
+    side = sources.sides[0]
+    typical = readings.typical_variance
     noise = sources.noise * typical + sources.nugget
-    own, wanted = side.variances[:LAYERS].sum(), ENOUGH * noise
+    own = side.variances[:LAYERS].sum()
+    wanted = ENOUGH * noise
     plain = len(sources.sides) == 1 and readings.directions is None
     if not plain or own >= wanted or envelope.amplitudes.max() < STRONG:
         return None

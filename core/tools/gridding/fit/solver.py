@@ -25,19 +25,22 @@ from .readings import Readings
 from .trend import Trend
 
 # The iteration ends when the equations hold to this share of the noise, or of the signal.
-OF_NOISE, OF_SIGNAL = 0.1, 1e-4
+OF_NOISE = 0.1
+OF_SIGNAL = 1e-4
 # What converges slowly is the fit to the noise itself. So both shares grow with the steps, as
 # the square of their count over this one, until they are ten times as large.
 PATIENCE = 30
 MOST_STEPS = 200
 # Larger groups in the preconditioner save steps but take longer to prepare. Their size is this
 # budget over the number of readings, within these bounds.
-GROUP_BUDGET, GROUP_SIZES = 1e6, (32, 64)
+GROUP_BUDGET = 1e6
+GROUP_SIZES = (32, 64)
 # Readings that are nearly free of noise make the system too ill-conditioned for that many steps.
 # The noise is then raised to these shares of the signal in turn (Tikhonov regularisation).
 NOISE_FLOORS = (0.0, 1e-3, 3e-3, 1e-2, 3e-2)
 # With more readings than this, the floors start from this one, since each try takes minutes.
-LARGE, LARGE_FLOOR = 100_000, NOISE_FLOORS[2]
+LARGE = 100_000
+LARGE_FLOOR = NOISE_FLOORS[2]
 # The heights' error is kept to this share of the noise.
 HEIGHT_ERROR = 0.1
 
@@ -65,7 +68,8 @@ def solve(
     readings: Readings, sources: EquivalentSources, layout: Layout, progress: Progress
 ) -> Solution:
     """Fit readings in coarse-first order. Waves too short for the layout count as noise."""
-    readings, trend = sources.placed(readings), Trend.of(readings, sources)
+    trend = Trend.of(readings, sources)
+    readings = sources.placed(readings)
     values = readings.values - trend.terms @ trend.start
     signal = np.sqrt(np.mean(values**2))
     noise = sources.noise_of(readings) + sources.beyond(readings, layout.wavelength)
@@ -86,7 +90,8 @@ def solve(
         preconditioner = VecchiaPreconditioner.of(
             readings, sources, trend.terms, noise, size, progress.part(0, 0.2)
         )
-        enough, step = partial(_enough, noise), progress.part(0.2, 0.95)
+        enough = partial(_enough, noise)
+        step = progress.part(0.2, 0.95)
         weights = smoothed_cg(
             matvec, preconditioner.inverse, values, noise, enough, MOST_STEPS, step
         )

@@ -1,4 +1,4 @@
-"""The gap between readings from place to place, where a dense survey lies within a sparse one."""
+"""The spacing of the readings from place to place, where a dense survey lies within a sparse one."""
 
 from __future__ import annotations
 
@@ -6,26 +6,34 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ....numerics.grid import Array
-from .readings import boxes, typical_gap
+from .readings import boxes, typical_spacing
 
-# Readings are sparse for a gap if, within so many gaps, they fill under this share of its squares.
-AROUND, SPARSE = 4, 0.4
-# They have a gap of their own if it is this much wider, and they fill so many of its squares, each
+# Readings are sparse for a spacing if, within so many spacings, they fill under this share of its squares.
+AROUND = 4
+SPARSE = 0.4
+# They have a spacing of their own if it is this much wider, and they fill so many of its squares, each
 # with this share of its neighbours. The rim of a survey, or a lone line, does not.
-WIDER, FEWEST, FILLED = 1.5, 9, 0.6
+WIDER = 1.5
+FEWEST = 9
+FILLED = 0.6
 
 
-def local_gaps(plan: Array, gap: float) -> Array:
-    """For each reading: the `typical_gap`, or a wider one where the readings are sparser."""
-    gaps, members = np.full(len(plan), gap), np.arange(len(plan))
+def local_gaps(plan: Array, spacing: float) -> Array:
+    """For each reading: the `typical_spacing`, or a wider one where the readings are sparser."""
+    spacings = np.full(len(plan), spacing)
+    members = np.arange(len(plan))
     while True:
-        members = members[_filled(plan[members], gap, AROUND) < SPARSE]
-        if len(members) < FEWEST or (wider := typical_gap(plan[members])) < WIDER * gap:
-            return gaps
-        sparse, gap = plan[members], wider
-        if boxes(sparse, gap).max() + 1 < FEWEST or np.median(_filled(sparse, gap, 1)) < FILLED:
-            return gaps
-        gaps[members] = gap
+        members = members[_filled(plan[members], spacing, AROUND) < SPARSE]
+        if len(members) < FEWEST or (wider := typical_spacing(plan[members])) < WIDER * spacing:
+            return spacings
+        sparse = plan[members]
+        spacing = wider
+        if (
+            boxes(sparse, spacing).max() + 1 < FEWEST
+            or np.median(_filled(sparse, spacing, 1)) < FILLED
+        ):
+            return spacings
+        spacings[members] = spacing
 
 
 def _filled(plan: Array, size: float, around: int) -> Array:

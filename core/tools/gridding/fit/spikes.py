@@ -14,12 +14,14 @@ NEIGHBOURS = 8
 # does that only if it is shallower than half the spacing of the readings.
 ISOLATED = 15.0
 # A dropout may repeat its value in up to so many neighbours, to within this share of its size.
-REPEATS, ALIKE = 3, 0.02
+REPEATS = 3
+ALIKE = 0.02
 
 
 def find_spikes(readings: Readings) -> Array:
     """Which readings are spikes. On a flight line, a reading's neighbours are along the line."""
-    spikes, kinds = np.zeros(len(readings), bool), readings.kinds
+    spikes = np.zeros(len(readings), bool)
+    kinds = readings.kinds
     for kind in np.unique(kinds):
         if np.count_nonzero(own := kinds == kind) > 2 * NEIGHBOURS:
             spikes[own] = _spikes_among(readings.places[own], readings.values[own])
@@ -33,7 +35,8 @@ def _spikes_among(places: Array, values: Array) -> Array:
     steps = np.diff(np.unique(values))  # of which the least is the rounding of the readings
     least = ISOLATED * max(np.percentile(sizes, 75), steps.min() if len(steps) > 1 else 0)
     suspects = np.flatnonzero(sizes > least)
-    near, own = near[suspects], values[suspects, None]
+    near = near[suspects]
+    own = values[suspects, None]
     others = np.abs(values[near] - own) > ALIKE * sizes[suspects, None]
     offsets = places[near] - places[suspects, None]
     offsets /= np.abs(offsets).max(axis=(1, 2), keepdims=True) + 1e-30

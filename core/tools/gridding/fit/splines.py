@@ -19,10 +19,13 @@ class Splines:
     """
 
     def __init__(self, rows: Array, cols: Array, shape: Shape) -> None:
-        order, self._shape, self._count = np.lexsort([cols, np.floor(rows)]), shape, len(rows)
+        order = np.lexsort([cols, np.floor(rows)])
+        self._shape = shape
+        self._count = len(rows)
         self._strips = []
         for some in (order[block] for block in blocks(len(order), POINTS_AT_ONCE)):
-            top, bottom = int(rows[some[0]]) + 1 - SUPPORT, int(rows[some[-1]]) + 1 + SUPPORT
+            top = int(rows[some[0]]) + 1 - SUPPORT
+            bottom = int(rows[some[-1]]) + 1 + SUPPORT
             matrix = spline_matrix(rows[some] - top, cols[some], (bottom - top, shape[1]))
             self._strips.append((some, slice(top, bottom), matrix))
 

@@ -25,7 +25,8 @@ class Trend:
 
     @classmethod
     def of(cls, readings: Readings, sources: EquivalentSources) -> Trend:
-        middle, gradients = readings.places.mean(axis=0), readings.directions is not None
+        middle = readings.places.mean(axis=0)
+        gradients = readings.directions is not None
         terms = readings.directions
         if terms is None:
             terms = np.column_stack([np.ones(len(readings)), readings.plan - middle[:2]])

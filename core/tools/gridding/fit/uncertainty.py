@@ -19,22 +19,26 @@ from .fit import ScatteredFit
 from .prior import EquivalentSources
 from .readings import Readings, boxes
 
-PATCH = 2.5  # gaps across a square of cells that share their readings
+PATCH = 2.5  # spacings across a square of cells that share their readings
 # Those are the nearest, and some more from each ever coarser selection, for the long waves.
-NEAREST, FARTHER, COARSER = 110, 24, 4
+NEAREST = 110
+FARTHER = 24
+COARSER = 4
 AT_ONCE = 2000  # cells
 ROUNDING = 1e-11  # of each reading's variance, which is added to its noise
 # The bounds on the factor that makes two standard deviations hold 95% of the held-out errors.
 SCALES = (0.8, 5.0)
 # Readings hold too few of their longest waves to fix their power, and the ground beyond differs. So
 # a layer is added, this share of their width down, with so many times their variance.
-DEEP, DOUBT = 0.3, 3.0
+DEEP = 0.3
+DOUBT = 3.0
 
 
 @single_threaded()
-def grid_errors(fit: ScatteredFit, gap: float, places: Array, progress: Progress) -> Array:
+def grid_errors(fit: ScatteredFit, spacing: float, places: Array, progress: Progress) -> Array:
     """The field's standard deviation at rows of x, y and z."""
-    sources, readings = _doubted(fit), fit.sources.placed(fit.readings)
+    sources = _doubted(fit)
+    readings = fit.sources.placed(fit.readings)
     targets = sources.placed(Readings(places, np.zeros(len(places)), np.ones(len(places))))
     if any(side.away(targets).min() < -side.depths[0] / 2 for side in sources.sides):
         raise RectharmError(
@@ -44,7 +48,8 @@ def grid_errors(fit: ScatteredFit, gap: float, places: Array, progress: Progress
     noise = np.maximum(sources.noise_of(readings), fit.solution.least_noise**2)
     counts = [len(readings) // COARSER**level for level in range(12)]
     trees = [cKDTree(readings.plan[:n], balanced_tree=False) for n in counts if n > FARTHER]
-    patch, level = boxes(targets.plan, PATCH * gap), float(readings.values.var())
+    patch = boxes(targets.plan, PATCH * spacing)
+    level = float(readings.values.var())
     patches = np.split(np.argsort(patch, kind="stable"), np.cumsum(np.bincount(patch))[:-1])
     variances = np.empty(len(places))
 
@@ -68,13 +73,16 @@ def grid_errors(fit: ScatteredFit, gap: float, places: Array, progress: Progress
                 variances[cells[part]] = covariance(own, own, middle) - explained
 
     each(krige, blocks(len(patches), 8), progress.part(0, 0.9))
-    errors, expected = held_out(fit.readings, gap, fit.sources, (1.0,), progress.part(0.9, 1))[:, 0]
+    errors, expected = held_out(fit.readings, spacing, fit.sources, (1.0,), progress.part(0.9, 1))[
+        :, 0
+    ]
     scale = np.percentile(np.abs(errors) / np.sqrt(expected + TINY), 95) / 2
     return np.asarray(np.clip(scale, *SCALES) * np.sqrt(variances.clip(0)))
 
 
 def _doubted(fit: ScatteredFit) -> EquivalentSources:
-    depth, variance = DEEP * fit.readings.width, DOUBT * fit.readings.values.var()
+    depth = DEEP * fit.readings.width
+    variance = DOUBT * fit.readings.values.var()
     sides = (
         replace(
             side,

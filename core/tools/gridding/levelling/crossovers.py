@@ -19,7 +19,9 @@ def crossover_misfits(lines: Lines, plan: Array, values: Array) -> Array:
     steps = plan[ends[1]] - plan[ends[0]]
     sizes = np.hypot(*steps.T)
     kept = sizes <= LONGEST * np.median(sizes)
-    ends, steps, sizes = ends[:, kept], steps[kept], sizes[kept]
+    ends = ends[:, kept]
+    steps = steps[kept]
+    sizes = sizes[kept]
     starts = plan[ends[0]]
     tree = cKDTree(starts + steps / 2, balanced_tree=False)
     one, other = tree.query_pairs(sizes.max(), output_type="ndarray").T
@@ -27,7 +29,9 @@ def crossover_misfits(lines: Lines, plan: Array, values: Array) -> Array:
     one, other = one[differ], other[differ]
     sines = _cross(steps[one], steps[other])
     steep = np.abs(sines) > SHARPEST * sizes[one] * sizes[other]
-    one, other, sines = one[steep], other[steep], sines[steep]
+    one = one[steep]
+    other = other[steep]
+    sines = sines[steep]
     shares = np.array([_cross(starts[other] - starts[one], steps[i]) / sines for i in (other, one)])
     met = ((shares >= 0) & (shares < 1)).all(axis=0)
     first, second = (

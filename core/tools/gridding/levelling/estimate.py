@@ -22,8 +22,8 @@ from ..fit.readings import Readings, coarse_first, groups
 from ..fit.trend import Trend
 from .lines import Lines
 
-CUBE = 1 / 2  # of the gap, within which a line's readings are averaged
-# Waves shorter than so many gaps count as noise. At a crossing, small errors of position and height
+CUBE = 1 / 2  # of the spacing, within which a line's readings are averaged
+# Waves shorter than so many spacings count as noise. At a crossing, small errors of position and height
 # act through them, and would pass for errors of level.
 DETAIL = 3.0
 # The field is never quite the model's, so its variance is taken to be this many times larger.
@@ -31,19 +31,23 @@ CAUTION = 2.0
 GROUP = 16  # readings that are whitened together
 # The field's model is estimated again from the corrected readings, up to so many times, until the
 # corrections change by less than this share of themselves, or of the detail that counts as noise.
-ROUNDS, SETTLED = 6, 0.05
+ROUNDS = 6
+SETTLED = 0.05
 STEPS = 6  # of the variances and the weights, in each round
 FREEDOM = 4.0  # of Student's t, for the innovations and for the lines' errors
 # Terms of Legendre's series along a line: offset, drift and bend. Very many lines get fewer.
-TERMS, MOST_UNKNOWNS = 3, 3000
+TERMS = 3
+MOST_UNKNOWNS = 3000
 # Ties are often left out of a survey's levelling, so each may also wander, between knots that are
-# so many gaps apart. The readings set how far, and it is nothing if the ties agree with the lines.
-KNOTS, MOST_KNOTS = 2.0, 900
+# so many spacings apart. The readings set how far, and it is nothing if the ties agree with the lines.
+KNOTS = 2.0
+MOST_KNOTS = 900
 # The other terms then start with this share of its variance. From an even start, the lines may
 # take up the ties' errors and never give them back.
 TRUSTED = 1e-4
 # A jump between two lines, which all later ones share, must be so many standard errors high.
-SIGNIFICANT, MOST_JUMPS = 4.0, 10
+SIGNIFICANT = 4.0
+MOST_JUMPS = 10
 
 
 @dataclass(frozen=True)
@@ -60,35 +64,39 @@ def level_lines(
     given: Readings,
     lines: Lines,
     used: Array,
-    gap: float,
+    spacing: float,
     sides: tuple[bool, ...],
     progress: Progress,
 ) -> Levelling:
     """Only the `used` readings inform it, and all get corrections. Those have a mean of zero."""
     count = len(lines.names)
     parts = _legendre(lines, int(np.clip(MOST_UNKNOWNS // count, 1, TERMS)))
-    wander = _wander(lines, lines.ties(given.plan), gap)
+    wander = _wander(lines, lines.ties(given.plan), spacing)
     design = sparse.hstack(parts + wander, "csr")
     kinds = np.concatenate([np.full(part.shape[1], k) for k, part in enumerate(parts + wander)])
     shares_of_variance = np.where((kinds < len(parts)) & bool(wander), TRUSTED, 1.0)
     require_memory(40.0 * design.shape[1] ** 2, None, f"Levelling {count:,} lines", "Take fewer.")
-    group = groups(np.column_stack([given.cubes(CUBE * gap), lines.index])[used])
-    readings, shares = given[used].means(group), given[used].shares(group)
+    group = groups(np.column_stack([given.cubes(CUBE * spacing), lines.index])[used])
+    readings = given[used].means(group)
+    shares = given[used].shares(group)
     order, stages = coarse_first(readings)
     averaging = sparse.csr_matrix((shares, (group, np.flatnonzero(used))), (len(order), len(given)))
-    readings, terms = readings[order], averaging[order] @ design
-    errors, jumps = np.zeros(design.shape[1]), list[int]()
+    readings = readings[order]
+    terms = averaging[order] @ design
+    errors = np.zeros(design.shape[1])
+    jumps = list[int]()
     for index in range(ROUNDS):
-        step, before = progress.share(index, ROUNDS), terms @ errors
+        step = progress.share(index, ROUNDS)
+        before = terms @ errors
         level = replace(readings, values=readings.values - before)
-        sources = estimate_sources(level, stages, gap, sides, step.muted())
+        sources = estimate_sources(level, stages, spacing, sides, step.muted())
         trend = Trend.of(level, sources)
-        noise = sources.noise_of(level) + sources.beyond(level, DETAIL * gap)
+        noise = sources.noise_of(level) + sources.beyond(level, DETAIL * spacing)
         white = VecchiaPreconditioner.of(level, sources, trend.terms, noise, GROUP, step).matrix()
         innovations = white @ (readings.values - trend.terms @ trend.start)
         start = shares_of_variance * (np.var(readings.values) + 1e-200)
         errors, jumps = _line_errors(
-            readings, innovations, white @ terms, errors, kinds, start, gap
+            readings, innovations, white @ terms, errors, kinds, start, spacing
         )
         size = max(np.std(terms @ errors), np.sqrt(np.median(noise)))
         if np.std(terms @ errors - before) <= SETTLED * size:
@@ -100,21 +108,23 @@ def level_lines(
 def _legendre(lines: Lines, count: int) -> list[sparse.csr_matrix]:
     """A matrix for each term, with a column a line. A short line has less drift and bend."""
     on = np.flatnonzero(lines.index >= 0)
-    lengths, index = lines.lengths, lines.index[on]
+    lengths = lines.lengths
+    index = lines.index[on]
     typical = np.median(lengths[index]) + np.finfo(float).tiny
-    along, share = 2 * lines.along[on] / typical, lengths[index] / typical
+    along = 2 * lines.along[on] / typical
+    share = lengths[index] / typical
     scale = np.maximum(share, 1)
     terms = [np.ones(len(on)), along / scale, (3 * along**2 - share**2) / (2 * scale**2)]
     shape = len(lines.index), len(lengths)
     return [sparse.csr_matrix((term, (on, index)), shape) for term in terms[:count]]
 
 
-def _wander(lines: Lines, ties: Array, gap: float) -> list[sparse.csr_matrix]:
+def _wander(lines: Lines, ties: Array, spacing: float) -> list[sparse.csr_matrix]:
     """If there are ties, a matrix with a column for each knot of a broken line along each."""
     on = np.flatnonzero((lines.index >= 0) & ties[lines.index])
     if not on.size:
         return []
-    place = lines.along[on] / max(KNOTS * gap, lines.lengths[ties].sum() / MOST_KNOTS)
+    place = lines.along[on] / max(KNOTS * spacing, lines.lengths[ties].sum() / MOST_KNOTS)
     before = np.floor(place)
     knots = groups(np.column_stack([np.append(before, before + 1), np.tile(lines.index[on], 2)]))
     weights = np.append(1 - (place - before), place - before)
@@ -129,23 +139,26 @@ def _line_errors(
     errors: Array,
     kinds: Array,
     variances: Array,
-    gap: float,
+    spacing: float,
 ) -> tuple[Array, list[int]]:
     """Reweighted least squares, with each kind of term's variance set by fixed-point iteration."""
     count = int(np.count_nonzero(kinds == 0))
     left = innovations - terms @ errors
-    local = Envelope.of(readings, left, gap).at(*readings.plan.T) ** -2.0
-    jumps, levels = list[int](), np.zeros(len(errors))
+    local = Envelope.of(readings, left, spacing).at(*readings.plan.T) ** -2.0
+    jumps = list[int]()
+    levels = np.zeros(len(errors))
     for step in range(STEPS):
         squares = local * (innovations - terms @ errors) ** 2
         scale = np.median(squares) / 0.55 + 1e-30 * squares.max() + 1e-200  # as of Student's t
         robust = (FREEDOM + 1) / (FREEDOM + squares / scale) if step or errors.any() else 1
         weighted = terms.T.multiply(local * robust / (CAUTION * scale)).tocsr()
-        normal, pull = (weighted @ terms).toarray(), weighted @ innovations
+        normal = (weighted @ terms).toarray()
+        pull = weighted @ innovations
         if step == STEPS // 2:
             # A line with a large variance of its own would hide a jump beside it.
             alike = np.array([np.median(variances[kinds == k]) for k in np.unique(kinds)])[kinds]
-            (jumps, levels), variances = _jumps(normal, pull, alike, count), alike
+            jumps, levels = _jumps(normal, pull, alike, count)
+            variances = alike
         own, variances = _solved(normal, pull - normal @ levels, variances, kinds)
         errors = own + levels
     return errors, jumps
@@ -163,7 +176,8 @@ def _solved(normal: Array, pull: Array, variances: Array, kinds: Array) -> tuple
         return np.asarray((np.bincount(kinds, values) / np.bincount(kinds))[kinds])
 
     posterior = _posterior(normal, variances)
-    own, doubts = posterior @ pull, posterior.diagonal()
+    own = posterior @ pull
+    doubts = posterior.diagonal()
     known = (1 - doubts / variances).clip(0)  # the share that the readings determine
     typical = (means(own**2 / variances) / (means(known) + 1e-14) + 1e-6) / means(1 / variances)
     return own, (FREEDOM * typical + own**2 + np.minimum(doubts, typical)) / (FREEDOM + 1)
@@ -180,14 +194,17 @@ def _jumps(normal: Array, pull: Array, variances: Array, count: int) -> tuple[li
     precision = later.T @ through[:count] - through.T @ posterior @ through
     evidence = later.T @ pull[:count] - through.T @ (posterior @ pull)
     chosen: list[int] = []
-    left, rest, floor = evidence, precision, 1e-9 * np.abs(precision).max() + 1e-200
+    left = evidence
+    rest = precision
+    floor = 1e-9 * np.abs(precision).max() + 1e-200
     while len(chosen) < MOST_JUMPS:
         scores = np.abs(left) / np.sqrt(np.maximum(rest.diagonal(), floor))
         if scores[(best := int(scores.argmax()))] < SIGNIFICANT:
             break
         chosen.append(best)
         share = rest[best] / rest[best, best]
-        left, rest = left - share * left[best], rest - np.outer(share, rest[best])
+        left = left - share * left[best]
+        rest = rest - np.outer(share, rest[best])
     levels = np.zeros(len(pull))
     if chosen:
         sizes = np.linalg.solve(precision[np.ix_(chosen, chosen)], evidence[chosen])

@@ -13,8 +13,8 @@ from ....numerics.grid import Array
 
 FEWEST = 3  # lines, and readings on a typical one
 TIES = 0.3  # lines across the rest are ties if they have under this share of the length
-TURN = 0.5  # a line ends where the cosine of its turn, over one gap, is less than this
-LEAP = 10  # or where a step is this many times the usual one, and over two gaps
+TURN = 0.5  # a line ends where the cosine of its turn, over one spacing, is less than this
+LEAP = 10  # or where a step is this many times the usual one, and over two spacings
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,8 @@ class Lines:
         """For each line, whether it is one of a few that run across the rest."""
         on = self.index >= 0
         east, north = (np.bincount(self.index[on], (self.along * axis)[on]) for axis in plan.T)
-        doubled, lengths = np.exp(2j * np.arctan2(north, east)), self.lengths
+        doubled = np.exp(2j * np.arctan2(north, east))
+        lengths = self.lengths
         across = (doubled * np.conj(lengths @ doubled)).real < 0
         return np.asarray(across & (lengths @ across < TIES * lengths.sum()))
 
@@ -66,7 +67,9 @@ class Lines:
 
 def named_lines(column: Column, rows: Array, plan: Array) -> Lines:
     """`rows` has the row of the table from which each reading came."""
-    order, found, index = np.argsort(rows), dict[str, int](), np.empty(len(rows), np.intp)
+    order = np.argsort(rows)
+    found = dict[str, int]()
+    index = np.empty(len(rows), np.intp)
     labels = [_label(column.values[row]) for row in rows[order]]
     index[order] = [found.setdefault(label, len(found)) if label else -1 for label in labels]
     if not _are_lines(index):
@@ -77,17 +80,19 @@ def named_lines(column: Column, rows: Array, plan: Array) -> Lines:
     return Lines.of(list(found), index, plan)
 
 
-def found_lines(rows: Array, plan: Array, gap: float) -> Lines:
+def found_lines(rows: Array, plan: Array, spacing: float) -> Lines:
     """Follow the readings in the table's order, and start a line at each turn or leap."""
     order = np.argsort(rows)
-    track, at = plan[order], np.arange(len(rows))
+    track = plan[order]
+    at = np.arange(len(rows))
     steps = np.append(0, np.hypot(*np.diff(track, axis=0).T))
     usual = np.median(steps[steps > 0])
-    span = max(round(gap / 2 / usual), 2)
-    before, after = track - track[(at - span).clip(0)], track[(at + span).clip(0, at[-1])] - track
+    span = max(round(spacing / 2 / usual), 2)
+    before = track - track[(at - span).clip(0)]
+    after = track[(at + span).clip(0, at[-1])] - track
     sizes = np.hypot(*before.T) * np.hypot(*after.T)
     cosines = np.divide((before * after).sum(axis=1), sizes, np.ones(len(at)), where=sizes > 0)
-    starts = steps > max(LEAP * usual, 2 * gap)
+    starts = steps > max(LEAP * usual, 2 * spacing)
     turning = np.flatnonzero(cosines < TURN)
     for turn in np.split(turning, np.flatnonzero(np.diff(turning) > 1) + 1) if turning.size else []:
         around = at[turn[0] : turn[-1] + 2]
@@ -95,7 +100,7 @@ def found_lines(rows: Array, plan: Array, gap: float) -> Lines:
         starts[longest if steps[longest] > 1.5 * usual else turn[cosines[turn].argmin()]] = True
     index = np.empty(len(rows), np.intp)
     index[order] = np.cumsum(starts)
-    if usual > 2 * gap or not _are_lines(index, 4 * span):
+    if usual > 2 * spacing or not _are_lines(index, 4 * span):
         raise RectharmError(
             "The readings are not in order along straight lines, so no lines can be found. Choose "
             "the field of line numbers, or turn that option off."

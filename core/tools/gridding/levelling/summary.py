@@ -34,11 +34,13 @@ def describe_levelling(levelling: Levelling, misfits: Array, unit: str) -> dict[
 
 def corrections_table(levelling: Levelling) -> dict[str, Iterable[object]]:
     """What is added to each line: on average, and at its western or southern `start` and `end`."""
-    lines, corrections = levelling.lines, levelling.corrections
+    lines = levelling.lines
+    corrections = levelling.corrections
     order = lines.order
     counts = np.bincount(lines.index[order])
     last = np.cumsum(counts) - 1
-    start, end = corrections[order[last - counts + 1]], corrections[order[last]]
+    start = corrections[order[last - counts + 1]]
+    end = corrections[order[last]]
     return {
         "line": lines.names,
         "readings": counts.tolist(),
