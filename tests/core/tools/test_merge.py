@@ -49,6 +49,7 @@ def seam_in_1vd(jobs, height=0.0):
     return (slope - truth)[10:-10, 35:65].std() / truth.std()
 
 
+@pytest.mark.accuracy
 def test_heights_cells_and_datums_are_joined_with_no_seam(jobs, part, tmp_path):
     west, east = part("w", -5000, 600), part("e", -600, 5000, 200, 300, lambda x, y, v: v + 120)
     found = merged(jobs, west, east, heights=[0, 300], report=tmp_path / "r.html")
@@ -62,6 +63,7 @@ def test_heights_cells_and_datums_are_joined_with_no_seam(jobs, part, tmp_path):
     assert [path.name for path in jobs.output.parent.iterdir()] == [jobs.output.name]
 
 
+@pytest.mark.accuracy
 def test_a_chain_of_abutting_grids_takes_the_first_ones_datum(jobs, part):
     ends = [(-5000, -1000), (2000, 5000), (-1000, 2000)]
     parts = [part(n, *each, spoil=lambda x, y, v, n=n: v + 50 * n) for n, each in enumerate(ends)]
@@ -69,6 +71,8 @@ def test_a_chain_of_abutting_grids_takes_the_first_ones_datum(jobs, part):
     assert sum("abut" in line for line in jobs.infos) == 2
 
 
+@pytest.mark.accuracy
+@pytest.mark.usefixtures("fixed_prior")
 def test_a_tilt_goes_if_asked_and_otherwise_leaves_no_seam(jobs, part):
     west, east = (
         part("w", -5000, 1000),
@@ -96,6 +100,7 @@ def test_a_detailed_survey_keeps_its_detail_inside_a_regional_in_degrees(jobs, p
     assert np.mean((np.abs(found - truth) < 2 * read(error))[np.isfinite(found)]) > 0.85
 
 
+@pytest.mark.accuracy
 def test_the_quieter_grid_rules_an_overlap_and_holes_stay(jobs, part):
     def noisy(x, y, values):
         values = values + 0.5 * np.random.default_rng(0).normal(size=x.shape)
@@ -106,6 +111,7 @@ def test_the_quieter_grid_rules_an_overlap_and_holes_stay(jobs, part):
     assert np.isnan(found).sum() == 80
 
 
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.accuracy
 def test_tiles_give_the_same_grid(jobs, part, monkeypatch):
     parts = part("w", -5000, 600), part("e", -600, 5000, 200, spoil=lambda x, y, v: v + y / 2000)
@@ -115,6 +121,7 @@ def test_tiles_give_the_same_grid(jobs, part, monkeypatch):
     assert misfit(merged(jobs, *parts), whole) < 1e-4
 
 
+@pytest.mark.usefixtures("fixed_prior")
 def test_grids_far_apart_are_kept_as_they_are_with_a_warning(jobs, part, capsys):
     west, east = part("w", -5000, -2000), part("e", 2000, 5000)
     assert main(["merge", str(west), str(east), str(jobs.output)]) == 0
@@ -122,6 +129,7 @@ def test_grids_far_apart_are_kept_as_they_are_with_a_warning(jobs, part, capsys)
     np.testing.assert_allclose(read(jobs.output)[:, 70:], read(east), atol=1e-5)
 
 
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.parametrize(
     ("factor", "settings", "words"),
     [(-1, {}, "opposite signs"), (10, {}, "differ in size"), (1, {"heights": [5]}, "one for each")],

@@ -1,6 +1,7 @@
 """The sea floor from gravity, from file to file."""
 
 import re
+from functools import partial
 
 import numpy as np
 import pytest
@@ -14,7 +15,7 @@ from rectharm.core.tools.bathymetry.resolution import creased_below
 
 from fields import misfit, ragged
 from oceans import CELL, DENSITY, LONGEST, Azores, X, Y, attraction_of, low_pass, seamounts
-from rasters import LOCAL, read
+from rasters import LOCAL, Jobs, read
 from terrain import local
 
 FLOOR, GRAVITY, GEOID = seamounts()
@@ -22,21 +23,31 @@ REGIONAL = low_pass(FLOOR, LONGEST, CELL, CELL)
 NOISY = GRAVITY + np.random.default_rng(0).normal(0, 1.5, X.shape)
 
 
+def predicted(jobs, values=GRAVITY, regional=REGIONAL, settings=(), **more):
+    inputs = jobs.folder.parent
+    source = core.Source(local(inputs / "in.tif", values, CELL), name="<in>")
+    if regional is not None:
+        more["regional"] = core.Source(local(inputs / "regional.tif", regional, CELL))
+    more["settings"] = core.SeaFloor(**{"longest": LONGEST, **dict(settings)})
+    core.predict_bathymetry(core.Selection(source), jobs.output, progress=jobs.progress, **more)
+    return read(jobs.output)
+
+
 @pytest.fixture
-def run(tmp_path, jobs, monkeypatch):
+def run(jobs, monkeypatch):
     # Fewer trials, for speed.
     monkeypatch.setattr(combination, "TRAINING", 400)
     monkeypatch.setattr(combination, "TESTING", 1000)
+    return partial(predicted, jobs)
 
-    def predicted(values=GRAVITY, regional=REGIONAL, settings=(), **more):
-        source = core.Source(local(tmp_path / "in.tif", values, CELL), name="<in>")
-        if regional is not None:
-            more["regional"] = core.Source(local(tmp_path / "regional.tif", regional, CELL))
-        more["settings"] = core.SeaFloor(**{"longest": LONGEST, **dict(settings)})
-        core.predict_bathymetry(core.Selection(source), jobs.output, progress=jobs.progress, **more)
-        return read(jobs.output)
 
-    return predicted
+@pytest.fixture(scope="module")
+def from_gravity(tmp_path_factory):
+    """The job that ran on clean gravity with the defaults."""
+    jobs = Jobs(tmp_path_factory.mktemp("gravity") / "out")
+    jobs.folder.mkdir()
+    predicted(jobs)
+    return jobs
 
 
 def tracks(values=FLOOR, step=9):
@@ -50,17 +61,22 @@ def setting(jobs, name):
         return float(file.tags()[f"RECTHARM_{name}"])
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize("geoid", [False, True])
-def test_seamounts_are_recovered_edges_included(run, jobs, geoid):
-    assert misfit(run(GEOID if geoid else GRAVITY, geoid=geoid), FLOOR) < 0.05
+def test_seamounts_are_recovered_edges_included(run, jobs, geoid, from_gravity):
+    if geoid:
+        run(GEOID, geoid=True)
+    else:
+        jobs = from_gravity
+    assert misfit(read(jobs.output), FLOOR) < 0.05
     assert misfit(REGIONAL, FLOOR) > 0.4
     assert setting(jobs, "ELASTIC_THICKNESS_M") > 15e3
     assert not jobs.warnings
 
 
 @pytest.mark.accuracy
-def test_parkers_higher_terms_matter(run, monkeypatch):
-    iterated = misfit(run(), FLOOR)
+def test_parkers_higher_terms_matter(run, monkeypatch, from_gravity):
+    iterated = misfit(read(from_gravity.output), FLOOR)
     monkeypatch.setattr(inversion.Inversion, "_higher", lambda *_: 0.0)
     assert misfit(run(), FLOOR) > 1.5 * iterated
 
@@ -71,16 +87,19 @@ def test_noise_is_damped_and_thresholds_suit_lone_seamounts(run):
     assert sparse < fourier < 0.15
 
 
+@pytest.mark.accuracy
 def test_a_regional_that_was_never_smoothed_is_not_counted_twice(run, jobs):
     assert misfit(run(regional=FLOOR), FLOOR) < 0.05
     assert "is smoothed" in jobs.warnings[0]
 
 
+@pytest.mark.usefixtures("fixed_prior")
 def test_a_geoid_given_as_gravity_is_warned_of(run, jobs):
     run(GEOID)
-    assert "Check the input's unit" in jobs.warnings[0]
+    assert "Check the input's unit" in jobs.warnings[-1]
 
 
+@pytest.mark.accuracy
 def test_gaps_stay_and_depths_may_be_positive(run):
     gaps = ragged(X.shape)
     found = run(np.where(gaps, np.nan, GRAVITY), -REGIONAL, positive_down=True)
@@ -88,12 +107,15 @@ def test_gaps_stay_and_depths_may_be_positive(run):
     assert misfit(found, FLOOR, ~gaps) < 0.05
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize("regional", [None, REGIONAL])
 def test_soundings_give_the_regional_and_the_density(run, jobs, regional):
     assert misfit(run(0.8 * GRAVITY, regional, soundings=tracks()), FLOOR) < 0.06
     assert setting(jobs, "DENSITY") == pytest.approx(0.8 * DENSITY, rel=0.04)
 
 
+@pytest.mark.accuracy
+@pytest.mark.usefixtures("fixed_prior")
 def test_soundings_that_ignore_the_gravity_set_no_density(run, jobs):
     run(regional=None, soundings=tracks(np.random.default_rng(0).normal(-4000, 50, X.shape)))
     assert setting(jobs, "DENSITY") == DENSITY
@@ -116,23 +138,28 @@ def test_wild_soundings_are_named_and_the_rest_honoured_where_gravity_is_blind(r
     assert setting(jobs, "HELD_OUT_RMS_M") == pytest.approx(np.sqrt(np.mean(miss**2)), rel=0.6)
 
 
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.accuracy
 def test_noisy_soundings_are_averaged(run):
     told = FLOOR + np.random.default_rng(1).normal(0, 100, X.shape)
     assert np.std(run(regional=None, soundings=tracks(told)) - FLOOR) < 30
 
 
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.accuracy
 def test_gravity_of_buried_rock_leaves_no_mark(run):
     slope = -4000 + 0.005 * X + 200 * np.sin(Y / 30e3)
     assert np.abs(run(regional=None, soundings=tracks(slope)) - slope).max() < 10
 
 
+@pytest.mark.accuracy
+@pytest.mark.usefixtures("fixed_prior")
 def test_a_regional_that_cannot_be_bettered_is_kept(run):
     told = FLOOR + np.random.default_rng(1).normal(0, 100, X.shape)
     assert np.std(run(NOISY, FLOOR, soundings=tracks(told, 30)) - FLOOR) < 15
 
 
+@pytest.mark.usefixtures("fixed_prior")
 def test_misplaced_gravity_is_warned_of_and_left_where_it_is(run, jobs):
     north_east = (-6, 4)
     found = run(ndimage.shift(GRAVITY, north_east, order=0, mode="nearest"))
@@ -141,11 +168,13 @@ def test_misplaced_gravity_is_warned_of_and_left_where_it_is(run, jobs):
     assert np.corrcoef((found - REGIONAL).ravel(), relief.ravel())[0, 1] > 0.9
 
 
+@pytest.mark.usefixtures("fixed_prior")
 def test_gravity_that_contradicts_the_regional_is_warned_of(run, jobs):
     run(-0.3 * GRAVITY)
     assert "does not follow the regional" in jobs.warnings[0]
 
 
+@pytest.mark.usefixtures("fixed_prior")
 def test_an_interpolated_geoid_is_warned_of(run, jobs):
     coarse = ndimage.map_coordinates(GEOID[::4, ::4], np.indices(X.shape) / 4, None, 1, "nearest")
     run(coarse, geoid=True)
@@ -162,6 +191,7 @@ def test_a_fabric_along_one_axis_is_not_taken_for_creases():
     assert creased_below(ridges, CELL, CELL) is None
 
 
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.accuracy
 def test_the_report_scores_a_reference_that_changes_nothing(run, jobs, tmp_path):
     pytest.importorskip("matplotlib")
@@ -173,6 +203,7 @@ def test_the_report_scores_a_reference_that_changes_nothing(run, jobs, tmp_path)
     assert ("Hypsometry" in text, "<in>" in text) == (True, False)
 
 
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.parametrize(
     ("given", "message"),
     [
@@ -201,6 +232,7 @@ def test_the_azores_are_predicted_to_200_metres(data, tmp_path):
     assert azores.rms(azores.predict(regional=azores.regional)) < 190
 
 
+@pytest.mark.accuracy
 def test_a_lone_steep_seamount_is_recovered(run, jobs):
     floor = -5000 + 3500 * np.exp(-(X**2 + Y**2) / (2 * 4e3**2))
     found = run(attraction_of(floor)[0], low_pass(floor, LONGEST, CELL, CELL))

@@ -35,6 +35,11 @@ def grid(jobs):
     return run
 
 
+def few(values=NOISY, count=60):
+    """For a test of plumbing, which needs no accurate map."""
+    return {"table": points(X[:count], Y[:count], Z[:count]), "values": values[:count]}
+
+
 def error(path, truth=SMOOTH, inside=2500, band=1, crs=LOCAL):
     x, y = Transformer.from_crs(crs, LOCAL, always_xy=True).transform(*coordinates(path))
     return misfit(read(path, band), truth(x, y, height=300), (abs(x) < inside) & (abs(y) < inside))
@@ -49,6 +54,7 @@ def test_eight_thousand_readings_give_the_level_grid_within_a_fraction_of_a_perc
     assert not jobs.warnings
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:3857", LOCAL.replace("units=m", "units=us-ft")])
 def test_any_crs_gives_cells_of_the_size_asked_for(grid, jobs, crs):
     x, y = Transformer.from_crs(LOCAL, crs, always_xy=True).transform(X, Y)
@@ -57,10 +63,11 @@ def test_any_crs_gives_cells_of_the_size_asked_for(grid, jobs, crs):
     assert read(jobs.output).shape in [(rows, cols) for rows in (30, 31) for cols in (30, 31)]
 
 
+@pytest.mark.accuracy
 def test_across_the_antimeridian_and_onto_another_crs(grid, jobs):
     there = LOCAL.replace("lon_0=10", "lon_0=180")
     lon, lat = Transformer.from_crs(there, 4326, always_xy=True).transform(X, Y)
-    grid(points(lon, lat, Z, "EPSG:4326"))
+    grid(points(lon[:60], lat[:60], Z[:60], "EPSG:4326"), NOISY[:60])
     assert read(jobs.output).shape[1] < 33
     grid(
         points(lon, lat, Z, "EPSG:4326"),
@@ -94,7 +101,7 @@ def test_flight_lines_are_averaged_and_the_model_gives_the_residuals(grid, jobs,
 
 
 def test_cells_far_from_any_reading_are_empty(grid, jobs):
-    kept = (X < 0) | (Y < 0)
+    kept = np.flatnonzero((X < 0) | (Y < 0))[:90]
     grid(points(X[kept], Y[kept], Z[kept]), NOISY[kept], reach=500)
     x, y = coordinates(jobs.output)
     nearest = np.hypot(x[..., None] - X[kept], y[..., None] - Y[kept]).min(axis=2)
@@ -124,7 +131,7 @@ def test_uncertainties_weigh_the_readings(grid, jobs):
 
 
 def test_a_given_noise_and_wavelength_are_used(grid, jobs):
-    grid(noise=0.5, wavelength=1500)
+    grid(**few(), noise=0.5, wavelength=1500)
     with rasterio.open(jobs.output) as file:
         assert (file.tags()["RECTHARM_NOISE"], file.tags()["RECTHARM_SHORTEST_WAVELENGTH_M"]) == (
             "0.5",
@@ -134,17 +141,17 @@ def test_a_given_noise_and_wavelength_are_used(grid, jobs):
 
 @pytest.mark.accuracy
 def test_nulls_duplicates_and_text_change_nothing_and_are_counted(grid, jobs):
-    grid()
+    grid(**few())
     clean = read(jobs.output)
-    texts = [repr(value).replace(".", ",") for value in NOISY.tolist()]
-    x, y, z = ([*v, *v[:3], 1.0, 2.0] for v in (X, Y, Z))
+    texts = [repr(value).replace(".", ",") for value in NOISY[:60].tolist()]
+    x, y, z = ([*v[:60], *v[:3], 1.0, 2.0] for v in (X, Y, Z))
     x[-1] = np.nan
     residuals = grid(points(x, y, z), [*texts, *texts[:3], None, "1"])["residual"]
     np.testing.assert_allclose(read(jobs.output), clean, atol=1e-4)
     np.testing.assert_array_equal(residuals[-5:], [*residuals[:3], np.nan, np.nan])
     log = "\n".join(jobs.infos)
     for words in (
-        "403 with a decimal comma",
+        "63 with a decimal comma",
         "3 exact duplicates",
         '1 NULL or empty value of "g"',
         "1 feature with no place",
@@ -152,9 +159,10 @@ def test_nulls_duplicates_and_text_change_nothing_and_are_counted(grid, jobs):
         assert words in log
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize("values", [np.zeros(400), np.full(400, 5e4), 3 + 1e-3 * X])
 def test_a_constant_or_a_plane_comes_back(grid, jobs, values):
-    assert np.abs(grid(values=values)["residual"]).max() < 5e-3
+    assert np.abs(grid(**few(values, 120))["residual"]).max() < 5e-3
     assert np.isfinite(read(jobs.output)).all()
 
 
@@ -207,7 +215,7 @@ def test_absolute_gravity_is_restored_or_left_as_the_anomaly(grid, jobs, tmp_pat
         ({"cell_size": -1}, "positive"),
         ({"cell_size": 0.001}, "memory"),
         ({"memory": 10}, "memory"),
-        ({"height": -1e5}, "Nothing of"),
+        ({**few(), "height": -1e5}, "Nothing of"),
         ({"rectangle": core.Rectangle(1e5, 1e5, 2e5, 2e5)}, "Only 0 points"),
         ({"table": points(X, Y, 0 * Z), "sources": "both"}, "cannot separate"),
     ],
@@ -221,8 +229,9 @@ def test_bad_input_is_refused_and_leaves_nothing(grid, jobs, given, words):
 def test_cancel_leaves_nothing(jobs):
     seen = []
     progress = core.Progress(seen.append, is_cancelled=lambda: bool(seen) and seen[-1] > 0.4)
+    table = points(X[:60], Y[:60], Z[:60])
     with pytest.raises(core.Cancelled):
-        core.fit_points(points(X, Y, Z), core.Column("g", NOISY), jobs.output, progress=progress)
+        core.fit_points(table, core.Column("g", NOISY[:60]), jobs.output, progress=progress)
     assert not list(jobs.folder.iterdir())
 
 

@@ -33,6 +33,7 @@ def stripes(x, line):
     return offsets[line] + drifts[line] * x / 4000
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize(("ties", "most"), [(False, 0.3), (True, 0.1)])
 def test_offsets_and_drifts_go_with_or_without_ties(ties, most):
     found, errors = levelled(stripes, ties)
@@ -43,15 +44,18 @@ def test_offsets_and_drifts_go_with_or_without_ties(ties, most):
     assert abs(found.corrections.mean()) < 1e-12
 
 
+@pytest.mark.accuracy
 def test_level_lines_that_cross_at_different_heights_are_left_alone():
     assert np.abs(levelled(lambda x, line: 0 * x, True)[0].corrections[: 21 * 101]).max() < 0.01
 
 
+@pytest.mark.accuracy
 def test_one_bad_line_among_good_ones():
     found, errors = levelled(lambda x, line: 0.5 * (line == 9), False)
     assert (errors + found.corrections).std() < 0.15 * errors.std()
 
 
+@pytest.mark.accuracy
 def test_a_step_between_two_days_goes():
     found, errors = levelled(lambda x, line: 0.1 * stripes(x, line) + 1.0 * (line > 12), False)
     assert [found.lines.names[index] for index in found.jumps] == ["13"]
@@ -76,8 +80,9 @@ def test_crossovers_are_interpolated_on_both_lines():
     assert np.allclose(np.abs(misfits), [[0], [3]], atol=1e-9)
 
 
+@pytest.mark.accuracy
 def test_the_table_the_residuals_and_the_report_tell_what_was_done(jobs):
-    x, y, z, line = flown(step=100)
+    x, y, z, line = flown(step=200)
     values = core.Column("v", readings(x, y, z) + stripes(x, line.astype(int)))
     names = core.Column("line", [f"=L{n:g}" for n in line[:-1]] + [None])
     files = {"corrections": jobs.folder / "a.csv", "report": jobs.folder / "a.html"}
@@ -112,6 +117,7 @@ def test_what_is_not_lines_is_refused(jobs, settings, words):
     assert not list(jobs.folder.iterdir())
 
 
+@pytest.mark.accuracy
 def test_ties_that_wander_do_not_pass_it_on_to_level_lines():
     x, y, z, line = flown()
     errors = 0.2 * np.sin(y / 400 + line) * (line > 21)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from rectharm import core
-from rectharm.core.tools.gridding.fit.readings import typical_gap
+from rectharm.core.tools.gridding.fit.readings import typical_spacing
 from rectharm.core.tools.gridding.load import read_points
 
 from fields import ISOLATED, misfit
@@ -20,8 +20,8 @@ def lines(count, spacing):
 
 
 @pytest.mark.parametrize("count", [2, 4, 20])
-def test_the_gap_of_a_corridor_is_the_spacing_of_its_lines(count):
-    assert 80 < typical_gap(lines(count, 100).T) < 250
+def test_the_spacing_of_a_corridor_is_that_of_its_lines(count):
+    assert 80 < typical_spacing(lines(count, 100).T) < 250
 
 
 @pytest.mark.parametrize("repeats", [10, 200])
@@ -29,9 +29,10 @@ def test_repeats_that_wander_are_still_one_station(repeats):
     stations = np.column_stack([X, Y])[:15]
     plan = stations.repeat(repeats, axis=0)
     plan += np.random.default_rng(0).normal(size=plan.shape)
-    assert typical_gap(plan) == pytest.approx(typical_gap(stations), rel=0.1)
+    assert typical_spacing(plan) == pytest.approx(typical_spacing(stations), rel=0.1)
 
 
+@pytest.mark.accuracy
 def test_a_corridor_is_gridded_in_detail(jobs):
     x, y = lines(4, 100)
     core.fit_points(points(x, y, 0 * x), core.Column("g", ISOLATED(x, y)), jobs.output)
@@ -39,6 +40,7 @@ def test_a_corridor_is_gridded_in_detail(jobs):
     assert misfit(read(jobs.output), ISOLATED(*coordinates(jobs.output))) < 0.01
 
 
+@pytest.mark.accuracy
 def test_a_few_tight_clusters_are_not_taken_for_noise(jobs):
     x, y = (v[:6].repeat(25) + v / 100 for v in (X, Y))
     values = SMOOTH(x, y)
@@ -46,6 +48,7 @@ def test_a_few_tight_clusters_are_not_taken_for_noise(jobs):
     assert found["RESIDUALS"].columns["residual"].std() < 0.03 * values.std()
 
 
+@pytest.mark.accuracy
 def test_a_lone_spike_among_zeros_gives_a_grid_and_a_warning(jobs):
     values = 1.0 * (np.arange(150) == 3)
     core.fit_points(points(X, Y, Z), core.Column("g", values), jobs.output, progress=jobs.progress)

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rectharm import core
-from rectharm.core.tools.gridding.fit.readings import Readings, typical_gap
+from rectharm.core.tools.gridding.fit.readings import Readings, typical_spacing
 from rectharm.core.tools.gridding.fit.spacing import local_gaps
 from rectharm.core.tools.gridding.fit.spikes import find_spikes
 
@@ -20,8 +20,12 @@ def spikes(x, y, z, values):
 
 
 def grid(jobs, x, y, z, values, heights=None, **settings):
-    given = points(x, y, z), core.Column("v", values), jobs.output, core.Gridding(**settings)
-    made = core.fit_points(*given, heights=heights, progress=jobs.progress)
+    table = points(x, y, z)
+    column = core.Column("v", values)
+    gridding = core.Gridding(**settings)
+    made = core.fit_points(
+        table, column, jobs.output, gridding, heights=heights, progress=jobs.progress
+    )
     return read(jobs.output), *coordinates(jobs.output), made
 
 
@@ -45,6 +49,7 @@ def test_lines_that_cross_at_different_levels_have_no_spikes():
     assert not spikes(x, y, 0 * z, readings(x, y, z) + 5 * (line > 21)).size
 
 
+@pytest.mark.accuracy
 def test_dropouts_are_named_and_leave_the_map_as_it_was(jobs):
     x, y, z, _ = flown(False, step=100)
     values = 50_000 + readings(x, y, z)
@@ -55,6 +60,7 @@ def test_dropouts_are_named_and_leave_the_map_as_it_was(jobs):
     assert np.flatnonzero(made["RESIDUALS"].columns["weight"] == 0).tolist() == [100, 500]
 
 
+@pytest.mark.accuracy
 def test_iron_is_honoured_and_leaves_the_weak_anomalies_as_they_are(jobs):
     soil = fields.Masses.random(2, 8, 5, (1.2, 1.5))
     x, y = (axis.ravel() for axis in np.meshgrid(np.arange(-6, 6, 0.25), np.arange(-6, 6, 0.5)))
@@ -75,6 +81,7 @@ def test_iron_is_honoured_and_leaves_the_weak_anomalies_as_they_are(jobs):
     assert not jobs.warnings
 
 
+@pytest.mark.accuracy
 def test_reach_follows_the_local_spacing(jobs):
     rng = np.random.default_rng(0)
     x, y = np.hstack([rng.uniform(-2000, 2000, (2, 120)), rng.uniform(0, 300, (2, 300))])
@@ -88,17 +95,19 @@ def test_a_hole_a_rim_and_a_lone_line_do_not_widen_the_reach():
     plan = flown(reach=4000)[:2].T
     lone = np.column_stack([np.arange(4000, 9000, 40), np.zeros(125)])
     plan = np.vstack([plan[np.hypot(*plan.T) > 1500], lone])
-    assert np.ptp(local_gaps(plan, typical_gap(plan))) == 0
+    assert np.ptp(local_gaps(plan, typical_spacing(plan))) == 0
 
 
+@pytest.mark.accuracy
 def test_a_climb_does_not_set_the_grids_height(jobs):
-    x, y, z, _ = flown(False, step=100)
-    z[:20] = np.linspace(2000, 200, 20)
+    x, y, z, _ = flown(False, step=100, reach=1000)
+    z[:5] = np.linspace(2000, 200, 5)
     grid(jobs, x, y, z, readings(x, y, z), heights := jobs.folder / "h.tif")
     assert 119 < read(heights).max() <= 200
     assert any("do not set the grid's height" in text for text in jobs.infos)
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize("own", [True, False])
 def test_a_draped_grid_is_the_field_on_its_surface(jobs, own):
     def ground(x, y):
@@ -124,6 +133,7 @@ def test_a_level_and_a_surface_together_are_refused(jobs):
         grid(jobs, x, y, z, x, height=100, drape=True)
 
 
+@pytest.mark.accuracy
 def test_a_strong_broad_anomaly_is_bridged_better_than_by_a_cubic(jobs):
     x, y, z, line = flown(ties=False, step=100)
     quiet, ore = fields.Masses.random(3, 400, 2500, (60, 200)), fields.Masses([[300, 150, 350, 1]])

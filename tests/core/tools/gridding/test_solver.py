@@ -9,7 +9,12 @@ from rectharm.core.runtime.progress import SILENT
 from rectharm.core.tools.gridding.fit.design import Design, Layout
 from rectharm.core.tools.gridding.fit.preconditioner import VecchiaPreconditioner
 from rectharm.core.tools.gridding.fit.prior import EquivalentSources, SourceLayers
-from rectharm.core.tools.gridding.fit.readings import Readings, coarse_first, groups, typical_gap
+from rectharm.core.tools.gridding.fit.readings import (
+    Readings,
+    coarse_first,
+    groups,
+    typical_spacing,
+)
 from rectharm.core.tools.gridding.fit.solver import solve
 
 from fields import misfit
@@ -26,6 +31,7 @@ def layers(external=False):
     return SourceLayers(300.0 * external, external, np.array([200.0, 400.0]), np.array([1.0, 3.0]))
 
 
+@pytest.mark.accuracy
 @given(st.integers(0, 99), st.booleans(), st.booleans())
 def test_the_transforms_multiply_by_the_closed_form_covariance(seed, vectors, external):
     readings = readings_of(60, seed, vectors)
@@ -60,9 +66,11 @@ def test_whitening_is_exact_where_every_earlier_reading_is_a_neighbour(count):
 
 
 @pytest.mark.parametrize("spacing", [100, 400])
-def test_the_gap_of_flight_lines_is_their_spacing(spacing):
+def test_the_spacing_of_flight_lines_is_found(spacing):
     x, y = np.meshgrid(np.arange(0, 20_000, 10), np.arange(0, 20_000, spacing))
-    assert typical_gap(np.column_stack([x.ravel(), y.ravel()])) == pytest.approx(spacing, rel=0.12)
+    assert typical_spacing(np.column_stack([x.ravel(), y.ravel()])) == pytest.approx(
+        spacing, rel=0.12
+    )
 
 
 @given(st.integers(0, 99), st.floats(10, 3000))
