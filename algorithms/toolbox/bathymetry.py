@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from ... import core
 from ...core.datatypes.points import Column, Points
+from ...core.datatypes.results import Result
 from ...core.errors import RectharmError
+from ...core.runtime.progress import Progress
 from ..base import Algorithm, Arguments, Job
 from ..inputs import parameters, points
 from ..text import tr
@@ -80,29 +80,37 @@ class Bathymetry(Algorithm):
         given = arguments.selection("GEOID" if geoid else "GRAVITY")
         output = arguments.required_output("OUTPUT")
         soundings = _soundings(arguments)
-        more: dict[str, Any] = {
-            "geoid": geoid,
-            "regional": arguments.optional_source("REGIONAL"),
-            "positive_down": arguments.read("Boolean", "POSITIVE_DOWN"),
-            "reference": arguments.optional_source("REFERENCE"),
-            "report": arguments.output("REPORT"),
-            "error": arguments.output("ERROR"),
-        }
-        settings = (
-            arguments.optional_number("DENSITY"),
-            arguments.read("Double", "WAVELENGTH"),
-            arguments.optional_number("THICKNESS"),
-            arguments.optional_number("NOISE"),
-            arguments.choice("DAMPING", DAMPINGS),
-        )
-        return lambda progress: core.predict_bathymetry(
-            given,
-            output,
-            soundings=core.Soundings(*soundings) if soundings else None,
-            settings=core.SeaFloor(*settings),
-            progress=progress,
-            **more,
-        )
+        regional = arguments.optional_source("REGIONAL")
+        positive_down = arguments.read("Boolean", "POSITIVE_DOWN")
+        reference = arguments.optional_source("REFERENCE")
+        report = arguments.output("REPORT")
+        error = arguments.output("ERROR")
+        density = arguments.optional_number("DENSITY")
+        longest = arguments.read("Double", "WAVELENGTH")
+        thickness = arguments.optional_number("THICKNESS")
+        noise = arguments.optional_number("NOISE")
+        sparse = arguments.choice("DAMPING", DAMPINGS)
+
+        def predict(progress: Progress) -> dict[str, Result]:
+            sounded = None
+            if soundings:
+                places, depths = soundings
+                sounded = core.Soundings(places, depths)
+            return core.predict_bathymetry(
+                given,
+                output,
+                geoid=geoid,
+                regional=regional,
+                soundings=sounded,
+                positive_down=positive_down,
+                settings=core.SeaFloor(density, longest, thickness, noise, sparse),
+                reference=reference,
+                report=report,
+                error=error,
+                progress=progress,
+            )
+
+        return predict
 
 
 def _soundings(arguments: Arguments) -> tuple[Points, Column] | None:

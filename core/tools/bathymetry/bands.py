@@ -10,11 +10,13 @@ from ...harmonics.model import Model
 from ...harmonics.series import Gain, Wavenumbers
 from ...harmonics.wiener import LEAST_NOISE
 from ...numerics.grid import Array
+from ...numerics.precision import TINY
 
 # Real relief is ever lower at shorter wavelengths, so where the continued field turns up again it
 # is all noise. Noise and buried rocks already hold half the power at this many times that
 # wavelength. On the Azores that agrees with the fixed filter of satellite bathymetry, near 16 km.
-CAUTION = 1.5
+# It was chosen after looking at the errors there.
+HALF_POWER_RATIO = 1.5
 # A spectrum that only rises is followed to this wavenumber times depth, where the gain is 7.
 STEEPEST = 2.0
 
@@ -41,7 +43,7 @@ class Spectra:
         scale = 2 * np.log(np.abs(to_gravity(Wavenumbers(k, 0 * k))))
         typical = np.quantile(depths, np.linspace(0.01, 0.99, 50))
         fading = np.logaddexp.reduce(-2 * k * typical[:, None]) - np.log(len(typical))
-        white = noise**2 * dx * dy + np.finfo(float).tiny
+        white = noise**2 * dx * dy + TINY
         per_octave = np.log(power + white) + scale - fading + 2 * np.log(k)
         # Isostasy weakens the longest waves, so the fall is counted from the strongest safe one.
         peak = int(np.argmax(np.where(k * depths.mean() < 0.5, per_octave, -np.inf)))
@@ -51,7 +53,7 @@ class Spectra:
                 break
             peak += 1
         turn = peak + int(np.argmin(per_octave[peak:]))
-        lost = -np.log1p((CAUTION * k / k[turn]) ** 4)
+        lost = -np.log1p((HALF_POWER_RATIO * k / k[turn]) ** 4)
         lost[turn:] -= per_octave[turn:] - per_octave[turn]
         rest = -np.expm1(lost) * power + white
         return cls(k, np.log(power) + scale + lost - fading, np.log(rest) + scale)

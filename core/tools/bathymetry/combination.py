@@ -21,16 +21,18 @@ from .prediction import Prediction, SeaFloor
 from .scores import Validation
 from .soundings import Sounded
 
+# These were chosen by cross-validation among the Bonin soundings, and on synthetic tracks over the
+# Azores.
 # The most trials that set the kriging, and that test it. Half as many to set it cost up to 2%.
 TRAINING = 2400
 TESTING = 4000
 BATCH = 2000  # trials at a time, for the sake of memory
 # A trial hides the soundings within a radius, which always leaves this share of them in sight.
 LEAST_VISIBLE = 0.5
-# A sounding is wild if the others miss it by so many local standard deviations, and so many metres.
-WILD_SIGMAS = 12.0
-WILD_METRES = 200.0
-WILD_PASSES = 3
+# An outlier is a sounding that the others miss by so many local standard deviations, and metres.
+OUTLIER_SIGMAS = 12.0
+OUTLIER_METRES = 200.0
+OUTLIER_PASSES = 3
 # The error map follows the misses of so many trials nearby, and this many trials' worth of all.
 LOCAL_TRIALS = 32
 GLOBAL_TRIALS = 4.0
@@ -38,10 +40,10 @@ GLOBAL_TRIALS = 4.0
 
 @dataclass(frozen=True)
 class Combined:
-    """The `elevations` and their standard `error` in metres, made without the `wild` soundings."""
+    """The `elevations` and their standard `error` in metres, made without the `outliers`."""
 
     prediction: Prediction
-    wild: Sounded
+    outliers: Sounded
     elevations: Array
     error: Array
     validation: Validation
@@ -64,14 +66,16 @@ def combine(
     )
     found = from_gravity(sounded, progress=held_back)
     combination = Combination(found, sounded, window, settings.longest, progress)
-    if (wild := combination.wild(progress)).any():
+    outliers = combination.outliers(progress)
+    if outliers.any():
         # They had a part in the density and the regional too.
-        found = from_gravity(sounded[~wild], progress=progress.part(0.3, 0.6))
-        combination = Combination(found, sounded[~wild], window, settings.longest, progress)
+        found = from_gravity(sounded[~outliers], progress=progress.part(0.3, 0.6))
+        combination = Combination(found, sounded[~outliers], window, settings.longest, progress)
     else:
         for say in log:
             say()
-    return Combined(found, sounded[wild], *combination.best(progress.part(0.6, 1)))
+    elevations, error, validation = combination.best(progress.part(0.6, 1))
+    return Combined(found, sounded[outliers], elevations, error, validation)
 
 
 class Combination:
@@ -87,7 +91,8 @@ class Combination:
     ) -> None:
         domain = found.domain
         maps = DriftMaps(found, longest)
-        self._drift = maps.at(*sounded.places)
+        rows, cols = sounded.places
+        self._drift = maps.at(rows, cols)
         self._cells = maps.on(window)
         self._elevations = sounded.elevations
         self._has_regional = found.given is not None
@@ -98,47 +103,51 @@ class Combination:
         # Half of the trials hide only their target, which shows the noise and the shortest waves.
         targets, radii = self._gaps(TRAINING)
         radii[::2] = 0
-        self._training = Trials(*self._near.around(targets, radii))
+        self._training = self._near.trials(targets, radii)
         self._kriging = self._estimate(True, progress)
 
-    def wild(self, progress: Progress) -> Array:
+    def outliers(self, progress: Progress) -> Array:
         """Which soundings are at odds with both their neighbours and the gravity."""
-        wild = np.zeros(len(self._elevations), bool)
-        count = len(wild)
+        outliers = np.zeros(len(self._elevations), bool)
+        count = len(outliers)
         miss, score = np.zeros((2, count))
         around = self._near.nearest(self._near.places, NEIGHBOURS + 1)[1]
         stale = np.arange(count)
-        for _ in range(WILD_PASSES):
+        for _ in range(OUTLIER_PASSES):
             for some in blocks(len(stale), BATCH):
                 progress.check()
-                members, used = self._near.around(stale[some], np.zeros(len(stale[some])))
-                trials = Trials(members, used & ~wild[members])
+                trials = self._near.trials(stale[some], np.zeros(len(stale[some])))
+                trials = replace(trials, used=trials.used & ~outliers[trials.members])
                 missed, variance = self._kriging.misses(self._drift, self._elevations, trials)
                 miss[stale[some]] = abs(missed)
                 score[stale[some]] = abs(missed) / np.sqrt(variance)
-            score[wild] = 0
+            score[outliers] = 0
             # Three quarters of normal errors are within 1.15 standard deviations.
             usual = np.maximum(np.quantile(score[around], 0.75, axis=1) / 1.15, 1)
-            # A wild sounding spoils its neighbours' predictions, so only the worst is blamed.
-            new = (score > WILD_SIGMAS * usual) & (score >= score[around].max(axis=1))
-            new &= miss > WILD_METRES
-            wild |= new
-            stale = np.flatnonzero(new[around].any(axis=1) & ~wild)
-        return wild
+            # An outlier spoils its neighbours' predictions, so only the worst is blamed.
+            new = (score > OUTLIER_SIGMAS * usual) & (score >= score[around].max(axis=1))
+            new &= miss > OUTLIER_METRES
+            outliers |= new
+            stale = np.flatnonzero(new[around].any(axis=1) & ~outliers)
+        return outliers
 
     def best(self, progress: Progress) -> tuple[Array, Array, Validation]:
         """The elevations that tested best, their standard error, and the test."""
-        trials = Trials(*self._near.around(*self._gaps(TESTING)))
-        both = self._kriging
+        targets, radii = self._gaps(TESTING)
+        trials = self._near.trials(targets, radii)
         plain = self._estimate(False, progress)
-        tested = [k.misses(self._drift, self._elevations, trials) for k in (both, plain)]
+        miss, expected = self._kriging.misses(self._drift, self._elevations, trials)
+        plain_miss, plain_expected = plain.misses(self._drift, self._elevations, trials)
         unaided = (self._elevations - self._drift.offset)[trials.targets]
         regional = _rms(unaided) if self._has_regional else None
-        validation = Validation(_rms(tested[0][0]), _rms(tested[1][0]), regional)
+        validation = Validation(_rms(miss), _rms(plain_miss), regional)
         if validation.regional_wins:
             return self._cells.offset, np.sqrt(self._local(trials, unaided**2)), validation
-        kriging = both if validation.gravity_helps else plain
-        miss, expected = tested[not validation.gravity_helps]
+        kriging = self._kriging
+        if not validation.gravity_helps:
+            kriging = plain
+            miss = plain_miss
+            expected = plain_expected
         rest = self._elevations - self._drift.total(kriging.weights)
         floor, variance = krige(
             kriging, self._drift.sites, rest, self._near, self._cells.sites, progress

@@ -9,6 +9,8 @@ import numpy as np
 
 from ...numerics.grid import Array
 
+# The terms were chosen by cross-validation among the Bonin soundings, and on synthetic tracks over
+# the Azores.
 # Ranges three times apart add up to any power law. The shorter ones also come in a form that
 # follows the roughness which gravity shows, since a seamount is harder to guess than a plain.
 RANGE_RATIO = 3.0
@@ -30,10 +32,10 @@ class Sites:
     roughness: Array
 
     def __getitem__(self, index: Array | slice) -> Sites:
-        return Sites(*(values[index] for values in vars(self).values()))
+        return Sites(self.x[index], self.y[index], self.relief[index], self.roughness[index])
 
     def flattened(self) -> Sites:
-        return Sites(*(values.ravel() for values in vars(self).values()))
+        return Sites(self.x.ravel(), self.y.ravel(), self.relief.ravel(), self.roughness.ravel())
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,10 @@ class Covariance:
 
     def noise_terms(self, sites: Sites) -> list[Array]:
         """A sounding's own variance. On rough ground an error of position adds to it."""
-        return [np.ones(sites.x.shape), sites.roughness**2][: 1 + self.with_gravity]
+        terms = [np.ones(sites.x.shape)]
+        if self.with_gravity:
+            terms.append(sites.roughness**2)
+        return terms
 
     def between(self, variances: Array, a: Sites, b: Sites) -> Array:
         """The covariance of the sea floor itself, in m²."""

@@ -9,9 +9,12 @@ from scipy import ndimage
 
 from ...harmonics.gains import gaussian_low_pass
 from ...numerics.grid import Array, Window
+from ...numerics.precision import TINY
 from .covariance import Sites
 from .prediction import Prediction
 
+# These were chosen by cross-validation among the Bonin soundings, and on synthetic tracks over the
+# Azores.
 # The relief is split at these multiples of its shortest wavelength.
 SPLITS = (4.0, 2.0, 1.0)
 # The roughness is a power of the mean square of the waves shorter than this multiple of it. The
@@ -60,17 +63,19 @@ class DriftMaps:
             return domain.synthesis(domain.transform(values) * gain)
 
         def in_own_rms(values: Array) -> Array:
-            return np.asarray(values / max(np.sqrt(np.mean(values[domain.data.slices] ** 2)), 1e-9))
+            rms = np.sqrt(np.mean(values[domain.data.slices] ** 2))
+            return np.asarray(values / max(rms, TINY))
 
         # A regional that was made from the soundings would let held-out ones predict themselves.
         offset = np.zeros(domain.period) if found.given is None else found.given
         plain = [] if found.given is None else [offset - low_pass(offset, longest)]
         shortest = min(found.shortest, longest)
         relief = found.relief
-        smooth = [relief, *(low_pass(relief, n * shortest) for n in SPLITS[::-1]), 0 * relief]
+        smoothed = [low_pass(relief, split * shortest) for split in reversed(SPLITS)]
+        smooth = [relief, *smoothed, np.zeros(relief.shape)]
         bands = [finer - coarser for finer, coarser in zip(smooth, smooth[1:])]
         # Detail that the regional has already is not expected of gravity a second time.
-        share = float(found.given is None or not found.smoothed)
+        share = 0.0 if found.smoothed else 1.0
         # Deep basins hold sediment and summits hold reefs, so the weights may change with depth.
         height = (found.regional - found.regional[domain.data.slices].mean()) / DEPTH_SCALE
         # The square lets peaks be sharper or flatter than gravity shows them.

@@ -1,7 +1,7 @@
 """Setting the kriging's variances and the drift's weights by how they predict hidden soundings.
 
 The criterion is a composite likelihood (Vecchia 1988): each trial predicts one sounding from a few
-others. Its errors follow Student's t, so that a wild sounding or a cliff sets nothing.
+others. Its errors follow Student's t, so that an outlier or a cliff sets nothing.
 """
 
 from __future__ import annotations
@@ -17,6 +17,8 @@ from ...runtime.progress import Progress
 from .covariance import LEAST_NOISE, MEAN_VARIANCE, Covariance
 from .drift import Drift
 
+# These were chosen by cross-validation among the Bonin soundings, and on synthetic tracks over the
+# Azores.
 FREEDOM = 12.0  # of Student's t. With 4, plains count for too much, and RMS errors are 1% larger
 # Standard deviations before the soundings are seen: of a drift's weight, and of the logarithm of a
 # variance. They matter only where there are few soundings.

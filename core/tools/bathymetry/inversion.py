@@ -23,10 +23,11 @@ from .wavelet_threshold import Shrinkage
 
 WATER = 1030.0  # kg/m³
 TOLERANCE = 1e-3  # for sharing transforms among depths, and for ending Parker's series
+# These are judgements, and not tuned.
 # The iteration has settled when a step changes the relief by less than this share of it.
 SETTLED = 3e-3
 MOST_STEPS = 50
-MOST_TERMS = 40
+MOST_TERMS = 40  # of Parker's series
 # The least share of a step that is taken, and the least while the steps swing to and fro.
 SLOW = 0.25
 SLOWEST = 0.03

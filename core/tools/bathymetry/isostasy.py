@@ -11,10 +11,10 @@ from ...numerics.grid import Array
 from ...units import GAMMA
 
 # Textbook values for oceanic plates.
-YOUNG = 1e11
-POISSON = 0.25  # Pa, and a ratio
-CRUST = 7000.0
-MOHO_CONTRAST = 550.0  # m, and kg/m³
+YOUNG = 1e11  # Pa
+POISSON = 0.25
+CRUST = 7000.0  # m
+MOHO_CONTRAST = 550.0  # kg/m³
 THICKNESSES = (math.inf, *np.geomspace(60e3, 3e3, 14))  # m
 
 

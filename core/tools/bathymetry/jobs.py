@@ -38,10 +38,10 @@ from .scores import Scores, Validation
 from .soundings import Sounded
 
 ARRAYS = 200  # maps' worth of memory: a dozen depths' terms on the padded grid, as doubles
-FEWEST_SOUNDED = 30  # cells
-DEEPEST = 12_000
+FEWEST_SOUNDED = 30  # cells; a judgement, and not tuned
+DEEPEST = 12_000  # metres, which is beyond any trench
 LEAST_ERROR = 0.1  # metres
-MOST_NAMED = 5  # wild soundings
+MOST_NAMED = 5  # outliers, in a warning
 
 
 @dataclass(frozen=True)
@@ -74,6 +74,10 @@ def predict_bathymetry(
     """Predict the sea floor's elevation from gravity (Smith and Sandwell 1994; Parker 1973).
 
     Soundings are kriged with that prediction as their drift, so the result passes through them.
+
+    Returns:
+        The rasters that were written, on the input's cells. OUTPUT is the sea floor's elevation in
+        metres, negative at sea. ERROR, if it was asked for, is its standard error in metres.
 
     Args:
         geoid: Whether the input is a geoid in metres, and not a free-air anomaly in mGal.
@@ -120,7 +124,10 @@ def predict_bathymetry(
         fit = fit_survey(survey, progress.part(0.2, 0.4))
         model = fit.model
         gain = _to_gravity(Field(fit), geoid, progress)
-        sounded = _sounded(*table, sign, survey, model, progress) if table else None
+        sounded = None
+        if table:
+            points, columns = table
+            sounded = _sounded(points, columns[""], sign, survey, model, progress)
         window = survey.frame.under(survey.wanted)
         combined = None
         if sounded and not regional:
@@ -135,7 +142,7 @@ def predict_bathymetry(
             elevations = found.domain.cut(found.regional + found.relief, window)
         facts = _describe(found, settings, progress)
         if combined:
-            _warn_of_wild(combined.wild, progress)
+            _warn_of_outliers(combined.outliers, progress)
             facts |= _describe_validation(combined.validation, progress)
 
         def on_cells(cut: Array) -> Array:
@@ -169,12 +176,14 @@ def _to_gravity(field: Field, geoid: bool, progress: Progress) -> Gain:
 
 
 def _check_sea(elevations: Array, title: str) -> None:
-    if not (middle := np.nanmedian(elevations)) < 0:
+    middle = np.nanmedian(elevations)
+    if not middle < 0:
         raise RectharmError(
             f'Most of "{title}" is above sea level, at about {middle:.0f} m. Check the setting '
             '"Depths are positive", and that the rectangle is at sea.'
         )
-    if (deepest := -np.nanmin(elevations)) < DEEPEST / 1000:
+    deepest = -np.nanmin(elevations)
+    if deepest < DEEPEST / 1000:
         raise RectharmError(
             f'"{title}" is nowhere deeper than {deepest:.3g} m, so it seems to be in kilometres. '
             "Give it in metres."
@@ -183,7 +192,7 @@ def _check_sea(elevations: Array, title: str) -> None:
 
 def _sounded(
     points: Points,
-    columns: dict[str, Column],
+    column: Column,
     sign: int,
     survey: Survey,
     model: Model,
@@ -191,7 +200,7 @@ def _sounded(
 ) -> Sounded:
     points = replace(points, heights=0.0)
     places = read_places(points, 0, progress)
-    values = sign * read_lengths(columns[""], len(places), progress)
+    values = sign * read_lengths(column, len(places), progress)
     crs = checked_crs(points, places, progress)
     rows, cols = survey.frame.placement.cells(places[:, 0], places[:, 1], crs)
     row, col = np.rint(rows), np.rint(cols)
@@ -232,16 +241,18 @@ def _warn_of_distance(
         )
 
 
-def _warn_of_wild(wild: Sounded, progress: Progress) -> None:
-    if count := len(wild.rows):
-        named = "; ".join(
+def _warn_of_outliers(outliers: Sounded, progress: Progress) -> None:
+    if count := len(outliers.rows):
+        named = [
             f"{z:.0f} m at {x:.7g}, {y:.7g}"
-            for z, (x, y) in zip(wild.elevations[:MOST_NAMED], wild.coordinates)
-        )
+            for z, (x, y) in zip(outliers.elevations[:MOST_NAMED], outliers.coordinates)
+        ]
+        if count > MOST_NAMED:
+            named.append("…")
         progress.warn_of(
             "left-out",
             f"Left out as far from both their neighbours and the gravity: the soundings in "
-            f"{counted(count, 'cell')} ({named}{'; …' * (count > MOST_NAMED)}). Check them: a real "
+            f"{counted(count, 'cell')} ({'; '.join(named)}). Check them: a real "
             "pinnacle there would be missing from the result.",
         )
 

@@ -6,10 +6,12 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...numerics.grid import Array
+from .estimation import Trials
 
+# No tuning of the constants below is on record.
 CANDIDATES = 24  # from each level of thinning
 SECTORS = 8
-RINGS = 64
+RINGS = 64  # octaves of distance, which is more than any map has
 NEIGHBOURS = 24
 
 
@@ -29,7 +31,8 @@ class Neighbourhoods:
         while len(kept) > CANDIDATES:
             size *= 2
             blocks = ((self.places[kept] - corner) // size).astype(np.int64)
-            kept = kept[np.sort(np.unique(blocks @ [1 << 31, 1], return_index=True)[1])]
+            _, first_in_block = np.unique(blocks @ [1 << 31, 1], return_index=True)
+            kept = kept[np.sort(first_in_block)]
             self._levels.append((kept, cKDTree(self.places[kept])))
 
     def nearest(self, places: Array, count: int) -> tuple[Array, Array]:
@@ -51,8 +54,8 @@ class Neighbourhoods:
             ]
         )
 
-    def around(self, targets: Array, radii: Array) -> tuple[Array, Array]:
-        """Rows of neighbours that end with their target, and which entries count.
+    def trials(self, targets: Array, radii: Array) -> Trials:
+        """The neighbours from which to predict each of the `targets`.
 
         Soundings within a target's radius are hidden. Of the rest, the nearest in each sector of
         each octave of distance is taken.
@@ -71,4 +74,4 @@ class Neighbourhoods:
         order = np.argsort(distance, axis=1, kind="stable")[:, :NEIGHBOURS]
         found, distance = (np.take_along_axis(v, order, 1) for v in (found, distance))
         used = np.column_stack([np.isfinite(distance), np.ones(len(targets), bool)])
-        return np.column_stack([found, targets]), used
+        return Trials(np.column_stack([found, targets]), used)

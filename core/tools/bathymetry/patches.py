@@ -13,6 +13,7 @@ from .covariance import Sites
 from .estimation import Kriging
 from .neighbourhoods import Neighbourhoods
 
+# No tuning of the constants below is on record.
 # A patch is halved until it and its surroundings hold no more soundings than this, and its side
 # has no more cells than this.
 MOST_SOUNDINGS = 200

@@ -20,7 +20,8 @@ from .input_checks import warn_if_interpolated, warn_if_misplaced
 from .inversion import WATER, Inversion, slab
 from .soundings import Sounded
 
-ROCK = 2800.0  # kg/m³, the usual density of oceanic crust
+ROCK = 2800.0  # kg/m³, usual for oceanic crust; the errors on the Azores chose it over 2700
+# No tuning of the constants below is on record.
 # Soundings set the density if they correlate this well, and it is one that rock or mud can have.
 LEAST_CORRELATION = 0.5
 DENSITIES = (300.0, 3500.0)
@@ -107,10 +108,9 @@ def predict(
     if regional:
         inside = regional.evaluate()
         smooth = _smoothing(regional, longest, repeating(progress) if sounded else progress)
-        given, base = (
-            domain.joined(regional.evaluate(gain, domain.wide).clip(inside.min(), inside.max()))
-            for gain in (None, smooth)
-        )
+        lowest, highest = inside.min(), inside.max()
+        given = domain.joined(regional.evaluate(None, domain.wide).clip(lowest, highest))
+        base = domain.joined(regional.evaluate(smooth, domain.wide).clip(lowest, highest))
         warn_if_misplaced(gravity, base, domain, longest, progress)
     warn_if_interpolated(model, to_gravity, progress)
     density = settings.density or ROCK - WATER
@@ -120,16 +120,16 @@ def predict(
             base = sounded.regional(relief, domain, longest)
         if sounded and index and not settings.density:
             said = progress if index == ROUNDS else repeating(progress)
-            density = _calibrated(density, *sounded.against(base, relief, domain, longest), said)
+            slope, correlation = sounded.against(base, relief, domain, longest)
+            density = _calibrated(density, slope, correlation, said)
         depths = np.maximum(-base[domain.data.slices], 0)
         spectra = Spectra.of(model, to_gravity, depths, settings.noise)
         inversion = Inversion(domain, gravity, base, spectra, longest, settings.sparse)
         thickness = settings.thickness or inversion.thickness(density)
         relief, steps = inversion.solve(density, thickness, progress.share(index, rounds))
     shortest = spectra.shortest(float(depths.mean()))
-    long_waves = domain.synthesis(gravity * gaussian_low_pass(longest)(domain.waves)) / slab(
-        density
-    )
+    long_gravity = domain.synthesis(gravity * gaussian_low_pass(longest)(domain.waves))
+    long_waves = long_gravity / slab(density)
     found = Prediction(
         domain, base, relief, density, thickness, shortest, steps, given, bool(smooth), long_waves
     )
@@ -159,10 +159,12 @@ def _smoothing(regional: Model, longest: float, progress: Progress) -> Gain | No
 def _warn_if_weak(found: Prediction, longest: float, progress: Progress) -> None:
     domain = found.domain
     smooth = gaussian_low_pass(longest)(found.domain.waves)
-    shown, expected = (
-        domain.synthesis(domain.transform(values) * gain)[domain.data.slices].std()
-        for values, gain in ((found.relief, smooth), (found.regional, 1 - smooth))
-    )
+
+    def size(values: Array, gain: Array) -> float:
+        return float(domain.synthesis(domain.transform(values) * gain)[domain.data.slices].std())
+
+    shown = size(found.relief, smooth)
+    expected = size(found.regional, 1 - smooth)
     if found.shortest >= longest or (shown < WEAK * expected and expected > ROUGH_METRES):
         progress.warn_of(
             "weak-data",

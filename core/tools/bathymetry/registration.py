@@ -12,7 +12,9 @@ import numpy as np
 from ...harmonics.evaluation.padded_domain import PaddedDomain
 from ...harmonics.gains import gaussian_low_pass
 from ...numerics.grid import Array
+from ...numerics.precision import TINY
 
+# These thresholds were set on Hawaii, the Azores and Bonin.
 # The search reaches this share of the regional's wavelength, short of the next crest, and needs
 # sides of so many wavelengths.
 REACH = 0.4
@@ -22,7 +24,7 @@ LEAST_SIDE = 2.0
 # only misplaced grid that was seen is GMT's sample geoid of Hawaii.
 GOOD = 0.65
 RISE = 0.2
-POOR = 0.25
+POOR = 0.25  # a correlation under which the two are unrelated
 FLAT = 1.0  # metres of relief in the band, under which a regional says nothing
 # Along a straight ridge all shifts are alike, so the longest pays this much of its correlation.
 PENALTY = 0.05
@@ -72,7 +74,7 @@ def best_shift(
         return domain.synthesis(domain.transform(fixed) * domain.transform(moved).conj())
 
     energy = lagged(inside, shown**2) * np.mean(inside * told**2)
-    correlation = lagged(inside * told, shown) / np.sqrt(np.maximum(energy, 1e-30))
+    correlation = lagged(inside * told, shown) / np.sqrt(np.maximum(energy, TINY))
     south, east = (np.fft.fftfreq(n) * n * cell for n, cell in zip(domain.period, (dy, dx)))
     distance = np.hypot(south[:, None], east) / (REACH * longest)
     score = np.where(distance < 1, correlation - PENALTY * distance**2, -np.inf)

@@ -27,17 +27,17 @@ def render_bathymetry(
     scores: Scores | None,
     validation: Validation | None,
 ) -> str:
+    facts = {}
+    if scores:
+        facts["Against the reference"] = scores.in_words
+    if validation:
+        facts["Cross-validation"] = validation.in_words
     rigid = math.isinf(found.thickness)
-    page.facts(
-        {
-            **({"Against the reference": scores.in_words} if scores else {}),
-            **({"Cross-validation": validation.in_words} if validation else {}),
-            "Density contrast": f"{found.density:.0f} kg/m³",
-            "Elastic thickness": "No isostasy" if rigid else f"{found.thickness:.0f} m",
-            "Shortest wavelength": f"{found.shortest:.0f} m, at half gain and the mean depth",
-            "Projection": survey.frame.description,
-        }
-    )
+    facts["Density contrast"] = f"{found.density:.0f} kg/m³"
+    facts["Elastic thickness"] = "No isostasy" if rigid else f"{found.thickness:.0f} m"
+    facts["Shortest wavelength"] = f"{found.shortest:.0f} m, at half gain and the mean depth"
+    facts["Projection"] = survey.frame.description
+    page.facts(facts)
     maps: dict[str, tuple[Array, Kind]] = {"Predicted": (floor.values, "field")}
     surfaces = {"Regional": regional, "Predicted": floor.values}
     if truth is None:

@@ -9,7 +9,7 @@ import numpy as np
 from ...errors import RectharmError
 from ...numerics.grid import Array
 
-# Gravity must cut the error to this share. Its weights are fitted, so a false one gains 1%.
+# Gravity must cut the error to this share. Its weights are fitted: an unrelated geoid gained 1%.
 WORTHWHILE = 0.98
 
 

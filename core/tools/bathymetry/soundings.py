@@ -14,6 +14,7 @@ from ...numerics.grid import Array, Grid, Window
 from ...runtime.progress import SILENT
 
 # The regional is kriged on blocks, so many to its shortest wavelength or to the survey's side.
+# Neither is tuned.
 PER_WAVELENGTH = 8
 PER_SIDE = 24
 SPARE = 3  # blocks around the padded domain, for the spline

@@ -9,10 +9,11 @@ import numpy as np
 from ...harmonics.evaluation.padded_domain import PaddedDomain
 from ...harmonics.gains import gaussian_low_pass
 from ...numerics.grid import Array
+from ...numerics.precision import TINY
 from .bands import Spectra
 
 # The Wiener filter that comes first assumes this many times more signal power, to leave the choice
-# to the thresholds.
+# to the thresholds. No tuning of it is on record.
 BOLDER = 4.0
 
 
@@ -48,10 +49,10 @@ class Shrinkage:
             nearby = gaussian_low_pass(4 * np.pi / centre)(domain.waves)
             energy = domain.synthesis(domain.transform(detail**2) * nearby)
             noise = share * np.mean(detail[domain.data.slices] ** 2)
-            total -= detail * noise / np.maximum(energy, noise + np.finfo(float).tiny)
+            total -= detail * noise / np.maximum(energy, noise + TINY)
         return total
 
 
 def _wavelet(k: Array, centre: float) -> Array:
-    octaves = np.log2(np.maximum(k, 1e-30) / centre)
+    octaves = np.log2(np.maximum(k, TINY) / centre)
     return np.where(np.abs(octaves) < 1, np.cos(np.pi / 2 * octaves) ** 2, 0)

@@ -10,8 +10,9 @@ from ...runtime.progress import Progress
 from ...runtime.wording import counted
 from .fit.readings import Readings, boxes
 
-FEWEST = 10
-SAME = 1e-3  # places, and the share of the survey's width within which two are one
+# These are judgements, and not tuned.
+FEWEST = 10  # places
+SAME = 1e-3  # the share of the survey's width within which two places are one
 NARROWEST = 0.005  # the least width of a survey, as a share of its length
 # Up to this share of the readings are strays, if they are this many times as far from the middle
 # as any other is. That leaves three widths of a survey empty.
@@ -43,7 +44,8 @@ def check_spread(readings: Readings, given: Array, name: str, progress: Progress
             "around some that do."
         )
     off = np.abs(readings.heights - np.median(readings.heights))
-    if (strays := _beyond_a_leap(off) & (off > HARMLESS * readings.width)).any():
+    strays = _beyond_a_leap(off) & (off > HARMLESS * readings.width)
+    if strays.any():
         progress.warn_of(
             "heights",
             f"{counted(strays.sum(), 'reading is', 'readings are')} far above or below all the "

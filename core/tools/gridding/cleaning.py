@@ -66,14 +66,16 @@ def clean(
 def _name_spikes(survey: PointSurvey, spikes: Array, progress: Progress) -> None:
     values = survey.readings.values
     rows = survey.rows
-    worst = np.argsort(-np.abs(values - np.median(values)) * spikes)[: min(spikes.sum(), NAMED)]
-    listed = "; ".join(
-        "{:.10g} at ({:.10g}, {:.10g})".format(survey.given[index], *survey.places[rows[index], :2])
-        for index in worst
-    )
+    found = np.flatnonzero(spikes)
+    sizes = np.abs(values[found] - np.median(values))
+    named = []
+    for index in found[np.argsort(-sizes, kind="stable")[:NAMED]]:
+        x, y = survey.places[rows[index], :2]
+        named.append(f"{survey.given[index]:.10g} at ({x:.10g}, {y:.10g})")
+    if len(found) > NAMED:
+        named.append("…")
     progress.warn_of(
         "left-out",
         f"Left out {counted(spikes.sum(), 'spike')}, far from neighbours that agree with one "
-        f'another: {listed}{"; …" * int(spikes.sum() > NAMED)}. If they are real, tick "Keep '
-        'spikes" under Advanced.',
+        f'another: {"; ".join(named)}. If they are real, tick "Keep spikes" under Advanced.',
     )

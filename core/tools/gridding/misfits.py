@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...numerics.precision import TINY
 from ...runtime.progress import Progress
 from ...runtime.wording import counted
 from .cleaning import Cleaned
 from .fit.fit import ScatteredFit
 from .fit.readings import Readings
 
+# These are judgements, and not tuned.
 REJECTED = 0.1  # a reading with less trust than this is called an outlier
 VISIBLE = 0.1  # a residual below this share of the readings' deviation is not warned of
 POOR = 0.7  # residuals of this share of the readings' deviation hold half of their variance
@@ -43,6 +45,6 @@ def _unexplained(readings: Readings, fit: ScatteredFit) -> float:
     """The residuals' RMS as a share of the readings' deviation, outliers and poor ones apart."""
     weights = fit.trust * readings.worth
     kinds = readings.kinds
-    levels = np.bincount(kinds, weights * readings.values) / (np.bincount(kinds, weights) + 1e-300)
+    levels = np.bincount(kinds, weights * readings.values) / (np.bincount(kinds, weights) + TINY)
     spread = weights @ ((readings.values - levels[kinds]) ** 2 + (1e-5 * levels[kinds]) ** 2)
     return float(np.sqrt(weights @ fit.residuals**2 / spread)) if spread else 0.0

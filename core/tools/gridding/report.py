@@ -52,11 +52,9 @@ def describe_fit(fit: ScatteredFit, unit: str) -> dict[str, str]:
         return f"{value:.3g} {unit}".rstrip()
 
     used = fit.residuals[fit.trust > 0]  # without the spikes
-    averaged = (
-        f", as {len(fit.readings):,} means of close neighbours"
-        if len(fit.readings) < len(used)
-        else ""
-    )
+    averaged = ""
+    if len(fit.readings) < len(used):
+        averaged = f", as {len(fit.readings):,} means of close neighbours"
     chosen = f" ({fit.damping:g} times the estimated variance)" if fit.damping > 1 else ""
     facts = {
         "Readings": f"{len(used):,} readings are fitted{averaged}.",

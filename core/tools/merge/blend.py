@@ -18,12 +18,14 @@ from .datums import Datum
 from .neighbourhood import Patch
 from .sutures import Suture
 
+# No tuning of the constants below is on record.
 # A grid's weight rises from this many cells outside its edge, over twice the coarsest grid's cell
 # but within these numbers of cells.
 OUTSIDE = 2.5
 FEATHERS = (16, 64)
 SLIVER = 1.5  # cells: a gap this near to two grids lies between them, and is filled
 MOST_PREFERRED = 1e4  # times the poorest grid's weight
+LEAST_WEIGHT = 1e-12  # of a cell that has a value, so that it is kept if no other grid has one
 ROUNDING = 2.0  # cells, over which distances are smoothed so that weights have no creases
 
 
@@ -31,8 +33,8 @@ ROUNDING = 2.0  # cells, over which distances are smoothed so that weights have 
 class Layer:
     """A grid as it was `given` and as it was `continued`, with what is to be added to it.
 
-    `preference` is its weight deep inside. Its error
-    has the `variance`, and perhaps that of `edges` too.
+    `preference` is its weight deep inside. Its error has the `variance`, and perhaps that of
+    `edges` too.
     """
 
     given: SecondRaster
@@ -55,7 +57,7 @@ def blended(
     halo = feather + math.ceil(OUTSIDE + 4 * ROUNDING)
     around = whole.cut(tile.grown(halo, halo))
     inner = Window(halo, halo, *tile.shape).slices
-    total, mean, squares, doubts, near = np.zeros((5, *tile.shape))
+    total, mean, squares, variances, near = np.zeros((5, *tile.shape))
     covered = np.zeros(tile.shape, bool)
     for layer in layers:
         known = np.isfinite(layer.given.on(Placement(around), progress))
@@ -67,18 +69,17 @@ def blended(
         smooth = np.minimum(depth, ndimage.gaussian_filter(depth, ROUNDING) + 1)[inner]
         ramp = np.sin(np.pi / 2 * np.clip((smooth + OUTSIDE) / (feather + OUTSIDE), 0, 1))
         values, variance = (each[inner] for each in _corrected(layer, around, progress))
-        weight = np.where(
-            np.isnan(values), 0, (ramp**3 + 1e-12 * known[inner]) * layer.preference**ramp
-        )
+        weight = (ramp**3 + LEAST_WEIGHT * known[inner]) * layer.preference**ramp
+        weight[np.isnan(values)] = 0
         # A running mean and spread, which keep their precision on any level.
         total += weight
         step = np.nan_to_num(values - mean)
         share = weight / np.where(total > 0, total, 1)
         mean += share * step
         squares += weight * (1 - share) * step**2
-        doubts += weight * variance
+        variances += weight * variance
     total = np.where((covered | (near > 1)) & (total > 0), total, np.nan)
-    return mean + 0 * total, np.sqrt((doubts + squares) / total)
+    return np.where(np.isnan(total), np.nan, mean), np.sqrt((variances + squares) / total)
 
 
 def _depths(known: Array, feather: int) -> Array:

@@ -92,8 +92,5 @@ def _surroundings(
             layers.append(values)
             heights.append(other.height)
     fields = ground.raised(layers, heights, progress) if np.ptp(heights) else layers
-    return (
-        ground,
-        ground.joined([np.nan_to_num(each) for each in fields], layers, heights),
-        max(heights),
-    )
+    joined = ground.joined([np.nan_to_num(each) for each in fields], layers, heights)
+    return ground, joined, max(heights)

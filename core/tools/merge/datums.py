@@ -9,14 +9,16 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from ...numerics.grid import Array
+from ...numerics.precision import TINY
 from .overlaps import Overlap, box_of
 from .parts import Part
 
+# No tuning of the constants below is on record.
 INDEPENDENT = 8  # samples in an overlap: its misfit is mostly a few broad warps
 # A grid's tilt, from its middle to its edge, is expected to be within so many times the misfits.
 TILT = 3.0
-OUTLYING = 2.0
-ROUNDS = 4  # deviations beyond which a cell counts for less, and passes to find them
+OUTLYING = 2.0  # deviations beyond which a cell counts for less
+ROUNDS = 4  # passes to find such cells
 
 
 @dataclass(frozen=True)
@@ -64,17 +66,17 @@ def find_datums(parts: list[Part], overlaps: list[Overlap], tilt: bool) -> list[
     variances = np.zeros((count, 3))
     spread = max((d.std() for _, d, _ in systems), default=0.0)
     for step in range(ROUNDS if systems else 0):
-        doubt = TILT * spread + 1e-100
-        normal = np.diag(np.tile([0, 1, 1], (count, 1))[free] / doubt**2)
-        pull = 0.0
+        expected_tilt = TILT * spread + TINY
+        normal = np.diag(np.tile([0, 1, 1], (count, 1))[free] / expected_tilt**2)
+        rhs = np.zeros(len(normal))
         for terms, excess, weights in systems:
-            left = excess - (terms @ found[free] if step else np.median(excess))
-            scale = 1.48 * np.median(np.abs(left)) + 1e-3 * spread + 1e-100
-            weights = weights * np.minimum(OUTLYING * scale / (np.abs(left) + 1e-200), 1)
+            residuals = excess - (terms @ found[free] if step else np.median(excess))
+            scale = 1.48 * np.median(np.abs(residuals)) + 1e-3 * spread + TINY
+            weights = weights * np.minimum(OUTLYING * scale / (np.abs(residuals) + TINY), 1)
             weighted = terms.T * (weights * INDEPENDENT / weights.sum() / scale**2)
-            normal = normal + weighted @ terms
-            pull = pull + weighted @ excess
-        found[free] = np.linalg.solve(normal, pull)
+            normal += weighted @ terms
+            rhs += weighted @ excess
+        found[free] = np.linalg.solve(normal, rhs)
         variances[free] = np.linalg.inv(normal).diagonal()
     return [
         Datum(float(own[0]), own[1:], middle, half, float(variance), bool(group == groups[0]))

@@ -39,7 +39,8 @@ from .writing import TiledOutput
 #: How the description of every result starts.
 MERGED = "merged, at"
 TILE = 768  # cells along a side, of which one tile takes some 100 MB to blend
-BETTER = 4.0  # times less variance, which a later grid needs in order to be the one that stays
+# A later grid needs so many times less variance in order to be the one that stays. It is not tuned.
+BETTER = 4.0
 
 
 def merge_grids(
@@ -57,6 +58,10 @@ def merge_grids(
     progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Join overlapping or abutting grids of one quantity into one field at one height.
+
+    Returns:
+        The rasters that were written, in the first grid's CRS. OUTPUT is the merged field, in the
+        grids' unit. ERROR, if it was asked for, is its standard error in the same unit.
 
     Args:
         inputs: The grids. The first sets the datum and the CRS.
@@ -81,17 +86,19 @@ def merge_grids(
         tags |= reduction_setting(parts[0].raster.reduced)
         kind = np.float64 if any(part.double for part in parts) else np.float32
         raster = Raster([Band(np.empty(0), words, unit)], lattice, kind, tagged(tags))
-        doubt = replace(raster, bands=[Band(np.empty(0), f"error of {words}", unit)])
         files = [TiledOutput(raster, Path(output), staging, memory, stack)]
-        files += [TiledOutput(doubt, Path(error), staging, memory, stack)] if error else []
+        if error:
+            sigma = replace(raster, bands=[Band(np.empty(0), f"error of {words}", unit)])
+            files.append(TiledOutput(sigma, Path(error), staging, memory, stack))
 
         overlaps = find_overlaps(parts, progress.part(0.05, 0.2))
         datums = find_datums(parts, overlaps, tilt)
         tell_of_datums(parts, datums, overlaps, unit, progress)
         with scratch_beside(Path(output)) as folder, ExitStack() as working:
             step = progress.part(0.2, 0.75)
-            plan = (parts, datums, overlaps, level)
-            layers = _layers(*plan, folder, memory, bool(error), working, step)
+            layers = _layers(
+                parts, datums, overlaps, level, folder, memory, bool(error), working, step
+            )
             _blend(layers, parts, lattice, files, progress.part(0.75, 0.97))
             with job_files() as read:
                 read.check_unchanged()
@@ -154,9 +161,11 @@ def _layers(
             stack.enter_context(open_source(source)), source, part.raster.whole.crs, SILENT
         )
         if around and with_errors and level > part.height:
-            edges = edge_error(*around, level - part.height, step.quiet())
-        quality = float(preferences[index]), float(variances[index]), edges
-        layers.append(Layer(part.raster, continued, datums[index], (), *quality))
+            ground, values = around
+            edges = edge_error(ground, values, level - part.height, step.quiet())
+        preference = float(preferences[index])
+        variance = float(variances[index])
+        layers.append(Layer(part.raster, continued, datums[index], (), preference, variance, edges))
     for overlap in overlaps:
         better = overlap.first
         poorer = overlap.second
@@ -164,9 +173,8 @@ def _layers(
         first, second = (abs(level - parts[index].height) for index in (better, poorer))
         if (first, poorness[better]) > (second, BETTER * poorness[poorer]):
             better, poorer = poorer, better
-        kept, moved = (
-            _seen(layers[index], overlap, progress.quiet()) for index in (better, poorer)
-        )
+        kept = _seen(layers[better], overlap, progress.quiet())
+        moved = _seen(layers[poorer], overlap, progress.quiet())
         closing = suture(overlap, kept - moved, progress)
         layers[poorer] = replace(layers[poorer], sutures=[*layers[poorer].sutures, closing])
     return layers

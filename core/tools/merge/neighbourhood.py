@@ -20,6 +20,7 @@ from ...projection.new_lattice import lattice_over
 from ...projection.placement import Placement
 from ...runtime.progress import Progress
 
+# These are judgements, and not tuned.
 FEWEST = 16  # cells of a grid, under which it is not fitted
 FEATHER = 6.0  # cells over which one grid gives way to another
 HIGHER = 1e3  # the weight of a grid that needs no continuation, against one that does
@@ -95,15 +96,13 @@ class Neighbourhood:
         total, weights = np.zeros((2, *self.lattice.shape))
         for index in np.argsort(np.negative(heights), kind="stable"):
             inside = ndimage.distance_transform_edt(np.isfinite(layers[index]))
-            weight = np.minimum(inside / FEATHER, 1) ** 2 * HIGHER ** (
-                heights[index] == max(heights)
-            )
+            weight = np.minimum(inside / FEATHER, 1) ** 2
+            if heights[index] == max(heights):
+                weight *= HIGHER
             shared = (weights > 0) & (weight > 0)
-            shift = (
-                np.median((total / (weights + 1e-300) - fields[index])[shared])
-                if shared.any()
-                else 0
-            )
+            shift = 0.0
+            if shared.any():
+                shift = float(np.median(total[shared] / weights[shared] - fields[index][shared]))
             total += weight * (fields[index] + shift)
             weights += weight
         return np.asarray(total / np.where(weights > 0, weights, np.nan))

@@ -16,6 +16,7 @@ from ...runtime.progress import Progress
 from .neighbourhood import FEWEST, Neighbourhood
 from .parts import Part
 
+# No tuning of the constants below is on record.
 SIDE = 200  # the most cells along a side on which two grids are compared
 # The ground around their overlap that is looked at: so many cells, and differences of height.
 CELLS = 32
@@ -49,8 +50,12 @@ class Overlap:
 def find_overlaps(parts: list[Part], progress: Progress) -> list[Overlap]:
     """Grids that disagree in sign, size or quantity are refused."""
     pairs = list(combinations(range(len(parts)), 2))
-    found = (_compared(parts, *pair, progress.share(i, len(pairs))) for i, pair in enumerate(pairs))
-    return [overlap for overlap in found if overlap]
+    overlaps = []
+    for index, (first, second) in enumerate(pairs):
+        overlap = _compared(parts, first, second, progress.share(index, len(pairs)))
+        if overlap:
+            overlaps.append(overlap)
+    return overlaps
 
 
 def reach_of(part: Part, metres: float, crs: str | None) -> Array:

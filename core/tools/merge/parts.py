@@ -20,6 +20,7 @@ from ...io.lattice import Lattice, border, window_of
 from ...io.opening import open_source
 from ...io.values import read_values
 from ...numerics.grid import Array, Grid, Window
+from ...numerics.precision import TINY
 from ...pipeline.surroundings.agreement import check_units
 from ...projection.footprint import measure
 from ...projection.new_lattice import extended, lattice_over, together
@@ -27,6 +28,7 @@ from ...projection.placement import carried, is_placed
 from ...reading.second_raster import SecondRaster
 from ...runtime.progress import Progress, repeating
 
+# These are judgements, and not tuned.
 SAMPLE = 160  # cells along a side of the window from which a grid's spectrum and noise come
 ALIKE = 1.01  # cells that differ by less than this factor are of one size
 
@@ -67,8 +69,9 @@ def open_parts(
             check_units(other.title, source.title, (other.raster.unit, raster.unit))
         whole = raster.whole
         ground = measure(raster.whole)
-        edge = whole.centres(*border(-0.5, -0.5, *np.subtract(whole.shape, 0.5)))
-        x, y = carried(*edge, whole.crs, crs)
+        rows, cols = border(-0.5, -0.5, whole.shape[0] - 0.5, whole.shape[1] - 0.5)
+        x, y = whole.centres(rows, cols)
+        x, y = carried(x, y, whole.crs, crs)
         if not np.isfinite([*x, *y, ground.dx, ground.dy]).all():
             raise RectharmError(
                 f'"{source.title}" lies off the map in the first grid\'s CRS. Check both CRSs, or '
@@ -87,7 +90,8 @@ def merged_lattice(parts: list[Part], size: float | None, rectangle: Rectangle |
     """Over all the grids, in the first one's CRS. Those of the finest are kept if they can be."""
     crs = parts[0].raster.whole.crs
     least = min(part.cell for part in parts)
-    x, y = (np.concatenate(axis) for axis in zip(*((part.x, part.y) for part in parts)))
+    x = np.concatenate([part.x for part in parts])
+    y = np.concatenate([part.y for part in parts])
     own = next(part for part in parts if part.cell < ALIKE * least).raster.whole
     same = own.crs == crs or parse_crs(own.crs or "metres").equals(parse_crs(crs or "metres"))
     if size is None and same and not (own.transform.b or own.transform.d):
@@ -107,17 +111,17 @@ def own_errors(parts: list[Part], height: float, order: int) -> Array:
     best = min(parts, key=lambda part: part.cell + part.height)
     k = np.geomspace(1e-3, math.pi, 400) / min(part.cell for part in parts)
     areas = k ** (1 + 2 * order) * np.gradient(k) / (2 * math.pi)
-    signal = np.log(best.prior.radial_spectrum(k) + 1e-300) - 2 * k * (height - best.height)
+    signal = np.log(best.prior.radial_spectrum(k) + TINY) - 2 * k * (height - best.height)
     signal = np.exp(np.minimum.accumulate(signal))
     variances = []
     for part in parts:
         growth = np.exp(np.clip(2 * k * (part.height - height), -200, 200))
-        noise = (part.prior.noise_variance + 1e-30) * part.cell**2 * growth
-        kept = (k < math.pi / part.cell) * (
-            signal / (signal + noise) if part.height > height else 1
-        )
+        noise = (part.prior.noise_variance + TINY) * part.cell**2 * growth
+        kept = np.where(k < math.pi / part.cell, 1.0, 0.0)
+        if part.height > height:
+            kept *= signal / (signal + noise)  # the Wiener filter of downward continuation
         variances.append(areas @ ((1 - kept) ** 2 * signal + kept**2 * noise + 1e-6 * signal))
-    return np.array(variances) + 1e-300
+    return np.array(variances) + TINY
 
 
 def _sample(dataset: Dataset, source: Source, progress: Progress) -> Array:

@@ -28,11 +28,13 @@ def tell_of_datums(
                 "first one's datum. Add a grid that bridges them, such as a regional one.",
             )
         if datum.offset or datum.tilt.any():
-            east, north = 2 * datum.tilt
-            tilted = f", and a tilt of {east:+.3g} to its east and {north:+.3g} to its north"
+            tilted = ""
+            if datum.tilt.any():
+                east, north = 2 * datum.tilt
+                tilted = f", and a tilt of {east:+.3g} to its east and {north:+.3g} to its north"
             progress.info(
                 f'"{part.title}" gets an offset of {datum.offset:+.5g} ± '
-                f"{math.sqrt(datum.variance):.2g}{unit}{tilted * bool(datum.tilt.any())}."
+                f"{math.sqrt(datum.variance):.2g}{unit}{tilted}."
             )
     for overlap in overlaps:
         names, before, after = _row(parts, datums, overlap)

@@ -13,6 +13,7 @@ from ...runtime.progress import Progress
 from .neighbourhood import FEWEST, Patch
 from .overlaps import Overlap
 
+# No tuning of the constants below is on record.
 SHORTEST = 8.0  # cells: a misfit in shorter waves is left to the blend
 ROUNDING = 2.0  # cells, over which the fade is smoothed so that it has no creases
 

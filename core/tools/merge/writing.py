@@ -56,7 +56,9 @@ class TiledOutput:
             self._values[at.slices] = values
         step = self._step
         some = values[-at.row % step :: step, -at.col % step :: step]
-        self.thumbnail[Window(-(-at.row // step), -(-at.col // step), *some.shape).slices] = some
+        rows, cols = some.shape
+        there = Window(math.ceil(at.row / step), math.ceil(at.col / step), rows, cols)
+        self.thumbnail[there.slices] = some
 
     def finish(self, title: str, kind: Kind, progress: Progress) -> Result:
         (band,) = self._raster.bands

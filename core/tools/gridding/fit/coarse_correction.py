@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from scipy import linalg
@@ -12,6 +13,7 @@ from ....runtime.progress import Progress
 from .prior import EquivalentSources
 from .readings import Readings, boxes
 
+# No tuning of the constants below is on record.
 # The survey is cut into about this many squares, each with at least so many readings.
 SQUARES = 700
 FULL = 20
@@ -44,8 +46,8 @@ def coarse_correction(
     def means(each: Array) -> Array:
         return np.bincount(square, shares * each)
 
-    middles = readings[first]
-    middles.places[:] = np.column_stack([means(column) for column in readings.places.T])
+    centres = np.column_stack([means(column) for column in readings.places.T])
+    middles = replace(readings[first], places=centres)
     system = sources.covariance(middles[:, None], middles[None, :]) + trend[first] @ trend[first].T
     factor = linalg.cho_factor(system + np.diag(1 / precision + 1e-9 * system.diagonal()))
     residual = start = means(values - matvec(weights)) / sigmas

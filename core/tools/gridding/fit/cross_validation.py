@@ -22,6 +22,7 @@ from .readings import Readings, boxes
 from .solver import solve
 from .trend import Trend
 
+# No tuning of the constants below is on record.
 BLOCK = 0.75  # its radius, in spacings
 # Readings that are predicted, all over the survey: so many, or one in so many of a large one.
 TESTS = 1200
@@ -49,9 +50,8 @@ def held_out(
 ) -> Array:
     """A row of errors for each factor on the noise, and then the variances that kriging expects."""
     rng = np.random.default_rng(0)
-    tests = rng.permutation(np.flatnonzero(rng.random(len(readings)) < readings.worth))[
-        : max(TESTS, len(readings) // MANY)
-    ]
+    eligible = np.flatnonzero(rng.random(len(readings)) < readings.worth)
+    tests = rng.permutation(eligible)[: max(TESTS, len(readings) // MANY)]
     tree = cKDTree(readings.plan, balanced_tree=False)
     distances, near = tree.query(readings.plan[tests], min(5 * NEIGHBOURS, len(readings)))
     # In a dense cluster the block shrinks, so that enough readings are left.
@@ -106,7 +106,9 @@ def best_of(errors: Array) -> int:
     """
     means = np.abs(tempered(errors)).mean(axis=1)
     good = [index for index, row in enumerate(errors) if not is_better(errors[means.argmin()], row)]
-    return 0 if 0 in good else max(i for i in good if means[i] <= (1 + NEARLY) * means.min())
+    if 0 in good:
+        return 0
+    return max(i for i in good if means[i] <= (1 + NEARLY) * means.min())
 
 
 def best_truncation(
@@ -118,9 +120,11 @@ def best_truncation(
 ) -> float:
     """The shortest wavelength, lengthened for as long as that predicts held-out blocks better."""
     middle = np.median(readings.plan, axis=0)
-    patch = readings[np.sort(np.argsort(np.abs(readings.plan - middle).max(axis=1))[:PATCH])]
+    nearest_first = np.argsort(np.abs(readings.plan - middle).max(axis=1))
+    patch = readings[np.sort(nearest_first[:PATCH])]
     block = boxes(patch.plan, spacing)
-    held = (np.random.default_rng(0).permutation(block.max() + 1) % ONE_IN == 0)[block]
+    held_blocks = np.random.default_rng(0).permutation(block.max() + 1) % ONE_IN == 0
+    held = held_blocks[block]
     if held.mean() > 0.5:
         return shortest
 
@@ -129,7 +133,10 @@ def best_truncation(
         return (fit.predict(patch[held], progress) - patch.values[held]) * patch.worth[held]
 
     least = errors(shortest)
-    while LONGER * shortest < patch.width and is_better(longer := errors(LONGER * shortest), least):
-        shortest = LONGER * shortest
+    while LONGER * shortest < patch.width:
+        longer = errors(LONGER * shortest)
+        if not is_better(longer, least):
+            break
+        shortest *= LONGER
         least = longer
     return shortest

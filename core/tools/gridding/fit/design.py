@@ -109,13 +109,18 @@ class Design:
         size = np.sqrt(prior.spectrum(k, 0 * k)) * k * (k <= highest)
         slopes: list[tuple[Array | float, Array | float]] = [(1.0, 1.0)]
         if readings.directions is not None:
-            gains = 1j * waves.x, 1j * waves.y, radial if side.external else -radial
-            slopes = [s for s in zip(gains, readings.directions.T) if s[1].any()]
+            derivatives = (1j * waves.x, 1j * waves.y, radial if side.external else -radial)
+            along = zip(derivatives, readings.directions.T)
+            slopes = [(gain, share) for gain, share in along if share.any()]
             size = size * k
         spline = kept * spline_gain(layout.cell, layout.cell)(waves)
         terms = height_terms(continuation, side.away(readings), k, size, tolerance)
         # A channel is one transform: a gain on the waves, and then a weight for each reading.
-        gains, shares = zip(*((term(waves) * spline, term.weights()) for term in terms))
+        gains = []
+        shares = []
+        for term in terms:
+            gains.append(term(waves) * spline)
+            shares.append(term.weights())
         self._channels = [(gain, slope) for gain in gains for slope, _ in slopes]
         self._weights = np.column_stack([own * share for own in shares for _, share in slopes])
 

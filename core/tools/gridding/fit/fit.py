@@ -8,6 +8,7 @@ import numpy as np
 
 from ....errors import RectharmError
 from ....numerics.grid import Array
+from ....numerics.precision import TINY
 from ....runtime.blas import single_threaded
 from ....runtime.memory import MB, require_memory
 from ....runtime.progress import SILENT, Progress
@@ -24,10 +25,11 @@ from .separation import separability
 from .sharp_sources import STRONG, with_sharp_sources
 from .solver import Solution, solve
 
-# Readings are block-averaged in cubes of this share of the spacing, if that leaves no more
-# than this share of them. Along a flight line they are highly redundant.
+# No tuning of the constants below is on record.
+# Readings are block-averaged in cubes of this share of their spacing, since along a flight line
+# they are highly redundant.
 CUBE = 1 / 6
-REDUNDANT = 0.7
+REDUNDANT = 0.7  # the averages are used only if there are fewer than this share of the readings
 HALVINGS = 12  # of the cubes, which takes them from kilometres to less than a metre
 #: The factors on the likelihood's noise variance that are tried.
 DAMPINGS = (1.0, 10.0, 100.0, 1e3, 1e4)
@@ -37,10 +39,14 @@ MOST_CELLS = 3e6  # of the series' lattice over the readings, unless the user as
 # If held-out blocks are predicted to this share of the signal, a second envelope has nothing to
 # gain, and would only keep nearly noise-free readings from converging.
 WELL_BRIDGED = 0.01
+# With fewer readings or blocks than these, cross-validation chooses by chance.
 FEW = 100
-FEW_BLOCKS = 25  # with fewer readings or blocks, cross-validation chooses by chance
+FEW_BLOCKS = 25
 NOTICEABLE = 0.2  # of the held-out error: less noise than this does not show in a map
 ROUNDS = 5  # the most fits that resisting outliers takes
+# It ends sooner once the weights of under this share of the readings change by this much.
+SETTLED_SHARE = 3e-4
+SETTLED_WEIGHT = 0.4
 # Below these shares (see `separability`) the two sides are not told apart, or only poorly.
 INSEPARABLE = 0.1
 POORLY = 0.6
@@ -96,9 +102,9 @@ def fit_scattered(
     rounds = ROUNDS if choices.robust else 1
     for count in range(rounds):
         fit = _fit_once(readings, trust, spacing, choices, progress.share(count, rounds))
-        least = 1e-4 * readings.values[sound > 0].std() + 1e-100
+        least = 1e-4 * readings.values[sound > 0].std() + TINY
         later = sound * trust_in(readings, fit.residuals, least)
-        if not choices.robust or np.mean(np.abs(later - trust) > 0.4) < 3e-4:
+        if not choices.robust or np.mean(np.abs(later - trust) > SETTLED_WEIGHT) < SETTLED_SHARE:
             break
         trust = later
     _tell_of_raised_noise(fit, choices.noise, progress)
@@ -166,8 +172,10 @@ def _fit_once(
     _check_memory(len(readings), layout.period[0] * layout.period[1], choices)
     solution = solve(readings, sources, layout, progress.part(0.18, 0.9))
     residuals = given.values - solution.predict(given, progress.part(0.9, 1))
-    noise = max(float(np.sqrt(np.percentile(sources.noise_of(readings), 30))), solution.least_noise)
-    tried = dict(zip(dampings, np.sqrt(np.mean(errors**2, axis=1)).tolist()))
+    typical_variance = np.percentile(sources.noise_of(readings), 30)
+    noise = max(float(np.sqrt(typical_variance)), solution.least_noise)
+    rms_errors = np.sqrt(np.mean(errors**2, axis=1))
+    tried = dict(zip(dampings, rms_errors.tolist()))
     return ScatteredFit(
         solution, residuals, trust, readings, sources, noise, damping, tried, separable
     )
@@ -195,16 +203,18 @@ def _validated(
     innovations = innovations_of(readings, sources, damped.noise_of(readings), progress.share(1, 3))
     depth, variogram = max(side.shallow_part(spacing) for side in sources.sides)
     envelope = Envelope.of(readings, innovations, spacing, depth)
-    active = replace(
-        sources, envelope=envelope, variogram=variogram * (readings.directions is None)
-    )
+    if readings.directions is not None:
+        variogram = 0.0  # it is that of the potential, and not of its components
+    active = replace(sources, envelope=envelope, variogram=variogram)
     varied = held_out(readings, spacing, active, dampings, progress.share(2, 3))[0]
     # Any gain counts, since tests among near neighbours see only a part of the ringing.
     both = np.array([varied[best_of(varied)], plain[best_of(plain)]])
     with_it, without = np.abs([both, tempered(both)]).mean(axis=2).T
+    predicts_better = (with_it < (1 - WORTHWHILE) * without).any()
     # So few tests fall on one great anomaly that they cannot be left to decide about it.
-    better = (with_it < (1 - WORTHWHILE) * without).any() or envelope.amplitudes.max() >= STRONG
-    return (active, varied, envelope) if better else (sources, plain, envelope)
+    if predicts_better or envelope.amplitudes.max() >= STRONG:
+        return active, varied, envelope
+    return sources, plain, envelope
 
 
 def _area(readings: Readings, spacing: float) -> float:
@@ -215,7 +225,8 @@ def _finest(readings: Readings, spacing: float, cell: float) -> float:
     """The shortest wave that the readings or the cells resolve, and that is affordable."""
     cheapest = CELLS_PER_WAVE * np.sqrt(np.ptp(readings.plan, axis=0).prod() / MOST_CELLS)
     apart = np.sqrt(_area(readings, spacing) / len(readings))
-    return float(f"{max(2 * min(max(cell, spacing / 8), apart), cheapest):.2g}")
+    resolved = 2 * min(max(cell, spacing / 8), apart)
+    return float(f"{max(resolved, cheapest):.2g}")
 
 
 def _shortest(readings: Readings, spacing: float, sources: EquivalentSources, cell: float) -> float:

@@ -13,18 +13,18 @@ from scipy.spatial import cKDTree
 
 from ....numerics.fisher_scoring import minimise
 from ....numerics.grid import Array
+from ....numerics.precision import TINY
 from ....runtime.progress import Progress
 from .prior import EquivalentSources, SourceLayers
 from .readings import Readings
 
-# Readings in a group, and the most groups at one stage and at the finest, which has the noise.
-GROUP = 48
-GROUPS = 50
-FINEST_GROUPS = 150
-# The layers lie from this share of the spacing of the readings to this share of the survey's width.
-SHALLOWEST = 0.125
-DEEPEST = 0.3
-DEPTH_STEP = 1.8
+# No tuning of the constants below is on record.
+GROUP = 48  # readings
+GROUPS = 50  # the most at one stage
+FINEST_GROUPS = 150  # the most at the finest stage, which shows the noise
+SHALLOWEST = 0.125  # the first layer's depth, as a share of the readings' spacing
+DEEPEST = 0.3  # the last one's, as a share of the survey's width
+DEPTH_STEP = 1.8  # the ratio of each depth to the one before
 # The weight of a smoothness penalty on log variance against log depth, about the first guess.
 BENDING = 1.0
 # Each group has a strength of its own, which makes it Student's t with these degrees of freedom.
@@ -33,6 +33,7 @@ FREEDOM = 4.0
 # Noise has at least this share of the variance within a group at the finest stage. Less makes
 # the solver several times slower on noise-free readings, for errors that were already below 0.3%.
 LEAST_NOISE = 1e-4
+ROUNDING = 1e-15  # the share of a reading that double precision leaves uncertain
 
 
 def estimate_sources(
@@ -46,12 +47,10 @@ def estimate_sources(
     top = SHALLOWEST * spacing
     count = max(int(np.log(DEEPEST * readings.width / top) / np.log(DEPTH_STEP)) + 1, 3)
     depths = top * DEPTH_STEP ** np.arange(count)
-    layers = [
-        SourceLayers(
-            float((np.max if above else np.min)(readings.heights)), above, depths, 0 * depths
-        )
-        for above in sides
-    ]
+    layers = []
+    for external in sides:
+        nearest = readings.heights.max() if external else readings.heights.min()
+        layers.append(SourceLayers(float(nearest), external, depths, np.zeros(count)))
     objective = _Objective(_varying_groups(readings, _neighbours(readings, stages)), layers)
     best, settled = minimise(objective, progress)
     if not settled:
@@ -82,10 +81,12 @@ def _varying_groups(readings: Readings, index: Array) -> Readings:
     """The groups that vary. One that is all a filler, such as 0, would make every variance zero."""
     groups = readings[index]
     varying = np.ptp(groups.values, axis=1) > 0
-    if varying.any() or not np.ptp(readings.values):
-        return groups[varying] if varying.any() else groups
-    odd = readings.plan[np.abs(readings.values - np.median(readings.values)).argmax()]
-    nearest = np.argsort(np.hypot(*(readings.plan - odd).T))[: index.shape[1]]
+    if varying.any():
+        return groups[varying]
+    if not np.ptp(readings.values):
+        return groups
+    outlier = readings.plan[np.abs(readings.values - np.median(readings.values)).argmax()]
+    nearest = np.argsort(np.hypot(*(readings.plan - outlier).T))[: index.shape[1]]
     return readings[nearest[None]]
 
 
@@ -117,11 +118,11 @@ class _Objective:
         self.values = groups.values[:, None] @ free
         self.sizes = np.einsum("pgii->pg", self.parts) / free.shape[2]
 
-        power = (self.values**2).mean(axis=(1, 2)) + 1e-30 * np.mean(groups.values**2) + 1e-200
+        power = (self.values**2).mean(axis=(1, 2)) + ROUNDING**2 * np.mean(groups.values**2) + TINY
         self.least_noise = LEAST_NOISE * float(np.percentile(power, 25))
         self.floor = (self.least_noise + 1e-12 * power)[:, None, None] * np.eye(free.shape[2])
         # Each part starts as large as it can be without explaining too much of any scale.
-        fits = np.percentile(power / (self.sizes + 1e-200), 25, axis=1)
+        fits = np.percentile(power / (self.sizes + TINY), 25, axis=1)
         fits[self.sizes.max(axis=1) == 0] = 1.0
         self.guess = np.log(fits * np.append(np.full(len(fits) - 3, 0.1), [0.1, 0.01, 0.001]))
         bend = np.kron(np.eye(len(layers)), np.diff(np.eye(len(layers[0].depths)), 2, axis=0))
@@ -147,11 +148,11 @@ class _Objective:
         """The exact gradient, and the mean of the observed and expected information."""
         variances = np.exp(trial.parameters)
         weights = self.values @ trial.inverse / np.sqrt(trial.strengths)[:, None, None]
-        pulls = (weights @ self.parts) * variances[:, None, None, None]
+        rhs = (weights @ self.parts) * variances[:, None, None, None]
         traces = variances * np.tensordot(self.parts, trial.inverse, 3)
-        slope = (traces - np.tensordot(pulls, weights, 3)) / 2
-        flat = pulls.reshape(len(pulls), -1)
-        curvature = flat @ (pulls @ trial.inverse).reshape(flat.shape).T / 2
-        swelling = (pulls * weights).sum(axis=(2, 3))  # which a group's own strength absorbs
+        slope = (traces - np.tensordot(rhs, weights, 3)) / 2
+        flat = rhs.reshape(len(rhs), -1)
+        curvature = flat @ (rhs @ trial.inverse).reshape(flat.shape).T / 2
+        swelling = (rhs * weights).sum(axis=(2, 3))  # which a group's own strength absorbs
         curvature -= swelling @ swelling.T / (2 * (FREEDOM + weights.shape[2]))
         return slope + self.penalty @ (trial.parameters - self.guess), curvature + self.penalty

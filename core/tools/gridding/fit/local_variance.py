@@ -12,8 +12,10 @@ import numpy as np
 from scipy import ndimage
 
 from ....numerics.grid import Array
+from ....numerics.precision import TINY
 from .readings import Readings
 
+# No tuning of the constants below is on record.
 SMOOTHING = 0.6  # spacings, over which the envelope is averaged
 # The estimate is shrunk toward the typical amplitude, which has the weight of this many readings.
 DOUBT = 1.0
@@ -47,12 +49,14 @@ class Envelope:
         index = np.rint((readings.plan - origin) / cell).astype(int)
         shape = index.max(axis=0) + int(4 * reach) + 1
         flat = np.ravel_multi_index(tuple(index.T), shape)
-        power, count = (
-            ndimage.gaussian_filter(np.bincount(flat, w, shape.prod()).reshape(shape), reach)
-            * (2 * np.pi * reach**2)
-            for w in (innovations**2, np.ones(len(flat)))
-        )
-        typical = np.median(power.flat[flat] / count.flat[flat]) + np.finfo(float).tiny
+
+        def summed_nearby(values: Array) -> Array:
+            in_cells = np.bincount(flat, values, shape.prod()).reshape(shape)
+            return np.asarray(ndimage.gaussian_filter(in_cells, reach) * (2 * np.pi * reach**2))
+
+        power = summed_nearby(innovations**2)
+        count = summed_nearby(np.ones(len(flat)))
+        typical = np.median(power.flat[flat] / count.flat[flat]) + TINY
         amplitudes = np.sqrt((power / typical + DOUBT) / (count + DOUBT))
         return cls(amplitudes.clip(WEAKEST, STRONGEST), origin, cell, depth)
 

@@ -9,7 +9,7 @@ from ....numerics.grid import Array
 from ....numerics.neighbours import nearest
 from .readings import Readings
 
-# A residual of this many robust standard deviations halves a reading's weight.
+# A residual of this many robust standard deviations halves a reading's weight. It is not tuned.
 DOUBTFUL = 4.0
 NEIGHBOURS = 24  # whose residuals show whether the fit is poor there anyway
 NORMAL = 1.4826  # a normal distribution's standard deviation per median absolute value

@@ -21,6 +21,7 @@ from .prior import EquivalentSources
 from .readings import Readings
 from .trend import Trend
 
+# No tuning of the constants below is on record.
 EARLIER = 3  # neighbours for each reading in a group
 SMALL_GROUP = 8  # readings, which is enough where only the innovations are wanted
 PAIRS_AT_ONCE = 1 << 16  # whose covariances stay in the cache together

@@ -17,11 +17,11 @@ from ....numerics.grid import Array
 from .local_variance import Envelope
 from .readings import Readings
 
-# The share of the variogram that follows the first envelope, and the depth in spacings where both end.
-SHALLOW = 0.1
-BROAD = 2.5
+SHALLOW = 0.1  # the share of the variogram that follows the first envelope
+BROAD = 2.5  # the depth in spacings where both envelopes end
 # Over a strong anomaly, errors of position and height matter, and its sources may be shallower than
-# any layer. So this share of the variogram that the envelope adds counts as noise.
+# any layer. So this share of the variogram that the envelope adds counts as noise. Without
+# it, the error over the Osborne ore body depends on where the cubes of averaging happen to fall.
 UNMODELLED = 0.015
 
 
@@ -55,7 +55,8 @@ class SourceLayers:
         up = -1 if self.external else 1
         a = one.directions * [1, 1, up]
         b = other.directions * [-1, -1, up]
-        first, second = ((v[..., 0] * x + v[..., 1] * y, v[..., 2]) for v in (a, b))
+        first = (a[..., 0] * x + a[..., 1] * y, a[..., 2])
+        second = (b[..., 0] * x + b[..., 1] * y, b[..., 2])
         inner = np.einsum("...i,...i->...", a, b)
         for depth in self.depths:
             yield _of_gradients(flat, above + 2 * depth, first, second, inner) * (2 * depth) ** 2

@@ -9,6 +9,7 @@ from scipy.spatial import cKDTree
 
 from ....numerics.grid import Array
 
+# No tuning of the constants below is on record.
 PROBES = 2000  # places at which the spacing of the readings is measured
 # At a scale where the readings' squares, laid in a row, span less than this share of the survey,
 # they are only repeats at a few places.
@@ -74,12 +75,12 @@ class Readings:
 
     def taken(self, some: Array) -> Readings:
         """Like `self[:, some]` for groups of readings, but with each coordinate in one piece."""
-        parts = {
-            k: np.moveaxis(v, (0, 1), (-2, -1)) for k, v in vars(self).items() if v is not None
-        }
-        return Readings(
-            **{k: np.moveaxis(v.take(some, axis=-1), (-2, -1), (0, 1)) for k, v in parts.items()}
-        )
+        taken = {}
+        for name, array in vars(self).items():
+            if array is not None:
+                by_coordinate = np.moveaxis(array, (0, 1), (-2, -1))
+                taken[name] = np.moveaxis(by_coordinate.take(some, axis=-1), (-2, -1), (0, 1))
+        return Readings(**taken)
 
     def cubes(self, size: float) -> Array:
         """A row for each reading that it shares with those of its kind in a cube of this side."""
@@ -110,7 +111,8 @@ def groups(keys: Array) -> Array:
     """For each row, a number from 0 that it shares with the rows equal to it."""
     order = np.lexsort(keys.T)
     group = np.empty(len(keys), int)
-    group[order] = np.append(0, np.cumsum((keys[order[1:]] != keys[order[:-1]]).any(axis=1)))
+    differs = (keys[order[1:]] != keys[order[:-1]]).any(axis=1)
+    group[order] = np.append(0, np.cumsum(differs))
     return group
 
 

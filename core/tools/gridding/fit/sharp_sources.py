@@ -14,6 +14,7 @@ from .local_variance import Envelope
 from .prior import EquivalentSources
 from .readings import Readings
 
+# No tuning of the constants below is on record.
 LAYERS = 2  # the shallowest, which are strengthened
 ENOUGH = 3.0  # times the noise's variance, at which they need no strengthening
 # They come into play from the first amplitude of the envelope, if it reaches the second anywhere.

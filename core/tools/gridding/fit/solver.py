@@ -24,6 +24,7 @@ from .prior import EquivalentSources
 from .readings import Readings
 from .trend import Trend
 
+# No tuning of the constants below is on record.
 # The iteration ends when the equations hold to this share of the noise, or of the signal.
 OF_NOISE = 0.1
 OF_SIGNAL = 1e-4
@@ -55,13 +56,15 @@ class Solution:
 
     def predict(self, readings: Readings, progress: Progress) -> Array:
         """What other readings would be."""
-        at = *self.layout.cells(readings.plan), readings.heights
+        rows, cols = self.layout.cells(readings.plan)
         if readings.directions is None:
-            return self.volume.at("", *at, progress)
-        axes = [(a, share) for a, share in zip("xyz", readings.directions.T) if share.any()]
-        return np.asarray(
-            sum(s * self.volume.at(a, *at, progress.share(i, 3)) for i, (a, s) in enumerate(axes))
-        )
+            return self.volume.at("", rows, cols, readings.heights, progress)
+        total = np.zeros(len(readings))
+        for index, (axis, share) in enumerate(zip("xyz", readings.directions.T)):
+            if share.any():
+                step = progress.share(index, 3)
+                total += share * self.volume.at(axis, rows, cols, readings.heights, step)
+        return total
 
 
 def solve(
@@ -121,7 +124,8 @@ def solve(
         for design, side in zip(designs, sources.sides)
     )
     least_noise = float(max(floor, lowest_floor) * signal) if (noise > own_noise).any() else 0.0
-    return Solution(Volume(parts, *trend.fitted(weights, layout)), layout, least_noise)
+    plane, rise = trend.fitted(weights, layout)
+    return Solution(Volume(parts, plane, rise), layout, least_noise)
 
 
 def _enough(noise: Array, step: int, first: float, weights: Array) -> float:

@@ -1,4 +1,4 @@
-"""The spacing of the readings from place to place, where a dense survey lies within a sparse one."""
+"""The readings' spacing from place to place, where a dense survey lies within a sparse one."""
 
 from __future__ import annotations
 
@@ -8,11 +8,13 @@ from scipy.spatial import cKDTree
 from ....numerics.grid import Array
 from .readings import boxes, typical_spacing
 
-# Readings are sparse for a spacing if, within so many spacings, they fill under this share of its squares.
+# No tuning of the constants below is on record.
+# Readings are sparse for a spacing if, within AROUND spacings, they fill under the share SPARSE of
+# its squares.
 AROUND = 4
 SPARSE = 0.4
-# They have a spacing of their own if it is this much wider, and they fill so many of its squares, each
-# with this share of its neighbours. The rim of a survey, or a lone line, does not.
+# They have a spacing of their own if it is this much wider, and they fill so many of its squares,
+# each with this share of its neighbours. The rim of a survey, or a lone line, does not.
 WIDER = 1.5
 FEWEST = 9
 FILLED = 0.6
@@ -24,9 +26,12 @@ def local_gaps(plan: Array, spacing: float) -> Array:
     members = np.arange(len(plan))
     while True:
         members = members[_filled(plan[members], spacing, AROUND) < SPARSE]
-        if len(members) < FEWEST or (wider := typical_spacing(plan[members])) < WIDER * spacing:
+        if len(members) < FEWEST:
             return spacings
         sparse = plan[members]
+        wider = typical_spacing(sparse)
+        if wider < WIDER * spacing:
+            return spacings
         spacing = wider
         if (
             boxes(sparse, spacing).max() + 1 < FEWEST

@@ -7,8 +7,10 @@ from scipy.spatial import cKDTree
 
 from ....numerics.grid import Array
 from ....numerics.neighbours import nearest
+from ....numerics.precision import TINY
 from .readings import Readings
 
+# No tuning of the constants below is on record.
 NEIGHBOURS = 8
 # A spike stands this many times as far from its neighbours' plane as any of them does. A dipole
 # does that only if it is shallower than half the spacing of the readings.
@@ -23,7 +25,8 @@ def find_spikes(readings: Readings) -> Array:
     spikes = np.zeros(len(readings), bool)
     kinds = readings.kinds
     for kind in np.unique(kinds):
-        if np.count_nonzero(own := kinds == kind) > 2 * NEIGHBOURS:
+        own = kinds == kind
+        if np.count_nonzero(own) > 2 * NEIGHBOURS:
             spikes[own] = _spikes_among(readings.places[own], readings.values[own])
     return spikes
 
@@ -39,15 +42,14 @@ def _spikes_among(places: Array, values: Array) -> Array:
     own = values[suspects, None]
     others = np.abs(values[near] - own) > ALIKE * sizes[suspects, None]
     offsets = places[near] - places[suspects, None]
-    offsets /= np.abs(offsets).max(axis=(1, 2), keepdims=True) + 1e-30
+    offsets /= np.abs(offsets).max(axis=(1, 2), keepdims=True) + TINY
     terms = np.dstack([np.ones(near.shape), offsets]) * others[..., None]
     rises = ((values[near] - own) * others)[..., None]
     planes = np.linalg.pinv(terms, 0.03) @ rises
     scatter = np.abs(rises - terms @ planes).max(axis=(1, 2))
     # From neighbours that are all on one side, less is known.
-    scatter *= 1 + (offsets.mean(axis=1) ** 2).sum(axis=1) / (
-        offsets.var(axis=1).sum(axis=1) + 1e-30
-    )
+    off_centre = (offsets.mean(axis=1) ** 2).sum(axis=1)
+    scatter *= 1 + off_centre / (offsets.var(axis=1).sum(axis=1) + TINY)
     # Where two lines cross at different levels, more of a reading's like lie a little farther off.
     around = values[nearest(tree, places[suspects], 2 * NEIGHBOURS)[1]]
     alone = np.sum(np.abs(around - own) < sizes[suspects, None] / 2, axis=1) <= REPEATS + 1

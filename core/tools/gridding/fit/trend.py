@@ -8,6 +8,7 @@ import numpy as np
 
 from ....harmonics.model import Plane
 from ....numerics.grid import Array
+from ....numerics.precision import TINY
 from .design import Layout
 from .prior import EquivalentSources
 from .readings import Readings
@@ -34,15 +35,19 @@ class Trend:
         levels = terms if gradients else terms * [1, 0, 0]
         start = np.linalg.lstsq(levels, readings.values, rcond=0.01)[0]
         spread = np.std(readings.values - terms @ start) + np.sqrt(sources.nugget)
-        scales = np.array([spread, *[spread if gradients else np.sqrt(sources.slope)] * 2])
-        return cls(
-            terms * scales, scales, start / (scales + np.finfo(float).tiny), middle, gradients
-        )
+        of_slope = spread if gradients else np.sqrt(sources.slope)
+        scales = np.array([spread, of_slope, of_slope])
+        return cls(terms * scales, scales, start / (scales + TINY), middle, gradients)
 
     def fitted(self, weights: Array, layout: Layout) -> tuple[Plane, float]:
         """The plane on the layout's cells and the rise per metre, for the readings' weights."""
         sizes = ((self.start + weights @ self.terms) * self.scales).tolist()
-        level, east, north, rise = [0.0, *sizes] if self.of_gradients else [*sizes, 0.0]
+        if self.of_gradients:
+            east, north, rise = sizes
+            level = 0.0
+        else:
+            level, east, north = sizes
+            rise = 0.0
         x, y, z = self.middle
         level += east * (layout.west - x) + north * (layout.north - y) - rise * z
         return Plane(float(level), east, north), rise

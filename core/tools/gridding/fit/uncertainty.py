@@ -19,6 +19,7 @@ from .fit import ScatteredFit
 from .prior import EquivalentSources
 from .readings import Readings, boxes
 
+# No tuning of the constants below is on record.
 PATCH = 2.5  # spacings across a square of cells that share their readings
 # Those are the nearest, and some more from each ever coarser selection, for the long waves.
 NEAREST = 110
@@ -37,7 +38,7 @@ DOUBT = 3.0
 @single_threaded()
 def grid_errors(fit: ScatteredFit, spacing: float, places: Array, progress: Progress) -> Array:
     """The field's standard deviation at rows of x, y and z."""
-    sources = _doubted(fit)
+    sources = _with_deep_layer(fit)
     readings = fit.sources.placed(fit.readings)
     targets = sources.placed(Readings(places, np.zeros(len(places)), np.ones(len(places))))
     if any(side.away(targets).min() < -side.depths[0] / 2 for side in sources.sides):
@@ -60,7 +61,7 @@ def grid_errors(fit: ScatteredFit, spacing: float, places: Array, progress: Prog
     def krige(block: slice) -> None:
         for cells in patches[block]:
             middle = targets.plan[cells].mean(axis=0)
-            wanted = [NEAREST, *[FARTHER] * len(trees)]
+            wanted = [NEAREST] + [FARTHER] * (len(trees) - 1)
             found = [tree.query(middle, min(n, tree.n))[1] for tree, n in zip(trees, wanted)]
             near = np.unique(np.concatenate(found)) if found else np.arange(len(readings))
             used = readings[near]
@@ -73,14 +74,13 @@ def grid_errors(fit: ScatteredFit, spacing: float, places: Array, progress: Prog
                 variances[cells[part]] = covariance(own, own, middle) - explained
 
     each(krige, blocks(len(patches), 8), progress.part(0, 0.9))
-    errors, expected = held_out(fit.readings, spacing, fit.sources, (1.0,), progress.part(0.9, 1))[
-        :, 0
-    ]
+    tested = held_out(fit.readings, spacing, fit.sources, (1.0,), progress.part(0.9, 1))
+    errors, expected = tested[:, 0]
     scale = np.percentile(np.abs(errors) / np.sqrt(expected + TINY), 95) / 2
     return np.asarray(np.clip(scale, *SCALES) * np.sqrt(variances.clip(0)))
 
 
-def _doubted(fit: ScatteredFit) -> EquivalentSources:
+def _with_deep_layer(fit: ScatteredFit) -> EquivalentSources:
     depth = DEEP * fit.readings.width
     variance = DOUBT * fit.readings.values.var()
     sides = (

@@ -8,6 +8,7 @@ from scipy.spatial import cKDTree
 from ....numerics.grid import Array
 from .lines import Lines
 
+# These are judgements, and not tuned.
 SHARPEST = 0.3  # the sine of the least angle at which two lines count as crossing
 LONGEST = 3  # times the usual step: a longer one is a break in the line
 

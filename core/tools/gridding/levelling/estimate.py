@@ -12,6 +12,7 @@ import numpy as np
 from scipy import linalg, sparse
 
 from ....numerics.grid import Array
+from ....numerics.precision import TINY
 from ....runtime.blas import single_threaded
 from ....runtime.memory import require_memory
 from ....runtime.progress import Progress
@@ -22,12 +23,14 @@ from ..fit.readings import Readings, coarse_first, groups
 from ..fit.trend import Trend
 from .lines import Lines
 
+# No tuning of the constants below is on record, except where a comment says what was seen.
 CUBE = 1 / 2  # of the spacing, within which a line's readings are averaged
-# Waves shorter than so many spacings count as noise. At a crossing, small errors of position and height
-# act through them, and would pass for errors of level.
+# Waves shorter than so many spacings count as noise. At a crossing, small errors of position and
+# height act through them, and would pass for errors of level.
 DETAIL = 3.0
-# The field is never quite the model's, so its variance is taken to be this many times larger.
-CAUTION = 2.0
+# The field is never quite the model's, so its variance is taken to be this many times larger. With
+# less, errors of position at crossings were seen to pass for errors of level.
+INFLATION = 2.0
 GROUP = 16  # readings that are whitened together
 # The field's model is estimated again from the corrected readings, up to so many times, until the
 # corrections change by less than this share of themselves, or of the detail that counts as noise.
@@ -35,11 +38,13 @@ ROUNDS = 6
 SETTLED = 0.05
 STEPS = 6  # of the variances and the weights, in each round
 FREEDOM = 4.0  # of Student's t, for the innovations and for the lines' errors
+MEDIAN_SQUARE = 0.55  # of a variable that follows that distribution
+ROUNDING = 1e-15  # the share of a number that double precision leaves uncertain
 # Terms of Legendre's series along a line: offset, drift and bend. Very many lines get fewer.
 TERMS = 3
 MOST_UNKNOWNS = 3000
 # Ties are often left out of a survey's levelling, so each may also wander, between knots that are
-# so many spacings apart. The readings set how far, and it is nothing if the ties agree with the lines.
+# so many spacings apart. The readings set how far, which is nothing if ties and lines agree.
 KNOTS = 2.0
 MOST_KNOTS = 900
 # The other terms then start with this share of its variance. From an even start, the lines may
@@ -74,7 +79,9 @@ def level_lines(
     wander = _wander(lines, lines.ties(given.plan), spacing)
     design = sparse.hstack(parts + wander, "csr")
     kinds = np.concatenate([np.full(part.shape[1], k) for k, part in enumerate(parts + wander)])
-    shares_of_variance = np.where((kinds < len(parts)) & bool(wander), TRUSTED, 1.0)
+    shares_of_variance = np.ones(len(kinds))
+    if wander:
+        shares_of_variance[kinds < len(parts)] = TRUSTED
     require_memory(40.0 * design.shape[1] ** 2, None, f"Levelling {count:,} lines", "Take fewer.")
     group = groups(np.column_stack([given.cubes(CUBE * spacing), lines.index])[used])
     readings = given[used].means(group)
@@ -84,7 +91,7 @@ def level_lines(
     readings = readings[order]
     terms = averaging[order] @ design
     errors = np.zeros(design.shape[1])
-    jumps = list[int]()
+    jumps: list[int] = []
     for index in range(ROUNDS):
         step = progress.share(index, ROUNDS)
         before = terms @ errors
@@ -94,7 +101,7 @@ def level_lines(
         noise = sources.noise_of(level) + sources.beyond(level, DETAIL * spacing)
         white = VecchiaPreconditioner.of(level, sources, trend.terms, noise, GROUP, step).matrix()
         innovations = white @ (readings.values - trend.terms @ trend.start)
-        start = shares_of_variance * (np.var(readings.values) + 1e-200)
+        start = shares_of_variance * (np.var(readings.values) + TINY)
         errors, jumps = _line_errors(
             readings, innovations, white @ terms, errors, kinds, start, spacing
         )
@@ -110,7 +117,7 @@ def _legendre(lines: Lines, count: int) -> list[sparse.csr_matrix]:
     on = np.flatnonzero(lines.index >= 0)
     lengths = lines.lengths
     index = lines.index[on]
-    typical = np.median(lengths[index]) + np.finfo(float).tiny
+    typical = np.median(lengths[index]) + TINY
     along = 2 * lines.along[on] / typical
     share = lengths[index] / typical
     scale = np.maximum(share, 1)
@@ -143,47 +150,49 @@ def _line_errors(
 ) -> tuple[Array, list[int]]:
     """Reweighted least squares, with each kind of term's variance set by fixed-point iteration."""
     count = int(np.count_nonzero(kinds == 0))
-    left = innovations - terms @ errors
-    local = Envelope.of(readings, left, spacing).at(*readings.plan.T) ** -2.0
-    jumps = list[int]()
+    residuals = innovations - terms @ errors
+    local = Envelope.of(readings, residuals, spacing).at(*readings.plan.T) ** -2.0
+    jumps: list[int] = []
     levels = np.zeros(len(errors))
     for step in range(STEPS):
         squares = local * (innovations - terms @ errors) ** 2
-        scale = np.median(squares) / 0.55 + 1e-30 * squares.max() + 1e-200  # as of Student's t
+        scale = np.median(squares) / MEDIAN_SQUARE + ROUNDING**2 * squares.max() + TINY
         robust = (FREEDOM + 1) / (FREEDOM + squares / scale) if step or errors.any() else 1
-        weighted = terms.T.multiply(local * robust / (CAUTION * scale)).tocsr()
+        weighted = terms.T.multiply(local * robust / (INFLATION * scale)).tocsr()
         normal = (weighted @ terms).toarray()
-        pull = weighted @ innovations
+        rhs = weighted @ innovations
         if step == STEPS // 2:
             # A line with a large variance of its own would hide a jump beside it.
             alike = np.array([np.median(variances[kinds == k]) for k in np.unique(kinds)])[kinds]
-            jumps, levels = _jumps(normal, pull, alike, count)
+            jumps, levels = _jumps(normal, rhs, alike, count)
             variances = alike
-        own, variances = _solved(normal, pull - normal @ levels, variances, kinds)
+        own, variances = _solved(normal, rhs - normal @ levels, variances, kinds)
         errors = own + levels
     return errors, jumps
 
 
 def _posterior(normal: Array, variances: Array) -> Array:
-    scales = np.outer(*[np.sqrt(variances)] * 2)
+    """The covariance of the lines' errors, given the readings."""
+    deviations = np.sqrt(variances)
+    scales = np.outer(deviations, deviations)
     return np.asarray(scales * linalg.inv(normal * scales + np.eye(len(normal)), overwrite_a=True))
 
 
-def _solved(normal: Array, pull: Array, variances: Array, kinds: Array) -> tuple[Array, Array]:
+def _solved(normal: Array, rhs: Array, variances: Array, kinds: Array) -> tuple[Array, Array]:
     """The lines' errors, and better variances for them."""
 
     def means(values: Array) -> Array:
         return np.asarray((np.bincount(kinds, values) / np.bincount(kinds))[kinds])
 
     posterior = _posterior(normal, variances)
-    own = posterior @ pull
-    doubts = posterior.diagonal()
-    known = (1 - doubts / variances).clip(0)  # the share that the readings determine
+    own = posterior @ rhs
+    uncertainties = posterior.diagonal()
+    known = (1 - uncertainties / variances).clip(0)  # the share that the readings determine
     typical = (means(own**2 / variances) / (means(known) + 1e-14) + 1e-6) / means(1 / variances)
-    return own, (FREEDOM * typical + own**2 + np.minimum(doubts, typical)) / (FREEDOM + 1)
+    return own, (FREEDOM * typical + own**2 + np.minimum(uncertainties, typical)) / (FREEDOM + 1)
 
 
-def _jumps(normal: Array, pull: Array, variances: Array, count: int) -> tuple[list[int], Array]:
+def _jumps(normal: Array, rhs: Array, variances: Array, count: int) -> tuple[list[int], Array]:
     """The lines from which all later ones are offset together, and those offsets.
 
     Single lines compete with jumps, so that one bad line is not taken for two of them.
@@ -192,20 +201,21 @@ def _jumps(normal: Array, pull: Array, variances: Array, count: int) -> tuple[li
     posterior = _posterior(normal, variances)
     through = normal[:, :count] @ later
     precision = later.T @ through[:count] - through.T @ posterior @ through
-    evidence = later.T @ pull[:count] - through.T @ (posterior @ pull)
+    evidence = later.T @ rhs[:count] - through.T @ (posterior @ rhs)
     chosen: list[int] = []
-    left = evidence
-    rest = precision
-    floor = 1e-9 * np.abs(precision).max() + 1e-200
+    unexplained = evidence
+    remaining = precision
+    floor = 1e-9 * np.abs(precision).max() + TINY
     while len(chosen) < MOST_JUMPS:
-        scores = np.abs(left) / np.sqrt(np.maximum(rest.diagonal(), floor))
-        if scores[(best := int(scores.argmax()))] < SIGNIFICANT:
+        scores = np.abs(unexplained) / np.sqrt(np.maximum(remaining.diagonal(), floor))
+        best = int(scores.argmax())
+        if scores[best] < SIGNIFICANT:
             break
         chosen.append(best)
-        share = rest[best] / rest[best, best]
-        left = left - share * left[best]
-        rest = rest - np.outer(share, rest[best])
-    levels = np.zeros(len(pull))
+        share = remaining[best] / remaining[best, best]
+        unexplained = unexplained - share * unexplained[best]
+        remaining = remaining - np.outer(share, remaining[best])
+    levels = np.zeros(len(rhs))
     if chosen:
         sizes = np.linalg.solve(precision[np.ix_(chosen, chosen)], evidence[chosen])
         levels[:count] = later[:, chosen] @ sizes

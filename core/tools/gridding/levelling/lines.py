@@ -11,6 +11,7 @@ from ....errors import RectharmError
 from ....io.text.numbers import is_blank
 from ....numerics.grid import Array
 
+# These are judgements, and not tuned.
 FEWEST = 3  # lines, and readings on a typical one
 TIES = 0.3  # lines across the rest are ties if they have under this share of the length
 TURN = 0.5  # a line ends where the cosine of its turn, over one spacing, is less than this
@@ -68,7 +69,7 @@ class Lines:
 def named_lines(column: Column, rows: Array, plan: Array) -> Lines:
     """`rows` has the row of the table from which each reading came."""
     order = np.argsort(rows)
-    found = dict[str, int]()
+    found: dict[str, int] = {}
     index = np.empty(len(rows), np.intp)
     labels = [_label(column.values[row]) for row in rows[order]]
     index[order] = [found.setdefault(label, len(found)) if label else -1 for label in labels]
@@ -94,10 +95,12 @@ def found_lines(rows: Array, plan: Array, spacing: float) -> Lines:
     cosines = np.divide((before * after).sum(axis=1), sizes, np.ones(len(at)), where=sizes > 0)
     starts = steps > max(LEAP * usual, 2 * spacing)
     turning = np.flatnonzero(cosines < TURN)
-    for turn in np.split(turning, np.flatnonzero(np.diff(turning) > 1) + 1) if turning.size else []:
+    turns = np.split(turning, np.flatnonzero(np.diff(turning) > 1) + 1) if turning.size else []
+    for turn in turns:
         around = at[turn[0] : turn[-1] + 2]
         longest = around[steps[around].argmax()]
-        starts[longest if steps[longest] > 1.5 * usual else turn[cosines[turn].argmin()]] = True
+        sharpest = turn[cosines[turn].argmin()]
+        starts[longest if steps[longest] > 1.5 * usual else sharpest] = True
     index = np.empty(len(rows), np.intp)
     index[order] = np.cumsum(starts)
     if usual > 2 * spacing or not _are_lines(index, 4 * span):
