@@ -1,5 +1,7 @@
 """Merging parts of a closed-form field that were measured in different ways."""
 
+import re
+
 import numpy as np
 import pytest
 from pyproj import Transformer
@@ -7,6 +9,7 @@ from pyproj import Transformer
 from rectharm import core
 from rectharm.core.cli import main
 from rectharm.core.tools.merge import jobs as merging
+from rectharm.core.tools.merge.datums import INDEPENDENT
 
 from fields import Masses, misfit
 from rasters import UTM, Affine, coordinates, read, write
@@ -76,9 +79,11 @@ def test_a_chain_of_abutting_grids_takes_the_first_ones_datum(jobs, part):
 def test_a_tilt_goes_if_asked_and_otherwise_leaves_no_seam(jobs, part):
     west, east = (
         part("w", -5000, 1000),
-        part("e", -1000, 5000, spoil=lambda x, y, v: v + (x + y) / 900),
+        part("e", -1000, 5000, spoil=lambda x, y, v: v + (x - y) / 900),
     )
     assert misfit(merged(jobs, west, east, tilt=True), field(jobs.output)) < 0.002
+    tilts = re.search(r"tilt of (\S+) to its east and (\S+) to its north", str(jobs.infos)).groups()
+    assert [float(tilt) for tilt in tilts] == pytest.approx([-6000 / 900, 6000 / 900], rel=0.01)
     found = merged(jobs, west, east)
     np.testing.assert_array_equal(found[:, :35], read(west)[:, :35])
     assert (
@@ -101,14 +106,22 @@ def test_a_detailed_survey_keeps_its_detail_inside_a_regional_in_degrees(jobs, p
 
 
 @pytest.mark.accuracy
-def test_the_quieter_grid_rules_an_overlap_and_holes_stay(jobs, part):
+def test_the_quieter_grid_rules_an_overlap_and_holes_stay(jobs, part, tmp_path):
     def noisy(x, y, values):
         values = values + 0.5 * np.random.default_rng(0).normal(size=x.shape)
         return np.where(np.hypot(x + 4000, y) < 500, np.nan, values)
 
-    found = merged(jobs, part("w", -5000, 3000, spoil=noisy), part("e", -2000, 5000))
+    found = merged(
+        jobs,
+        part("w", -5000, 3000, spoil=noisy),
+        part("e", -2000, 5000),
+        error=tmp_path / "error.tif",
+    )
     assert (found - field(jobs.output))[:, 48:].std() < 0.03
     assert np.isnan(found).sum() == 80
+    assert np.nanmedian(read(tmp_path / "error.tif")[:, :20]) == pytest.approx(0.5, rel=0.15)
+    offset_error = float(re.search(r"± ([\d.]+\d)", str(jobs.infos))[1])
+    assert offset_error == pytest.approx(0.5 / np.sqrt(INDEPENDENT), rel=0.15)
 
 
 @pytest.mark.usefixtures("fixed_prior")

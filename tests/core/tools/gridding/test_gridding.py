@@ -93,6 +93,7 @@ def test_flight_lines_are_averaged_and_the_model_gives_the_residuals(grid, jobs,
     assert any("means of close neighbours" in line for line in jobs.infos)
     assert any("cells of 100 m at a height of 250 m" in line for line in jobs.infos)
     assert residuals.std() == pytest.approx(0.05, rel=0.05)
+    assert f"The residuals are {np.sqrt(np.mean(residuals**2)):.3g} nT RMS." in jobs.infos
     sampled = core.sample_model(files["model"], points(x, y, z))
     np.testing.assert_allclose(values - sampled.columns["model"], residuals, atol=1e-6)
     assert sampled.unit == "nT"

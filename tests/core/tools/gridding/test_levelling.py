@@ -1,10 +1,11 @@
 """Levelling lines, against errors that are known."""
 
 import csv
+import re
 
 import numpy as np
 import pytest
-from flights import flown, points, readings
+from flights import flown, points, readings, truth
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -14,6 +15,8 @@ from rectharm.core.tools.gridding.fit.readings import Readings
 from rectharm.core.tools.gridding.levelling.crossovers import crossover_misfits
 from rectharm.core.tools.gridding.levelling.estimate import level_lines
 from rectharm.core.tools.gridding.levelling.lines import found_lines, named_lines
+
+from rasters import coordinates, read
 
 
 def lines_of(x, y, line):
@@ -71,6 +74,19 @@ def test_lines_are_found_from_the_order_of_the_readings(angle, step):
     assert np.mean(found.index + 1 == line) > 0.995
 
 
+@pytest.mark.accuracy
+def test_a_bend_along_one_line_goes():
+    found, errors = levelled(lambda x, line: (line == 9) * ((x / 2000) ** 2 - 1 / 3), False)
+    assert (errors + found.corrections).std() < 0.3 * errors.std()
+
+
+def test_a_line_is_measured_from_its_middle_toward_the_east_or_the_north():
+    x, y, _, line = flown()
+    lines = lines_of(x, y, line)
+    np.testing.assert_allclose(lines.along, np.where(line > 21, y - 7, x), atol=1e-6)
+    np.testing.assert_allclose(lines.lengths, 4040, rtol=1e-3)  # 101 readings, 40 m apart
+
+
 def test_crossovers_are_interpolated_on_both_lines():
     x, y, _, line = flown()
     misfits = crossover_misfits(
@@ -87,13 +103,29 @@ def test_the_table_the_residuals_and_the_report_tell_what_was_done(jobs):
     names = core.Column("line", [f"=L{n:g}" for n in line[:-1]] + [None])
     files = {"corrections": jobs.folder / "a.csv", "report": jobs.folder / "a.html"}
     made = core.fit_points(
-        points(x, y, z), values, jobs.output, lines=names, progress=jobs.progress, **files
+        points(x, y, z),
+        values,
+        jobs.output,
+        core.Gridding(120),
+        lines=names,
+        progress=jobs.progress,
+        **files,
     )
     rows = list(csv.DictReader(files["corrections"].read_text().splitlines()))
     added = made["RESIDUALS"].columns["correction"]
     assert [row["line"] for row in rows] == [f"'=L{n}" for n in range(1, 25)]
     assert float(rows[1]["offset"]) == pytest.approx(added[line == 2].mean(), abs=1e-6)
     assert float(rows[1]["start"]) == pytest.approx(added[line == 2][-1], abs=1e-6)  # flown west
+    assert float(rows[1]["drift"]) == pytest.approx(
+        added[line == 2][0] - added[line == 2][-1], abs=1e-6
+    )
+    east, north = coordinates(jobs.output)
+    left = read(jobs.output) - truth(east, north, 120)
+    assert left.std() < 0.5 * stripes(x, line.astype(int)).std()
+    before, after = re.search(
+        r"by (\S+) RMS before levelling and by (\S+)", str(jobs.infos)
+    ).groups()
+    assert float(after) < 0.2 * float(before)
     assert "not levelled: 1 reading" in jobs.warnings[0]
     assert "crossovers, with their heights allowed for" in files["report"].read_text("utf-8")
 
