@@ -135,6 +135,7 @@ def test_wild_soundings_are_named_and_the_rest_honoured_where_gravity_is_blind(r
     assert np.median(miss[3::9]) < 1
     assert error[3::9].mean() < error[7::9].mean() / 3
     assert 0.8 < np.mean(miss[7::9] < 2 * error[7::9]) < 0.995  # midway between the tracks
+    assert 0.9 < np.sqrt(np.mean((miss / error)[7::9] ** 2)) < 1.6
     assert setting(jobs, "HELD_OUT_RMS_M") == pytest.approx(np.sqrt(np.mean(miss**2)), rel=0.6)
 
 

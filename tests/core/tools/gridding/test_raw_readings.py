@@ -51,7 +51,7 @@ def test_lines_that_cross_at_different_levels_have_no_spikes():
 
 @pytest.mark.accuracy
 def test_dropouts_are_named_and_leave_the_map_as_it_was(jobs):
-    x, y, z, _ = flown(False, step=100)
+    x, y, z, _ = flown(False, step=100, reach=1600)
     values = 50_000 + readings(x, y, z)
     values[[100, 500]] = 0
     found, east, north, made = grid(jobs, x, y, z, values, height=120)
@@ -113,7 +113,7 @@ def test_a_draped_grid_is_the_field_on_its_surface(jobs, own):
     def ground(x, y):
         return 150 + 100 * np.sin(x / 1100) * np.cos(y / 1500)
 
-    x, y, *_ = flown(False, step=100)
+    x, y, *_ = flown(False, step=100, reach=1400)
     cells = fields.centres((50, 50), 100, 100)
     terrain = write(jobs.folder / "t.tif", ground(*cells) - 60, centred((50, 50)), None)
     where = (
