@@ -93,7 +93,9 @@ def _depths(known: Array, feather: int) -> Array:
 def _corrected(layer: Layer, cells: Lattice, progress: Progress) -> tuple[Array, Array]:
     """Its values on the merged datum, and their variance."""
     values = layer.continued.on(Placement(cells), progress).astype(float)
-    values += layer.datum.at(*cells.centres(*np.indices(cells.shape)))
+    rows, cols = np.indices(cells.shape)
+    x, y = cells.centres(rows, cols)
+    values += layer.datum.at(x, y)
     variance = np.full(cells.shape, layer.variance + layer.datum.variance)
     if layer.sutures:
         reach = sum(each.reach.on(cells) for each in layer.sutures)

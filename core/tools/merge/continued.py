@@ -83,11 +83,12 @@ def _surroundings(
     low = np.maximum(own[0] - margin, every[:, 0].min(axis=0))
     high = np.minimum(own[1] + margin, every[:, 1].max(axis=0))
     ground = Neighbourhood.over(low, high, crs, part.cell, SIDE)
-    places = ground.lattice.centres(*np.indices(ground.lattice.shape))
+    rows, cols = np.indices(ground.lattice.shape)
+    x, y = ground.lattice.centres(rows, cols)
     layers = []
     heights = []
     for other, datum in zip(parts, datums):
-        values = other.raster.on(ground.placement, progress.quiet()) + datum.at(*places)
+        values = other.raster.on(ground.placement, progress.quiet()) + datum.at(x, y)
         if other is part or np.isfinite(values).sum() >= FEWEST:
             layers.append(values)
             heights.append(other.height)

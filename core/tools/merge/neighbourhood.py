@@ -36,7 +36,9 @@ class Patch:
     def on(self, onto: Lattice, order: int = 3) -> Array:
         """On other cells of the same CRS."""
         turn = full_turn(parse_crs(onto.crs)) if onto.crs else 0
-        places = self.lattice.cells(*onto.centres(*np.indices(onto.shape)), turn)
+        rows, cols = np.indices(onto.shape)
+        x, y = onto.centres(rows, cols)
+        places = self.lattice.cells(x, y, turn)
         return np.asarray(ndimage.map_coordinates(self.values, places, order=order, mode="nearest"))
 
 

@@ -67,4 +67,5 @@ class TiledOutput:
         else:
             whole = replace(self._raster, bands=[Band(self._values, band.description, band.unit)])
             write_raster(whole, self._target, self._staging, progress)
-        return Result(self._target, title, band.unit, kind, *stretch(self.thumbnail, kind))
+        low, high = stretch(self.thumbnail, kind)
+        return Result(self._target, title, band.unit, kind, low, high)

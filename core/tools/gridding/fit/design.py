@@ -103,7 +103,8 @@ class Design:
             (np.sqrt(spectrum), envelope.at(*layout.around_the_period()) ** 2)
             for spectrum, envelope in zip(varying, envelopes)
         ]
-        self._splines = Splines(*layout.cells(readings.plan), layout.shape)
+        rows, cols = layout.cells(readings.plan)
+        self._splines = Splines(rows, cols, layout.shape)
 
         k = radial_nodes(max(empty.lengths), layout.cell, layout.cell)
         size = np.sqrt(prior.spectrum(k, 0 * k)) * k * (k <= highest)

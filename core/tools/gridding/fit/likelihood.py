@@ -112,7 +112,8 @@ class _Objective:
             slope = np.zeros((len(groups), size, size))
         # Contrasts: what is left of a group when nothing is known of its level.
         free = np.linalg.svd(unknown)[0][:, :, unknown.shape[2] :]
-        parts = [part for side in layers for part in side.covariances(*groups.pairs())]
+        one, other = groups.pairs()
+        parts = [part for side in layers for part in side.covariances(one, other)]
         parts += [slope, groups.variances[:, None] * np.eye(size), np.eye(size)]
         self.parts = np.array([free.swapaxes(1, 2) @ part @ free for part in parts])
         self.values = groups.values[:, None] @ free

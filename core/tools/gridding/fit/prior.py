@@ -148,7 +148,8 @@ class EquivalentSources:
         upper = np.triu_indices(size)
         pair = np.empty((size, size), int)
         pair[upper] = pair.T[upper] = np.arange(len(upper[0]))
-        return self.covariance(*(groups.taken(side) for side in upper)).take(pair, axis=1)
+        rows, cols = upper
+        return self.covariance(groups.taken(rows), groups.taken(cols)).take(pair, axis=1)
 
     def damped(self, factor: float, readings: Readings) -> EquivalentSources:
         """A copy in which the typical noise variance of these readings is `factor` times larger."""
