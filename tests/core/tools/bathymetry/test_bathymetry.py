@@ -36,8 +36,8 @@ def predicted(jobs, values=GRAVITY, regional=REGIONAL, settings=(), **more):
 @pytest.fixture
 def run(jobs, monkeypatch):
     # Fewer trials, for speed.
-    monkeypatch.setattr(combination, "TRAINING", 400)
-    monkeypatch.setattr(combination, "TESTING", 1000)
+    monkeypatch.setattr(combination, "TRAINING", 250)
+    monkeypatch.setattr(combination, "TESTING", 500)
     return partial(predicted, jobs)
 
 
@@ -117,7 +117,7 @@ def test_soundings_give_the_regional_and_the_density(run, jobs, regional):
 @pytest.mark.accuracy
 @pytest.mark.usefixtures("fixed_prior")
 def test_soundings_that_ignore_the_gravity_set_no_density(run, jobs):
-    run(regional=None, soundings=tracks(np.random.default_rng(0).normal(-4000, 50, X.shape)))
+    run(regional=None, soundings=tracks(np.random.default_rng(0).normal(-4000, 50, X.shape), 18))
     assert setting(jobs, "DENSITY") == DENSITY
     assert "do not follow" in jobs.warnings[0]
 

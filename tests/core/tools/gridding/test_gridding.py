@@ -58,7 +58,7 @@ def test_eight_thousand_readings_give_the_level_grid_within_a_fraction_of_a_perc
 @pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:3857", LOCAL.replace("units=m", "units=us-ft")])
 def test_any_crs_gives_cells_of_the_size_asked_for(grid, jobs, crs):
     x, y = Transformer.from_crs(LOCAL, crs, always_xy=True).transform(X, Y)
-    grid(points(x, y, Z, crs))
+    grid(points(x, y, Z, crs), wavelength=800)
     assert error(jobs.output, crs=crs) < 0.01
     assert read(jobs.output).shape in [(rows, cols) for rows in (30, 31) for cols in (30, 31)]
 
@@ -72,6 +72,7 @@ def test_across_the_antimeridian_and_onto_another_crs(grid, jobs):
     grid(
         points(lon, lat, Z, "EPSG:4326"),
         crs=there,
+        wavelength=800,
         rectangle=core.Rectangle(-2000, -1000, 1000, 2000, there),
     )
     with rasterio.open(jobs.output) as file:

@@ -122,7 +122,7 @@ def test_a_draped_grid_is_the_field_on_its_surface(jobs, own):
         else {"surface": core.Surface(core.Source(terrain, crs="metres"), 60)}
     )
     z, heights = ground(x, y), jobs.folder / "h.tif"
-    found, east, north, _ = grid(jobs, x, y, z, readings(x, y, z), heights, **where)
+    found, east, north, _ = grid(jobs, x, y, z, readings(x, y, z), heights, wavelength=300, **where)
     assert (read(heights) - ground(east, north)).std() < (4 if own else 0.2)
     assert (found - truth(east, north, read(heights))).std() < 0.01
 
