@@ -9,13 +9,17 @@ import numpy as np
 
 from ...numerics.grid import Array
 
+# The terms were chosen by cross-validation among the Bonin soundings, and on synthetic tracks over
+# the Azores.
 # Ranges three times apart add up to any power law. The shorter ones also come in a form that
 # follows the roughness which gravity shows, since a seamount is harder to guess than a plain.
-RANGE_RATIO, ROUGH_RANGES = 3.0, 3
+RANGE_RATIO = 3.0
+ROUGH_RANGES = 3
 # The weight of gravity's relief drifts, as sediment and density do, over the range of this index.
 GAIN_RANGE = 3
 # m². The mean is free to move by kilometres, and no sounding is better than a decimetre.
-MEAN_VARIANCE, LEAST_NOISE = 1e7, 0.01
+MEAN_VARIANCE = 1e7
+LEAST_NOISE = 0.01
 
 
 @dataclass(frozen=True)
@@ -28,10 +32,10 @@ class Sites:
     roughness: Array
 
     def __getitem__(self, index: Array | slice) -> Sites:
-        return Sites(*(values[index] for values in vars(self).values()))
+        return Sites(self.x[index], self.y[index], self.relief[index], self.roughness[index])
 
     def flattened(self) -> Sites:
-        return Sites(*(values.ravel() for values in vars(self).values()))
+        return Sites(self.x.ravel(), self.y.ravel(), self.relief.ravel(), self.roughness.ravel())
 
 
 @dataclass(frozen=True)
@@ -51,7 +55,8 @@ class Covariance:
 
     def terms(self, a: Sites, b: Sites) -> Iterator[Array]:
         """Each term at unit variance, between the sites along the last axes of `a` and `b`."""
-        east, north = a.x[..., :, None] - b.x[..., None, :], a.y[..., :, None] - b.y[..., None, :]
+        east = a.x[..., :, None] - b.x[..., None, :]
+        north = a.y[..., :, None] - b.y[..., None, :]
         distance = np.sqrt(east**2 + north**2)
         rough = a.roughness[..., :, None] * b.roughness[..., None, :]
         for index, length in enumerate(self.ranges):
@@ -65,7 +70,10 @@ class Covariance:
 
     def noise_terms(self, sites: Sites) -> list[Array]:
         """A sounding's own variance. On rough ground an error of position adds to it."""
-        return [np.ones(sites.x.shape), sites.roughness**2][: 1 + self.with_gravity]
+        terms = [np.ones(sites.x.shape)]
+        if self.with_gravity:
+            terms.append(sites.roughness**2)
+        return terms
 
     def between(self, variances: Array, a: Sites, b: Sites) -> Array:
         """The covariance of the sea floor itself, in m²."""
@@ -74,8 +82,3 @@ class Covariance:
     def noise(self, variances: Array, sites: Sites) -> Array:
         terms = self.noise_terms(sites)
         return np.asarray(sum(v * t for v, t in zip(variances[-len(terms) :], terms)) + LEAST_NOISE)
-
-    def among(self, variances: Array, sites: Sites) -> Array:
-        """The covariance of soundings, noise included."""
-        noise = self.noise(variances, sites)[..., None] * np.eye(sites.x.shape[-1])
-        return self.between(variances, sites, sites) + noise

@@ -16,18 +16,21 @@ from ...harmonics.series import Gain, Wavenumbers
 from ...numerics.grid import Array
 from ...runtime.progress import Progress, repeating
 from .bands import Spectra
+from .input_checks import warn_if_interpolated, warn_if_misplaced
 from .inversion import WATER, Inversion, slab
-from .registration import best_shift
-from .resolution import creased_below, without_creases
 from .soundings import Sounded
 
-ROCK = 2800.0  # kg/m³, the usual density of oceanic crust
+ROCK = 2800.0  # kg/m³, usual for oceanic crust; the errors on the Azores chose it over 2700
+# No tuning of the constants below is on record.
 # Soundings set the density if they correlate this well, and it is one that rock or mud can have.
-LEAST_CORRELATION, DENSITIES = 0.5, (300.0, 3500.0)
+LEAST_CORRELATION = 0.5
+DENSITIES = (300.0, 3500.0)
 ROUNDS = 2  # the regional and the density depend on the relief, but only a little
 # Of waves this many times shorter than its cut, a Gaussian low pass keeps about 1%. A regional is
 # rough if they make up this share of what it holds below the cut, and so many metres.
-SHORTER, ROUGH_SHARE, ROUGH_METRES = 2.5, 0.25, 2.0
+SHORTER = 2.5
+ROUGH_SHARE = 0.25
+ROUGH_METRES = 2.0
 # Where their wavelengths overlap, gravity and regional should show the same relief. A wrong unit
 # is out by ten times or more.
 WEAK = 0.15
@@ -98,67 +101,40 @@ def predict(
     longest = settings.longest
     domain = PaddedDomain.around(model, min(longest, model.width))
     wide = model.series.evaluate(domain.wide, to_gravity, progress.part(0, 0.05))
-    gravity, relief = domain.transform(domain.joined(wide)), np.zeros(domain.period)
-    given, smooth = None, None
+    gravity = domain.transform(domain.joined(wide))
+    relief = np.zeros(domain.period)
+    given = None
+    smooth = None
     if regional:
         inside = regional.evaluate()
         smooth = _smoothing(regional, longest, repeating(progress) if sounded else progress)
-        given, base = (
-            domain.joined(regional.evaluate(gain, domain.wide).clip(inside.min(), inside.max()))
-            for gain in (None, smooth)
-        )
-        gravity = _registered(gravity, base, domain, longest, progress)
-    if creased := creased_below(model.evaluate(to_gravity), model.series.dx, model.series.dy):
-        gravity = gravity * without_creases(domain.k, creased)
-        progress.info(
-            f"The input seems to be interpolated from coarser cells. Waves shorter than "
-            f"{creased:.0f} m are mostly their creases, and are left out."
-        )
-    density, rounds = settings.density or ROCK - WATER, ROUNDS + 1 if sounded else 1
+        lowest, highest = inside.min(), inside.max()
+        given = domain.joined(regional.evaluate(None, domain.wide).clip(lowest, highest))
+        base = domain.joined(regional.evaluate(smooth, domain.wide).clip(lowest, highest))
+        warn_if_misplaced(gravity, base, domain, longest, progress)
+    warn_if_interpolated(model, to_gravity, progress)
+    density = settings.density or ROCK - WATER
+    rounds = ROUNDS + 1 if sounded else 1
     for index in range(rounds):
         if sounded and not regional:
             base = sounded.regional(relief, domain, longest)
         if sounded and index and not settings.density:
             said = progress if index == ROUNDS else repeating(progress)
-            density = _calibrated(density, *sounded.against(base, relief, domain, longest), said)
+            slope, correlation = sounded.against(base, relief, domain, longest)
+            density = _calibrated(density, slope, correlation, said)
         depths = np.maximum(-base[domain.data.slices], 0)
         spectra = Spectra.of(model, to_gravity, depths, settings.noise)
         inversion = Inversion(domain, gravity, base, spectra, longest, settings.sparse)
         thickness = settings.thickness or inversion.thickness(density)
         relief, steps = inversion.solve(density, thickness, progress.share(index, rounds))
-    shortest = max(spectra.shortest(float(depths.mean())), creased or 0)
-    long_waves = domain.synthesis(gravity * gaussian_low_pass(longest)(domain.waves)) / slab(
-        density
-    )
+    shortest = spectra.shortest(float(depths.mean()))
+    long_gravity = domain.synthesis(gravity * gaussian_low_pass(longest)(domain.waves))
+    long_waves = long_gravity / slab(density)
     found = Prediction(
         domain, base, relief, density, thickness, shortest, steps, given, bool(smooth), long_waves
     )
     _warn_if_weak(found, longest, progress)
     return found
-
-
-def _registered(
-    gravity: Array, regional: Array, domain: PaddedDomain, longest: float, progress: Progress
-) -> Array:
-    """The gravity's coefficients, moved onto the regional if they clearly lie beside it."""
-    shift = best_shift(gravity, regional, domain, longest)
-    if shift and shift.unrelated:
-        progress.warn_of(
-            "mismatch",
-            f"The gravity does not follow the regional at the wavelengths that they share "
-            f"(correlation {shift.before:.2f}), so it may make the map worse. Check the CRS of "
-            "both. Sediment may hide the basement. Soundings would show whether it helps.",
-        )
-    if not (shift and shift.needed):
-        return gravity
-    progress.warn_of(
-        "mismatch",
-        f"The gravity lies beside the regional's relief, so it is moved {abs(shift.east):.0f} m "
-        f"{'west' if shift.east < 0 else 'east'} and {abs(shift.north):.0f} m "
-        f"{'south' if shift.north < 0 else 'north'}. That raises their correlation from "
-        f"{shift.before:.2f} to {shift.after:.2f}. Check the georeferencing of both.",
-    )
-    return np.asarray(gravity * shift.gain(domain))
 
 
 def _smoothing(regional: Model, longest: float, progress: Progress) -> Gain | None:
@@ -168,7 +144,8 @@ def _smoothing(regional: Model, longest: float, progress: Progress) -> Gain | No
     def short(k: Wavenumbers) -> Array:
         return np.asarray(k.radial * longest > 2 * np.pi * SHORTER, float)
 
-    detail, below = regional.evaluate(short), regional.evaluate(lambda k: 1 - smooth(k))
+    detail = regional.evaluate(short)
+    below = regional.evaluate(lambda k: 1 - smooth(k))
     if detail.std() < max(ROUGH_SHARE * below.std(), ROUGH_METRES):
         return None
     progress.warn_of(
@@ -180,11 +157,14 @@ def _smoothing(regional: Model, longest: float, progress: Progress) -> Gain | No
 
 
 def _warn_if_weak(found: Prediction, longest: float, progress: Progress) -> None:
-    domain, smooth = found.domain, gaussian_low_pass(longest)(found.domain.waves)
-    shown, expected = (
-        domain.synthesis(domain.transform(values) * gain)[domain.data.slices].std()
-        for values, gain in ((found.relief, smooth), (found.regional, 1 - smooth))
-    )
+    domain = found.domain
+    smooth = gaussian_low_pass(longest)(found.domain.waves)
+
+    def size(values: Array, gain: Array) -> float:
+        return float(domain.synthesis(domain.transform(values) * gain)[domain.data.slices].std())
+
+    shown = size(found.relief, smooth)
+    expected = size(found.regional, 1 - smooth)
     if found.shortest >= longest or (shown < WEAK * expected and expected > ROUGH_METRES):
         progress.warn_of(
             "weak-data",

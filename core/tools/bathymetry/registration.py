@@ -12,13 +12,19 @@ import numpy as np
 from ...harmonics.evaluation.padded_domain import PaddedDomain
 from ...harmonics.gains import gaussian_low_pass
 from ...numerics.grid import Array
+from ...numerics.precision import TINY
 
+# These thresholds were set on Hawaii, the Azores and Bonin.
 # The search reaches this share of the regional's wavelength, short of the next crest, and needs
 # sides of so many wavelengths.
-REACH, LEAST_SIDE = 0.4, 2.0
-# The gravity is misplaced if moving it gives this correlation, and raises it by this much. In 14
-# windows of well-placed grids it rose by 0.08 at most, and was never under 0.35.
-GOOD, RISE, POOR = 0.65, 0.2, 0.25
+REACH = 0.4
+LEAST_SIDE = 2.0
+# The gravity seems misplaced if moving it would give a GOOD correlation, and would make it RISE so
+# much. In 14 windows of well-placed grids it rose by 0.08 at most, and was never under 0.35. The
+# only misplaced grid that was seen is GMT's sample geoid of Hawaii.
+GOOD = 0.65
+RISE = 0.2
+POOR = 0.25  # a correlation under which the two are unrelated
 FLAT = 1.0  # metres of relief in the band, under which a regional says nothing
 # Along a straight ridge all shifts are alike, so the longest pays this much of its correlation.
 PENALTY = 0.05
@@ -26,7 +32,7 @@ PENALTY = 0.05
 
 @dataclass(frozen=True)
 class Shift:
-    """Metres to move the gravity, and its correlation with the regional before and after."""
+    """Metres by which the gravity would have to move, and its correlation before and after."""
 
     east: float
     north: float
@@ -34,15 +40,12 @@ class Shift:
     after: float
 
     @property
-    def needed(self) -> bool:
+    def misplaced(self) -> bool:
         return self.after >= max(GOOD, self.before + RISE)
 
     @property
     def unrelated(self) -> bool:
-        return not self.needed and self.before < POOR
-
-    def gain(self, domain: PaddedDomain) -> Array:
-        return np.asarray(np.exp(-1j * (domain.waves.x * self.east + domain.waves.y * self.north)))
+        return not self.misplaced and self.before < POOR
 
 
 def best_shift(
@@ -52,10 +55,13 @@ def best_shift(
 
     There is none if the area is too small to tell, or the regional too flat.
     """
-    (rows, cols), dx, dy = domain.shape, domain.dx, domain.dy
+    rows, cols = domain.shape
+    dx = domain.dx
+    dy = domain.dy
     if min(rows * dy, cols * dx) < LEAST_SIDE * longest:
         return None
-    smooth, inside = gaussian_low_pass(longest)(domain.waves), np.zeros(domain.period)
+    smooth = gaussian_low_pass(longest)(domain.waves)
+    inside = np.zeros(domain.period)
     # The taper keeps out the edges, where both are filtered with guesses.
     inside[domain.data.slices] = np.sqrt(np.outer(np.hanning(rows), np.hanning(cols)))
     band = (1 - smooth) ** 2
@@ -68,10 +74,11 @@ def best_shift(
         return domain.synthesis(domain.transform(fixed) * domain.transform(moved).conj())
 
     energy = lagged(inside, shown**2) * np.mean(inside * told**2)
-    correlation = lagged(inside * told, shown) / np.sqrt(np.maximum(energy, 1e-30))
+    correlation = lagged(inside * told, shown) / np.sqrt(np.maximum(energy, TINY))
     south, east = (np.fft.fftfreq(n) * n * cell for n, cell in zip(domain.period, (dy, dx)))
     distance = np.hypot(south[:, None], east) / (REACH * longest)
     score = np.where(distance < 1, correlation - PENALTY * distance**2, -np.inf)
     row, col = np.unravel_index(score.argmax(), score.shape)
-    before, after = float(correlation[0, 0]), float(correlation[row, col])
+    before = float(correlation[0, 0])
+    after = float(correlation[row, col])
     return Shift(float(east[col]), float(-south[row]), before, after)

@@ -9,10 +9,11 @@ import numpy as np
 from ...harmonics.evaluation.padded_domain import PaddedDomain
 from ...harmonics.gains import gaussian_low_pass
 from ...numerics.grid import Array
+from ...numerics.precision import TINY
 from .bands import Spectra
 
 # The Wiener filter that comes first assumes this many times more signal power, to leave the choice
-# to the thresholds.
+# to the thresholds. No tuning of it is on record.
 BOLDER = 4.0
 
 
@@ -24,11 +25,14 @@ class Shrinkage:
     """
 
     def __init__(self, domain: PaddedDomain, spectra: Spectra, depths: Array) -> None:
-        self._domain, self._depth = domain, float(depths.mean())
+        self._domain = domain
+        self._depth = float(depths.mean())
         self.spectra = replace(spectra, signal=spectra.signal + np.log(BOLDER))
-        k, kept = spectra.k, spectra.kept(self._depth)
+        k = spectra.k
+        kept = spectra.kept(self._depth)
         power = 2 * self.spectra.kept(self._depth) + spectra.signal - kept + 2 * np.log(k)
-        power, noise = np.exp(power - power.max()), -np.expm1(kept)
+        power = np.exp(power - power.max())
+        noise = -np.expm1(kept)
         self._scales = []
         middle = 2 * np.pi / spectra.shortest(self._depth)
         for centre in middle * 2.0 ** np.arange(-2, 3):
@@ -37,17 +41,18 @@ class Shrinkage:
                 self._scales.append((float(centre), float(weights @ noise / weights.sum())))
 
     def __call__(self, heights: Array) -> Array:
-        domain, total = self._domain, heights.copy()
+        domain = self._domain
+        total = heights.copy()
         coefficients = domain.transform(heights)
         for centre, share in self._scales:
             detail = domain.synthesis(coefficients * _wavelet(domain.k, centre))
             nearby = gaussian_low_pass(4 * np.pi / centre)(domain.waves)
             energy = domain.synthesis(domain.transform(detail**2) * nearby)
             noise = share * np.mean(detail[domain.data.slices] ** 2)
-            total -= detail * noise / np.maximum(energy, noise + np.finfo(float).tiny)
+            total -= detail * noise / np.maximum(energy, noise + TINY)
         return total
 
 
 def _wavelet(k: Array, centre: float) -> Array:
-    octaves = np.log2(np.maximum(k, 1e-30) / centre)
+    octaves = np.log2(np.maximum(k, TINY) / centre)
     return np.where(np.abs(octaves) < 1, np.cos(np.pi / 2 * octaves) ** 2, 0)

@@ -39,7 +39,8 @@ from .writing import TiledOutput
 #: How the description of every result starts.
 MERGED = "merged, at"
 TILE = 768  # cells along a side, of which one tile takes some 100 MB to blend
-BETTER = 4.0  # times less variance, which a later grid needs in order to be the one that stays
+# A later grid needs so many times less variance in order to be the one that stays. It is not tuned.
+BETTER = 4.0
 
 
 def merge_grids(
@@ -58,6 +59,10 @@ def merge_grids(
 ) -> dict[str, Result]:
     """Join overlapping or abutting grids of one quantity into one field at one height.
 
+    Returns:
+        The rasters that were written, in the first grid's CRS. OUTPUT is the merged field, in the
+        grids' unit. ERROR, if it was asked for, is its standard error in the same unit.
+
     Args:
         inputs: The grids. The first sets the datum and the CRS.
         heights: The level of each, in metres on any one datum. By default, they are all at 0.
@@ -74,22 +79,26 @@ def merge_grids(
     with outputs_to([output, error], [report]) as staging, ExitStack() as stack:
         stack.enter_context(small_cache())
         parts = open_parts(inputs, levels, stack, progress.part(0, 0.05))
-        lattice, unit = merged_lattice(parts, cell_size, rectangle), _unit(parts)
+        lattice = merged_lattice(parts, cell_size, rectangle)
+        unit = _unit(parts)
         words = f"{MERGED} {level:.10g} m"
         tags = {"SOURCE": "; ".join(part.title for part in parts), "HEIGHT_M": repr(float(level))}
         tags |= reduction_setting(parts[0].raster.reduced)
         kind = np.float64 if any(part.double for part in parts) else np.float32
         raster = Raster([Band(np.empty(0), words, unit)], lattice, kind, tagged(tags))
-        doubt = replace(raster, bands=[Band(np.empty(0), f"error of {words}", unit)])
         files = [TiledOutput(raster, Path(output), staging, memory, stack)]
-        files += [TiledOutput(doubt, Path(error), staging, memory, stack)] if error else []
+        if error:
+            sigma = replace(raster, bands=[Band(np.empty(0), f"error of {words}", unit)])
+            files.append(TiledOutput(sigma, Path(error), staging, memory, stack))
 
         overlaps = find_overlaps(parts, progress.part(0.05, 0.2))
         datums = find_datums(parts, overlaps, tilt)
         tell_of_datums(parts, datums, overlaps, unit, progress)
         with scratch_beside(Path(output)) as folder, ExitStack() as working:
-            step, plan = progress.part(0.2, 0.75), (parts, datums, overlaps, level)
-            layers = _layers(*plan, folder, memory, bool(error), working, step)
+            step = progress.part(0.2, 0.75)
+            layers = _layers(
+                parts, datums, overlaps, level, folder, memory, bool(error), working, step
+            )
             _blend(layers, parts, lattice, files, progress.part(0.75, 0.97))
             with job_files() as read:
                 read.check_unchanged()
@@ -97,7 +106,8 @@ def merge_grids(
             raise RectharmError(
                 "No grid has data in the rectangle. Draw it where they have values."
             )
-        title, step = layer_name(parts[0].title, "merged"), progress.part(0.97, 1)
+        title = layer_name(parts[0].title, "merged")
+        step = progress.part(0.97, 1)
         results = {"OUTPUT": files[0].finish(title, "field", step)}
         if error:
             results["ERROR"] = files[1].finish(f"{title} error", "error", step.quiet())
@@ -137,29 +147,34 @@ def _layers(
     progress: Progress,
 ) -> list[Layer]:
     """Continue each grid into the `folder`, and open the result until the `stack` is closed."""
-    poorness, variances = own_errors(parts, level, 1), own_errors(parts, level, 0)
+    poorness = own_errors(parts, level, 1)
+    variances = own_errors(parts, level, 0)
     preferences = np.minimum(poorness.max() / poorness, MOST_PREFERRED)
     layers = []
     for index, part in enumerate(parts):
-        step, path = progress.share(index, len(parts)), folder / f"{index}.tif"
+        step = progress.share(index, len(parts))
+        path = folder / f"{index}.tif"
         around = continue_part(index, parts, datums, level, path, memory, step)
-        source, edges = Source(path, crs=part.source.crs), None
+        source = Source(path, crs=part.source.crs)
+        edges = None
         continued = SecondRaster(
             stack.enter_context(open_source(source)), source, part.raster.whole.crs, SILENT
         )
         if around and with_errors and level > part.height:
-            edges = edge_error(*around, level - part.height, step.quiet())
-        quality = float(preferences[index]), float(variances[index]), edges
-        layers.append(Layer(part.raster, continued, datums[index], (), *quality))
+            ground, values = around
+            edges = edge_error(ground, values, level - part.height, step.quiet())
+        preference = float(preferences[index])
+        variance = float(variances[index])
+        layers.append(Layer(part.raster, continued, datums[index], (), preference, variance, edges))
     for overlap in overlaps:
-        better, poorer = overlap.first, overlap.second
+        better = overlap.first
+        poorer = overlap.second
         # Continuation errs most in long waves, so the grid that was moved farther gives way.
         first, second = (abs(level - parts[index].height) for index in (better, poorer))
         if (first, poorness[better]) > (second, BETTER * poorness[poorer]):
             better, poorer = poorer, better
-        kept, moved = (
-            _seen(layers[index], overlap, progress.quiet()) for index in (better, poorer)
-        )
+        kept = _seen(layers[better], overlap, progress.quiet())
+        moved = _seen(layers[poorer], overlap, progress.quiet())
         closing = suture(overlap, kept - moved, progress)
         layers[poorer] = replace(layers[poorer], sutures=[*layers[poorer].sutures, closing])
     return layers
@@ -178,7 +193,8 @@ def _blend(
     files: list[TiledOutput],
     progress: Progress,
 ) -> None:
-    ground, whole = measure(lattice), Window(0, 0, *lattice.shape)
+    ground = measure(lattice)
+    whole = Window(0, 0, *lattice.shape)
     feather = feather_for(max(part.cell for part in parts), math.sqrt(ground.dx * ground.dy))
     rows, cols = (range(0, n, TILE) for n in lattice.shape)
     tiles = [Window(row, col, TILE, TILE).within(whole) for row in rows for col in cols]

@@ -20,6 +20,7 @@ from ...projection.new_lattice import lattice_over
 from ...projection.placement import Placement
 from ...runtime.progress import Progress
 
+# These are judgements, and not tuned.
 FEWEST = 16  # cells of a grid, under which it is not fitted
 FEATHER = 6.0  # cells over which one grid gives way to another
 HIGHER = 1e3  # the weight of a grid that needs no continuation, against one that does
@@ -35,7 +36,9 @@ class Patch:
     def on(self, onto: Lattice, order: int = 3) -> Array:
         """On other cells of the same CRS."""
         turn = full_turn(parse_crs(onto.crs)) if onto.crs else 0
-        places = self.lattice.cells(*onto.centres(*np.indices(onto.shape)), turn)
+        rows, cols = np.indices(onto.shape)
+        x, y = onto.centres(rows, cols)
+        places = self.lattice.cells(x, y, turn)
         return np.asarray(ndimage.map_coordinates(self.values, places, order=order, mode="nearest"))
 
 
@@ -82,7 +85,8 @@ class Neighbourhood:
         around = self.fit(self.joined(fields, layers, heights), progress)
         for index, (layer, height) in enumerate(zip(layers, heights)):
             if height < top:
-                down, up = damping_for(around, top - height), continuation(top - height)
+                down = damping_for(around, top - height)
+                up = continuation(top - height)
                 rest = self.fit(layer - around.evaluate(down), progress)
                 fields[index] = around.evaluate(chain(down, up)) + rest.evaluate(up)
         return fields
@@ -94,15 +98,13 @@ class Neighbourhood:
         total, weights = np.zeros((2, *self.lattice.shape))
         for index in np.argsort(np.negative(heights), kind="stable"):
             inside = ndimage.distance_transform_edt(np.isfinite(layers[index]))
-            weight = np.minimum(inside / FEATHER, 1) ** 2 * HIGHER ** (
-                heights[index] == max(heights)
-            )
+            weight = np.minimum(inside / FEATHER, 1) ** 2
+            if heights[index] == max(heights):
+                weight *= HIGHER
             shared = (weights > 0) & (weight > 0)
-            shift = (
-                np.median((total / (weights + 1e-300) - fields[index])[shared])
-                if shared.any()
-                else 0
-            )
+            shift = 0.0
+            if shared.any():
+                shift = float(np.median(total[shared] / weights[shared] - fields[index][shared]))
             total += weight * (fields[index] + shift)
             weights += weight
         return np.asarray(total / np.where(weights > 0, weights, np.nan))

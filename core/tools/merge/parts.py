@@ -20,6 +20,7 @@ from ...io.lattice import Lattice, border, window_of
 from ...io.opening import open_source
 from ...io.values import read_values
 from ...numerics.grid import Array, Grid, Window
+from ...numerics.precision import TINY
 from ...pipeline.surroundings.agreement import check_units
 from ...projection.footprint import measure
 from ...projection.new_lattice import extended, lattice_over, together
@@ -27,6 +28,7 @@ from ...projection.placement import carried, is_placed
 from ...reading.second_raster import SecondRaster
 from ...runtime.progress import Progress, repeating
 
+# These are judgements, and not tuned.
 SAMPLE = 160  # cells along a side of the window from which a grid's spectrum and noise come
 ALIKE = 1.01  # cells that differ by less than this factor are of one size
 
@@ -61,22 +63,23 @@ def open_parts(
         source = source if parts else replace(source, crs=crs or "metres")
         raster = SecondRaster(dataset, source, crs, progress)
         if not (is_placed(raster.whole.crs) and is_placed(crs)):
-            source, raster.whole = (
-                replace(source, crs=crs or "metres"),
-                replace(raster.whole, crs=crs),
-            )
+            source = replace(source, crs=crs or "metres")
+            raster.whole = replace(raster.whole, crs=crs)
         for other in parts:
             check_units(other.title, source.title, (other.raster.unit, raster.unit))
-        whole, ground = raster.whole, measure(raster.whole)
-        edge = whole.centres(*border(-0.5, -0.5, *np.subtract(whole.shape, 0.5)))
-        x, y = carried(*edge, whole.crs, crs)
+        whole = raster.whole
+        ground = measure(raster.whole)
+        rows, cols = border(-0.5, -0.5, whole.shape[0] - 0.5, whole.shape[1] - 0.5)
+        x, y = whole.centres(rows, cols)
+        x, y = carried(x, y, whole.crs, crs)
         if not np.isfinite([*x, *y, ground.dx, ground.dy]).all():
             raise RectharmError(
                 f'"{source.title}" lies off the map in the first grid\'s CRS. Check both CRSs, or '
                 "put a grid with a wider CRS first."
             )
         sample = Grid(_sample(dataset, source, repeating(progress)), ground.dx, ground.dy)
-        prior, double = estimate_prior(sample), dataset.bands[source.band - 1].dtype == "float64"
+        prior = estimate_prior(sample)
+        double = dataset.bands[source.band - 1].dtype == "float64"
         parts.append(Part(source, raster, height, sample.cell, prior, double, x, y))
     ends = np.cumsum([len(part.x) for part in parts])[:-1]
     unbroken = together(np.concatenate([part.x for part in parts]), parts[0].raster.whole.crs)
@@ -85,8 +88,10 @@ def open_parts(
 
 def merged_lattice(parts: list[Part], size: float | None, rectangle: Rectangle | None) -> Lattice:
     """Over all the grids, in the first one's CRS. Those of the finest are kept if they can be."""
-    crs, least = parts[0].raster.whole.crs, min(part.cell for part in parts)
-    x, y = (np.concatenate(axis) for axis in zip(*((part.x, part.y) for part in parts)))
+    crs = parts[0].raster.whole.crs
+    least = min(part.cell for part in parts)
+    x = np.concatenate([part.x for part in parts])
+    y = np.concatenate([part.y for part in parts])
     own = next(part for part in parts if part.cell < ALIKE * least).raster.whole
     same = own.crs == crs or parse_crs(own.crs or "metres").equals(parse_crs(crs or "metres"))
     if size is None and same and not (own.transform.b or own.transform.d):
@@ -106,22 +111,23 @@ def own_errors(parts: list[Part], height: float, order: int) -> Array:
     best = min(parts, key=lambda part: part.cell + part.height)
     k = np.geomspace(1e-3, math.pi, 400) / min(part.cell for part in parts)
     areas = k ** (1 + 2 * order) * np.gradient(k) / (2 * math.pi)
-    signal = np.log(best.prior.radial_spectrum(k) + 1e-300) - 2 * k * (height - best.height)
+    signal = np.log(best.prior.radial_spectrum(k) + TINY) - 2 * k * (height - best.height)
     signal = np.exp(np.minimum.accumulate(signal))
     variances = []
     for part in parts:
         growth = np.exp(np.clip(2 * k * (part.height - height), -200, 200))
-        noise = (part.prior.noise_variance + 1e-30) * part.cell**2 * growth
-        kept = (k < math.pi / part.cell) * (
-            signal / (signal + noise) if part.height > height else 1
-        )
+        noise = (part.prior.noise_variance + TINY) * part.cell**2 * growth
+        kept = np.where(k < math.pi / part.cell, 1.0, 0.0)
+        if part.height > height:
+            kept *= signal / (signal + noise)  # the Wiener filter of downward continuation
         variances.append(areas @ ((1 - kept) ** 2 * signal + kept**2 * noise + 1e-6 * signal))
-    return np.array(variances) + 1e-300
+    return np.array(variances) + TINY
 
 
 def _sample(dataset: Dataset, source: Source, progress: Progress) -> Array:
     """The window that has most data, of some that are spread over the grid."""
-    whole, best = Window(0, 0, *dataset.shape), np.full((1, 1), np.nan)
+    whole = Window(0, 0, *dataset.shape)
+    best = np.full((1, 1), np.nan)
     for count in (1, 3, 9):
         starts = (((np.arange(count) + 0.5) / count * n - SAMPLE / 2).clip(0) for n in whole.shape)
         rows, cols = (np.unique(each.astype(int)).tolist() for each in starts)

@@ -13,6 +13,7 @@ from ...runtime.progress import Progress
 from .neighbourhood import FEWEST, Patch
 from .overlaps import Overlap
 
+# No tuning of the constants below is on record.
 SHORTEST = 8.0  # cells: a misfit in shorter waves is left to the blend
 ROUNDING = 2.0  # cells, over which the fade is smoothed so that it has no creases
 
@@ -27,7 +28,8 @@ class Suture:
 
 def suture(overlap: Overlap, misfit: Array, progress: Progress) -> Suture:
     """The misfit, kriged beyond the overlap and faded so widely that no derivative shows a seam."""
-    ground, known = overlap.ground, np.isfinite(misfit)
+    ground = overlap.ground
+    known = np.isfinite(misfit)
     reach = surface = np.zeros(misfit.shape)
     if known.sum() >= FEWEST:
         away = ndimage.gaussian_filter(ndimage.distance_transform_edt(~known), ROUNDING)

@@ -29,7 +29,9 @@ class TiledOutput:
     def __init__(
         self, raster: Raster, target: Path, staging: Staging, memory: float | None, stack: ExitStack
     ) -> None:
-        self._raster, self._target, self._staging = raster, target, staging
+        self._raster = raster
+        self._target = target
+        self._staging = staging
         shape = raster.lattice.shape
         self._step = max(shape) // THUMBNAIL + 1
         self.thumbnail = np.full([math.ceil(n / self._step) for n in shape], np.nan)
@@ -54,7 +56,9 @@ class TiledOutput:
             self._values[at.slices] = values
         step = self._step
         some = values[-at.row % step :: step, -at.col % step :: step]
-        self.thumbnail[Window(-(-at.row // step), -(-at.col // step), *some.shape).slices] = some
+        rows, cols = some.shape
+        there = Window(math.ceil(at.row / step), math.ceil(at.col / step), rows, cols)
+        self.thumbnail[there.slices] = some
 
     def finish(self, title: str, kind: Kind, progress: Progress) -> Result:
         (band,) = self._raster.bands
@@ -63,4 +67,5 @@ class TiledOutput:
         else:
             whole = replace(self._raster, bands=[Band(self._values, band.description, band.unit)])
             write_raster(whole, self._target, self._staging, progress)
-        return Result(self._target, title, band.unit, kind, *stretch(self.thumbnail, kind))
+        low, high = stretch(self.thumbnail, kind)
+        return Result(self._target, title, band.unit, kind, low, high)

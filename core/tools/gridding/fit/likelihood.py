@@ -13,14 +13,18 @@ from scipy.spatial import cKDTree
 
 from ....numerics.fisher_scoring import minimise
 from ....numerics.grid import Array
+from ....numerics.precision import TINY
 from ....runtime.progress import Progress
 from .prior import EquivalentSources, SourceLayers
 from .readings import Readings
 
-# Readings in a group, and the most groups at one stage and at the finest, which has the noise.
-GROUP, GROUPS, FINEST_GROUPS = 48, 50, 150
-# The layers lie from this share of the gap between readings to this share of the survey's width.
-SHALLOWEST, DEEPEST, DEPTH_STEP = 0.125, 0.3, 1.8
+# No tuning of the constants below is on record.
+GROUP = 48  # readings
+GROUPS = 50  # the most at one stage
+FINEST_GROUPS = 150  # the most at the finest stage, which shows the noise
+SHALLOWEST = 0.125  # the first layer's depth, as a share of the readings' spacing
+DEEPEST = 0.3  # the last one's, as a share of the survey's width
+DEPTH_STEP = 1.8  # the ratio of each depth to the one before
 # The weight of a smoothness penalty on log variance against log depth, about the first guess.
 BENDING = 1.0
 # Each group has a strength of its own, which makes it Student's t with these degrees of freedom.
@@ -29,21 +33,24 @@ FREEDOM = 4.0
 # Noise has at least this share of the variance within a group at the finest stage. Less makes
 # the solver several times slower on noise-free readings, for errors that were already below 0.3%.
 LEAST_NOISE = 1e-4
+ROUNDING = 1e-15  # the share of a reading that double precision leaves uncertain
 
 
 def estimate_sources(
-    readings: Readings, stages: list[int], gap: float, sides: tuple[bool, ...], progress: Progress
+    readings: Readings,
+    stages: list[int],
+    spacing: float,
+    sides: tuple[bool, ...],
+    progress: Progress,
 ) -> EquivalentSources:
     """For readings in coarse-first order. `sides` holds False for internal, True for external."""
-    top = SHALLOWEST * gap
+    top = SHALLOWEST * spacing
     count = max(int(np.log(DEEPEST * readings.width / top) / np.log(DEPTH_STEP)) + 1, 3)
     depths = top * DEPTH_STEP ** np.arange(count)
-    layers = [
-        SourceLayers(
-            float((np.max if above else np.min)(readings.heights)), above, depths, 0 * depths
-        )
-        for above in sides
-    ]
+    layers = []
+    for external in sides:
+        nearest = readings.heights.max() if external else readings.heights.min()
+        layers.append(SourceLayers(float(nearest), external, depths, np.zeros(count)))
     objective = _Objective(_varying_groups(readings, _neighbours(readings, stages)), layers)
     best, settled = minimise(objective, progress)
     if not settled:
@@ -60,7 +67,9 @@ def estimate_sources(
 
 def _neighbours(readings: Readings, stages: list[int]) -> Array:
     """The indices of each group of neighbours, as a row. The finest stage comes last."""
-    rng, size, found = np.random.default_rng(0), min(GROUP, len(readings)), []
+    rng = np.random.default_rng(0)
+    size = min(GROUP, len(readings))
+    found = []
     for end in sorted({end for end in stages if end >= size}):
         count = min(FINEST_GROUPS if end == len(readings) else GROUPS, -(-end // size))
         tree = cKDTree(readings.plan[:end], balanced_tree=False)
@@ -72,10 +81,12 @@ def _varying_groups(readings: Readings, index: Array) -> Readings:
     """The groups that vary. One that is all a filler, such as 0, would make every variance zero."""
     groups = readings[index]
     varying = np.ptp(groups.values, axis=1) > 0
-    if varying.any() or not np.ptp(readings.values):
-        return groups[varying] if varying.any() else groups
-    odd = readings.plan[np.abs(readings.values - np.median(readings.values)).argmax()]
-    nearest = np.argsort(np.hypot(*(readings.plan - odd).T))[: index.shape[1]]
+    if varying.any():
+        return groups[varying]
+    if not np.ptp(readings.values):
+        return groups
+    outlier = readings.plan[np.abs(readings.values - np.median(readings.values)).argmax()]
+    nearest = np.argsort(np.hypot(*(readings.plan - outlier).T))[: index.shape[1]]
     return readings[nearest[None]]
 
 
@@ -93,23 +104,26 @@ class _Objective:
     def __init__(self, groups: Readings, layers: list[SourceLayers]) -> None:
         size = groups.values.shape[1]
         if groups.directions is None:
-            unknown, across = np.ones((*groups.values.shape, 1)), groups.plan - groups.plan[:, :1]
+            unknown = np.ones((*groups.values.shape, 1))
+            across = groups.plan - groups.plan[:, :1]
             slope = across @ across.swapaxes(1, 2)
         else:  # a uniform gradient is unknown, and has no variance to estimate
-            unknown, slope = groups.directions, np.zeros((len(groups), size, size))
+            unknown = groups.directions
+            slope = np.zeros((len(groups), size, size))
         # Contrasts: what is left of a group when nothing is known of its level.
         free = np.linalg.svd(unknown)[0][:, :, unknown.shape[2] :]
-        parts = [part for side in layers for part in side.covariances(*groups.pairs())]
+        one, other = groups.pairs()
+        parts = [part for side in layers for part in side.covariances(one, other)]
         parts += [slope, groups.variances[:, None] * np.eye(size), np.eye(size)]
         self.parts = np.array([free.swapaxes(1, 2) @ part @ free for part in parts])
         self.values = groups.values[:, None] @ free
         self.sizes = np.einsum("pgii->pg", self.parts) / free.shape[2]
 
-        power = (self.values**2).mean(axis=(1, 2)) + 1e-30 * np.mean(groups.values**2) + 1e-200
+        power = (self.values**2).mean(axis=(1, 2)) + ROUNDING**2 * np.mean(groups.values**2) + TINY
         self.least_noise = LEAST_NOISE * float(np.percentile(power, 25))
         self.floor = (self.least_noise + 1e-12 * power)[:, None, None] * np.eye(free.shape[2])
         # Each part starts as large as it can be without explaining too much of any scale.
-        fits = np.percentile(power / (self.sizes + 1e-200), 25, axis=1)
+        fits = np.percentile(power / (self.sizes + TINY), 25, axis=1)
         fits[self.sizes.max(axis=1) == 0] = 1.0
         self.guess = np.log(fits * np.append(np.full(len(fits) - 3, 0.1), [0.1, 0.01, 0.001]))
         bend = np.kron(np.eye(len(layers)), np.diff(np.eye(len(layers[0].depths)), 2, axis=0))
@@ -135,11 +149,11 @@ class _Objective:
         """The exact gradient, and the mean of the observed and expected information."""
         variances = np.exp(trial.parameters)
         weights = self.values @ trial.inverse / np.sqrt(trial.strengths)[:, None, None]
-        pulls = (weights @ self.parts) * variances[:, None, None, None]
+        rhs = (weights @ self.parts) * variances[:, None, None, None]
         traces = variances * np.tensordot(self.parts, trial.inverse, 3)
-        slope = (traces - np.tensordot(pulls, weights, 3)) / 2
-        flat = pulls.reshape(len(pulls), -1)
-        curvature = flat @ (pulls @ trial.inverse).reshape(flat.shape).T / 2
-        swelling = (pulls * weights).sum(axis=(2, 3))  # which a group's own strength absorbs
+        slope = (traces - np.tensordot(rhs, weights, 3)) / 2
+        flat = rhs.reshape(len(rhs), -1)
+        curvature = flat @ (rhs @ trial.inverse).reshape(flat.shape).T / 2
+        swelling = (rhs * weights).sum(axis=(2, 3))  # which a group's own strength absorbs
         curvature -= swelling @ swelling.T / (2 * (FREEDOM + weights.shape[2]))
         return slope + self.penalty @ (trial.parameters - self.guess), curvature + self.penalty

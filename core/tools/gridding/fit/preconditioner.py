@@ -12,8 +12,8 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import cKDTree
 
-from ....numerics.cholesky import factorise, substitute
 from ....numerics.grid import Array
+from ....numerics.local_kriging import LocalKriging
 from ....numerics.neighbours import nearest
 from ....runtime.progress import Progress
 from ....runtime.threads import blocks, each
@@ -21,12 +21,12 @@ from .prior import EquivalentSources
 from .readings import Readings
 from .trend import Trend
 
+# No tuning of the constants below is on record.
 EARLIER = 3  # neighbours for each reading in a group
 SMALL_GROUP = 8  # readings, which is enough where only the innovations are wanted
 PAIRS_AT_ONCE = 1 << 16  # whose covariances stay in the cache together
 IN_CACHE = 1 << 19  # weights, which are used twice
-# What is added to the diagonal in turn, as a share of it, should rounding make a system singular.
-JITTERS = (1e-13, 1e-10, 1e-7, 1e-4)
+ROUNDING = 1e-13  # of each reading's variance, which is added to its noise
 
 
 @dataclass(frozen=True)
@@ -53,32 +53,23 @@ class VecchiaPreconditioner:
         """Build it for groups of `size` readings. The terms of `trend` have unit variance."""
         index = _groups_and_neighbours(readings.places, size)
         width = index.shape[1]
-        weights, last = np.empty((len(index), size, width)), np.eye(width)[-size:]
+        weights = np.empty((len(index), size, width))
 
         def solve(block: slice) -> None:
-            near, used = index[block], index[block] >= 0
-            systems = sources.among(readings[near]) + np.einsum("gik,gjk->gij", *[trend[near]] * 2)
-            systems *= used[:, :, None] & used[:, None]
-            own, factors = np.einsum("gii->gi", systems), np.empty(systems.shape)
-            failed = np.ones(len(near), bool)
-            for jitter in JITTERS:
-                tried = np.ascontiguousarray(systems[failed])
-                np.einsum("gii->gi", tried)[:] += (noise[near] + jitter * own)[failed]
-                done = factorise(tried)
-                factors[failed], failed[failed.copy()] = tried, ~done
-                if not failed.any():
-                    break
-            else:
-                raise FloatingPointError("The prior's covariance is not positive definite.")
-            rows = substitute(factors, np.broadcast_to(last, weights[block].shape), back=True)
-            weights[block] = rows * used[:, None]
+            near = index[block]
+            terms = trend[near]
+            covariances = sources.among(readings[near]) + np.einsum("gik,gjk->gij", terms, terms)
+            rounding = ROUNDING * np.einsum("gii->gi", covariances)
+            kriging = LocalKriging.of(covariances, noise[near] + rounding, used=near >= 0)
+            weights[block] = kriging.innovation_weights(size)
 
         each(solve, blocks(len(index), 2 * PAIRS_AT_ONCE // width**2), progress)
         return cls(index, weights)
 
     def innovations(self, values: Array) -> Array:
         """How far each value is from its prediction, in standard deviations."""
-        own, found = self.index[:, -self.weights.shape[1] :], np.empty(len(values))
+        own = self.index[:, -self.weights.shape[1] :]
+        found = np.empty(len(values))
         found[own[own >= 0]] = (self.weights @ values[self.index, None])[own >= 0, 0]
         return found
 
@@ -96,7 +87,8 @@ class VecchiaPreconditioner:
 
         def work(groups: slice) -> None:
             for part in blocks(groups.stop - groups.start, IN_CACHE // self.weights[0].size):
-                weights, index = self.weights[groups][part], self.index[groups][part]
+                weights = self.weights[groups][part]
+                index = self.index[groups][part]
                 white = weights @ values.take(index)[..., None]
                 np.matmul(white.swapaxes(1, 2), weights, out=spread[groups][part])
 
@@ -114,16 +106,19 @@ def innovations_of(
 
 
 def _groups_and_neighbours(places: Array, size: int) -> Array:
-    count, rows = EARLIER * size, []
+    count = EARLIER * size
+    rows = []
     turn = np.empty(len(places), int)  # which group each reading is in
-    start, rng = 0, np.random.default_rng(0)
+    start = 0
+    rng = np.random.default_rng(0)
     while start < len(places):
         stop = min(max(2 * start, size), len(places))
         groups = _split(places, np.arange(start, stop), size)
         groups = [groups[i] for i in rng.permutation(len(groups))]
         stage = np.full((len(groups), count + size), -1, np.int32)
         for number, group in enumerate(groups):
-            stage[number, -len(group) :], turn[group] = group, start + number
+            stage[number, -len(group) :] = group
+            turn[group] = start + number
         if start:
             tree = cKDTree(places[:stop], balanced_tree=False)
             middles = [places[group].mean(axis=0) for group in groups]
@@ -140,6 +135,7 @@ def _split(places: Array, members: Array, size: int) -> list[Array]:
     """Compact groups, of which only one is not full."""
     if len(members) <= size:
         return [members]
-    own, half = places[members], -(-len(members) // size) // 2 * size
+    own = places[members]
+    half = -(-len(members) // size) // 2 * size
     order = members[np.argpartition(own[:, np.ptp(own, axis=0).argmax()], half)]
     return _split(places, order[:half], size) + _split(places, order[half:], size)

@@ -7,21 +7,26 @@ from scipy.spatial import cKDTree
 
 from ....numerics.grid import Array
 from ....numerics.neighbours import nearest
+from ....numerics.precision import TINY
 from .readings import Readings
 
+# No tuning of the constants below is on record.
 NEIGHBOURS = 8
 # A spike stands this many times as far from its neighbours' plane as any of them does. A dipole
 # does that only if it is shallower than half the spacing of the readings.
 ISOLATED = 15.0
 # A dropout may repeat its value in up to so many neighbours, to within this share of its size.
-REPEATS, ALIKE = 3, 0.02
+REPEATS = 3
+ALIKE = 0.02
 
 
 def find_spikes(readings: Readings) -> Array:
     """Which readings are spikes. On a flight line, a reading's neighbours are along the line."""
-    spikes, kinds = np.zeros(len(readings), bool), readings.kinds
+    spikes = np.zeros(len(readings), bool)
+    kinds = readings.kinds
     for kind in np.unique(kinds):
-        if np.count_nonzero(own := kinds == kind) > 2 * NEIGHBOURS:
+        own = kinds == kind
+        if np.count_nonzero(own) > 2 * NEIGHBOURS:
             spikes[own] = _spikes_among(readings.places[own], readings.values[own])
     return spikes
 
@@ -33,18 +38,18 @@ def _spikes_among(places: Array, values: Array) -> Array:
     steps = np.diff(np.unique(values))  # of which the least is the rounding of the readings
     least = ISOLATED * max(np.percentile(sizes, 75), steps.min() if len(steps) > 1 else 0)
     suspects = np.flatnonzero(sizes > least)
-    near, own = near[suspects], values[suspects, None]
+    near = near[suspects]
+    own = values[suspects, None]
     others = np.abs(values[near] - own) > ALIKE * sizes[suspects, None]
     offsets = places[near] - places[suspects, None]
-    offsets /= np.abs(offsets).max(axis=(1, 2), keepdims=True) + 1e-30
+    offsets /= np.abs(offsets).max(axis=(1, 2), keepdims=True) + TINY
     terms = np.dstack([np.ones(near.shape), offsets]) * others[..., None]
     rises = ((values[near] - own) * others)[..., None]
     planes = np.linalg.pinv(terms, 0.03) @ rises
     scatter = np.abs(rises - terms @ planes).max(axis=(1, 2))
     # From neighbours that are all on one side, less is known.
-    scatter *= 1 + (offsets.mean(axis=1) ** 2).sum(axis=1) / (
-        offsets.var(axis=1).sum(axis=1) + 1e-30
-    )
+    off_centre = (offsets.mean(axis=1) ** 2).sum(axis=1)
+    scatter *= 1 + off_centre / (offsets.var(axis=1).sum(axis=1) + TINY)
     # Where two lines cross at different levels, more of a reading's like lie a little farther off.
     around = values[nearest(tree, places[suspects], 2 * NEIGHBOURS)[1]]
     alone = np.sum(np.abs(around - own) < sizes[suspects, None] / 2, axis=1) <= REPEATS + 1

@@ -5,11 +5,12 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from scipy import linalg
 from scipy.spatial import cKDTree
 
 from ....errors import RectharmError
 from ....numerics.grid import Array
+from ....numerics.local_kriging import LocalKriging
+from ....numerics.precision import TINY
 from ....runtime.blas import single_threaded
 from ....runtime.progress import Progress
 from ....runtime.threads import blocks, each
@@ -18,21 +19,27 @@ from .fit import ScatteredFit
 from .prior import EquivalentSources
 from .readings import Readings, boxes
 
-PATCH = 2.5  # gaps across a square of cells that share their readings
+# No tuning of the constants below is on record.
+PATCH = 2.5  # spacings across a square of cells that share their readings
 # Those are the nearest, and some more from each ever coarser selection, for the long waves.
-NEAREST, FARTHER, COARSER = 110, 24, 4
+NEAREST = 110
+FARTHER = 24
+COARSER = 4
 AT_ONCE = 2000  # cells
+ROUNDING = 1e-11  # of each reading's variance, which is added to its noise
 # The bounds on the factor that makes two standard deviations hold 95% of the held-out errors.
 SCALES = (0.8, 5.0)
 # Readings hold too few of their longest waves to fix their power, and the ground beyond differs. So
 # a layer is added, this share of their width down, with so many times their variance.
-DEEP, DOUBT = 0.3, 3.0
+DEEP = 0.3
+DOUBT = 3.0
 
 
 @single_threaded()
-def grid_errors(fit: ScatteredFit, gap: float, places: Array, progress: Progress) -> Array:
+def grid_errors(fit: ScatteredFit, spacing: float, places: Array, progress: Progress) -> Array:
     """The field's standard deviation at rows of x, y and z."""
-    sources, readings = _doubted(fit), fit.sources.placed(fit.readings)
+    sources = _with_deep_layer(fit)
+    readings = fit.sources.placed(fit.readings)
     targets = sources.placed(Readings(places, np.zeros(len(places)), np.ones(len(places))))
     if any(side.away(targets).min() < -side.depths[0] / 2 for side in sources.sides):
         raise RectharmError(
@@ -42,7 +49,8 @@ def grid_errors(fit: ScatteredFit, gap: float, places: Array, progress: Progress
     noise = np.maximum(sources.noise_of(readings), fit.solution.least_noise**2)
     counts = [len(readings) // COARSER**level for level in range(12)]
     trees = [cKDTree(readings.plan[:n], balanced_tree=False) for n in counts if n > FARTHER]
-    patch, level = boxes(targets.plan, PATCH * gap), float(readings.values.var())
+    patch = boxes(targets.plan, PATCH * spacing)
+    level = float(readings.values.var())
     patches = np.split(np.argsort(patch, kind="stable"), np.cumsum(np.bincount(patch))[:-1])
     variances = np.empty(len(places))
 
@@ -53,27 +61,28 @@ def grid_errors(fit: ScatteredFit, gap: float, places: Array, progress: Progress
     def krige(block: slice) -> None:
         for cells in patches[block]:
             middle = targets.plan[cells].mean(axis=0)
-            wanted = [NEAREST, *[FARTHER] * len(trees)]
+            wanted = [NEAREST] + [FARTHER] * (len(trees) - 1)
             found = [tree.query(middle, min(n, tree.n))[1] for tree, n in zip(trees, wanted)]
             near = np.unique(np.concatenate(found)) if found else np.arange(len(readings))
             used = readings[near]
-            system = covariance(used[:, None], used[None, :], middle)
-            system += np.diag(noise[near] + 1e-11 * system.diagonal())
-            factor = linalg.cholesky(system, lower=True)
+            among = covariance(used[:, None], used[None, :], middle)
+            kriging = LocalKriging.of(among[None], noise[near] + ROUNDING * among.diagonal())
             for part in blocks(len(cells), AT_ONCE):
                 own = targets[cells[part]]
-                between = covariance(used[:, None], own[None, :], middle)
-                known = linalg.solve_triangular(factor, between, lower=True)
-                variances[cells[part]] = covariance(own, own, middle) - np.sum(known**2, axis=0)
+                between = covariance(own[:, None], used[None, :], middle)
+                (explained,) = kriging.explained(between[None])
+                variances[cells[part]] = covariance(own, own, middle) - explained
 
     each(krige, blocks(len(patches), 8), progress.part(0, 0.9))
-    errors, expected = held_out(fit.readings, gap, fit.sources, (1.0,), progress.part(0.9, 1))[:, 0]
-    scale = np.percentile(np.abs(errors) / np.sqrt(expected + 1e-300), 95) / 2
+    tested = held_out(fit.readings, spacing, fit.sources, (1.0,), progress.part(0.9, 1))
+    errors, expected = tested[:, 0]
+    scale = np.percentile(np.abs(errors) / np.sqrt(expected + TINY), 95) / 2
     return np.asarray(np.clip(scale, *SCALES) * np.sqrt(variances.clip(0)))
 
 
-def _doubted(fit: ScatteredFit) -> EquivalentSources:
-    depth, variance = DEEP * fit.readings.width, DOUBT * fit.readings.values.var()
+def _with_deep_layer(fit: ScatteredFit) -> EquivalentSources:
+    depth = DEEP * fit.readings.width
+    variance = DOUBT * fit.readings.values.var()
     sides = (
         replace(
             side,
