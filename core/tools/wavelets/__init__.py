@@ -1,1 +1,1 @@
-"""Wavelet analysis, and its comparison with Fourier series."""
+"""Wavelet analysis of rasters and profiles."""

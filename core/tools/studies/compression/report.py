@@ -17,7 +17,7 @@ Scores = Mapping[str, list[Compression]]
 
 class CompressionReport(Page):
     def render(self, data: Overview, scores: Scores, steps: Mapping[str, Array]) -> str:
-        from ...wavelets import plots as draw
+        from . import plots as draw
 
         grid, unit = data.grid, data.unit
         band = Band(grid.values, "", unit)
