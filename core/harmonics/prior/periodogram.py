@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import fft
 
 from ...numerics.grid import Array, Window
-from ...numerics.rings import RingAverage, hann
+from ...numerics.periodogram import Periodogram, hann_taper
 from ..model import Model
 
-RINGS = 48
+RINGS = 48  # not tuned: enough for a smooth curve
 
 
 def radial_power(model: Model) -> tuple[Array, Array]:
@@ -20,12 +19,11 @@ def radial_power(model: Model) -> tuple[Array, Array]:
     dx, dy = model.series.dx, model.series.dy
     values = model.series.evaluate(Window(0, 0, *model.shape))
     values -= values.mean()
-    down, across = map(hann, model.shape)
-    values *= down[:, None]
-    values *= across
-    power = np.abs(fft.rfft2(values)) ** 2
-    cycles = fft.fftfreq(len(down), dy)[:, None], fft.rfftfreq(len(across), dx)
-    k = 2 * np.pi * np.hypot(*cycles, dtype=np.float32)
-    mean = RingAverage(k, np.geomspace(1.9 * np.pi / model.width, np.pi / min(dx, dy), RINGS + 1))
-    seen, density = mean.sizes > 0, dx * dy / ((down @ down) * (across @ across))
-    return mean(k)[seen], density * mean(power)[seen]
+    periodogram = Periodogram(hann_taper(model.shape, values.dtype), dx, dy)
+    power = periodogram.power(values)
+    del values
+    # The first ring starts just under one cycle across the data, so that it holds that wave.
+    edges = np.geomspace(1.9 * np.pi / model.width, np.pi / min(dx, dy), RINGS + 1)
+    mean = periodogram.rings(edges)
+    filled = mean.sizes > 0
+    return mean(periodogram.radial)[filled], mean(power)[filled]
