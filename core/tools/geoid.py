@@ -41,7 +41,8 @@ class Input:
 
     def size(self, field: Field) -> float:
         """The raster's unit, in SI units."""
-        survey, unit = field.fit.survey, self._unit(field)
+        survey = field.fit.survey
+        unit = self._unit(field)
         size = (in_metres if self.quantity == "geoid" else in_metres_per_second2)(unit)
         if size is None:
             raise RectharmError(
@@ -61,10 +62,13 @@ class Input:
 
     def review(self, field: Field, progress: Progress) -> Mapping[str, str]:
         self.size(field)
-        survey, unit = field.fit.survey, self._unit(field)
-        say = progress.info if self.unit or survey.unit else partial(progress.warn_of, "unit")
-        stated = "" if self.unit or survey.unit else " states no unit, and"
-        say(f'"{survey.title}"{stated} is taken as {QUANTITIES[self.quantity].lower()} in {unit}.')
+        survey = field.fit.survey
+        unit = self._unit(field)
+        taken = f"is taken as {QUANTITIES[self.quantity].lower()} in {unit}."
+        if self.unit or survey.unit:
+            progress.info(f'"{survey.title}" {taken}')
+        else:
+            progress.warn_of("unit", f'"{survey.title}" states no unit, and {taken}')
         if self.quantity == "gravity":
             progress.info(UNSEEN)
         return {"INPUT_UNIT": unit, "NORMAL_GRAVITY": repr(GAMMA)}
@@ -84,6 +88,9 @@ def geoid_to_gravity(
     progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Turn geoid heights into the gravity anomaly in mGal (Heiskanen and Moritz 1967).
+
+    Returns:
+        The `Result` of each raster by key: OUTPUT, and ERROR if that was asked for, in mGal.
 
     Args:
         unit: m, cm, mm or ft. By default the file's, or else metres.
@@ -110,6 +117,9 @@ def gravity_to_geoid(
     progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Turn gravity into geoid heights in metres, up to a plane (Heiskanen and Moritz 1967).
+
+    Returns:
+        The `Result` of each raster by key: OUTPUT, and ERROR if that was asked for, in metres.
 
     Args:
         unit: mGal, µGal, µm/s² or m/s². By default the file's, or else mGal.
@@ -141,13 +151,17 @@ def deflections(
 
     Each is minus the slope of the geoid, along an axis of the raster's CRS.
 
+    Returns:
+        The `Result` of each deflection by its key, and ERROR if that was asked for, in arc seconds.
+
     Args:
         outputs: The file for each raster that is wanted: EAST or NORTH.
         quantity: What the raster holds: "geoid" or "gravity".
         unit: The raster's unit. By default the file's, or else metres or mGal.
     """
     check_choice(quantity, QUANTITIES, "quantity")
-    given, wanted = Input(quantity, unit), {}
+    given = Input(quantity, unit)
+    wanted = {}
     for key, axis in (("EAST", "x"), ("NORTH", "y")):
         along = partial(_deflection, given, axis)
         band = Map(
@@ -155,7 +169,7 @@ def deflections(
             along,
             always("arcsec"),
             partial(_geoid_gain, given, axis, ARC_SECONDS),
-            quantity == "gravity",
+            up_to_plane=quantity == "gravity",
         )
         wanted[key] = Output("signed", [band])
     recipe = Recipe(

@@ -32,6 +32,9 @@ def export_geosoft(
 ) -> Path:
     """Write a raster as a Geosoft grid for Oasis montaj, with its CRS and unit in an XML file.
 
+    Returns:
+        The path of the .grd file.
+
     Args:
         source: The raster to export.
         output: The .grd file to write. The XML file has .xml added to that name.
@@ -39,18 +42,21 @@ def export_geosoft(
         crs: A CRS that replaces the raster's own.
         unit: The unit of the values, such as nT. By default, the raster's own.
     """
-    source, output = source if isinstance(source, Source) else Source(source), Path(output)
+    source = source if isinstance(source, Source) else Source(source)
+    output = Path(output)
     source = replace(source, band=source.band if band is None else band, crs=crs or source.crs)
     if output.suffix.lower() != ".grd":
         raise RectharmError(f'"{output.name}" is to be a Geosoft grid. End the name with .grd.')
     # Oasis montaj keeps an earlier grid's CRS in the .gi file too, where it would outlive it.
-    xml, index = Path(f"{output}.xml"), Path(f"{output}.gi")
+    xml = Path(f"{output}.xml")
+    index = Path(f"{output}.gi")
     with replacing() as replacement, replacement.joined():
         with outputs_to([], [xml, output]) as staging:
             check_replaceable([index])
             with open_source(source, progress) as dataset:
                 _check_size(dataset.shape[0] * dataset.shape[1], source.title)
-                crs, whole = stated_crs(dataset, source, progress), Window(0, 0, *dataset.shape)
+                crs = stated_crs(dataset, source, progress)
+                whole = Window(0, 0, *dataset.shape)
                 values = read_values(dataset, source, whole, 0, progress.share(0, 2))
                 grid = placed(values, dataset.transform, source.title)
                 unit = unit or unit_of(dataset, source)

@@ -22,14 +22,19 @@ def import_geosoft(
 ) -> Result:
     """Convert a Geosoft binary grid to another format.
 
+    Returns:
+        The `Result` of the raster, in the unit that the grid's XML file states, if any.
+
     Args:
         grid: The .grd file to read.
         crs: A CRS that replaces that of the XML file beside the grid.
     """
-    grid, output = Path(grid), Path(output)
+    grid = Path(grid)
+    output = Path(output)
     with outputs_to([output]) as staging:
         whole = read_grid(grid, with_crs=not crs)
-        values, wkt = whole.values, parse_crs(crs).to_wkt() if crs else whole.crs
+        values = whole.values
+        wkt = parse_crs(crs).to_wkt() if crs else whole.crs
         if not wkt or parse_crs(wkt).is_engineering:
             progress.warn_of(
                 "crs",
@@ -56,6 +61,9 @@ def write_synthetic(
     progress: Progress = LOGGED,
 ) -> Result:
     """Invent a survey over plausible geology, to try the tools on.
+
+    Returns:
+        The `Result` of the raster, in nT or mGal. It lies in UTM zone 33 north.
 
     Args:
         magnetic: Whether it is a total-field anomaly in nT, and not gravity in mGal.

@@ -10,9 +10,11 @@ from ...io.lattice import Lattice
 from ...io.transform import Affine
 from ...io.writing import Band, Raster
 from ...numerics.grid import Array
+from ...numerics.precision import TINY
 from ...runtime.progress import Progress
 
-CRS, CENTRE = "EPSG:32633", (500_000.0, 7_000_000.0)
+CRS = "EPSG:32633"
+CENTRE = (500_000.0, 7_000_000.0)
 # The Earth's field at high northern latitudes, as a unit vector east, north and down.
 DIRECTION = (0.04, 0.30, 0.95)
 
@@ -43,7 +45,7 @@ def synthetic_survey(
         progress.advance(index / len(bodies))
         top = max(depth * cells, 3)
         part = fft.rfft2(sources()) * (np.exp(-k * top) - np.exp(-k * 12 * top))
-        part *= _magnetisation(kx, ky, k) if magnetic else 1 / (k + 1e-9)
+        part *= _magnetisation(kx, ky, k) if magnetic else 1 / np.maximum(k, TINY)
         spectrum += share * part / fft.irfft2(part, (count, count)).std()
 
     start = (count - cells) // 2
@@ -60,9 +62,11 @@ def synthetic_survey(
 
 def _dykes(x: Array, y: Array, width: float, rng: np.random.Generator) -> Array:
     """A swarm of thin sheets of either polarity, with about the same strike."""
-    swarm, strike = np.zeros(x.shape), rng.uniform(0.4, 1.2)
+    swarm = np.zeros(x.shape)
+    strike = rng.uniform(0.4, 1.2)
     for _ in range(14):
-        angle, east, north = strike + rng.normal(0, 0.12), *rng.uniform(0.1, 1.4, 2)
+        angle = strike + rng.normal(0, 0.12)
+        east, north = rng.uniform(0.1, 1.4, 2)
         along = (x - east) * np.cos(angle) + (y + north) * np.sin(angle)
         across = (y + north) * np.cos(angle) - (x - east) * np.sin(angle)
         reach = (along / rng.uniform(0.15, 0.5)) ** 6 + (across / width) ** 2
@@ -73,7 +77,7 @@ def _dykes(x: Array, y: Array, width: float, rng: np.random.Generator) -> Array:
 def _magnetisation(kx: Array, ky: Array, k: Array) -> Array:
     """The total-field anomaly's skew, for rock magnetised along the Earth's field."""
     east, north, down = DIRECTION
-    return (down + 1j * (east * kx + north * ky) / (k + 1e-9)) ** 2
+    return (down + 1j * (east * kx + north * ky) / np.maximum(k, TINY)) ** 2
 
 
 def _unsurveyed(cells: int, rng: np.random.Generator) -> Array:

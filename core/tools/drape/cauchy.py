@@ -31,6 +31,9 @@ RAISED = 2.0
 # Unstated error may grow to this share of the signal's power. Most of it stays beyond the edges.
 # Among point masses all around a grid, a tenth of this and ten times it both did worse.
 SWAMPING = 0.3
+# The range of ln alpha. Below it rounding is amplified, and its top halves every wave.
+LEAST_LOG_ALPHA = -60.0
+MOST_LOG_ALPHA = 0.0
 
 
 @dataclass(frozen=True)
@@ -78,19 +81,22 @@ def continue_cauchy(
     if surface_error is None:
         surface_error = float(np.sqrt(surface.prior.noise_variance))
     beta = smoothing_for(surface, surface_error) if beta is None else beta
-    heights = smoothed(
-        domain.joined(surface.evaluate(None, domain.wide).clip(*bounds)), beta, domain
-    )
+    elevations = domain.joined(surface.evaluate(None, domain.wide).clip(*bounds))
+    heights = smoothed(elevations, beta, domain)
+    del elevations
     ground = heights[0]
     bottom, top = float(ground.min()), max(float(ground.max()), level)
     data = SurfaceData.of(components, heights, 0.0, domain)
     del heights
     coefficients = data.integral(top, ABOVE, progress.part(0, 0.35))
     outside = data.integral(bottom, BELOW, progress.part(0.35, 0.7))
-    uniform, unseen = data.uniform, data.unseen()
+    uniform = data.uniform
+    unseen = data.unseen()
     del data
 
-    alpha, cutoff, depth = 0.0, 0.0, top - level
+    alpha = 0.0
+    cutoff = 0.0
+    depth = top - level
     if depth:
         # The error of the integral is measured by doing it again, with such errors added.
         sigma = float(np.hypot(noise, LEAST_NOISE * np.sqrt(vertical.local_variance)))
@@ -101,14 +107,17 @@ def continue_cauchy(
         del heights
         error = data.integral(top, ABOVE, progress.part(0.7, 1))
         del data
-        misfit, exponent = energy(error - coefficients), 2 * depth * domain.k
+        misfit = energy(error - coefficients)
+        exponent = 2 * depth * domain.k
         del error
-        logarithm = _discrepancy(coefficients, misfit, exponent)
-        logarithm = max(logarithm, _least_damping(coefficients, outside, exponent))
+        log_alpha = _discrepancy(coefficients, misfit, exponent)
+        log_alpha = max(log_alpha, _least_damping(coefficients, outside, exponent))
+        # The gain is exp(k depth) / (1 + alpha exp(2 k depth)), and the mean is not damped.
         coefficients *= np.exp(
-            exponent / 2 - np.logaddexp(0, logarithm + exponent) * (domain.k > 0)
+            exponent / 2 - np.logaddexp(0, log_alpha + exponent) * (domain.k > 0)
         )
-        alpha, cutoff = float(np.exp(logarithm)), float(4 * np.pi * depth / max(-logarithm, 1e-9))
+        alpha = float(np.exp(log_alpha))
+        cutoff = float(4 * np.pi * depth / max(-log_alpha, 1e-9))  # finite if alpha is 1
     # (32) adds the field of outside sources, which here stand for all that lies beyond the edges.
     rise = domain.k * (level - bottom)
     outside *= np.exp(rise - (np.maximum(rise, 0) / RAISED) ** 2)
@@ -135,9 +144,10 @@ def _least_damping(inside: Array, outside: Array, exponent: Array) -> float:
     """
     power, middles = _binned(outside, exponent)
     signal = energy(inside.ravel()[1:])
-    trials = np.linspace(-60, 0, 241)
+    trials = np.linspace(LEAST_LOG_ALPHA, MOST_LOG_ALPHA, 241)
     gains = np.exp(middles / 2 - np.logaddexp(0, trials[:, None] + middles))
-    return float(trials[np.argmax(np.maximum(gains - 1, 0) ** 2 @ power <= SWAMPING * signal)])
+    amplified_error = np.maximum(gains - 1, 0) ** 2 @ power
+    return float(trials[np.argmax(amplified_error <= SWAMPING * signal)])
 
 
 def _binned(coefficients: Array, exponent: Array) -> tuple[Array, Array]:
@@ -152,10 +162,11 @@ def _discrepancy(coefficients: Array, error: float, exponent: Array) -> float:
     """The logarithm of alpha in (33), by the discrepancy principle: misfit equals error."""
     power, middles = _binned(coefficients, exponent)
 
-    def excess(logarithm: float) -> float:
-        return float(power @ special.expit(logarithm + middles) ** 2) - error
+    def excess(log_alpha: float) -> float:
+        return float(power @ special.expit(log_alpha + middles) ** 2) - error
 
-    least, most = -60.0, 0.0  # rounding is amplified below the first; the second halves everything
-    if excess(least) >= 0 or excess(most) <= 0:
-        return least if excess(least) >= 0 else most
-    return float(optimize.brentq(excess, least, most))
+    if excess(LEAST_LOG_ALPHA) >= 0:
+        return LEAST_LOG_ALPHA
+    if excess(MOST_LOG_ALPHA) <= 0:
+        return MOST_LOG_ALPHA
+    return float(optimize.brentq(excess, LEAST_LOG_ALPHA, MOST_LOG_ALPHA))

@@ -14,7 +14,7 @@ import numpy as np
 from ...errors import RectharmError
 from ...harmonics.evaluation.off_grid import amplitudes, height_terms, radial_nodes
 from ...harmonics.evaluation.padded_domain import PaddedDomain
-from ...harmonics.gains import chain
+from ...harmonics.gains import LEAST_EXPONENT, chain, low_pass
 from ...harmonics.model import Model
 from ...harmonics.series import Gain, Series
 from ...harmonics.wiener import Damping, damping_for
@@ -29,13 +29,19 @@ from ...runtime.progress import Progress
 EXACT = (8.0, 5.0, 2.5)
 # Waves with |k| times the relief under LONG use the whole fit's extrapolation. The padded domain
 # needs room only for the others: ROOM times the relief, and at least LEAST_ROOM cells.
-LONG, ROOM, LEAST_ROOM = 0.15, 30.0, 64
+LONG = 0.15
+ROOM = 30.0
+LEAST_ROOM = 64
 # The iteration ends at this share of what the shorter waves hold.
-ENOUGH, MOST_STEPS = 1e-3, 30
+ENOUGH = 1e-3
+MOST_STEPS = 30
 TOLERANCE = 1e-4  # of the signal, for sharing transforms among heights
 # The mean counts for this share of the strongest wave. Under high relief the long waves' low pass
 # leaves nothing else, and terms that were scaled to nothing would overflow single precision.
 LEAST_MEAN = 1e-9
+# Downward continuation stops growing at this exponent. A low pass stops falling at twice that, so
+# their product stays negligible however short the wave.
+MOST_GROWTH = LEAST_EXPONENT / 2
 
 
 @dataclass(frozen=True)
@@ -88,16 +94,19 @@ def from_surface(
 
     The surface's elevations are within `bounds` wherever they are not extrapolated.
     """
-    (low, high), cell = bounds, max(model.series.dx, model.series.dy)
-    relief, middle = max(high - low, 1e-3 * cell), (low + high) / 2
-    domain = PaddedDomain.around(
-        model, max(min(ROOM * relief, model.width), LEAST_ROOM * cell), np.float32
-    )
-    heights, long = surface.evaluate(None, domain.wide).clip(low, high), _below(LONG / relief, 2)
+    low, high = bounds
+    cell = max(model.series.dx, model.series.dy)
+    relief = max(high - low, 1e-3 * cell)
+    middle = (low + high) / 2
+    room = max(min(ROOM * relief, model.width), LEAST_ROOM * cell)
+    domain = PaddedDomain.around(model, room, np.float32)
+    heights = surface.evaluate(None, domain.wide).clip(low, high)
+    long = low_pass(LONG / relief)
     rest = model.series.evaluate(domain.wide)
     signal = domain.cut(rest, domain.data.moved(-domain.wide.row, -domain.wide.col)).std()
     rest -= _carried(model.series, [long], heights - middle, domain.wide, progress.part(0, 0.1))
-    rest, heights = domain.joined(rest), domain.joined(heights - low)
+    rest = domain.joined(rest)
+    heights = domain.joined(heights - low)
 
     for exact in EXACT:
         layer = _Layer(domain, heights, exact / relief)
@@ -112,7 +121,8 @@ def from_surface(
             "aircraft's path is smoother than the ground."
         )
 
-    (series, short), kept = layer.parts(density), [damping.filter] if damping else []
+    series, short = layer.parts(density)
+    kept = [damping.filter] if damping else []
     del layer
     parts: tuple[tuple[Series, list[Gain], Array | float], ...] = (
         (model.series, [long], middle),
@@ -132,18 +142,22 @@ class _Layer:
     """An equivalent-source layer that follows a surface. Its density is about the field on it."""
 
     def __init__(self, domain: PaddedDomain, heights: Array, highest: float) -> None:
-        self._domain, exact, k = domain, _below(highest, 8), domain.nodes
+        self._domain = domain
+        exact = low_pass(highest, 8)
+        k = domain.nodes
+        # The low pass leaves 1e-19 of a wave at 1.6 times its cut, and 3e-4 at 1.3 times.
         self._width = int(np.count_nonzero(domain.waves.x < 1.6 * highest))
         self._exact = exact(domain.waves)[:, : self._width]
-        size, heights = (k < 1.3 * highest) * k, heights.ravel()
+        size = (k < 1.3 * highest) * k
+        heights = heights.ravel()
         down = height_terms(lambda z: chain(exact, _rise(-z)), heights, k, size, TOLERANCE)
         self._down = domain.tabulated(down, self._width)
-        self._up = domain.tabulated(
-            height_terms(_rise, heights, k, size, TOLERANCE / 10), self._width
-        )
+        up = height_terms(_rise, heights, k, size, TOLERANCE / 10)
+        self._up = domain.tabulated(up, self._width)
 
     def on_surface(self, density: Array) -> Array:
-        domain, lowest = self._domain, self._on_lowest(density)
+        domain = self._domain
+        lowest = self._on_lowest(density)
         field = density - domain.synthesis(domain.transform(density, self._width) * self._exact)
         for weights, gain in self._up:
             field += weights * domain.synthesis(lowest * gain)
@@ -162,12 +176,7 @@ class _Layer:
 
 def _rise(height: float) -> Gain:
     """exp(-|k| height). Downward it grows, so it must be chained to a low pass."""
-    return lambda k: np.exp(np.minimum(k.radial * -height, 60))
-
-
-def _below(highest: float, order: int) -> Gain:
-    """A smooth low pass."""
-    return lambda k: np.exp(-(np.minimum(k.radial / highest, 200 ** (1 / order)) ** order))
+    return lambda k: np.exp(np.minimum(k.radial * -height, MOST_GROWTH))
 
 
 def _carried(

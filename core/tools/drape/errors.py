@@ -11,7 +11,9 @@ from ...pipeline.field import Fit
 from ...runtime.progress import Progress, repeating
 from ..filters.recipes import stack_recipe
 
-UPWARD, DOWNWARD = 5, 2  # heights at which it is simulated; each downward one takes its own run
+# The heights at which the error is simulated. Each downward one takes its own run.
+UPWARD = 5
+DOWNWARD = 2
 
 
 def errors_at_heights(fit: Fit, rise: Array, noise: float | None, progress: Progress) -> Array:

@@ -12,17 +12,17 @@ from ...io.writing import Band
 from ...numerics.grid import Array, Window
 from ...pipeline.elevations import Relief
 from ...pipeline.field import FAR, Field, fit_survey
-from ...pipeline.job import open_job
+from ...pipeline.job import Job, open_job
 from ...pipeline.normal_gravity import NormalField
 from ...pipeline.recipe import check_settings
 from ...reading.survey import Survey
 from ...runtime.progress import LOGGED, Progress
 from ...runtime.wording import counted, span
-from .continuation import from_level, from_surface
+from .continuation import Continued, from_level, from_surface
 from .errors import errors_at_heights
 
 ARRAYS = 70  # maps' worth of memory: the terms of the iteration, and its basis
-# More of the signal than this in waves that are carried only roughly is worth a warning.
+# More of the signal than this in waves that are carried only roughly is worth a warning. Not tuned.
 ROUGHLY = 0.05
 
 
@@ -38,11 +38,15 @@ def drape_to_level(
 ) -> dict[str, Result]:
     """Continue readings from an uneven surface to a level, by equivalent sources (Dampney 1969).
 
+    Returns:
+        The `Result` of each raster by key: OUTPUT, the field on the level, and ERROR if that was
+        asked for. Both are in the input's unit.
+
     Args:
         surface: The elevations at which the survey was measured.
         height: The elevation of the level in metres. None means the top of the surface.
     """
-    return _continue(selection, surface, height, (output, error), noise, progress)
+    return _continue(selection, surface, height, output, error, noise, progress)
 
 
 def level_to_drape(
@@ -57,11 +61,15 @@ def level_to_drape(
 ) -> dict[str, Result]:
     """Continue readings from a level to an uneven surface (Blakely 1995).
 
+    Returns:
+        The `Result` of each raster by key: OUTPUT, the field on the surface, and ERROR if that was
+        asked for. Both are in the input's unit.
+
     Args:
         height: The elevation of the survey's level, in metres.
         surface: The elevations to continue to.
     """
-    return _continue(selection, height, surface, (output, error), noise, progress)
+    return _continue(selection, height, surface, output, error, noise, progress)
 
 
 def drape_to_drape(
@@ -76,52 +84,58 @@ def drape_to_drape(
 ) -> dict[str, Result]:
     """Continue readings from one uneven surface to another, by equivalent sources (Dampney 1969).
 
+    Returns:
+        The `Result` of each raster by key: OUTPUT, the field on the target, and ERROR if that was
+        asked for. Both are in the input's unit.
+
     Args:
         surface: The elevations at which the survey was measured.
         target: The elevations to continue to.
     """
-    return _continue(selection, surface, target, (output, error), noise, progress)
+    return _continue(selection, surface, target, output, error, noise, progress)
 
 
 def _continue(
     selection: Selection,
     start: Surface | float,
     end: Surface | float | None,
-    paths: tuple[PathLike, PathLike | None],
+    output: PathLike,
+    error: PathLike | None,
     noise: float | None,
     progress: Progress,
 ) -> dict[str, Result]:
-    (output, error), whole = paths, progress
+    """Continue from `start` to `end`, each of which is a surface or the elevation of a level."""
+    whole = progress
     progress = whole.part(0, 0.3 if error else 1)
     for level in (start, end):
         check_settings(0 if isinstance(level, Surface) else level or 0, noise)
-    with open_job(selection, ARRAYS, progress.part(0, 0.02), paths) as job:
+    with open_job(selection, ARRAYS, progress.part(0, 0.02), (output, error)) as job:
         survey = job.survey
-        reliefs = {
-            index: job.relief(side, progress.part(0.02, 0.2).share(index, 2))
-            for index, side in enumerate((start, end))
-            if isinstance(side, Surface)
-        }
-        if 0 in reliefs:  # a reading at an unknown height is of no use
-            survey = survey.holding(np.where(reliefs[0].known, survey.grid.values, np.nan))
-        end = float(np.ceil(reliefs[0].bounds[1])) if end is None else end
+        origin = _read(job, start, progress.part(0.02, 0.11))
+        if end is None:
+            end = float(np.ceil(origin.bounds[1])) if isinstance(origin, Relief) else origin
+        target = _read(job, end, progress.part(0.11, 0.2))
+        if isinstance(origin, Relief):  # a reading at an unknown height is of no use
+            survey = survey.holding(np.where(origin.known, survey.grid.values, np.nan))
         known = np.isfinite(survey.values)
-        if 1 in reliefs:
-            known &= reliefs[1].known[survey.wanted.slices]
+        if isinstance(target, Relief):
+            known &= target.known[survey.wanted.slices]
         if not known.any():
             raise RectharmError(
                 "The two surfaces share no cell. Choose ones that cover the survey."
             )
 
-        frame, at = survey.frame, survey.frame.under(survey.wanted)
-        here, there = (_elevations(reliefs.get(i, side), at) for i, side in enumerate((start, end)))
+        frame = survey.frame
+        at = survey.frame.under(survey.wanted)
+        here = _elevations(origin, at)
+        there = _elevations(target, at)
         rise = np.where(known, frame.back(there - here, survey.wanted, progress.quiet()), np.nan)
         least, most = float(np.nanmin(rise)), float(np.nanmax(rise))
         progress.info(f"The field moves up by {span(str(round(least)), str(round(most)))} m.")
         normal = NormalField.of(float(np.nanmedian(survey.values)), survey.unit, survey.footprint)
         if normal:
             progress.info(normal.description)
-            survey = _less_normal(survey, normal, reliefs.get(0, start), progress.quiet())
+            survey = _less_normal(survey, normal, origin, progress.quiet())
         fit = fit_survey(survey, progress.part(0.2, 0.3))
         # A surface is resampled and rounded, so it never touches a level exactly.
         depth = -least if -least > 0.01 * survey.grid.cell else 0.0
@@ -133,22 +147,13 @@ def _continue(
                 f"{width:.0f} m of data. Check that all heights are elevations in metres.",
             )
 
-        step, there = progress.part(0.3, 0.95), np.maximum(there, here - depth)
-        if 0 in reliefs:
-            relief = reliefs[0]
+        step = progress.part(0.3, 0.95)
+        there = np.maximum(there, here - depth)
+        if isinstance(origin, Relief):
             continued = from_surface(
-                fit.model, relief.model, relief.bounds, there, at, lowest.damping, step
+                fit.model, origin.model, origin.bounds, there, at, lowest.damping, step
             )
-            steps = counted(continued.steps, "step")
-            progress.info(f"The continuation from the surface converged in {steps}.")
-            if continued.approximate > ROUGHLY:
-                progress.warn_of(
-                    "resolution",
-                    f"The relief is steep for waves under {continued.exact_to:.0f} m, which hold "
-                    f"{continued.approximate:.0%} of the signal. They are carried as if the "
-                    "surface were level around each cell, so the result is approximate. A smaller "
-                    "rectangle and margin hold less relief.",
-                )
+            _report(continued, progress)
             values = continued.values
         else:
             values = from_level(fit.model, there - here, at, noise, step)
@@ -166,16 +171,35 @@ def _continue(
         return results
 
 
+def _read(job: Job, side: Surface | float, progress: Progress) -> Relief | float:
+    return job.relief(side, progress) if isinstance(side, Surface) else side
+
+
+def _report(continued: Continued, progress: Progress) -> None:
+    steps = counted(continued.steps, "step")
+    progress.info(f"The continuation from the surface converged in {steps}.")
+    if continued.approximate > ROUGHLY:
+        progress.warn_of(
+            "resolution",
+            f"The relief is steep for waves under {continued.exact_to:.0f} m, which hold "
+            f"{continued.approximate:.0%} of the signal. They are carried as if the "
+            "surface were level around each cell, so the result is approximate. A smaller "
+            "rectangle and margin hold less relief.",
+        )
+
+
 def _less_normal(
-    survey: Survey, normal: NormalField, side: Relief | Surface | float, progress: Progress
+    survey: Survey, normal: NormalField, side: Relief | float, progress: Progress
 ) -> Survey:
     """Normal gravity follows the elevations, and is no part of what is continued."""
-    frame, values, whole = survey.frame, survey.grid.values, Window(0, 0, *survey.grid.shape)
+    frame = survey.frame
+    values = survey.grid.values
+    whole = Window(0, 0, *survey.grid.shape)
     elevations = frame.back(_elevations(side, frame.under(whole)), whole, progress)
     return survey.holding((values - normal.at(elevations)).astype(values.dtype))
 
 
-def _elevations(side: Relief | Surface | float, at: Window) -> Array:
+def _elevations(side: Relief | float, at: Window) -> Array:
     if isinstance(side, Relief):
         return side.model.evaluate(None, at).astype(float).clip(*side.bounds)
     return np.full(at.shape, side, float)

@@ -23,8 +23,9 @@ def smoothing_for(surface: Model, error: float) -> float:
     resolved = k**2 * area < 4 * np.pi  # a disc as large as the cells' square of wavenumbers
     relief = np.maximum(spectrum + (surface.prior.noise_variance - error**2) * area, 0)
     trials = np.append(0, area * np.geomspace(1e-4, 1e3, 100))[:, None]
-    misses = ((trials * k**2) ** 2 * relief + error**2 * area) / (1 + trials * k**2) ** 2
-    return float(trials[(misses @ (resolved * k**2)).argmin(), 0])  # the steps in k are geometric
+    squared_errors = ((trials * k**2) ** 2 * relief + error**2 * area) / (1 + trials * k**2) ** 2
+    expected = squared_errors @ (resolved * k**2)  # the steps in k are geometric
+    return float(trials[expected.argmin(), 0])
 
 
 def smoothed(heights: Array, beta: float, domain: PaddedDomain) -> list[Array]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...harmonics.evaluation.off_grid import Term, height_terms
 from ...harmonics.evaluation.padded_domain import PaddedDomain
-from ...harmonics.gains import continuation
+from ...harmonics.gains import continuation, low_pass
 from ...harmonics.model import Model
 from ...harmonics.series import BLOCK, Wavenumbers
 from ...numerics.grid import Array
@@ -43,7 +43,8 @@ class SurfaceData:
         cls, components: Sequence[Model], shape: list[Array], noise: float, domain: PaddedDomain
     ) -> SurfaceData:
         """`shape` is the surface and its slopes. `noise` is added to each component."""
-        field, uniform = [], []
+        field = []
+        uniform = []
         for seed, model in enumerate(components):
             values = model.evaluate(None, domain.wide)
             uniform.append(float(values.mean(dtype=float)))
@@ -65,7 +66,8 @@ class SurfaceData:
         Above, that is the field of the sources under the surface. Below, it is that of any others.
         A flat surface is itself the level for both, so the heights cannot tell the side.
         """
-        domain, k = self.domain, self.domain.nodes
+        domain = self.domain
+        k = self.domain.nodes
         flat = np.ones(len(k))
         terms = height_terms(continuation, np.abs(level - self.heights).ravel(), k, flat, TOLERANCE)
         total = np.zeros(domain.k.shape, np.result_type(domain.dtype, np.complex64))
@@ -83,7 +85,7 @@ class SurfaceData:
             weights = term.weights().reshape(domain.period)
             for axis, values in (("x", self.east), ("y", self.north), ("", self.flux)):
                 each(partial(add, term, domain.transform(weights * values), axis), strips)
-        total[0, 0] = self.flux.mean(dtype=float) * (side == ABOVE)
+        total[0, 0] = self.flux.mean(dtype=float) if side == ABOVE else 0
         return total
 
     def unseen(self) -> list[Array]:
@@ -96,12 +98,17 @@ class SurfaceData:
         domain = self.domain
         width = int(BLURRED * domain.k.shape[1]) + 1
         east, north = (domain.transform(values, width) for values in (self.east, self.north))
-        x, y, k = domain.waves.x[:, :width], domain.waves.y, domain.k[:, :width]
-        blur = np.exp(-((k * (BLUR * max(domain.dx, domain.dy))) ** 2) / 2)
+        x = domain.waves.x[:, :width]
+        y = domain.waves.y
+        k = domain.k[:, :width]
+        deviation = BLUR * max(domain.dx, domain.dy)
+        blur = low_pass(2**0.5 / deviation)(Wavenumbers(x, y))
         curl = (x * north - y * east) * blur / np.where(k, k, 1) ** 2
-        parts = [-y * curl, x * curl]
-        parts[0][0, 0], parts[1][0, 0] = east[0, 0], north[0, 0]
-        return parts
+        unseen_east = -y * curl
+        unseen_north = x * curl
+        unseen_east[0, 0] = east[0, 0]
+        unseen_north[0, 0] = north[0, 0]
+        return [unseen_east, unseen_north]
 
 
 def add_noise(values: Array, sigma: float, domain: PaddedDomain, seed: int) -> None:

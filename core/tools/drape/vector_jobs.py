@@ -50,6 +50,9 @@ def continue_vectors(
 
     It solves the Cauchy problem with Tikhonov's regularisation, as Laneev does.
 
+    Returns:
+        The `Result` of each component on the level, by its key, in the unit of the vertical one.
+
     Args:
         vertical: The raster of the vertical component: a `Selection`, a `Source` or a path.
         east: The raster of the east component.
@@ -61,7 +64,8 @@ def continue_vectors(
             estimated.
         z_down: Whether the vertical component points down, in the input and in the result.
     """
-    paths, sign = chosen_outputs(outputs, COMPONENTS), -1 if z_down else 1
+    paths = chosen_outputs(outputs, COMPONENTS)
+    sign = -1 if z_down else 1
     check_settings(height, noise)
     if surface_error is not None and not 0 <= surface_error < 1e9:
         raise RectharmError(
@@ -77,17 +81,21 @@ def continue_vectors(
         others = [job.overlay(s, progress.part(0.02, 0.02)) for s in (east, north)]
         relief = job.relief(surface, progress.part(0.02, 0.1))
         _check_units([others[0].unit, others[1].unit, survey.unit], progress)
-        given = [others[0].values, others[1].values, sign * survey.grid.values]
-        known = relief.known & np.isfinite(sum(given))
-        if lost := np.sum((relief.known & ~known)[survey.wanted.slices] & ~np.isnan(survey.values)):
+        up = sign * survey.grid.values
+        known = relief.known & np.isfinite(others[0].values + others[1].values + up)
+        incomplete = (relief.known & ~known)[survey.wanted.slices] & ~np.isnan(survey.values)
+        if lost := incomplete.sum():
             progress.warn_of(
                 "gaps", f"A horizontal component is missing in {counted(lost, 'cell')}, left empty."
             )
-        parts = [survey.holding(np.where(known, v, np.nan)) for v in _in_frame(survey, *given)]
+        parts = [
+            survey.holding(np.where(known, values, np.nan))
+            for values in _in_frame(survey, others[0].values, others[1].values, up)
+        ]
         step = progress.part(0.1, 0.3)
         fits = [fit_survey(part, step.share(i, 3).muted()) for i, part in enumerate(parts)]
         models = [fit.model for fit in fits]
-        del others, given, parts
+        del others, up, incomplete, parts
         _check_directions(models, progress)
         # These refuse, or warn of, a level too far below the surface's top or above its bottom.
         low, high = relief.bounds
@@ -99,14 +107,16 @@ def continue_vectors(
             models, relief.model, relief.bounds, height, noise, surface_error, progress=step
         )
         settings = _describe(continued, survey.unit, progress)
-        settings.update(FROM=surface.title, LEVEL_M=f"{height:.10g}", Z_AXIS=("up", "down")[z_down])
-        field, mirrored, *unseen = (
-            Field(replace(fits[2], model=model))
-            for model in (continued.model, continued.mirrored, *continued.unseen)
-        )
-        axes, results = survey.frame.axes(survey.wanted), {}
+        z_axis = "down" if z_down else "up"
+        settings.update(FROM=surface.title, LEVEL_M=f"{height:.10g}", Z_AXIS=z_axis)
+        field = Field(replace(fits[2], model=continued.model))
+        mirrored = Field(replace(fits[2], model=continued.mirrored))
+        unseen = [Field(replace(fits[2], model=model)) for model in continued.unseen]
+        axes = survey.frame.axes(survey.wanted)
+        results = {}
         for index, (key, path) in enumerate(paths.items()):
-            step, words = progress.part(0.9, 1).share(index, len(paths)), COMPONENTS[key].lower()
+            step = progress.part(0.9, 1).share(index, len(paths))
+            words = COMPONENTS[key].lower()
             if key == "UP":
                 values = sign * field.derivative("")
                 words = "downward component" if z_down else words
@@ -122,8 +132,12 @@ def continue_vectors(
 def _in_frame(survey: Survey, east: Array, north: Array, up: Array) -> list[Array]:
     """The components along the frame's axes, from those along the CRS's."""
     axes = survey.frame.axes(Window(0, 0, *survey.grid.shape))
-    (a, b), (c, d) = axes.east, axes.north
-    return [(d * east - b * north) / (a * d - b * c), (a * north - c * east) / (a * d - b * c), up]
+    east_x, east_y = axes.east
+    north_x, north_y = axes.north
+    determinant = east_x * north_y - east_y * north_x
+    along_x = (north_y * east - east_y * north) / determinant
+    along_y = (east_x * north - north_x * east) / determinant
+    return [along_x, along_y, up]
 
 
 def _check_units(units: list[str], progress: Progress) -> None:
@@ -140,10 +154,11 @@ def _check_directions(models: list[Model], progress: Progress) -> None:
     """A wrong sign or a swap would give a smooth, plausible and wrong map."""
     lift = continuation(3 * models[2].series.dx)
     agreement = []
-    for model, along in zip(models, ((1, 0), (0, 1))):
+    for model, slope in zip(models, (horizontal_derivative(1, 0), horizontal_derivative(0, 1))):
         one = model.evaluate(chain(lift, vertical_derivative())).astype(float)
-        other = models[2].evaluate(chain(lift, horizontal_derivative(*along))).astype(float)
-        one, other = one - one.mean(), other - other.mean()
+        other = models[2].evaluate(chain(lift, slope)).astype(float)
+        one = one - one.mean()
+        other = other - other.mean()
         agreement.append((2 * np.vdot(one, other), np.vdot(one, one) + np.vdot(other, other)))
     shared, total = np.sum(agreement, axis=0)
     if shared < -DOUBTFUL * total:
@@ -151,8 +166,10 @@ def _check_directions(models: list[Model], progress: Progress) -> None:
             "These components are those of sources above the surface, so the vertical one has the "
             'wrong sign. Change "The vertical component points down".'
         )
-    astray = any(own > JUDGED * total and common < DOUBTFUL * own for common, own in agreement)
-    if astray or shared < DOUBTFUL * total:
+    one_disagrees = any(
+        own > JUDGED * total and common < DOUBTFUL * own for common, own in agreement
+    )
+    if one_disagrees or shared < DOUBTFUL * total:
         progress.warn_of(
             "mismatch",
             "The three components do not look like one field from below. Check that east and north "

@@ -28,7 +28,9 @@ class Cells:
         if self._scales is None:
             return field.in_frame("y") * -self.dy, field.in_frame("x") * self.dx
         x, y = Compass.of(self.lattice.crs).x_y(field.derivative("x"), field.derivative("y"))
-        x, y, cells = x * self._scales[0], y * self._scales[1], self.lattice.transform
+        x = x * self._scales[0]
+        y = y * self._scales[1]
+        cells = self.lattice.transform
         return cells.b * x + cells.e * y, cells.a * x + cells.d * y
 
     def steps(self, rows: Array, cols: Array) -> Array:
@@ -45,7 +47,8 @@ def _in_space(lattice: Lattice, crs: CRS, rows: Array, cols: Array) -> Array:
 
 def _scales(lattice: Lattice) -> list[Array]:
     """The metres in a unit of the CRS's x and of its y, at each cell."""
-    crs, back = parse_crs(lattice.crs or "metres"), ~lattice.transform
+    crs = parse_crs(lattice.crs or "metres")
+    back = ~lattice.transform
     sides = [np.linspace(0.5, n - 1.5, SAMPLES) for n in lattice.shape]
     rows, cols = np.meshgrid(*sides, indexing="ij")
     box = [end for n in lattice.shape for end in (0, n - 1)]
@@ -56,5 +59,6 @@ def _scales(lattice: Lattice) -> list[Array]:
             _in_space(lattice, crs, rows + s * down, cols + s * across) for s in (step, -step)
         )
         sampled = np.linalg.norm(ahead - behind, axis=0) / (2 * step)
-        scales.append(RectBivariateSpline(*sides, sampled, box)(*map(np.arange, lattice.shape)))
+        spline = RectBivariateSpline(sides[0], sides[1], sampled, box)
+        scales.append(spline(np.arange(lattice.shape[0]), np.arange(lattice.shape[1])))
     return scales

@@ -35,10 +35,11 @@ ABOVE_NOISE = 10.0
 ASIDE = 0.5
 # Rows and columns to a neighbour. A cell on a ridge is a peak along at least two of these lines
 # (Blakely and Simpson 1986).
-LINES, PEAKS = ((0, 1), (1, 0), (1, 1), (1, -1)), 2
+LINES = ((0, 1), (1, 0), (1, 1), (1, -1))
+PEAKS = 2
 # A cell is compared only with its neighbours, and tiles round any reach up to a whole cell.
 ONE_CELL = 1e-6
-HIGHEST_INDEX = 5.0
+HIGHEST_INDEX = 5.0  # that of a second derivative of a dipole's field
 
 Estimate = Callable[[Field, Progress], Array]
 
@@ -57,6 +58,9 @@ def depth_maps(
     Tilt depth (Salem et al. 2007) is for vertical contacts in a field reduced to the pole, and has
     values along the tilt's zero contour. Source parameter imaging (Thurston and Smith 1997) has
     them along the ridges of the local wavenumber. Neither has any where the signal is weak.
+
+    Returns:
+        The `Result` of each map by its key, in metres below the survey.
 
     Args:
         outputs: The file for each of the rasters that are wanted: TILT_DEPTH or SPI_DEPTH.
@@ -116,9 +120,11 @@ def spi_depth(index: float, field: Field, progress: Progress) -> Array:
     """
     total, wavenumber, sideways = _total_gradient(field, progress)
     peaks = np.zeros(total.shape, np.int8)
-    for (a, b), (c, d) in zip(_neighbours(wavenumber, LINES), _neighbours(total, LINES)):
+    for wavenumbers, totals in zip(_neighbours(wavenumber, LINES), _neighbours(total, LINES)):
+        highest = (wavenumber >= wavenumbers[0]) & (wavenumber > wavenumbers[1])
         # The wavenumber also peaks in troughs of the total gradient, where there is no source.
-        peaks += (wavenumber >= a) & (wavenumber > b) & ((c / total) * (d / total) < 1)
+        on_a_crest = (totals[0] / total) * (totals[1] / total) < 1
+        peaks += highest & on_a_crest
     aside = sideways / wavenumber
     valid = (peaks >= PEAKS) & (aside < ASIDE) & _clear(field, total, wavenumber)
     return np.where(valid, (index + 1) / (wavenumber * (1 + aside**2)), np.nan)
@@ -173,6 +179,7 @@ def _clear(field: Field, total: Array, wavenumber: Array) -> Array:
 
 def _neighbours(values: Array, lines: tuple[tuple[int, int], ...]) -> Iterator[list[Array]]:
     """The values on either side of each cell along each line, with NaN beyond the edges."""
-    padded, (rows, cols) = np.pad(values, 1, constant_values=np.nan), values.shape
+    padded = np.pad(values, 1, constant_values=np.nan)
+    rows, cols = values.shape
     for down, across in lines:
         yield [padded[1 + s * down :, 1 + s * across :][:rows, :cols] for s in (-1, 1)]

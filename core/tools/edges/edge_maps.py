@@ -10,6 +10,7 @@ import numpy as np
 from scipy import ndimage
 
 from ...errors import RectharmError
+from ...harmonics.gains import low_pass
 from ...numerics.grid import Array
 from ...pipeline.derivatives import at_height
 from ...pipeline.field import Field
@@ -19,17 +20,20 @@ from ...units import always
 from .noise_levels import noise_level
 
 # The automatic window holds several of the shortest anomalies that a grid shows.
-WINDOW_CELLS, FEWEST_CELLS = 32, 4
+WINDOW_CELLS = 32
+FEWEST_CELLS = 4  # in a window that is given
 # Running means, each half a window wide. Three make a bell, which leaves no boxes on the map.
 PASSES = 3
 # The gain stops rising where the field is this share of its typical change across a window.
+# It is not tuned.
 QUIETEST = 0.01
 
 
 def edge_recipe(keys: Collection[str], height: float, noise: float | None, window: float) -> Recipe:
     """Any of EDGE_MAPS. `window` is that of the gain control, in metres."""
     check_window(window)
-    named, ratio = partial(at_height, height=height), always("")
+    named = partial(at_height, height=height)
+    ratio = always("")
     tilt = Map(named("gradient of tilt"), tilt_gradient, always("degree/m"))
     outputs = {
         "TILT_GRADIENT": Output("magnitude", [tilt]),
@@ -59,7 +63,8 @@ def check_window(window: float | None, least: float = 0.0) -> None:
 def tilt_gradient(field: Field, progress: Progress) -> Array:
     """|∇T| in degrees per metre: ∇T = (H ∇fz - fz ∇H) / (H² + fz²), with H = |(fx, fy)|."""
     x, y, z = (field.in_frame(axis, progress.share(i, 9)) for i, axis in enumerate("xyz"))
-    horizontal, heading = np.hypot(x, y), np.arctan2(y, x)
+    horizontal = np.hypot(x, y)
+    heading = np.arctan2(y, x)
     total = np.hypot(horizontal, z)
     cosine, sine = _ratio(horizontal, total), _ratio(z, total)
     xy = field.in_frame("xy", progress.share(3, 9))
@@ -86,15 +91,15 @@ def gain_control(width: float, field: Field, progress: Progress) -> Array:
     The mean is a gain on the fit, so that a regional slope leaves no rim at edges and gaps.
     """
     native = field.fit.native_model
-    local = field.through(lambda k: -np.expm1(-((k.radial * width / 2) ** 2) / 2))
+    local_mean = low_pass(2**1.5 / width)  # a Gaussian whose standard deviation is half the width
+    local = field.through(lambda k: 1 - local_mean(k))
     values = local.derivative("", progress)
     known = np.isfinite(values)
     sides = width / native.series.dy, width / native.series.dx
     power = _ratio(_bell(np.where(known, values, 0).astype(float) ** 2, sides), _bell(known, sides))
     across = np.array([width / 2, 0])
-    floor = (
-        noise_level(field) ** 2 + QUIETEST**2 * native.prior.variogram(across, across[::-1]).mean()
-    )
+    typical_change = native.prior.variogram(across, across[::-1]).mean()
+    floor = noise_level(field) ** 2 + QUIETEST**2 * typical_change
     return _ratio(values, np.sqrt(np.maximum(power, 0) + floor)).astype(values.dtype)
 
 

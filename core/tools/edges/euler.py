@@ -7,6 +7,7 @@ is linear in p0, holds for N = 0 too, and keeps its form in rows and columns.
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,7 +17,7 @@ from ...runtime.progress import Progress
 
 # A window is about this many blocks wide, and moves by one.
 BLOCKS = 5
-# A window with less of its cells known is mostly gap.
+# A window with less of its cells known is mostly gap. Not tuned.
 COVERED = 0.6
 # Along a straight dyke the position is free. This share of the horizontal normal equations holds
 # it at the window's centre, and moves a point source by as small a share of its offset.
@@ -26,6 +27,7 @@ TETHER = 1e-4
 FREEDOM = BLOCKS**2 - 6
 # Noise in the slopes makes a source too shallow, by about its share of their variance: 4% here.
 ABOVE_NOISE = 5.0
+LEAST_PIVOT = 1e-6  # cells², for a window whose data lies on one line and so fixes no plane
 WINDOWS_AT_ONCE = 50_000  # some 20 MB for each array of moments
 ROW, COL, DEPTH, ERROR, WIDTH = range(5)
 
@@ -56,7 +58,7 @@ def solve_windows(slopes: Slopes, index: float, window: float, progress: Progres
     steps = [max(round(side / BLOCKS), 1) for side in sides]
     counts = [round(side / step) for side, step in zip(sides, steps)]
     size = np.multiply(steps, counts)
-    rows, cols = (-(-n // step) - count + 1 for n, step, count in zip(shape, steps, counts))
+    rows, cols = (math.ceil(n / step) - count + 1 for n, step, count in zip(shape, steps, counts))
     strip = max(WINDOWS_AT_ONCE // (cols * max(steps[0] * steps[1] // 8, 1)), 2 * counts[0])
     found = []
     for first in range(0, rows, strip):
@@ -80,7 +82,7 @@ def _block_moments(slopes: Slopes, index: float, rows: slice, steps: list[int]) 
     )
     row, col = np.arange(len(values))[:, None], np.arange(values.shape[1])
     terms = (1, row, col, down, across, up, row * down + col * across + index * values)
-    tall, wide = (-(-n // step) for n, step in zip(values.shape, steps))
+    tall, wide = (math.ceil(n / step) for n, step in zip(values.shape, steps))
     table = np.zeros((tall * steps[0], wide * steps[1], 7))
     known = np.isfinite(values)
     for i, term in enumerate(terms):
@@ -92,16 +94,19 @@ def _block_moments(slopes: Slopes, index: float, rows: slice, steps: list[int]) 
 
 def _solve(moments: Array, centres: Array, size: Array, slopes: Slopes) -> Array:
     covered = moments[:, 0, 0] >= COVERED * size.prod()
-    moments, centres = moments[covered], centres[covered]
+    moments = moments[covered]
+    centres = centres[covered]
     count = moments[:, 0, 0]
     for _ in range(3):  # eliminate the background's plane
-        pivot = np.maximum(moments[:, :1, :1], 1e-6)
+        pivot = np.maximum(moments[:, :1, :1], LEAST_PIVOT)
         moments = moments[:, 1:, 1:] - moments[:, 1:, :1] * moments[:, :1, 1:] / pivot
     clear = moments[:, 2, 2] > count * (ABOVE_NOISE * slopes.noise) ** 2
     clear &= moments[:, 0, 0] + moments[:, 1, 1] > 0
-    moments, centres = moments[clear], centres[clear]
+    moments = moments[clear]
+    centres = centres[clear]
 
-    normal, right = moments[:, :3, :3].copy(), moments[:, :3, 3].copy()
+    normal = moments[:, :3, :3].copy()
+    right = moments[:, :3, 3].copy()
     squares = np.array([slopes.dy, slopes.dx]) ** 2
     tether = TETHER * (normal[:, [0, 1], [0, 1]] / squares).sum(axis=1, keepdims=True) * squares
     normal[:, [0, 1], [0, 1]] += tether
@@ -109,7 +114,7 @@ def _solve(moments: Array, centres: Array, size: Array, slopes: Slopes) -> Array
     right[:, :2] += tether * centres
     inverse = np.linalg.inv(normal)
     source = (inverse @ right[..., None])[..., 0]
-    weights = np.column_stack([source, -np.ones(len(source))])
+    weights = np.column_stack([source, -np.ones(len(source))])  # of each column in the residual
     misfit = np.einsum("wi,wij,wj->w", weights, moments, weights)
     error = np.sqrt(np.abs(misfit * inverse[:, 2, 2]) / FREEDOM)
     width = np.full(len(source), np.sqrt(size.prod() * slopes.dx * slopes.dy))

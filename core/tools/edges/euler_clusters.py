@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...numerics.grid import Array
+from ...numerics.precision import TINY
 from ...pipeline.field import Field
 from ...runtime.progress import Progress
 from ...runtime.wording import counted
@@ -14,22 +15,26 @@ from .euler import COL, DEPTH, ERROR, ROW, Slopes, solve_windows
 from .noise_levels import noise_level, signal_level
 
 # The automatic windows double from the smallest, in cells, while they fit in the rectangle.
-SMALLEST_WINDOW, MOST_WINDOWS, FEWEST_CELLS = 10, 5, 5
+SMALLEST_WINDOW = 10
+MOST_WINDOWS = 5
+FEWEST_CELLS = 5  # in a window that is given
 # The depths, in widths, that a window can see: one that was given, and one of the automatic set,
 # in which a wider one takes over.
-DEEPEST, DEEPEST_OF_SET = 2.0, 1.0
+DEEPEST = 2.0
+DEEPEST_OF_SET = 1.0
 # A grid does not sample the field of a source that is nearer than this many cells.
 SHALLOWEST_CELLS = 1.0
 # The largest uncertainty that is kept, in percent of the depth. Among crowded point masses, 20
 # lets in many false points; 10 leaves next to none of the Gabbs survey.
 TOLERANCE = 15.0
-# Solutions within this share of their depth from a better one are the same source.
+# Solutions within this share of their depth from a better one are the same source. Not tuned.
 SAME_SOURCE = 0.5
-# Of the 25 windows of one size that hold a source, this many must find it.
+# Of the 25 windows of one size that hold a source, this many must find it. Not tuned.
 AGREEING = 4
 # The automatic height brings the noise of the gradient under this share of its signal, for a bias
-# of depth of about its square. The heights that are tried are in cells.
-QUIET, HEIGHTS = 0.03, (0, 0.5, 1, 1.5, 2, 3, 4, 6, 8)
+# of depth of about its square.
+QUIET = 0.03
+HEIGHTS = (0, 0.5, 1, 1.5, 2, 3, 4, 6, 8)  # those that are tried, in cells
 
 
 def quiet_height(field: Field, order: int = 1, share: float = QUIET) -> float:
@@ -56,17 +61,16 @@ def find_sources(
     progress: Progress,
 ) -> tuple[Array, Array]:
     """Rows as from `solve_windows`, with depths below the survey, and how many agree on each."""
-    values, up = field.derivative(""), field.in_frame("z", progress.part(0, 0.2))
+    values = field.derivative("")
+    up = field.in_frame("z", progress.part(0, 0.2))
     rounding = np.finfo(values.dtype).eps * np.nanmax(np.abs(values)) / field.cell
     noise = max(noise_level(field, 1), float(rounding))
-    slopes = Slopes(
-        values - np.nanmean(values), *cells.slopes(field), up, cells.dx, cells.dy, noise
-    )
+    down, across = cells.slopes(field)
+    slopes = Slopes(values - np.nanmean(values), down, across, up, cells.dx, cells.dy, noise)
     found = []
     for i, window in enumerate(windows):
-        solved = solve_windows(
-            slopes, index, window, progress.part(0.2, 0.9).share(i, len(windows))
-        )
+        step = progress.part(0.2, 0.9).share(i, len(windows))
+        solved = solve_windows(slopes, index, window, step)
         deepest = window * (DEEPEST if window == windows[-1] else DEEPEST_OF_SET)
         found.append(solved[solved[:, DEPTH] <= deepest])
     solved = np.concatenate(found)
@@ -93,8 +97,10 @@ def _thinned(solved: Array, cells: Cells, progress: Progress) -> tuple[Array, Ar
     """The best of each cluster. Its error grows by the cluster's weighted scatter about it."""
     solved = solved[np.argsort(solved[:, ERROR] / solved[:, DEPTH], kind="stable")]
     places = solved[:, [ROW, COL, DEPTH]] * [cells.dy, cells.dx, 1]
-    depth, error = places[:, 2], np.maximum(solved[:, ERROR], 1e-9)
-    tree, owner = cKDTree(places), np.full(len(solved), -1)
+    depth = places[:, 2]
+    error = np.maximum(solved[:, ERROR], TINY)
+    tree = cKDTree(places)
+    owner = np.full(len(solved), -1)
     for best in range(len(solved)):
         if owner[best] < 0:
             progress.check()

@@ -41,7 +41,8 @@ def worms_in(
         raise RectharmError(f"The least strength is {weakest}. Give 0 or more, or leave it out.")
     for height in given or [0.0]:
         check_settings(height, noise)
-    cells, levels = Cells(Field(fit)), given or worms.automatic_heights(Field(fit))
+    cells = Cells(Field(fit))
+    levels = given or worms.automatic_heights(Field(fit))
     listed = " ".join(f"{height:.10g}" for height in levels)
     progress.info(f"The worms are traced at these heights: {listed} m.")
     found: list[worms.Worm] = []
@@ -124,10 +125,12 @@ def _features(
     settings: Mapping[str, str],
 ) -> Features:
     """They are coloured by their first column, which is in metres."""
-    survey, shown = fit.survey, next(iter(columns))
+    survey = fit.survey
+    shown = next(iter(columns))
     low, high = stretch(columns[shown], "field")
     kept = {"SOURCE": survey.title, "PRODUCT": words, **settings}
-    title, crs = layer_name(survey.title, words), survey.lattice.crs
+    title = layer_name(survey.title, words)
+    crs = survey.lattice.crs
     return Features(
         columns, shown, title, "m", "field", low, high, shapes, lines, crs, survey.files, kept
     )

@@ -36,6 +36,10 @@ def edge_maps(
     They are the gradient of tilt (Verduzco et al. 2004), the theta map (Wijns et al. 2005) and
     automatic gain control (Rajagopalan and Milligan 1995).
 
+    Returns:
+        The `Result` of each map by its key. TILT_GRADIENT is in degrees per metre. THETA, a cosine,
+        and AGC, a ratio, have no unit.
+
     Args:
         outputs: The file for each raster that is wanted: TILT_GRADIENT (degrees per metre), THETA
             or AGC.
@@ -58,7 +62,9 @@ def trace_worms(
 ) -> Features:
     """Trace the maxima of the horizontal gradient at several heights (Hornby et al. 1999).
 
-    Each line has its height and length in metres, and its strength per metre.
+    Returns:
+        Lines in the raster's CRS, as `shapes`. Their `columns` are height and length in metres, and
+        strength, the mean horizontal gradient in the input's unit per metre.
 
     Args:
         heights: Metres above the survey. By default they follow from the cells and the width.
@@ -82,7 +88,10 @@ def euler_depths(
 ) -> Features:
     """Locate sources by Euler deconvolution (Thompson 1982; Reid et al. 1990).
 
-    Each point has its depth below the survey, and the error of that, in metres.
+    Returns:
+        A point for each source, as `shapes` in the raster's CRS. Their `columns` are depth (below
+        the survey), depth_err and window in metres, si (the structural index), and the number of
+        solutions that agree.
 
     Args:
         index: The structural index, from -1 to 5. A dyke has 1 in a magnetic field.
@@ -96,6 +105,7 @@ def euler_depths(
 
 
 def _fit(selection: Selection, heights: list[float], progress: Progress) -> Fit:
-    check_settings(highest := max(heights, default=0.0))
+    highest = max(heights, default=0.0)
+    check_settings(highest)
     survey = read_survey(selection, highest, ARRAYS, progress.part(0, 0.2))
     return fit_selected(survey, selection, progress.part(0.2, 1))

@@ -17,11 +17,15 @@ from .noise_levels import noise_level
 # in exp(-9) of the cells.
 ABOVE_NOISE = 3.0
 # A line is followed down to this share of the least strength, so that it does not break up.
+# It is not tuned.
 FADING = 0.5
 # A shorter line, in cells or in heights, has no direction that the data could show.
-SHORTEST_CELLS, SHORTEST_HEIGHTS = 5.0, 1.0
+SHORTEST_CELLS = 5.0
+SHORTEST_HEIGHTS = 1.0
 # The automatic heights double from one cell, up to this share of the data's shorter side.
-HIGHEST, FEWEST_HEIGHTS, MOST_HEIGHTS = 1 / 12, 3, 7
+HIGHEST = 1 / 12
+FEWEST_HEIGHTS = 3
+MOST_HEIGHTS = 7
 # Lines weaker than this share of the RMS gradient at their height are left out. Chosen by eye on
 # the Blanca and Gabbs surveys.
 WEAKEST = 0.5
@@ -42,7 +46,8 @@ class Worm:
 
 def automatic_heights(field: Field) -> list[float]:
     """Round numbers of metres, each twice the last."""
-    series, (rows, cols) = field.fit.native_model.series, field.fit.native_model.shape
+    series = field.fit.native_model.series
+    rows, cols = field.fit.native_model.shape
     top = HIGHEST * min(rows * series.dy, cols * series.dx)
     cell = float(f"{field.cell:.2g}")
     heights = [cell * 2.0**i for i in range(MOST_HEIGHTS)]
@@ -52,7 +57,8 @@ def automatic_heights(field: Field) -> list[float]:
 def find_worms(field: Field, cells: Cells, weakest: float, progress: Progress) -> list[Worm]:
     """Where the horizontal gradient H peaks along its own direction n: n·∇H falls through zero."""
     x, y = (field.in_frame(axis, progress.share(i, 6)) for i, axis in enumerate("xy"))
-    gradient, heading = np.hypot(x, y), np.arctan2(y, x)
+    gradient = np.hypot(x, y)
+    heading = np.arctan2(y, x)
     east, north = np.cos(heading), np.sin(heading)
     terms = {"xx": east * east, "xy": 2 * east * north, "yy": north * north}
     bend = sum(
@@ -73,8 +79,11 @@ def find_worms(field: Field, cells: Cells, weakest: float, progress: Progress) -
     if not lines:
         return []
 
-    order, stops = np.concatenate(lines), np.cumsum([len(line) for line in lines])
-    starts, rows, cols = np.append(0, stops[:-1]), contour.rows[order], contour.cols[order]
+    order = np.concatenate(lines)
+    stops = np.cumsum([len(line) for line in lines])
+    starts = np.append(0, stops[:-1])
+    rows = contour.rows[order]
+    cols = contour.cols[order]
     travelled = np.append(0, np.cumsum(cells.steps(rows, cols)))
     lengths = travelled[stops - 1] - travelled[starts]
     means = np.add.reduceat(strength[order], starts) / (stops - starts)

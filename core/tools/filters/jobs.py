@@ -25,6 +25,10 @@ def pass_filter(
 ) -> dict[str, Result]:
     """Apply a low, high or band pass (Blakely 1995).
 
+    Returns:
+        The `Result` of each raster by its key, and ERROR if that was asked for, in the input's
+        unit. OUTPUT and REMOVED add up to the input.
+
     Args:
         keep: The wavelengths to keep, and the shape of the cut.
         outputs: The file for each raster that is wanted: OUTPUT, which is kept, or REMOVED.
@@ -44,15 +48,18 @@ def directional_filter(
 ) -> dict[str, Result]:
     """Remove stripes along an azimuth, as decorrugation does (Minty 1991).
 
+    Returns:
+        The `Result` of each raster by its key, and ERROR if that was asked for, in the input's
+        unit. REMOVED holds the stripes, and OUTPUT the rest.
+
     Args:
         azimuth: That of the stripes, in degrees clockwise from the CRS's north.
         outputs: The file for each raster that is wanted: OUTPUT, which is kept, or REMOVED.
         spacing: Metres between flight lines. If it is given, broader features stay.
         width: Stripes this many degrees off the azimuth are halved.
     """
-    return run_recipe(
-        recipes.stripe_recipe(azimuth, spacing, width), selection, outputs, progress, error
-    )
+    recipe = recipes.stripe_recipe(azimuth, spacing, width)
+    return run_recipe(recipe, selection, outputs, progress, error)
 
 
 def separate_regional(
@@ -65,6 +72,10 @@ def separate_regional(
     progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Separate regional from residual, by upward continuation (Jacobsen 1987) or by a trend.
+
+    Returns:
+        The `Result` of each raster by its key, and ERROR if that was asked for, in the input's
+        unit. REGIONAL and RESIDUAL add up to the input.
 
     Args:
         outputs: The file for each raster that is wanted: REGIONAL or RESIDUAL.
@@ -89,13 +100,17 @@ def derivative_raster(
 ) -> dict[str, Result]:
     """Differentiate a raster vertically and along an azimuth, per metre (Blakely 1995).
 
+    Returns:
+        The `Result` of each raster by key: OUTPUT, and ERROR if that was asked for. They are in the
+        input's unit per metre to the power of the two orders' sum.
+
     Args:
         vertical: The order of the vertical derivative. A fraction always has z down.
         horizontal: The order of the horizontal derivative. The two add up to 4 at most.
         azimuth: Degrees clockwise from the CRS's north.
     """
-    given = vertical, horizontal, azimuth, height, z_down, noise
-    return run_recipe(recipes.derivative_recipe(*given), selection, output, progress, error)
+    recipe = recipes.derivative_recipe(vertical, horizontal, azimuth, height, z_down, noise)
+    return run_recipe(recipe, selection, output, progress, error)
 
 
 def integrate_vertically(
@@ -108,10 +123,14 @@ def integrate_vertically(
     error: PathLike | None = None,
     progress: Progress = LOGGED,
 ) -> dict[str, Result]:
-    """Find the field whose vertical derivative is the input, up to a plane (Blakely 1995)."""
-    return run_recipe(
-        recipes.integral_recipe(height, z_down, noise), selection, output, progress, error
-    )
+    """Find the field whose vertical derivative is the input, up to a plane (Blakely 1995).
+
+    Returns:
+        The `Result` of each raster by key: OUTPUT, and ERROR if that was asked for. They are in the
+        input's unit times metres.
+    """
+    recipe = recipes.integral_recipe(height, z_down, noise)
+    return run_recipe(recipe, selection, output, progress, error)
 
 
 def fill_gaps(
@@ -123,6 +142,10 @@ def fill_gaps(
     progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Fill gaps with the most probable field, as kriging does (Matheron 1963). The data stays.
+
+    Returns:
+        The `Result` of each raster by key: OUTPUT, and ERROR if that was asked for, in the input's
+        unit.
 
     Args:
         extension: Metres by which to extend the result on every side.
@@ -142,6 +165,10 @@ def stack_heights(
     progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Continue a field to several heights, with a band for each (Blakely 1995).
+
+    Returns:
+        The `Result` of each raster by key: OUTPUT, and ERROR if that was asked for. The bands are
+        in the order of the heights, and in the product's unit: the input's for FIELD.
 
     Args:
         heights: Metres above the survey.

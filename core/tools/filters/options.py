@@ -78,7 +78,7 @@ def _without_thousands_marks(text: str) -> str:
 
 def _listed(parts: list[float]) -> list[float]:
     first, last, step = (parts[0], parts[0], 1.0) if len(parts) == 1 else parts
-    count = math.floor((last - first) / step + 1e-9) + 1
+    count = math.floor((last - first) / step + 1e-9) + 1  # rounding must not lose the last
     if count < 1:
         raise ValueError(parts)
     return [first + index * step for index in range(min(count, MOST_HEIGHTS + 1))]

@@ -12,6 +12,7 @@ from ...errors import RectharmError, check_choice
 from ...harmonics.gains import gaussian_low_pass
 from ...harmonics.series import Gain, Wavenumbers
 from ...numerics.grid import Array
+from ...numerics.precision import TINY
 from .options import SHAPES
 
 # Levelling errors are kept apart from geology at this many line spacings, as in decorrugation.
@@ -66,15 +67,17 @@ class Pass:
         return self
 
     def __call__(self, k: Wavenumbers) -> Array:
-        gain = self._low(k, self.shortest) if self.shortest else 1
-        return np.asarray(gain * (1 - self._low(k, self.longest) if self.longest else 1))
+        low_pass = self._low(k, self.shortest) if self.shortest else 1
+        high_pass = 1 - self._low(k, self.longest) if self.longest else 1
+        return np.asarray(low_pass * high_pass)
 
     def _low(self, k: Wavenumbers, cut: float) -> Array:
         if self.shape == "gaussian":
             return gaussian_low_pass(cut)(k)
         ratio = k.radial * (cut / (2 * math.pi))
         if self.shape == "butterworth":
-            return 1 / (1 + np.minimum(ratio, 1e30 ** (1 / self.order)) ** self.order)
+            largest = 1e30 ** (1 / self.order)  # whose power still fits in single precision
+            return 1 / (1 + np.minimum(ratio, largest) ** self.order)
         return (1 - np.sin(math.pi * np.clip((ratio - 1) / self.roll_off, -0.5, 0.5))) / 2
 
 
@@ -86,9 +89,10 @@ def stripes(heading: float, width: float, spacing: float | None) -> Gain:
     narrow = Pass(longest=STRIPE_SPACINGS * spacing, shape="butterworth") if spacing else None
 
     def gain(k: Wavenumbers) -> Array:
-        radial = np.maximum(k.radial, 1e-30)
+        radial = np.maximum(k.radial, TINY)
         along = (k.x * math.sin(heading) + k.y * math.cos(heading)) / radial
-        kept = np.exp2(-np.minimum((along / math.sin(width)) ** 2, 100)) * (radial > 1e-30)
+        halvings = np.minimum((along / math.sin(width)) ** 2, 100)  # more would underflow
+        kept = np.exp2(-halvings) * (radial > TINY)  # the mean is no stripe
         return kept * narrow(k) if narrow else kept
 
     return gain

@@ -37,10 +37,12 @@ def pass_recipe(keep: Pass) -> Recipe:
             _check_wavelength(cut, field, progress)
         return {"FILTER": keep.description, "SHAPE": keep.shape}
 
-    kinds: tuple[Kind, Kind] = ("signed", "field") if keep.longest else ("field", "signed")
+    # Whichever has the longest waves looks like a field, and the other varies about zero.
+    kept_kind: Kind = "signed" if keep.longest else "field"
+    removed_kind: Kind = "field" if keep.longest else "signed"
     kept = Map(keep.description, partial(_through, keep), gain=lambda f: f.through(keep).gain())
     removed = _rest(f"removed by {keep.description}", kept)
-    outputs = {"OUTPUT": Output(kinds[0], [kept]), "REMOVED": Output(kinds[1], [removed])}
+    outputs = {"OUTPUT": Output(kept_kind, [kept]), "REMOVED": Output(removed_kind, [removed])}
     return Recipe(outputs, review=review, arrays=2)
 
 
@@ -104,12 +106,13 @@ def derivative_recipe(
             f"horizontal one, neither negative, whose sum is over 0 and up to {HIGHEST_DERIVATIVE}."
         )
     z_down = z_down or vertical % 1 != 0  # upward, only whole orders have a real value
-    parts = [
-        f"vertical derivative of order {vertical:g}{' (z down)' * z_down}" * (vertical > 0),
-        f"derivative of order {horizontal} along {azimuth:g}°" * (horizontal > 0),
-    ]
+    parts = []
+    if vertical > 0:
+        parts.append(_with_z_axis(f"vertical derivative of order {vertical:g}", z_down))
+    if horizontal > 0:
+        parts.append(f"derivative of order {horizontal} along {azimuth:g}°")
     band = Map(
-        at_height(", ".join(filter(None, parts)), height),
+        at_height(", ".join(parts), height),
         partial(_derivative, vertical, int(horizontal), math.radians(azimuth)),
         partial(times_metres, power=-vertical - horizontal),
         partial(_derivative_gain, vertical, int(horizontal), math.radians(azimuth)),
@@ -118,7 +121,7 @@ def derivative_recipe(
 
 
 def integral_recipe(height: float, z_down: bool, noise: float | None) -> Recipe:
-    words = at_height("vertical integral" + " (z down)" * z_down, height)
+    words = at_height(_with_z_axis("vertical integral", z_down), height)
     unit = partial(times_metres, power=1)
     band = Map(words, _integral, unit, lambda field: _integrated(field).gain(), up_to_plane=True)
     return Recipe(one_map("field", band), height, z_down, noise)
@@ -127,11 +130,8 @@ def integral_recipe(height: float, z_down: bool, noise: float | None) -> Recipe:
 def fill_recipe(extension: float) -> Recipe:
     if not 0 <= extension < math.inf:
         raise RectharmError(f"The extension is {extension}. Give 0 or more metres.")
-    band = Map(
-        "filled" + f" and extended by {extension:.10g} m" * (extension > 0),
-        _filled,
-        gain=Field.gain,
-    )
+    words = f"filled and extended by {extension:.10g} m" if extension else "filled"
+    band = Map(words, _filled, gain=Field.gain)
     return Recipe(one_map("field", band), arrays=2, extension=extension, fills=True)
 
 
@@ -159,10 +159,16 @@ def stack_recipe(
     ends = span(f"{heights[0]:.10g}", f"{heights[-1]:.10g}")
     where = f"{counted(len(heights), 'height')}, {ends} m"
     output = Output(product.kind, maps, describe(product, z_down, where))
-    arrays = len(heights) + 4 * (product.derivative is None)
+    arrays = len(heights)
+    if product.derivative is None:  # it combines several derivatives
+        arrays += 4
     return Recipe(
         {"OUTPUT": output}, max(heights), z_down, noise, review, arrays=arrays, by_rows=True
     )
+
+
+def _with_z_axis(words: str, z_down: bool) -> str:
+    return f"{words} (z down)" if z_down else words
 
 
 def _check_azimuth(azimuth: float) -> None:
@@ -239,7 +245,8 @@ def _derivative(
     for east in range(horizontal + 1):
         north = horizontal - east
         weight = math.comb(horizontal, east) * math.sin(azimuth) ** east
-        if abs(weight := weight * math.cos(azimuth) ** north) > 1e-9:
+        weight *= math.cos(azimuth) ** north
+        if abs(weight) > 1e-9:  # along an axis, the other terms are only rounding
             step = progress.share(east, horizontal + 1)
             total = total + weight * field.derivative("x" * east + "y" * north, step)
     return total
@@ -248,7 +255,9 @@ def _derivative(
 def _derivative_gain(vertical: float, horizontal: int, azimuth: float, field: Field) -> Gain:
     """The derivative's gain, for the error map. Its sign is left out, since no error needs it."""
     east, north = (field.at(0).gain(axis) for axis in "xy")
-    sin, cos, moved = math.sin(azimuth), math.cos(azimuth), field.gain()
+    sin = math.sin(azimuth)
+    cos = math.cos(azimuth)
+    moved = field.gain()
     return lambda k: moved(k) * k.radial**vertical * (sin * east(k) + cos * north(k)) ** horizontal
 
 
@@ -261,12 +270,15 @@ def _along(azimuth: float, field: Field) -> list[Array | float]:
 def _stripes(
     azimuth: float, spacing: float | None, width: float, field: Field, progress: Progress
 ) -> Array:
-    angle, width = math.radians(azimuth), math.radians(width)
+    angle = math.radians(azimuth)
+    width = math.radians(width)
     x, y = _along(angle, field)
     if field.axes.uniform:
         return field.through(stripes(math.atan2(x, y), width, spacing)).derivative("", progress)
+    # How far the frame's heading is from the azimuth in each cell, in steps between headings.
     turn = np.angle((y + 1j * x) * np.exp(-1j * angle)) * HEADINGS / width
-    nodes, total = range(math.floor(turn.min()), math.ceil(turn.max()) + 1), 0 * turn
+    nodes = range(math.floor(turn.min()), math.ceil(turn.max()) + 1)
+    total = 0 * turn
     for index, node in enumerate(nodes):
         part = field.through(stripes(angle + node * width / HEADINGS, width, spacing))
         weights = np.maximum(1 - np.abs(turn - node), 0)

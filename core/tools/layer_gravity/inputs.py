@@ -21,10 +21,10 @@ from .parker import Prisms
 ARRAYS = 36  # the columns, the recurrence, the kernel and two doubled spectra
 # Metres around a rectangle within which mass counts. There the Earth has curved 80 km away.
 REACH = 1000e3
-# In kg/m³. Nothing is denser than the first, and numbers under the second are likely g/cm³.
-DENSEST, LIGHTEST = 23_000, 10
-# In metres: deeper than the Earth's radius, and higher than any ground.
-DEEPEST, HIGHEST = -6.4e6, 30_000
+DENSEST = 23_000  # kg/m³: nothing is denser
+LIGHTEST = 10  # kg/m³: smaller numbers are likely g/cm³
+DEEPEST = -6.4e6  # metres: the Earth's radius
+HIGHEST = 30_000  # metres: higher than any ground
 DUMMIES = (-9999, -32767, -32768, -99999, -999999)
 
 
@@ -46,12 +46,15 @@ def read_layer(slab: dict[str, Source | float], selection: Selection, progress: 
         if not isinstance(part, Source):
             if not math.isfinite(part):
                 raise RectharmError(f"The {name} is {part}. Give a number, or a raster.")
-            read, title = Overlay(np.asarray(float(part)), ""), f"The {name}"
+            read = Overlay(np.asarray(float(part)), "")
+            title = f"The {name}"
         elif part == selection.source:
-            read, title = Overlay(survey.grid.values, survey.unit), f'"{part.title}"'
+            read = Overlay(survey.grid.values, survey.unit)
+            title = f'"{part.title}"'
         else:
             step = progress.part(0.4, 1).share(index, 3)
-            read, title = read_overlay(part, survey.lattice, step), f'"{part.title}"'
+            read = read_overlay(part, survey.lattice, step)
+            title = f'"{part.title}"'
         convert = _densities if name == "density" else _elevations
         parts.append(convert(read, title, progress))
         known &= np.isfinite(read.values)
@@ -66,7 +69,8 @@ def read_layer(slab: dict[str, Source | float], selection: Selection, progress: 
             f"The top, the bottom or the density is missing on {counted((~known).sum(), 'cell')}. "
             "The layer has no mass there, and the result has no data.",
         )
-    return Layer(survey, Prisms.of(*parts), known)
+    top, bottom, density = parts
+    return Layer(survey, Prisms.of(top, bottom, density), known)
 
 
 def _read_first(selection: Selection, progress: Progress) -> Survey:

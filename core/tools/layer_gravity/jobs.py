@@ -34,7 +34,9 @@ FIELDS = {
 }
 # Uneven cells are cut until so many fit between the observer and the layer, for an error well
 # under 1%. The limits on the parts and on the cells in all keep that to seconds.
-CELLS_IN_CLEARANCE, MOST_PARTS, MOST_CELLS = 4, 5, 4e6
+CELLS_IN_CLEARANCE = 4
+MOST_PARTS = 5
+MOST_CELLS = 4e6
 FOR_GRADIENT = 3  # times as many, since it feels the walls more
 BYTES_PER_CELL = 130
 
@@ -58,6 +60,10 @@ def layer_gravity(
     The result lies on the cells of the first input that is a raster, and the layer ends at its
     edge. A top below the bottom is a mass deficit.
 
+    Returns:
+        The `Result` under the key OUTPUT, in the unit of the `product`. Gravity is positive
+        downward.
+
     Args:
         top: Elevations in metres: a raster or a number.
         bottom: Elevations in metres: a raster or a number.
@@ -77,12 +83,12 @@ def layer_gravity(
         )
     kernel, size, unit, name = FIELDS[product]
     if z_down and kernel is GRADIENT:
-        size, name = -size, f"{name} (z down)"
+        size = -size
+        name = f"{name} (z down)"
 
     with outputs_to([output]) as staging:
-        layer = read_layer(
-            slab, Selection(first, rectangle, margin, memory), progress.part(0, 0.15)
-        )
+        selection = Selection(first, rectangle, margin, memory)
+        layer = read_layer(slab, selection, progress.part(0, 0.15))
         highest = _review(layer, progress)
         level = math.ceil(highest) if height is None else height
         check_above(level, layer.columns)
@@ -126,7 +132,8 @@ def _subdivision(
     survey = layer.survey
     if not survey.frame.resampled_shape:
         return None
-    count, cell = math.prod(survey.frame.resampled_shape), max(survey.grid.dx, survey.grid.dy)
+    count = math.prod(survey.frame.resampled_shape)
+    cell = max(survey.grid.dx, survey.grid.dy)
     fitting = CELLS_IN_CLEARANCE * (FOR_GRADIENT if sharp else 1)
     wanted = math.ceil(fitting * cell / max(clearance, 1e-3))
     parts = max(min(wanted, MOST_PARTS, math.isqrt(int(MOST_CELLS / count))), 1)
@@ -146,11 +153,13 @@ def _field(
     layer: Layer, even: Subdivision | None, height: float, kernel: Kernel, progress: Progress
 ) -> tuple[Array, int]:
     """In SI units on the wanted cells, with the number of terms."""
-    grid, wanted = layer.survey.grid, layer.survey.wanted
+    grid = layer.survey.grid
+    wanted = layer.survey.wanted
     if even is None:
         cells = Cells(grid.shape, grid.dx, grid.dy)
         values, terms = layer_field(layer.columns, cells, height, kernel, progress)
         return values[wanted.slices], terms
-    cells = Cells(even.shape, *even.cell, partial(spread, even.shares()))
+    dx, dy = even.cell
+    cells = Cells(even.shape, dx, dy, partial(spread, even.shares()))
     values, terms = layer_field(layer.columns, cells, height, kernel, progress.part(0, 0.9))
     return even.back(values, wanted, progress.part(0.9, 1)), terms

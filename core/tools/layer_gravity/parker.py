@@ -76,7 +76,8 @@ def layer_field(
     depths = Depths(height - highest, height - lowest, min(cells.dx, cells.dy) / 2)
     total = _Convolutions(cells.shape)
     expansion = Expansion(kernel, depths, total.offsets, cells.dx, cells.dy)
-    allowed, last = math.inf, math.inf
+    allowed = math.inf
+    last = math.inf
     for order, source in zip(range(1, MOST_TERMS), _sources(columns, depths, height)):
         progress.advance(order / (order + 6))
         term = expansion.term(order)
@@ -115,17 +116,24 @@ def _sources(columns: Prisms, depths: Depths, height: float) -> Iterator[Array]:
         at = depths.reduced(height - end.astype(float))
         return np.where(columns.solid, at, 0) if end.ndim else at
 
-    a, b = reduced(columns.top), reduced(columns.bottom)
-    source = np.where(columns.solid, columns.density * (a - b), 0).astype(np.float32)
-    a, b, gap = np.asarray(2 * a, np.float32), np.asarray(b, np.float32), 2 * source
-    before, lower, lower_before = np.zeros_like(source), b, np.ones_like(b)
+    top = reduced(columns.top)
+    bottom = reduced(columns.bottom)
+    source = np.where(columns.solid, columns.density * (top - bottom), 0).astype(np.float32)
+    twice_top = np.asarray(2 * top, np.float32)
+    del top
+    bottom = np.asarray(bottom, np.float32)
+    twice_first = 2 * source
+    source_before = np.zeros_like(source)
+    lower = bottom  # T(bottom)
+    lower_before = np.ones_like(bottom)
     while True:
         yield source
-        source, before = a * source + gap * lower - before, source
-        lower, lower_before = 2 * b * lower - lower_before, lower
+        source, source_before = twice_top * source + twice_first * lower - source_before, source
+        lower, lower_before = 2 * bottom * lower - lower_before, lower
 
 
 def _absolute_sum(quadrant: Array) -> float:
+    """The sum of an even kernel's sizes over all four quadrants, which share their axes."""
     size = np.abs(quadrant)
     return float(4 * size.sum() - 2 * size[0].sum() - 2 * size[:, 0].sum() + size[0, 0])
 
@@ -134,7 +142,8 @@ class _Convolutions:
     """A sum of convolutions with even kernels, each given on one quadrant of `offsets`."""
 
     def __init__(self, shape: Shape) -> None:
-        self._shape, self._workers = shape, core_count()
+        self._shape = shape
+        self._workers = core_count()
         self._rows, self._cols = (fft.next_fast_len(n, real=True) for n in shape)
         self.offsets = self._rows + 1, self._cols + 1
         self._spectrum = np.zeros((2 * self._rows, self._cols + 1), np.complex64)

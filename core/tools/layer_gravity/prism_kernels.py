@@ -88,16 +88,16 @@ class Expansion:
     """A kernel's Chebyshev coefficients, at offsets of 0, 1, 2... rows and columns."""
 
     def __init__(self, kernel: Kernel, depths: Depths, shape: Shape, dx: float, dy: float) -> None:
-        d, reach = depths.nodes(), NEAR * max(dx, dy)
+        d = depths.nodes()
+        reach = NEAR * max(dx, dy)
         rows, cols = (min(math.ceil(reach / step), n) for step, n in zip((dy, dx), shape))
         x, y = (np.arange(cols + 1) - 0.5) * dx, (np.arange(rows + 1) - 0.5) * dy
         corners = kernel.corner(x, y[:, None], d[:, None, None])
         self._near = _coefficients(np.diff(np.diff(corners, axis=1), axis=2))
 
         first = reach / 2
-        step = (
-            math.log(2 * max(math.hypot(shape[0] * dy, shape[1] * dx), reach) / first) / DISTANCES
-        )
+        last = 2 * max(math.hypot(shape[0] * dy, shape[1] * dx), reach)
+        step = math.log(last / first) / DISTANCES
         s = first * np.exp(step * np.arange(-1, DISTANCES + 1))
         lines = kernel.line(s, d[:, None]) * (dx * dy)
         # The mean over a cell is the value at its centre plus a share of the Laplacian.

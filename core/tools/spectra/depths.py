@@ -60,7 +60,9 @@ class Slopes:
     """Fits lines to a spectrum whose sources have power that falls as k^-`exponent`."""
 
     def __init__(self, power: Power, exponent: float = 0.0) -> None:
-        self._k, self._exponent, count = power.k, exponent, power.independent
+        self._k = power.k
+        self._exponent = exponent
+        count = power.independent
         # The logarithm of a mean of few squares is too low, on average, by this much.
         self._log = np.log(power.power) + np.log(count) - special.digamma(count)
         self._weights = 1 / np.sqrt(power.log_error**2 * count / power.additive + LEAST_ERROR**2)
@@ -91,10 +93,12 @@ class Slopes:
         return segment if segment.depth > 2 * segment.error else replace(segment, kind="no depth")
 
     def _line(self, start: int, stop: int, flat: bool = False) -> tuple[Segment, float]:
-        k, w = self._k[start:stop], self._weights[start:stop] ** 2
+        k = self._k[start:stop]
+        w = self._weights[start:stop] ** 2
         exponent = 0.0 if flat else self._exponent
         y = self._log[start:stop] + exponent * np.log(k)
-        centre, level = w @ k / w.sum(), w @ y / w.sum()
+        centre = w @ k / w.sum()
+        level = w @ y / w.sum()
         spread = w @ (k - centre) ** 2
         slope = 0.0 if flat else w @ ((k - centre) * y) / spread
         segment = Segment(
@@ -142,14 +146,19 @@ class Slopes:
         Independent layers do add, which rounds the corners of ln P. Lines through the corners
         would put each layer too near its neighbour, or invent one between them.
         """
-        old, k, top = trial.segments, self._k, self._k[-1]
-        count, sloping = len(old), sum(s.kind != "noise" for s in old)
+        old = trial.segments
+        k = self._k
+        top = k[-1]  # slopes are per this wavenumber, which makes them of the intercepts' size
+        count = len(old)
+        sloping = sum(s.kind != "noise" for s in old)
         if count < 2:
             return None
         fractal = np.outer([s.exponent for s in old], np.log(k))
 
         def lines(p: Array) -> Array:
-            return np.asarray(p[:count, None] - np.outer(np.append(p[count:], 0)[:count], k / top))
+            intercepts = p[:count, None]
+            slopes = np.append(p[count:], 0)[:count]  # a floor comes last, and has none
+            return np.asarray(intercepts - np.outer(slopes, k / top))
 
         def residual(p: Array) -> Array:
             return np.asarray(np.logaddexp.reduce(lines(p) - fractal) - self._log) * self._weights

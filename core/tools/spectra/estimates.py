@@ -8,11 +8,13 @@ import numpy as np
 from scipy import special
 
 from ...numerics.grid import Array, Grid
+from ...numerics.precision import TINY
 from .radial_average import Rings
 
 # How wide a ring may be, as a share of its radius. Power that has fallen by e^20 changes by under
 # a factor of two across the first. The second trades detail for steadier ratios.
-POWER_GROWTH, CROSS_GROWTH = 0.03, 0.12
+POWER_GROWTH = 0.03
+CROSS_GROWTH = 0.12
 CONFIDENCE = 0.95
 LEAST_SPARE = 0.1  # degrees of freedom, which keeps the errors of a nearly empty ring finite
 
@@ -50,7 +52,7 @@ class Cross:
 
 
 def power_of(grid: Grid, rings: Rings) -> Power:
-    power = np.maximum(rings.mean(np.abs(rings.transform(grid)) ** 2), np.finfo(float).tiny)
+    power = np.maximum(rings.mean(np.abs(rings.transform(grid)) ** 2), TINY)
     return Power(rings.k, power, rings.independent, rings.additive)
 
 
@@ -60,9 +62,12 @@ def cross_of(response: Grid, cause: Grid, rings: Rings) -> Cross:
     Opposite wavenumbers are conjugate, so <R C*> is real: this is a regression with one
     coefficient on 2N real numbers, and γ² of unrelated grids is Beta(1/2, N - 1/2).
     """
-    r, c = rings.transform(response), rings.transform(cause)
+    r = rings.transform(response)
+    c = rings.transform(cause)
     power = np.abs(c) ** 2
-    rr, cc, rc = (rings.mean(v) for v in (np.abs(r) ** 2, power, (r * c.conj()).real))
+    rr = rings.mean(np.abs(r) ** 2)
+    cc = rings.mean(power)
+    rc = rings.mean((r * c.conj()).real)
     coherence = np.clip((rc / rr) * (rc / cc), 0, 1)
     spare = np.maximum(2 * rings.independent - 1, LEAST_SPARE)
     return Cross(

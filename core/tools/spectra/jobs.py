@@ -26,7 +26,7 @@ from .regular_grid import Patch, patch_of
 
 WORKING_MAPS = 20  # the transforms are in double precision: about ten such arrays live at once
 LARGEST_EXPONENT = 6.0  # a guard against slips: the usual values are 2 to 4
-MUCH_GUESSED = 0.1  # of the taper's energy; the floor of a spectrum is too low by about as much
+MUCH_IN_GAPS = 0.1  # of the taper's energy; the floor of a spectrum is too low by about as much
 DEEPEST = 0.1  # of the shorter side. Deeper, the power falls by e^1.3 from one ring to the next
 # Resampling dims the shortest waves, which would pass for a slope. Up to this share of the highest
 # wavenumber, white noise was measured to stay level.
@@ -57,6 +57,11 @@ def power_spectrum(
 
     No data outside the rectangle is used.
 
+    Returns:
+        The spectrum. Its `power` has the wavenumbers `k` in radians per metre, and the `power`
+        density at them in the input's unit squared times square metres. Each of its `segments` has
+        a `kind`, and a `depth` below the survey with its standard `error`, in metres.
+
     Args:
         depths: A CSV table of the depths to write, in metres below the survey.
         longest: The longest wavelength of one further line to fit, in metres.
@@ -66,21 +71,23 @@ def power_spectrum(
     _check_settings(longest, shortest, exponent)
     check_tables(table, depths)
     page, progress = Page.if_wanted(report, progress)
-    own, outputs = replace(selection, margin=0.0), [report, table, depths]
+    own = replace(selection, margin=0.0)
+    outputs = [report, table, depths]
     with open_job(own, WORKING_MAPS, progress.part(0, 0.1), others=outputs) as job:
-        survey, staging = job.survey, job.staging
+        survey = job.survey
+        staging = job.staging
         patch = patch_of(survey, progress.part(0.1, 0.6))
         found = spectrum_of(survey, patch, longest, shortest, exponent, progress)
-        power, segments = found.power, found.segments
+        power = found.power
+        segments = found.segments
         progress.advance(0.8)
         if table:
             write_columns(words.power_table(power, segments), table, staging)
         if depths:
             write_columns(words.depths_table(segments), depths, staging)
         if page and report:
-            html = words.power_page(
-                page, survey.title, survey.unit, power, segments, _findings(found, survey)
-            )
+            findings = _findings(found)
+            html = words.power_page(page, survey.title, survey.unit, power, segments, findings)
             write_text(html, report, staging)
         progress.advance(1)
     return found
@@ -98,17 +105,20 @@ def spectrum_of(
     _check_settings(longest, shortest, exponent)
     rings = _rings(patch, _own_cell(survey), POWER_GROWTH, progress)
     _check_varies(patch, rings, survey.title)
-    slopes = Slopes(power := power_of(patch.grid, rings), exponent)
-    found = Spectrum(power, slopes.automatic())
+    power = power_of(patch.grid, rings)
+    slopes = Slopes(power, exponent)
+    segments = slopes.automatic()
     if longest or shortest:
-        found.segments.append(slopes.between(*_range(power, longest or math.inf, shortest or 0)))
-    for finding in _findings(found, survey):
+        start, stop = _range(power, longest or math.inf, shortest or 0)
+        segments.append(slopes.between(start, stop))
+    found = Spectrum(power, segments)
+    for finding in _findings(found):
         progress.info(finding)
     _warn_of_depths(found.segments, 2 * np.pi / rings.step, progress)
     return found
 
 
-def _findings(found: Spectrum, survey: Survey) -> list[str]:
+def _findings(found: Spectrum) -> list[str]:
     return [words.describe(each) for each in found.segments]
 
 
@@ -122,6 +132,12 @@ def cross_spectra(
 ) -> Cross:
     """Measure the coherence and admittance of two rasters (McKenzie and Bowin 1976).
 
+    Returns:
+        Arrays with a value for each ring: the wavenumber `k` in radians per metre, the squared
+        `coherence`, the level above which it is `significant`, and the `admittance` in the first
+        raster's unit per the second's. `coherence_error` and `admittance_error` are standard
+        errors.
+
     Args:
         second: A raster on any grid and in any CRS. The admittance is per unit of it.
     """
@@ -129,7 +145,8 @@ def cross_spectra(
     page, progress = Page.if_wanted(report, progress)
     own = replace(selection, margin=0.0)
     with open_job(own, WORKING_MAPS, progress.part(0, 0.1), others=[report, table]) as job:
-        survey, staging = job.survey, job.staging
+        survey = job.survey
+        staging = job.staging
         overlay = job.overlay(second, progress.part(0.1, 0.2))
         both = np.isfinite(survey.grid.values) & np.isfinite(overlay.values)
         if not both.any():
@@ -137,10 +154,11 @@ def cross_spectra(
                 f'"{survey.title}" and "{second.title}" have no data in the same place. Check '
                 "their CRSs, or pick another rectangle."
             )
-        response, cause = (
-            patch_of(survey.holding(np.where(both, v, np.nan)), progress.part(at, at + 0.3))
-            for at, v in ((0.2, survey.grid.values), (0.5, overlay.values))
-        )
+        shared = survey.holding(np.where(both, survey.grid.values, np.nan))
+        response = patch_of(shared, progress.part(0.2, 0.5))
+        shared = survey.holding(np.where(both, overlay.values, np.nan))
+        cause = patch_of(shared, progress.part(0.5, 0.8))
+        del shared
         rings = _rings(response, _larger_cell(survey, second, progress), CROSS_GROWTH, progress)
         _check_varies(response, rings, survey.title)
         _check_varies(cause, rings, second.title)
@@ -162,7 +180,8 @@ def cross_spectra(
 def _rings(patch: Patch, cell: float, growth: float, progress: Progress) -> Rings:
     """Rings down to waves of two cells of `cell` metres."""
     grid = patch.grid
-    across, needed = min(grid.shape[0] * grid.dy, grid.shape[1] * grid.dx), 2 * FEWEST_RINGS + 4
+    across = min(grid.shape[0] * grid.dy, grid.shape[1] * grid.dx)
+    needed = 2 * FEWEST_RINGS + 4
     if across < 0.999 * needed * cell:
         raise RectharmError(
             f"The data is only {across / cell:.0f} cells of {cell:.4g} m across, and a spectrum "
@@ -170,10 +189,10 @@ def _rings(patch: Patch, cell: float, growth: float, progress: Progress) -> Ring
         )
     rings = Rings(patch.known, grid.dx, grid.dy, np.pi / cell, growth)
     progress.info(f"Averaged in {len(rings.k)} rings, after removing a plane and tapering.")
-    if rings.guessed > MUCH_GUESSED:
+    if rings.share_in_gaps > MUCH_IN_GAPS:
         progress.warn_of(
             "gaps",
-            f"Gaps lie all through the data: {rings.guessed:.0%} of what is measured was "
+            f"Gaps lie all through the data: {rings.share_in_gaps:.0%} of what is measured was "
             "interpolated. The shortest waves are too weak, and the errors too small. Prefer a "
             "rectangle with fewer gaps.",
         )
@@ -189,10 +208,14 @@ def _larger_cell(survey: Survey, second: Source, progress: Progress) -> float:
     """The longest side of either raster's cells, in metres, at the middle of the survey."""
     with open_source(second) as dataset:
         lattice = second_lattice(dataset, second, repeating(progress))
-    grid, onto = survey.grid, survey.lattice
+    grid = survey.grid
+    onto = survey.lattice
+    # The middle cell, the one below it and the one to its right.
     rows, cols = np.array([[0, 1, 0], [0, 0, 1]]) + np.reshape(onto.shape, (2, 1)) // 2
-    at = np.array(Placement(lattice).cells(*onto.centres(rows, cols), onto.crs))
-    own, per_metre = _own_cell(survey), (at[:, 1:] - at[:, :1]) / (grid.dy, grid.dx)
+    x, y = onto.centres(rows, cols)
+    at = np.array(Placement(lattice).cells(x, y, onto.crs))
+    own = _own_cell(survey)
+    per_metre = (at[:, 1:] - at[:, :1]) / (grid.dy, grid.dx)
     if not np.isfinite(per_metre).all():
         return own
     cell = float(1 / np.linalg.svd(per_metre, compute_uv=False).min())

@@ -18,7 +18,8 @@ def draw_power(power: Power, segments: list[Segment], unit: str) -> bytes:
     for axes, x in ((straight, 1000 * power.k), (wide, 2e-3 * np.pi / power.k)):
         axes.errorbar(x, np.log(power.power), power.log_error, fmt=".", color="0.4", lw=0.7)
         for index, segment in enumerate(segments):
-            part, label = slice(segment.start, segment.stop), f"{index + 1}: {_label(segment)}"
+            part = slice(segment.start, segment.stop)
+            label = f"{index + 1}: {_label(segment)}"
             style = "k--" if segment.kind == "chosen" else f"C{index}-"
             axes.plot(x[part], segment.log_power(power.k[part]), style, label=label, zorder=3)
         axes.set_ylabel(plain(f"ln P, with P in ({unit or 'unit'})² m²"))
@@ -32,7 +33,8 @@ def draw_cross(cross: Cross, unit: str) -> bytes:
     """A PNG of coherence, with the level that it must pass, above admittance."""
     figure = Figure((8, 7), constrained_layout=True)
     upper, lower = figure.subplots(2, sharex=True)
-    x, above = 2e-3 * np.pi / cross.k, cross.coherence > cross.significant
+    x = 2e-3 * np.pi / cross.k
+    above = cross.coherence > cross.significant
     upper.fill_between(x, cross.significant, color="0.88", label="not significant at 95%")
     lower.axhline(0, color="0.6", lw=0.7)
     for axes, y, error in (
@@ -62,4 +64,4 @@ def _label(segment: Segment) -> str:
         return "noise floor"
     depth = f"depth {segment.depth:.{0 if segment.depth >= 100 else 2}f} m"
     depth = depth if segment.depth > 2 * segment.error else "no depth"
-    return depth + " (your range)" * (segment.kind == "chosen")
+    return f"{depth} (your range)" if segment.kind == "chosen" else depth

@@ -58,7 +58,7 @@ class Rings:
         self.independent, self.additive = self._counts(np.diff(edges))
         squared = self._taper**2
         #: The share of the taper's energy that falls on gaps.
-        self.guessed = float(squared[~known].sum() / squared.sum())
+        self.share_in_gaps = float(squared[~known].sum() / squared.sum())
 
     def transform(self, grid: Grid) -> Array:
         """The tapered FFT of a full grid. Its square integrates over k / 2π to the variance."""

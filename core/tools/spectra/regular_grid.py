@@ -40,9 +40,11 @@ def _in_frame(
     survey: Survey, known: Array, shape: tuple[int, int], cell: tuple[float, float]
 ) -> Array:
     """Each of the frame's cells takes after the nearest of the raster's, or of a rim around it."""
-    lattice, known = survey.lattice, np.pad(known, 1)
-    centres = lattice.centres(*(np.indices(known.shape).reshape(2, -1) - 1.0))
-    at = np.rint(survey.frame.placement.cells(*centres, lattice.crs))
+    lattice = survey.lattice
+    known = np.pad(known, 1)
+    rows, cols = np.indices(known.shape).reshape(2, -1) - 1.0
+    x, y = lattice.centres(rows, cols)
+    at = np.rint(survey.frame.placement.cells(x, y, lattice.crs))
     inside = ((at >= 0) & (at < np.reshape(shape, (2, 1)))).all(axis=0)
     state = np.full(shape, -1, np.int8)
     state[tuple(at[:, inside].astype(int))] = known.ravel()[inside]

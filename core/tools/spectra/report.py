@@ -26,7 +26,8 @@ def describe(segment: Segment) -> str:
         band = f"Wavelengths {segment.longest:.5g} to {segment.shortest:.3g} m"
     if segment.kind == "noise":
         return f"{band}: a flat floor of noise, which gives no depth."
-    band += " (your range)" * (segment.kind == "chosen")
+    if segment.kind == "chosen":
+        band += " (your range)"
     if segment.depth <= 2 * segment.error:
         return f"{band}: the power does not clearly fall, which gives no depth."
     places = max(1 - math.floor(math.log10(segment.error)), 0)
@@ -49,11 +50,13 @@ def describe_cross(cross: Cross) -> str:
 
 
 def power_table(power: Power, segments: list[Segment]) -> dict[str, Iterable[object]]:
-    number, fitted = np.zeros(len(power.k), int), np.zeros(len(power.k))
+    number = np.zeros(len(power.k), int)
+    fitted = np.zeros(len(power.k))
     for index, segment in enumerate(segments, 1):
         if segment.kind != "chosen":
             part = slice(segment.start, segment.stop)
-            number[part], fitted[part] = index, segment.log_power(power.k[part])
+            number[part] = index
+            fitted[part] = segment.log_power(power.k[part])
     return {
         "wavelength_m": 2 * np.pi / power.k,
         "k_rad_per_m": power.k,

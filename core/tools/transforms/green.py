@@ -44,8 +44,11 @@ def _convolved(
     grid: Grid, corner: Callable[[Array, Array], Array], at: Window, progress: Progress
 ) -> Array:
     """`corner` is the kernel's integral from the origin to (x, y). Nothing wraps around."""
-    starts, sizes = (at.row, at.col), at.shape
-    reach = [max(n - start, start + size) for n, start, size in zip(grid.shape, starts, sizes)]
+    # The most rows and columns from a cell of the window to one of the grid.
+    reach = [
+        max(grid.shape[0] - at.row, at.row + at.rows),
+        max(grid.shape[1] - at.col, at.col + at.cols),
+    ]
     half = [fft.next_fast_len(n, real=True) for n in reach]
     y, x = ((np.arange(n + 2) - 0.5) * cell for n, cell in zip(half, (grid.dy, grid.dx)))
     kernel = np.empty((half[0] + 1, half[1] + 1))
@@ -53,7 +56,8 @@ def _convolved(
         progress.advance(0.4 * rows.start / len(kernel))
         kernel[rows] = np.diff(np.diff(corner(x, y[rows.start : rows.stop + 1, None]), axis=0))
     # The kernel is even, so a quarter of it gives its whole, real transform.
-    gain, period = fft.dctn(kernel, 1, workers=core_count()), (2 * half[0], 2 * half[1])
+    gain = fft.dctn(kernel, 1, workers=core_count())
+    period = (2 * half[0], 2 * half[1])
     coefficients = fft.rfft2(grid.values, period, workers=core_count())
     progress.advance(0.7)
     coefficients[: len(gain)] *= gain

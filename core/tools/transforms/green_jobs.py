@@ -21,7 +21,7 @@ from ...units import times_metres
 from .green import dirichlet, neumann, rim_of
 
 ARRAYS = 28  # the doubled grid, its transform and the kernel's, in double precision
-# Above this share of the grid's RMS, the values on its rim have not died away.
+# Above this share of the grid's RMS, the values on its rim have not died away. Not tuned.
 QUIET_RIM = 0.25
 
 
@@ -35,15 +35,22 @@ def neumann_integral(
 ) -> dict[str, Result]:
     """Integrate a vertical derivative to its potential by Neumann's formula (Blakely 1995).
 
+    Returns:
+        The `Result` of the potential under the key OUTPUT, in the input's unit times metres.
+
     Args:
         height: Metres above the survey; 0 or more.
     """
     if height < 0:
         raise RectharmError("The Neumann integral does not go down. Give a height of 0 or more.")
     band = Map(at_height("potential", height), _neumann, partial(times_metres, power=1))
-    output_map, reason = one_map("field", band), "The Neumann integral"
     recipe = Recipe(
-        output_map, height, z_down, review=_review_rim, arrays=ARRAYS, untileable_reason=reason
+        one_map("field", band),
+        height,
+        z_down,
+        review=_review_rim,
+        arrays=ARRAYS,
+        untileable_reason="The Neumann integral",
     )
     return run_recipe(recipe, selection, output, progress)
 
@@ -86,7 +93,8 @@ def _filled(field: Field) -> Grid:
     """The data in its frame. The fit supplies only what is missing."""
     if field.fit.surroundings:
         raise RectharmError("Green's integrals cannot use surroundings. Leave them out.")
-    survey, model = field.fit.survey, field.fit.model
+    survey = field.fit.survey
+    model = field.fit.model
     values = model.evaluate().astype(float)
     if not survey.frame.resampled_shape:
         np.copyto(values, survey.grid.values, where=np.isfinite(survey.grid.values))

@@ -28,6 +28,16 @@ def continue_raster(
 ) -> dict[str, Result]:
     """Continue a field up, by exp(-|k| height), or down with damping (Blakely 1995).
 
+    Returns:
+        The `Result` of each raster by key: OUTPUT, the continued field, and ERROR if that was asked
+        for. Both are in the input's unit.
+
+    Example:
+        >>> survey = core.write_synthetic("survey.tif", cells=32, gaps=False)
+        >>> made = core.continue_raster("survey.tif", 200, "higher.tif")
+        >>> made["OUTPUT"].path.name, made["OUTPUT"].unit
+        ('higher.tif', 'nT')
+
     Args:
         error: A raster of the result's standard deviation to write.
         method: "fit", or "dirichlet" for the Dirichlet integral, which only goes up.
@@ -59,6 +69,17 @@ def gradient_rasters(
 
     The total gradient is that of Roest et al. (1992), and tilt that of Miller and Singh (1994).
 
+    Returns:
+        The `Result` of each raster by its key, and ERROR if that was asked for. First derivatives,
+        THG and TGA are in the input's unit per metre, second derivatives in that unit per square
+        metre, and TILT in degrees.
+
+    Example:
+        >>> survey = core.write_synthetic("survey.tif", cells=32, gaps=False)
+        >>> made = core.gradient_rasters("survey.tif", {"DZ": "dz.tif", "TILT": "tilt.tif"})
+        >>> made["DZ"].unit, made["TILT"].unit
+        ('nT/m', 'degree')
+
     Args:
         outputs: The file for each raster that is wanted: DX, DY, DZ, DXX, DXY, DXZ, DYY, DYZ, DZZ,
             THG, TGA or TILT (degrees).
@@ -79,6 +100,10 @@ def hilbert_transform(
     progress: Progress = LOGGED,
 ) -> dict[str, Result]:
     """Make the horizontal components of a field from its vertical one (Nabighian 1984).
+
+    Returns:
+        The `Result` of each component by its key, and ERROR if that was asked for, in the input's
+        unit.
 
     Args:
         outputs: The file for each raster that is wanted: EAST or NORTH.

@@ -23,8 +23,9 @@ def product_recipe(
         where = height_in_words(height) if height or not product.short else ""
         band = product_map(product, describe(product, z_down, where))
         outputs[product.key] = Output(product.kind, [band])
-    mixed = any(product.derivative is None for product in products)
-    arrays = min(len(products), 4) + 2 * mixed
+    arrays = min(len(products), 4)
+    if any(product.derivative is None for product in products):  # it combines several derivatives
+        arrays += 2
     return Recipe(outputs, height, z_down, noise, arrays=arrays, by_rows=True)
 
 

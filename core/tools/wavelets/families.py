@@ -50,7 +50,8 @@ class Wavelet:
 
     def smoothing(self, angle: Array, levels: int) -> Array:
         """The gain of a stationary Daubechies approximation, at `angle` radians per sample."""
-        angle, gain = np.minimum(np.abs(angle), np.pi).astype(float), np.ones(np.shape(angle))
+        angle = np.minimum(np.abs(angle), np.pi).astype(float)
+        gain = np.ones(np.shape(angle))
         for level in range(levels):
             gain *= np.abs(np.polyval(self.taps, np.exp(1j * angle * 2**level))) ** 2 / 2
         return gain

@@ -43,6 +43,10 @@ def raster_wavelets(
 ) -> dict[str, Result]:
     """Split a raster into wavelet scales, or rebuild it from some of them (Mallat 2009).
 
+    Returns:
+        The `Result` of each raster by its key, and ERROR if that was asked for, in the input's
+        unit. The bands of OUTPUT add up to the input.
+
     Args:
         outputs: The file for each raster that is wanted: OUTPUT, with a band for each scale and one
             for the remainder, or REBUILT.
@@ -52,9 +56,12 @@ def raster_wavelets(
         longest: The longest wavelength to rebuild from, in metres. By default, the remainder too.
         voices: Scales to an octave. By default, one.
     """
-    paths, wavelet = chosen_outputs(outputs, ("OUTPUT", "REBUILT")), wavelet_named(family, order)
-    scales = Scales.spanning(wavelet, *_cell_and_side(selection), 1 if voices is None else voices)
-    chosen, wanted = scales.between(shortest, longest), {}
+    paths = chosen_outputs(outputs, ("OUTPUT", "REBUILT"))
+    wavelet = wavelet_named(family, order)
+    cell, side = _cell_and_side(selection)
+    scales = Scales.spanning(wavelet, cell, side, 1 if voices is None else voices)
+    chosen = scales.between(shortest, longest)
+    wanted = {}
     _log(scales, progress)
     if "OUTPUT" in paths:
         layers = [_map(scales, range(index, index + 1)) for index in range(scales.count + 1)]
@@ -114,6 +121,11 @@ def profile_wavelets(
     progress: Progress = LOGGED,
 ) -> Scalogram:
     """Make the scalogram of a raster along a line (Torrence and Compo 1998).
+
+    Returns:
+        The scalogram. Its `coefficients` are in the input's unit, with a column for each sample
+        and a row for each of `scales.wavelengths`, which are in metres. Its `layers` add up to the
+        profile, and `clear` says which coefficients lie outside the cone of influence.
 
     Args:
         line: The profile.

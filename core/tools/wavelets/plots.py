@@ -11,7 +11,8 @@ from .scalogram import Scalogram
 
 
 def scalogram(profile: Profile, found: Scalogram, chosen: range) -> bytes:
-    scales, unit = found.scales, plain(profile.unit)
+    scales = found.scales
+    unit = plain(profile.unit)
     figure = Figure((9, 6.5), constrained_layout=True)
     cells = figure.add_gridspec(2, 2, height_ratios=(1, 2.4), width_ratios=(5, 1))
     top = figure.add_subplot(cells[0, 0])
@@ -26,16 +27,18 @@ def scalogram(profile: Profile, found: Scalogram, chosen: range) -> bytes:
 
     edges = [scales.edge(index) for index in range(scales.count + 1)]
     along = (np.arange(len(km) + 1) - 0.5) * profile.spacing / 1000
-    sized = scales.wavelet.is_complex
-    shown = np.ma.masked_invalid(np.abs(found.coefficients) if sized else found.coefficients)
+    is_complex = scales.wavelet.is_complex
+    shown = np.ma.masked_invalid(np.abs(found.coefficients) if is_complex else found.coefficients)
     high = float(np.abs(shown).max()) or 1.0
-    colours, low = (COLOURS["magnitude"], 0.0) if sized else (COLOURS["signed"], -high)
+    colours, low = (COLOURS["magnitude"], 0.0) if is_complex else (COLOURS["signed"], -high)
     mesh = main.pcolormesh(along, edges, shown, cmap=colours, vmin=low, vmax=high)
     cone = np.clip(found.trusted, edges[0], edges[-1])
     main.fill_between(km, cone, edges[-1], facecolor="#fff6", edgecolor="0.4", hatch="//", lw=0.8)
     main.set(yscale="log", ylim=(edges[-1], edges[0]), xlim=(along[0], along[-1]))
     main.set(xlabel="Distance (km)", ylabel="Wavelength (m)")
-    label = ("Amplitude" if sized else "Coefficient") + (f" ({unit})" if unit else "")
+    label = "Amplitude" if is_complex else "Coefficient"
+    if unit:
+        label += f" ({unit})"
     figure.colorbar(mesh, ax=main, location="bottom", shrink=0.6, aspect=35).set_label(label)
     side.plot(found.mean_amplitudes, scales.wavelengths, "k.-", lw=1, ms=2)
     side.set(xlabel="RMS", xlim=(0, None))

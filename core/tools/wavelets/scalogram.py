@@ -34,7 +34,8 @@ class Scalogram:
     @property
     def mean_amplitudes(self) -> Array:
         """The RMS of each scale's clear coefficients, or NaN if it has none."""
-        power, count = np.where(self.clear, np.abs(self.coefficients) ** 2, 0), self.clear.sum(1)
+        power = np.where(self.clear, np.abs(self.coefficients) ** 2, 0)
+        count = self.clear.sum(1)
         return np.asarray(np.sqrt(power.sum(1) / np.where(count, count, np.nan)))
 
     def rebuilt(self, layers: range) -> Array:
@@ -43,7 +44,8 @@ class Scalogram:
 
 def transform(values: Array, scales: Scales, progress: Progress = SILENT) -> Scalogram:
     """Gaps are bridged by straight lines, and the ends are mirrored about the linear trend."""
-    at, known = np.arange(len(values)), np.isfinite(values)
+    at = np.arange(len(values))
+    known = np.isfinite(values)
     trend = np.polyval(np.polyfit(at[known], values[known], 1), at)
     rest = np.interp(at, at[known], (values - trend)[known])
     spectrum = fft.fft(np.concatenate([rest, rest[::-1]]))
@@ -52,7 +54,8 @@ def transform(values: Array, scales: Scales, progress: Progress = SILENT) -> Sca
     def through(gain: Array) -> Array:
         return np.asarray(np.where(known, fft.ifft(spectrum * gain)[: len(at)], np.nan))
 
-    layers, rows = [], []
+    layers = []
+    rows = []
     for index in range(scales.count + 1):
         progress.advance(index / (scales.count + 1))
         layers.append(through(scales.gain(range(index, index + 1), Wavenumbers(k, 0 * k))).real)
@@ -75,13 +78,15 @@ def _response(scales: Scales, index: int, k: Array) -> Array:
 def reach(scales: Scales) -> float:
     """In wavelengths: how far from a spike the power of its transform stays above 1 / e²."""
     # A scale that is well sampled, on a period that is far longer than any wavelet.
-    model, count = Scales(scales.wavelet, 1.0, 1, 6), 8192
+    model = Scales(scales.wavelet, 1.0, 1, 6)
+    count = 8192
     size = np.abs(fft.ifft(_response(model, 5, 2 * np.pi * fft.fftfreq(count))))[: count // 2]
     return float(np.flatnonzero(size >= size.max() / np.e)[-1] / model.wavelengths[5])
 
 
 def _room(known: Array) -> Array:
-    """Samples from each one to the last before the nearest gap or end."""
-    at, stops = np.arange(len(known)), np.flatnonzero(~np.pad(known, 1)) - 1
+    """The number of samples between each one and the nearest gap or end."""
+    at = np.arange(len(known))
+    stops = np.flatnonzero(~np.pad(known, 1)) - 1
     after = np.searchsorted(stops, at)
     return np.asarray(np.maximum(np.minimum(stops[after] - at, at - stops[after - 1]) - 1, 0))

@@ -48,7 +48,8 @@ def at_ends(values: Array, known: Array) -> Array:
 def well_inside(known: Array) -> Array:
     """The samples that are away from both ends of their row."""
     first, last = row_ends(known).T[:, :, None]
-    cols, border = np.arange(known.shape[1]), BORDER * (last - first)
+    cols = np.arange(known.shape[1])
+    border = BORDER * (last - first)
     return np.asarray(known & (cols > first + border) & (cols < last - border))
 
 

@@ -41,7 +41,8 @@ class _Fitted:
     @cached_property
     def coefficients(self) -> Array:
         """One for each of the `terms`."""
-        r, count = self._triangle, len(self.terms)
+        r = self._triangle
+        count = len(self.terms)
         return np.asarray(solve_triangular(r[:count, :count], r[:count, -1]))
 
     def at_order(self: Self, order: int) -> Self:
@@ -74,7 +75,8 @@ class _Fitted:
         x, y = np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float))
         values = np.empty(x.size)
         for part in blocks(x.size, POINTS_AT_ONCE):
-            values[part] = np.einsum("pf,pf->p", *self._halves(x.flat[part], y.flat[part], nx, ny))
+            across, down = self._halves(x.flat[part], y.flat[part], nx, ny)
+            values[part] = np.einsum("pf,pf->p", across, down)
         return values.reshape(x.shape)[()]
 
 
@@ -93,12 +95,14 @@ class DoubleFourierSeries(_Fitted):
     @checked
     def __call__(self, x: ArrayLike, y: ArrayLike, derivative: str = "") -> Array:
         """The series at points, or its term-wise derivative along axes such as "xxy"."""
-        return self._at(x, y, *_counts(derivative))
+        nx, ny = _counts(derivative)
+        return self._at(x, y, nx, ny)
 
     @checked
     def on_grid(self, x: ArrayLike, y: ArrayLike, derivative: str = "") -> Array:
         """The same with a row for each y and a column for each x, and much faster."""
-        across, down = self._halves(np.ravel(x), np.ravel(y), *_counts(derivative))
+        nx, ny = _counts(derivative)
+        across, down = self._halves(np.ravel(x), np.ravel(y), nx, ny)
         return np.asarray(down @ across.T)
 
 
@@ -114,6 +118,9 @@ def fit_fourier(
 ) -> FourierSeries:
     """Fit one of the single Fourier series of Haines by least squares.
 
+    Returns:
+        The series. Called with places in the unit of x, it gives values in the unit of `values`.
+
     Args:
         x: The places, in any unit.
         values: A value for each place. NaN is a gap.
@@ -123,9 +130,11 @@ def fit_fourier(
         weights: The fit minimises Σ weight · residual², so those of a quadrature give the
             continuous fit.
     """
-    chosen, row = basis_among(SINGLE, basis), _with_gaps(values)[None]
+    chosen = basis_among(SINGLE, basis)
+    row = _with_gaps(values)[None]
     sides = (interval, (0.0, 1.0))
-    return FourierSeries(chosen, order, *_fit(chosen, order, x, [0], row, sides, weights, progress))
+    intervals, triangle = _fit(chosen, order, x, [0], row, sides, weights, progress)
+    return FourierSeries(chosen, order, intervals, triangle)
 
 
 def fit_double_fourier(
@@ -142,6 +151,10 @@ def fit_double_fourier(
 ) -> DoubleFourierSeries:
     """Fit one of the double Fourier series of Haines by least squares.
 
+    Returns:
+        The series. Called with places in the units of x and y, it gives values in the unit of
+        `values`.
+
     Args:
         x: The places of the columns.
         y: The places of the rows. Series (19) needs them in the unit of x.
@@ -153,9 +166,10 @@ def fit_double_fourier(
         weights: The fit minimises Σ weight · residual², so those of a quadrature give the
             continuous fit.
     """
-    chosen, sides = basis_among(DOUBLE, basis), (x_interval, y_interval)
-    solved = _fit(chosen, order, x, y, _with_gaps(values), sides, weights, progress)
-    return DoubleFourierSeries(chosen, order, *solved)
+    chosen = basis_among(DOUBLE, basis)
+    sides = (x_interval, y_interval)
+    intervals, triangle = _fit(chosen, order, x, y, _with_gaps(values), sides, weights, progress)
+    return DoubleFourierSeries(chosen, order, intervals, triangle)
 
 
 @single_threaded()

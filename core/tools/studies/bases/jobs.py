@@ -19,16 +19,19 @@ from .scores import Figures, Samples, Score, try_bases
 
 # The automatic and the highest order. On a rectangle they are 1089 and 4225 terms, and the time
 # of a fit with gaps grows as the fifth power of the order.
-RECTANGLE_ORDERS, PROFILE_ORDERS = (16, 32), (64, 256)
+RECTANGLE_ORDERS = (16, 32)
+PROFILE_ORDERS = (64, 256)
 # Samples along a side and along a line: ten or more for each order, at the highest.
-MOST_ON_A_SIDE, MOST_ON_A_LINE = 320, 4096
+MOST_ON_A_SIDE = 320
+MOST_ON_A_LINE = 4096
 # The automatic order leaves this many samples to each function along an axis. With fewer, the
 # series pass through the samples and swing between them.
 SAMPLES_PER_FUNCTION = 2
 FEWEST_SAMPLES = 8  # along each axis, so that the differences at the two edges hardly overlap
-# Beyond this share, a slope per typical metre is not near enough to a slope per metre.
+# Beyond this share, a slope per typical metre is not near enough to a slope per metre. Not tuned.
 UNEVEN = 0.05
 # With less of the outline than this on the rectangle's sides, the edge figures change meaning.
+# It is not tuned.
 MOSTLY = 0.9
 
 
@@ -42,6 +45,10 @@ def compare_bases(
     progress: Progress = LOGGED,
 ) -> list[Score]:
     """Score each of the Fourier series of Haines on a raster, by plain least squares.
+
+    Returns:
+        A `Score` for each basis at each order that is measured. Residuals are in the input's unit,
+        errors of slope in that unit per metre, and errors of curvature per square metre.
 
     Args:
         line: A profile for the single series. Without one, the double series fit the rectangle.
@@ -81,11 +88,15 @@ def _read(
 def _order(grid: Grid, wanted: int | None, data: Overview | Profile) -> int:
     """The highest order to fit, once the data is found fit to compare on."""
     known = np.isfinite(grid.values)
-    count, (usual, highest) = int(known.sum()), PROFILE_ORDERS
-    span, remedy = count, "Draw a longer line."
+    count = int(known.sum())
     if isinstance(data, Overview):
         span = int(min(known.any(axis=0).sum(), known.any(axis=1).sum(), np.sqrt(count)))
-        (usual, highest), remedy = RECTANGLE_ORDERS, "Pick a larger rectangle."
+        usual, highest = RECTANGLE_ORDERS
+        remedy = "Pick a larger rectangle."
+    else:
+        span = count
+        usual, highest = PROFILE_ORDERS
+        remedy = "Draw a longer line."
     if span < FEWEST_SAMPLES:
         raise RectharmError(
             f'There are too few values of "{data.title}" to compare on: about {span} across, '

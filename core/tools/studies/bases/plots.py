@@ -32,7 +32,8 @@ QUANTITIES = (("residual", ""), ("slope error", "/m"), ("curvature error", "/m²
 SIDES = ("left", "right", "top", "bottom")
 WIDTH = 9  # inches
 # The end of a profile is shown over this many of the shortest half-waves, to take in the ringing.
-HALF_WAVES, FEWEST_SHOWN = 5, 8
+HALF_WAVES = 5
+FEWEST_SHOWN = 8
 # A map that is longer than this for its width is stretched, so that it can be seen.
 LONGEST = 3.0
 
@@ -126,7 +127,8 @@ def _residual_maps(samples: Samples, trials: list[Trial], unit: str) -> bytes:
 
 def _slopes_at_ends(samples: Samples, trials: list[Trial], unit: str) -> bytes:
     figure, panels = _rows(trials, 2, f"{unit}/m")
-    reference, km = samples.references["x", 1], samples.x / 1000
+    reference = samples.references["x", 1]
+    km = samples.x / 1000
     own = reference.inside[0].copy()
     own[[0, -1]] = reference.ends[0]
     count = max(HALF_WAVES * len(km) // trials[0].scores[-1].order, FEWEST_SHOWN)

@@ -15,6 +15,7 @@ from .boundary_derivatives import BORDER
 from .scores import Figures, Samples, Score, Trial
 
 # An error above this share of the data's own slope is little better than a guess of zero.
+# It is not tuned.
 UNRESOLVED = 0.5
 COLUMNS = [
     f"{what} {where}" for what in ("Residual", "Slope", "Curvature") for where in ("inside", "edge")
@@ -33,12 +34,14 @@ class ComparisonReport(Page):
             self.figure(png, caption, wide=True)
             progress.advance(done)
 
-        unit, order = data.unit, trials[0].scores[-1].order
+        unit = data.unit
+        order = trials[0].scores[-1].order
         self.facts(_facts(data, samples, order))
         if isinstance(data, Profile):
             show(draw.profile(data), "The profile", 0.1)
         else:
-            band, aspect = Band(data.grid.values, "", unit), data.grid.dy / data.grid.dx
+            band = Band(data.grid.values, "", unit)
+            aspect = data.grid.dy / data.grid.dx
             self.figure(self.plots.draw_map(band, "field", data.lattice, aspect), "The samples")
         self.heading("Findings")
         for finding in findings(samples, trials, unit):
@@ -87,7 +90,8 @@ class ComparisonReport(Page):
 def findings(samples: Samples, trials: list[Trial], unit: str) -> list[str]:
     """What the scores say, for the log and the report."""
     scores = [score for trial in trials for score in trial.scores]
-    sizes, said = samples.sizes, []
+    sizes = samples.sizes
+    said = []
     for key, words, per in (
         ("value_inside", "residual inside", ""),
         ("value_edge", "residual at the edges", ""),
@@ -95,7 +99,8 @@ def findings(samples: Samples, trials: list[Trial], unit: str) -> list[str]:
     ):
         if math.isfinite(own := getattr(sizes, key)):
             errors = [getattr(score.errors, key) for score in scores]
-            best, units = scores[errors.index(min(errors))], f" {unit}".rstrip() + per
+            best = scores[errors.index(min(errors))]
+            units = f" {unit}".rstrip() + per
             said.append(
                 f"The least {words} is {min(errors):.3g}{units}, by {_name(best)} at order "
                 f"{best.order} ({best.terms} terms). The data's own RMS there is {own:.3g}{units}."
@@ -119,7 +124,8 @@ def findings(samples: Samples, trials: list[Trial], unit: str) -> list[str]:
 
 
 def _facts(data: Overview | Profile, samples: Samples, order: int) -> dict[str, str]:
-    (rows, cols), grid = samples.grid.shape, samples.grid
+    rows, cols = samples.grid.shape
+    grid = samples.grid
     if isinstance(data, Profile):
         crs = data.crs
         ends = " to ".join(f"({data.x[i]:.8g}, {data.y[i]:.8g})" for i in (0, -1))

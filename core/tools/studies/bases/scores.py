@@ -65,7 +65,8 @@ class Samples:
 
     def __init__(self, grid: Grid) -> None:
         rows, cols = grid.shape
-        self.grid, self.is_profile = grid, rows == 1
+        self.grid = grid
+        self.is_profile = rows == 1
         self.axes = "x" if self.is_profile else "xy"
         self.x, self.y = np.arange(cols) * grid.dx, np.arange(rows)[::-1] * grid.dy
         self.values = grid.values - np.nanmean(grid.values, dtype=float, keepdims=True)
@@ -100,14 +101,29 @@ class Samples:
         return rms(self.references[axis, derivative].doubt for axis in self.axes)
 
     def errors(self, residual: Array, derivatives: dict[tuple[str, int], Array]) -> Figures:
-        figures = [rms([residual[self._inside]]), rms(self.ends(residual, a) for a in self.axes)]
-        for n in (1, 2):
-            both = [(a, derivatives[a, n], self.references[a, n]) for a in self.axes]
-            figures += [
-                rms((found - _along(own.inside, a))[self._inside] for a, found, own in both),
-                rms(self.ends(found, a) - own.ends for a, found, own in both),
-            ]
-        return Figures(*figures)
+        """`derivatives` are a series' own, by their axis and order."""
+
+        def inside(order: int) -> float:
+            misfits = (
+                derivatives[axis, order] - _along(self.references[axis, order].inside, axis)
+                for axis in self.axes
+            )
+            return rms(misfit[self._inside] for misfit in misfits)
+
+        def edge(order: int) -> float:
+            return rms(
+                self.ends(derivatives[axis, order], axis) - self.references[axis, order].ends
+                for axis in self.axes
+            )
+
+        return Figures(
+            value_inside=rms([residual[self._inside]]),
+            value_edge=rms(self.ends(residual, axis) for axis in self.axes),
+            slope_inside=inside(1),
+            slope_edge=edge(1),
+            curvature_inside=inside(2),
+            curvature_edge=edge(2),
+        )
 
 
 @single_threaded()
@@ -120,13 +136,16 @@ def try_bases(samples: Samples, order: int, progress: Progress = SILENT) -> list
 
 
 def rms(parts: Iterable[Array]) -> float:
-    """Of all the numbers in these arrays. NaN if there is none."""
+    """The RMS of all the numbers in these arrays, or NaN if there is none."""
     numbers = np.concatenate([part[np.isfinite(part)] for part in parts])
     return float(np.sqrt(np.mean(numbers**2))) if numbers.size else np.nan
 
 
 def _try(samples: Samples, basis: Basis, highest: int, progress: Progress) -> Trial:
-    x, y, values, fitting = samples.x, samples.y, samples.values, progress.part(0, 0.9)
+    x = samples.x
+    y = samples.y
+    values = samples.values
+    fitting = progress.part(0, 0.9)
     fitted: FourierSeries | DoubleFourierSeries
     if samples.is_profile:
         fitted = fit_fourier(x, values[0], basis.name, highest, progress=fitting)
@@ -138,9 +157,16 @@ def _try(samples: Samples, basis: Basis, highest: int, progress: Progress) -> Tr
         series = fitted.at_order(order)
         residual = values - _evaluate(series, samples, "")
         derivatives = {(a, n): _evaluate(series, samples, a * n) for a, n in samples.references}
-        overall = rms([residual]), float(np.nanmax(np.abs(residual)))
-        errors = samples.errors(residual, derivatives)
-        scores.append(Score(basis.name, basis.equation, order, len(series.terms), *overall, errors))
+        score = Score(
+            basis=basis.name,
+            equation=basis.equation,
+            order=order,
+            terms=len(series.terms),
+            residual=rms([residual]),
+            largest=float(np.nanmax(np.abs(residual))),
+            errors=samples.errors(residual, derivatives),
+        )
+        scores.append(score)
     return Trial(basis, scores, residual, {axis: derivatives[axis, 1] for axis in samples.axes})
 
 

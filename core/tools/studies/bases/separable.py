@@ -53,7 +53,8 @@ def _equations(
     for index, rows in enumerate(alike.values()):
         cols = np.flatnonzero(weights[rows[0]])
         root = np.sqrt(weights[rows[0], cols])
-        (qx, rx), (qy, ry) = np.linalg.qr(across[cols] * root[:, None]), np.linalg.qr(down[rows])
+        qx, rx = np.linalg.qr(across[cols] * root[:, None])
+        qy, ry = np.linalg.qr(down[rows])
         data = (qy.T @ (values[rows][:, cols] * root) @ qx).ravel()
         for part in blocks(len(data), EQUATIONS):
             j, i = np.divmod(np.arange(part.start, part.stop), len(rx))

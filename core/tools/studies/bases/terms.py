@@ -29,7 +29,8 @@ Term = tuple[Factor, Factor]  # along x, and along y
 #: Each gives what one order adds.
 Factors = Callable[[int], list[Factor]]
 Terms = Callable[[int], list[Term]]
-ONE, RAMP = Factor("cos", 0), Factor("ramp", 0)
+ONE = Factor("cos", 0)
+RAMP = Factor("ramp", 0)
 
 
 @dataclass(frozen=True)

@@ -16,9 +16,13 @@ from .dictionaries import Dictionary, daubechies, fourier, half_waves, wavelet_f
 from .pursuit import pursue
 
 PLANE = 3  # numbers that every basis pays for the plane, which is taken out first
-FIRST_BUDGET, LEAST_COMPRESSION = 16, 4  # budgets double, up to a quarter of the samples
+# Budgets double from the first, up to a quarter of the samples.
+FIRST_BUDGET = 16
+LEAST_COMPRESSION = 4
 # The step lies off every dyadic lattice, where Daubechies wavelets would have it easy.
-STEP_SAMPLES, STEP_AT, STEP_BUDGET = 256, 107, 32
+STEP_SAMPLES = 256
+STEP_AT = 107
+STEP_BUDGET = 32
 
 
 @dataclass(frozen=True)
@@ -43,7 +47,10 @@ def bases_to_compare(shape: Shape, with_daubechies: bool) -> list[Dictionary]:
     found = [fourier(shape), half_waves(shape, False), half_waves(shape, True)]
     for family in ("mexican", "morlet", "paul"):
         found.append(wavelet_frame(shape, wavelet_named(family), FAMILIES[family]))
-    return found + ([daubechies(shape, ORDERS["daubechies"][1])] if with_daubechies else [])
+    if with_daubechies:
+        _, usual_order, _ = ORDERS["daubechies"]
+        found.append(daubechies(shape, usual_order))
+    return found
 
 
 def step() -> Array:
@@ -64,21 +71,31 @@ def compress(
     values: Array, dictionary: Dictionary, at_step: Array, progress: Progress = SILENT
 ) -> list[Compression]:
     """Errors are over the cells with data. `at_step` is this basis's entry in `steps`."""
-    rest, known = without_plane(values), np.isfinite(values)
+    rest = without_plane(values)
+    known = np.isfinite(values)
     doublings = int(math.log2(known.sum() / LEAST_COMPRESSION / FIRST_BUDGET))
-    budgets = [FIRST_BUDGET << power for power in range(doublings + 1)]
-    overshoot, scores = float(max(at_step.max() - 1, -at_step.min(), 0)), []
+    budgets = [FIRST_BUDGET * 2**power for power in range(doublings + 1)]
+    overshoot = float(max(at_step.max() - 1, -at_step.min(), 0))
+    scores = []
     found = pursue(dictionary, rest, [budget - PLANE for budget in budgets], progress)
     for budget, coefficients in zip(budgets, found):
         errors = np.abs(dictionary.synthesise(coefficients) - rest)[known]
         costs = dictionary.costs[coefficients != 0]
-        counts = PLANE + int(costs.sum()), len(costs), _bits(len(coefficients), len(costs))
-        sizes = float(np.sqrt(np.mean(errors**2))), float(errors.max())
-        scores.append(Compression(dictionary.name, budget, *counts, *sizes, overshoot))
+        score = Compression(
+            basis=dictionary.name,
+            budget=budget,
+            numbers=PLANE + int(costs.sum()),
+            coefficients=len(costs),
+            position_bits=_bits(len(coefficients), len(costs)),
+            rmse=float(np.sqrt(np.mean(errors**2))),
+            largest_error=float(errors.max()),
+            step_overshoot=overshoot,
+        )
+        scores.append(score)
     return scores
 
 
 def _bits(total: int, kept: int) -> int:
-    """log2 of the number of ways to choose."""
+    """The bits that say which coefficients were kept: log2 of the number of such choices."""
     ways = math.lgamma(total + 1) - math.lgamma(kept + 1) - math.lgamma(total - kept + 1)
     return math.ceil(ways / math.log(2))

@@ -55,8 +55,14 @@ def fourier(shape: Shape) -> Dictionary:
 
 def half_waves(shape: Shape, sines: bool) -> Dictionary:
     """Cosines of whole half waves across the grid, and with `sines` Haines's cosine+sine."""
-    # A sine is a cosine with every other sample negated. SciPy 1.10's own is not orthonormal.
-    down, across = ([np.ones(n), (-1.0) ** np.arange(n)][: 1 + (sines and n > 1)] for n in shape)
+
+    def signs_along(count: int) -> list[Array]:
+        # A sine is a cosine with every other sample negated. SciPy 1.10's own is not orthonormal.
+        if sines and count > 1:
+            return [np.ones(count), (-1.0) ** np.arange(count)]
+        return [np.ones(count)]
+
+    down, across = map(signs_along, shape)
     signs = np.array([np.outer(y, x) for y in down for x in across], np.float32)
 
     def synthesise(coefficients: Array) -> Array:
@@ -76,13 +82,15 @@ def daubechies(shape: Shape, order: int) -> Dictionary:
     pywt = optional_package("pywt", "The Daubechies wavelet", "leave it out")
     axes = (0, 1) if shape[0] > 1 else (1,)
     levels = max(int(math.log2(min(shape[axis] for axis in axes))) - 2, 1)
-    unit, settings = 2**levels, (pywt.Wavelet(f"db{order}"), "periodization", axes)
+    unit = 2**levels
+    wavelet = pywt.Wavelet(f"db{order}")
     rows, cols = (n if n == 1 else unit * math.ceil(n * (1 + ROOM) / unit) for n in shape)
 
     def split(values: Array) -> list[Array | dict[str, Array]]:
-        smooth, details = _padded(values, (rows, cols)), []
+        smooth = _padded(values, (rows, cols))
+        details = []
         for _ in range(levels):  # wavedecn would warn of edges, which the free room takes care of
-            details.append(pywt.dwtn(smooth, *settings))
+            details.append(pywt.dwtn(smooth, wavelet, "periodization", axes))
             smooth = details[-1].pop("a" * len(axes))
         return [smooth, *details[::-1]]
 
@@ -90,7 +98,8 @@ def daubechies(shape: Shape, order: int) -> Dictionary:
 
     def synthesise(coefficients: Array) -> Array:
         parts = pywt.array_to_coeffs(coefficients.reshape(rows, cols), places)
-        return np.asarray(pywt.waverecn(parts, *settings)[: shape[0], : shape[1]])
+        whole = pywt.waverecn(parts, wavelet, "periodization", axes)
+        return np.asarray(whole[: shape[0], : shape[1]])
 
     return Dictionary(
         "Daubechies",
@@ -103,14 +112,17 @@ def daubechies(shape: Shape, order: int) -> Dictionary:
 def wavelet_frame(shape: Shape, wavelet: Wavelet, name: str) -> Dictionary:
     """Copies of the wavelet on a lattice for each scale and direction, and broad Gaussians."""
     rows, cols = (n if n == 1 else fft.next_fast_len(math.ceil(n * (1 + ROOM))) for n in shape)
-    blocks, lattices, costs = [], [], []
+    blocks = []
+    lattices = []
+    costs = []
     for spectrum, step, cost in _bands((rows, cols), wavelet):
         lattice = math.ceil(rows / step), math.ceil(cols / step)
         blocks.append(_repeater(spectrum, lattice, cost))
         lattices.append(lattice)
         costs.append(np.full(math.prod(lattice), cost))
     spread = sparse.hstack(blocks, "csr", np.complex64)
-    gather, ends = spread.T.tocsr(), np.cumsum([len(each) for each in costs])[:-1]
+    gather = spread.T.tocsr()
+    ends = np.cumsum([len(each) for each in costs])[:-1]
     real = np.concatenate(costs) == 1
 
     def by_band(way: Callable[..., Array], vector: Array) -> Array:
@@ -135,12 +147,14 @@ def _bands(period: Shape, wavelet: Wavelet) -> Iterator[tuple[Array, float, int]
     voices, directions, spacing = LAYOUTS[wavelet.family]
     directions = directions if period[0] > 1 else 1
     fy, fx = fft.fftfreq(period[0])[:, None], fft.fftfreq(period[1])
-    radial, bearing = np.hypot(fx, fy), np.arctan2(fy, fx)
+    radial = np.hypot(fx, fy)
+    bearing = np.arctan2(fy, fx)
     # From the lattice's diagonal wave if the wavelet is too narrow to reach it from two samples.
     steps = np.arange(1 - voices, voices * math.log2(max(period) / 4) + 1)
     wavelengths = 2 * 2 ** (steps / voices)
     for length, turn in itertools.product(wavelengths, np.arange(directions) * np.pi / directions):
-        u, along = radial * length, np.cos(bearing - turn)
+        u = radial * length
+        along = np.cos(bearing - turn)
         if wavelet.family == "morlet":
             aside = wavelet.order * u * np.sin(bearing - turn)
             spectrum = wavelet.spectrum(np.maximum(u * along, 0)) * np.exp(-(aside**2) / 2)
@@ -149,7 +163,7 @@ def _bands(period: Shape, wavelet: Wavelet) -> Iterator[tuple[Array, float, int]
         else:
             spectrum = wavelet.spectrum(u)
         if spectrum.max() > NEGLIGIBLE:
-            yield spectrum, max(spacing * length, 1), 1 + wavelet.is_complex
+            yield spectrum, max(spacing * length, 1), 2 if wavelet.is_complex else 1
     yield np.exp(-2 * (radial * wavelengths[-1]) ** 2), wavelengths[-1] / 2, 1
 
 

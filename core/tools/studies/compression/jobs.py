@@ -34,6 +34,10 @@ def compare_compression(
 ) -> list[Compression]:
     """Score wavelets and Fourier series by their error at each number of terms (Mallat 2009).
 
+    Returns:
+        A score for each `basis` and `budget` of real numbers. Its `rmse` and `largest_error` are in
+        the input's unit.
+
     Args:
         samples: The most cells to use along a side. By default, 256.
     """
@@ -49,7 +53,8 @@ def compare_compression(
         values = data.grid.values.astype(float)
         _review(data, selection.memory, progress)
         with_daubechies = _has_daubechies(progress)
-        at_step, scores = steps(with_daubechies, progress), {}
+        at_step = steps(with_daubechies, progress)
+        scores = {}
         bases = bases_to_compare(data.grid.shape, with_daubechies)
         for index, basis in enumerate(bases):
             share = progress.part(0.05, 0.95).share(index, len(bases))
@@ -67,7 +72,8 @@ def compare_compression(
 
 
 def _review(data: Overview, memory: float | None, progress: Progress) -> None:
-    values, (rows, cols) = data.grid.values.astype(float), data.grid.shape
+    values = data.grid.values.astype(float)
+    rows, cols = data.grid.shape
     count = int(np.isfinite(values).sum())
     if min(rows, cols) < FEWEST_SAMPLES or count < FEWEST_SAMPLES**2:
         raise RectharmError(

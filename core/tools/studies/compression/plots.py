@@ -25,7 +25,8 @@ def errors(curves: Mapping[str, tuple[list[float], list[float]]], cost: str, uni
 
 def steps(curves: Mapping[str, Array], overshoots: Mapping[str, float]) -> bytes:
     figure = Figure((9, 4.6), constrained_layout=True)
-    panels, at = figure.subplots(2, 4, sharey=True).ravel(), np.arange(len(step())) - STEP_AT
+    panels = figure.subplots(2, 4, sharey=True).ravel()
+    at = np.arange(len(step())) - STEP_AT
     for index, (axes, name) in enumerate(zip(panels, curves)):
         axes.plot(at, step(), "0.7", lw=1)
         axes.plot(at, curves[name], f"C{index}", lw=1.2)

@@ -17,9 +17,11 @@ from ....runtime.progress import SILENT, Progress
 from .dictionaries import Dictionary
 
 # Iterations for each budget: as many as keep the default grid to about a minute.
-CHOOSING, FITTING = 40, 12
+CHOOSING = 40
+FITTING = 12
 # The power method comes at the largest eigenvalue from below, so the step keeps a reserve.
-POWER_STEPS, RESERVE = 12, 1.05
+POWER_STEPS = 12
+RESERVE = 1.05
 SETTLED = 1e-5  # a relative change that single precision can still see
 
 
@@ -30,14 +32,17 @@ def pursue(
     known = np.isfinite(values)
     size = float(np.abs(values[known]).max()) or 1.0
     target = dictionary.analyse(np.where(known, values / size, 0).astype(np.float32))
-    step, chosen = 1 / (RESERVE * _largest_eigenvalue(dictionary, known)), np.zeros_like(target)
+    step = 1 / (RESERVE * _largest_eigenvalue(dictionary, known))
+    chosen = np.zeros_like(target)
     for index, budget in enumerate(budgets):
         count = min(budget // int(dictionary.costs.max()), len(target) - 1)
-        ahead, share = chosen, progress.share(index, len(budgets))
+        ahead = chosen
+        share = progress.share(index, len(budgets))
         for turn in range(CHOOSING):
             share.advance(turn / CHOOSING)
             moved = ahead + step * (target - _normal(dictionary, known, ahead))
-            last, chosen = chosen, _garrote(moved, count)
+            last = chosen
+            chosen = _garrote(moved, count)
             change = chosen - last
             if energy(change) <= SETTLED**2 * energy(chosen):
                 break
@@ -62,7 +67,8 @@ def _garrote(coefficients: Array, count: int) -> Array:
     """Threshold to the `count` largest. The weakest shrink most, so that others can enter."""
     power = np.abs(coefficients) ** 2
     floor = np.partition(power, -count - 1)[-count - 1]
-    kept, result = np.flatnonzero(power > floor), np.zeros_like(coefficients)
+    kept = np.flatnonzero(power > floor)
+    result = np.zeros_like(coefficients)
     result[kept] = coefficients[kept] * (1 - floor / power[kept])
     return result
 

@@ -19,7 +19,8 @@ class CompressionReport(Page):
     def render(self, data: Overview, scores: Scores, steps: Mapping[str, Array]) -> str:
         from . import plots as draw
 
-        grid, unit = data.grid, data.unit
+        grid = data.grid
+        unit = data.unit
         band = Band(grid.values, "", unit)
         caption = f"The {grid.shape[1]} x {grid.shape[0]} samples"
         self.figure(self.plots.draw_map(band, "field", data.lattice, grid.dy / grid.dx), caption)
@@ -57,7 +58,8 @@ def findings(scores: Scores, unit: str) -> list[str]:
         return f"{score.basis} (RMSE {f'{score.rmse:.3g} {unit}'.rstrip()})"
 
     found = []
-    for row in list(zip(*scores.values()))[::-3][::-1]:
+    by_budget = list(zip(*scores.values()))
+    for row in reversed(by_budget[::-3]):
         ranked = sorted(row, key=lambda score: score.rmse)
         wavelet = next(s for s in ranked if s.basis in FAMILIES.values())
         series = next(s for s in ranked if s.basis not in FAMILIES.values())
