@@ -1,5 +1,7 @@
 """Three components on a noisy surface, and the Hilbert transform."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 from pyproj import Transformer
@@ -25,10 +27,15 @@ def spoilt(share, of_surface=None):
     return field, GROUND + rng.normal(0, sizes[1], SHAPE), sizes
 
 
-def error_of(share, level=200.0, of_surface=None, **more):
+@cache
+def fitted(share, of_surface):
     field, heights, sizes = spoilt(share, of_surface)
     *models, surface = (core.fit_grid(core.Grid(v, 100, 100)) for v in (*field, heights))
-    bounds = heights.min(), heights.max()
+    return models, surface, (heights.min(), heights.max()), sizes
+
+
+def error_of(share, level=200.0, of_surface=None, **more):
+    models, surface, bounds, sizes = fitted(share, of_surface)
     found = continue_cauchy(models, surface, bounds, level, *sizes, **more).model.evaluate()
     return misfit(found, attraction(ISOLATED, X, Y, level)[2], inside())
 
@@ -62,6 +69,7 @@ def run(tmp_path, jobs):
     return continued
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize("level", [-100.0, 200.0, 1000.0])
 def test_exact_data_among_sources_all_around_does_not_blow_up(run, level):
     found = run(attraction(CROWDED, X, Y, GROUND)[:3], GROUND, level)
@@ -70,6 +78,7 @@ def test_exact_data_among_sources_all_around_does_not_blow_up(run, level):
     assert_close(found[:2], truth, 0.04)
 
 
+@pytest.mark.accuracy
 def test_a_flat_surface_is_continued_down(run):
     found = run(attraction(ISOLATED, X, Y, 0.0)[:3], np.zeros(SHAPE), -100.0)
     assert_close(found, attraction(ISOLATED, X, Y, -100.0), 0.01)
@@ -80,6 +89,7 @@ def assert_close(found, truth, within):
         assert misfit(one, other, inside()) < within
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize(("level", "within"), [(500.0, 0.05), (200.0, 0.03), (-100.0, 0.05)])
 def test_all_components_reach_a_level_with_errors_estimated(run, jobs, level, within):
     found = run(*spoilt(0.01)[:2], level)
@@ -87,6 +97,8 @@ def test_all_components_reach_a_level_with_errors_estimated(run, jobs, level, wi
     assert not any("components" in warning for warning in jobs.warnings)
 
 
+@pytest.mark.accuracy
+@pytest.mark.usefixtures("fixed_prior")
 def test_z_down_and_a_uniform_field_pass_through(run):
     uniform = np.array([20.0, -300.0, 5000.0])[:, None, None]
     flip = np.array([1, 1, -1])[:, None, None]
@@ -98,6 +110,7 @@ def test_z_down_and_a_uniform_field_pass_through(run):
 @pytest.mark.parametrize(
     "turn", [Affine.rotation(30), Affine.shear(10)], ids=["rotated", "sheared"]
 )
+@pytest.mark.usefixtures("fixed_prior")
 def test_components_follow_the_crs_and_not_the_rows(run, turn):
     cells = turn * centred(SHAPE)
     x, y = cells * np.meshgrid(np.arange(SHAPE[1]) + 0.5, np.arange(SHAPE[0]) + 0.5)
@@ -105,6 +118,8 @@ def test_components_follow_the_crs_and_not_the_rows(run, turn):
     assert_close(found, attraction(ISOLATED, x, y, 400.0), 0.025)
 
 
+@pytest.mark.accuracy
+@pytest.mark.usefixtures("fixed_prior")
 def test_a_wrong_sign_is_refused_and_a_swap_is_warned_of(run, jobs):
     with pytest.raises(core.RectharmError, match="vertical component points down"):
         run(ON_GROUND, GROUND, 400.0, z_down=True)
@@ -112,6 +127,8 @@ def test_a_wrong_sign_is_refused_and_a_swap_is_warned_of(run, jobs):
     assert any("swapped" in warning for warning in jobs.warnings)
 
 
+@pytest.mark.accuracy
+@pytest.mark.usefixtures("fixed_prior")
 def test_one_component_in_another_unit_is_warned_of(run, jobs):
     run(ON_GROUND * np.array([1e-3, 1, 1])[:, None, None], GROUND, 400.0)
     assert any("one unit" in warning for warning in jobs.warnings)
@@ -127,6 +144,7 @@ def test_one_band_given_twice_is_refused(jobs):
         core.continue_vectors(core.Selection(up), east, east, ground, 0.0, {"UP": jobs.output})
 
 
+@pytest.mark.usefixtures("fixed_prior")
 def test_a_negative_surface_error_is_refused(run):
     with pytest.raises(core.RectharmError, match="surface's error"):
         run(ON_GROUND, GROUND, 400.0, surface_error=-1)
@@ -138,6 +156,7 @@ def hilbert(path, jobs, **more):
     return [read(path) for path in outputs.values()]
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize("z_down", [False, True])
 def test_hilbert_gives_horizontal_derivatives_from_the_vertical_one(tmp_path, jobs, z_down):
     vertical = ISOLATED(X, Y, "z") * (-1 if z_down else 1)
@@ -146,6 +165,8 @@ def test_hilbert_gives_horizontal_derivatives_from_the_vertical_one(tmp_path, jo
         assert misfit(values, ISOLATED(X, Y, axis, 100.0)) < 0.015
 
 
+@pytest.mark.accuracy
+@pytest.mark.usefixtures("fixed_prior")
 def test_hilbert_works_on_resampled_cells(tmp_path, jobs):
     cells = Affine(0.002, 0, 9.9, 0, -0.001, 60.04) * Affine.shear(2)
     path = write(tmp_path / "deg.tif", np.zeros(SHAPE), cells, "EPSG:4326")

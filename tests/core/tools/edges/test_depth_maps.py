@@ -51,6 +51,7 @@ def assert_traced(found, x, depth, within, fewest=60):
     assert np.abs(errors).max() < within
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize(
     ("strike", "depth", "within"), [(0, 400, 0.02), (68, 800, 0.1), (45, 200, 0.035)]
 )
@@ -59,10 +60,12 @@ def test_a_contact_at_any_strike(run, strike, depth, within):
         assert_traced(found, across(strike), depth, within)
 
 
+@pytest.mark.accuracy
 def test_a_dyke_needs_no_reduction_and_the_height_is_taken_off(run):
     assert_traced(run(dyke(across(120), 400), index=1, height=100.0)[1], across(120), 400, 0.03)
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize(("case", "within"), [("gaps", 0.05), ("spike", 0.055), ("noise", 0.11)])
 def test_a_spoiled_contact(run, jobs, case, within):
     values = contact(across(30), 400)
@@ -79,6 +82,7 @@ def test_a_spoiled_contact(run, jobs, case, within):
     assert any(f"height of {height} m" in line for line in jobs.infos)
 
 
+@pytest.mark.accuracy
 def test_a_raster_in_degrees(run):
     cells = Affine(0.002, 0, 9.92, 0, -0.0008, 60.026)
     degrees = cells * np.meshgrid(np.arange(80) + 0.5, np.arange(64) + 0.5)
@@ -87,18 +91,21 @@ def test_a_raster_in_degrees(run):
         assert_traced(found, x, 400, 0.04)
 
 
+@pytest.mark.accuracy
 def test_nothing_is_found_between_two_contacts(run):
     x = across(10)
     for found in run(contact(x - 2000, 200) + contact(x + 2000, 200)):
         assert_traced(found, np.abs(x) - 2000, 200, 0.15, 120)
 
 
+@pytest.mark.accuracy
 def test_a_dipole_has_an_index_of_three(run):
     found = run(Dipoles(np.array([[50.0, 50.0, 600.0, 2e8]]))(X, Y), index=3)[1]
     assert np.hypot(X - 50, Y - 50)[np.isfinite(found)].max() < 300
     assert found[31, 40] == pytest.approx(600, rel=0.01)
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize("noise", [0, 1])
 def test_a_grid_without_sources_gives_empty_maps_and_says_so(run, jobs, noise):
     values = 50_000 + 0.01 * X + noise * np.random.default_rng(0).normal(size=SHAPE)
@@ -125,6 +132,7 @@ def test_tiles_agree_with_memory(tmp_path, monkeypatch):
         assert np.percentile(errors, 95) < 0.04
 
 
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.parametrize(
     ("given", "words"),
     [({"index": -1}, "index"), ({"index": np.nan}, "index"), ({"height": np.nan}, "height")],

@@ -15,6 +15,7 @@ from rectharm.core.errors import RectharmError
 from rectharm.core.numerics.contours import zero_contour
 from rectharm.core.runtime.progress import SILENT
 from rectharm.core.tools.edges.edge_maps import edge_recipe, tilt_gradient
+from rectharm.core.tools.edges.noise_levels import noise_level
 
 from fields import ISOLATED, Masses, centres, misfit, ragged
 from rasters import LOCAL, Jobs, centred, read, write
@@ -32,9 +33,10 @@ def dipole(x, y):
     return 1e11 * (3 * (0.36 * u + 0.48 * v - 0.8 * w) ** 2 / squared - 1) / squared**1.5
 
 
-def prism(x, y):
+@pytest.fixture(scope="module")
+def prism():
     """3 x 2 km, from 100 to 400 m down, in mGal."""
-    return 1e5 * prism_sum(0, 0, 3000, 2000, -100, -400, np.array([300.0]), (x, y), 0)
+    return 1e5 * prism_sum(0, 0, 3000, 2000, -100, -400, np.array([300.0]), (X, Y), 0)
 
 
 def survey(folder, field, case="plain"):
@@ -63,8 +65,17 @@ def in_metres(shape, case):
 CASES = ["plain", "regional", "gaps", "degrees", "turned", "rectangle", "noise"]
 
 
+@pytest.fixture
+def _fixed_prior_for_geometry(request, case):
+    """These cases are about where the cells lie. The others estimate their priors."""
+    if case in ("degrees", "turned", "rectangle"):
+        request.getfixturevalue("fixed_prior")
+
+
+@pytest.mark.accuracy
 @pytest.mark.parametrize("case", CASES)
 @pytest.mark.parametrize(("field", "index"), [(MASS, 2), (dipole, 3)], ids=["mass", "dipole"])
+@pytest.mark.usefixtures("_fixed_prior_for_geometry")
 def test_euler_finds_one_source_within_two_percent(tmp_path, field, index, case):
     found = core.euler_depths(survey(tmp_path, field, case), index)
     (depth,), (error,) = found.columns["depth"], found.columns["depth_err"]
@@ -73,6 +84,7 @@ def test_euler_finds_one_source_within_two_percent(tmp_path, field, index, case)
     assert in_metres(found.shapes[0], case)[0] == pytest.approx([EAST, NORTH], abs=15)
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize("index", [0, 1])
 def test_euler_follows_a_straight_contact_or_dyke(tmp_path, index):
     def field(x, y):
@@ -85,6 +97,7 @@ def test_euler_follows_a_straight_contact_or_dyke(tmp_path, index):
     assert np.median(np.abs(np.concatenate(found.shapes) @ [0.8, 0.6])) < 10
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize("deviation", [0, 1])
 def test_noise_and_flat_ground_have_no_worms_or_sources(tmp_path, deviation):
     said = []
@@ -95,6 +108,7 @@ def test_noise_and_flat_ground_have_no_worms_or_sources(tmp_path, deviation):
     assert sum(line.startswith("No ") for line in said) == 2
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize("deviation", [0, 0.1])
 def test_a_regional_slope_has_no_worms(tmp_path, deviation):
     def slope(x, y):
@@ -103,7 +117,9 @@ def test_a_regional_slope_has_no_worms(tmp_path, deviation):
     assert not core.trace_worms(survey(tmp_path, slope)).shapes
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize("case", ["plain", "degrees", "turned", "gaps"])
+@pytest.mark.usefixtures("_fixed_prior_for_geometry")
 def test_worms_of_a_point_mass_are_rings_of_half_its_distance(tmp_path, case):
     found = core.trace_worms(survey(tmp_path, MASS, case), [100, 600])
     assert found.columns["height"].tolist() == [100, 600]
@@ -117,8 +133,8 @@ def test_worms_of_a_point_mass_are_rings_of_half_its_distance(tmp_path, case):
 
 @pytest.mark.accuracy
 @pytest.mark.parametrize("case", ["plain", "noise"])
-def test_worms_outline_a_prism(tmp_path, case):
-    found = core.trace_worms(survey(tmp_path, prism, case))
+def test_worms_outline_a_prism(tmp_path, prism, case):
+    found = core.trace_worms(survey(tmp_path, lambda x, y: prism, case))
     assert found.columns["height"].tolist() == [100, 200, 400]
     x, y = np.abs(found.shapes[0].T)
     assert x[y < 500] == pytest.approx(1500, abs=25)
@@ -131,6 +147,7 @@ def maps(folder, selection, **more):
     return [read(path) for path in paths.values()]
 
 
+@pytest.mark.accuracy
 def test_tilt_gradient_and_theta(tmp_path):
     def tilt(x, y):
         east, north, up = (ISOLATED(x, y, axis, 100) for axis in "xyz")
@@ -148,6 +165,7 @@ def test_tilt_gradient_and_theta(tmp_path):
     assert theta == pytest.approx(np.cos(np.radians(plain)), abs=1e-5)
 
 
+@pytest.mark.accuracy
 def test_gain_control_evens_out_amplitudes_and_keeps_gaps(tmp_path):
     def waves(x, y):
         return 500 + 0.01 * y + np.exp(x / 3000) * np.sin(x / 130 + y / 200)
@@ -159,6 +177,7 @@ def test_gain_control_evens_out_amplitudes_and_keeps_gaps(tmp_path):
     assert edge_recipe(["AGC"], 0, None, 2000).reach == 1500
 
 
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.parametrize(
     ("job", "words"),
     [
@@ -185,3 +204,24 @@ def test_a_contour_lies_on_zero_and_uses_each_step_once(seed):
     lines = contour.lines(np.ones(len(contour.start), bool))
     steps = sorted(step for line in lines for step in zip(line, line[1:]))
     assert steps == sorted(zip(contour.start, contour.end))
+
+
+@pytest.mark.accuracy
+def test_gain_control_takes_off_a_gaussian_mean_of_half_the_window(tmp_path):
+    def waves(x, y):
+        return np.sin(x / 400) + np.sin(y / 100)
+
+    gained = maps(tmp_path, survey(tmp_path, waves), window=1000)[2][15:-15, 15:-15]
+    long, short = (np.mean(gained * wave[15:-15, 15:-15]) for wave in (waves(X, 0), waves(0, Y)))
+    assert long / short == pytest.approx(1 - np.exp(-((500 / 400) ** 2) / 2), abs=0.08)
+
+
+@pytest.mark.parametrize(("order", "integral"), [(0, 1 / 4), (1, 3 / 8), (2, 15 / 8)])
+def test_the_level_of_white_noise_from_a_height(order, integral):
+    """Its variance is noise² cell² / 2π times ∫ k^(2 order + 1) exp(-2 k height) dk."""
+    model = SimpleNamespace(prior=None, radial_prior=(np.geomspace(1e-6, 0.04, 2000), None))
+    field = SimpleNamespace(
+        fit=SimpleNamespace(native_model=model), noise=3.0, cell=100.0, height=400.0, damping=None
+    )
+    expected = 3 * 100 * np.sqrt(integral / (2 * np.pi)) / 400 ** (order + 1)
+    assert noise_level(field, order) == pytest.approx(expected, rel=1e-3)

@@ -13,6 +13,7 @@ from rectharm import core
 from rectharm.core.harmonics.series import Wavenumbers
 from rectharm.core.numerics.trend import trend_of
 from rectharm.core.tools.filters.options import SHAPES, parse_heights
+from rectharm.core.tools.filters.passes import stripes
 
 from fields import CROWDED, ISOLATED, centres, misfit, ragged
 from rasters import LOCAL, centred, coordinates, read, write
@@ -47,6 +48,7 @@ def bell(width, wavelength=0.0):
     return width**2 / squared * np.exp(-(X**2 + Y**2) / (2 * squared))
 
 
+@pytest.mark.accuracy
 def test_a_gaussian_low_pass_widens_a_bell_and_keeps_a_plane_and_the_gaps(select, jobs):
     plane = 50 + X / 5000
     values = np.where(GAPS, np.nan, bell(400) + plane)
@@ -55,6 +57,7 @@ def test_a_gaussian_low_pass_widens_a_bell_and_keeps_a_plane_and_the_gaps(select
     np.testing.assert_allclose(kept + removed, values, atol=1e-9)
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize("shape", ["butterworth", "cosine"])
 def test_a_band_pass_picks_one_wave_of_three(select, jobs, shape):
     long, middle, short = (np.sin(2 * np.pi * (0.8 * X + 0.6 * Y) / w) for w in (6000, 1000, 250))
@@ -77,6 +80,7 @@ def test_every_shape_falls_from_one_through_a_half_to_zero(shape, cut, order, ro
     assert (np.diff(gains) <= 0).all()
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize(
     ("azimuth", "cells", "crs"),
     [
@@ -86,17 +90,18 @@ def test_every_shape_falls_from_one_through_a_half_to_zero(shape, cut, order, ro
     ],
 )
 def test_stripes_go_and_the_geology_stays(select, jobs, azimuth, cells, crs):
-    def stripes(x, y):
+    def corrugation(x, y):
         across = x * np.cos(np.radians(azimuth)) - y * np.sin(np.radians(azimuth))
         return np.sin(across / 90) + np.cos(across / 70 + 1)
 
     clean = read(select(CROWDED, cells, crs).source.path)
-    selection = select(lambda x, y: CROWDED(x, y) + stripes(x, y), cells, crs)
+    selection = select(lambda x, y: CROWDED(x, y) + corrugation(x, y), cells, crs)
     kept, _ = both(core.directional_filter, jobs, selection, azimuth, spacing=250)
     assert np.std((kept - clean)[inside()]) < 0.07
     assert np.std(kept - clean) < 0.25
 
 
+@pytest.mark.accuracy
 def test_regional_and_residual_sum_to_the_data(select, jobs):
     keys = "REGIONAL", "RESIDUAL"
     regional, residual = both(core.separate_regional, jobs, select(FIELD), keys=keys, height=200)
@@ -107,6 +112,7 @@ def test_regional_and_residual_sum_to_the_data(select, jobs):
     assert np.abs(residual[~GAPS]).max() < 1e-6
 
 
+@pytest.mark.accuracy
 @given(st.integers(0, 4), st.integers(0, 99))
 def test_a_trend_is_that_of_least_squares(order, seed):
     values = np.where(GAPS, np.nan, np.random.default_rng(seed).normal(size=SHAPE))[::4, ::4]
@@ -124,6 +130,7 @@ def along(axes, x, y):
     return 0.5 * along(f"{first}x{rest[0]}", x, y) + 0.75**0.5 * along(f"{first}y{rest[0]}", x, y)
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize(
     ("axes", "degrees"), [("a", False), ("aa", False), ("z", False), ("zz", False), ("az", True)]
 )
@@ -135,6 +142,7 @@ def test_derivatives_along_an_azimuth(select, jobs, axes, degrees):
     assert misfit(read(jobs.output), truth) < 0.02
 
 
+@pytest.mark.accuracy
 def test_a_half_derivative_of_a_bell(select, jobs):
     made = core.derivative_raster(select(bell(300)), jobs.output, vertical=0.5)["OUTPUT"]
     shape = special.hyp1f1(1.25, 1, -(X**2 + Y**2) / (2 * 300**2))
@@ -142,12 +150,14 @@ def test_a_half_derivative_of_a_bell(select, jobs):
     assert (made.unit, made.title) == ("1/m^0.5", "in 0.5VD")
 
 
+@pytest.mark.accuracy
 def test_the_integral_undoes_the_derivative(select, jobs):
     core.integrate_vertically(select(-ISOLATED(X, Y, "z")), jobs.output, z_down=True)
     error = read(jobs.output) - FIELD
     assert (error - trend_of(error, 1)).std() < 0.03 * FIELD.std()
 
 
+@pytest.mark.accuracy
 def test_filling_keeps_the_data_and_extends_a_south_up_raster(select, jobs):
     cells = centred(SHAPE) * Affine(1, 0, 0, 0, -1, SHAPE[0])
     selection = select(np.where(GAPS, np.nan, FIELD)[::-1], cells)
@@ -158,6 +168,7 @@ def test_filling_keeps_the_data_and_extends_a_south_up_raster(select, jobs):
     assert misfit(filled, ISOLATED(x, y)) < 0.07
 
 
+@pytest.mark.accuracy
 def test_a_stack_has_a_named_band_for_each_height(select, jobs):
     core.stack_heights(select(FIELD), [300, 0, -100], jobs.output, product="DX")
     with rasterio.open(jobs.output) as file:
@@ -186,6 +197,7 @@ def test_doubtful_heights_are_refused(text):
         parse_heights(text)
 
 
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.parametrize(
     ("job", "message"),
     [
@@ -206,3 +218,20 @@ def test_bad_settings_are_named_and_write_nothing(select, jobs, job, message):
     with pytest.raises(core.RectharmError, match=message):
         job(select(FIELD), jobs.output)
     assert not list(jobs.folder.iterdir())
+
+
+def test_stripes_are_halved_at_the_width_and_at_four_line_spacings():
+    azimuths = np.radians([120, 130, 110, 30, 120])  # of the waves, which run across the stripes
+    k = 2 * np.pi / np.array([100, 100, 100, 100, 1000])
+    gain = stripes(np.radians(30), np.radians(10), 250)
+    found = gain(Wavenumbers(k * np.sin(azimuths), k * np.cos(azimuths)))
+    assert found == pytest.approx([1, 0.5, 0.5, 0, 0.5], abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("shape", "expected"),
+    [("gaussian", 2**-1.5625), ("butterworth", 1 / (1 + 1.25**8)), ("cosine", (1 - 0.5**0.5) / 2)],
+)
+def test_each_shape_follows_its_formula_beyond_the_cut(shape, expected):
+    k = np.array([1.25 * 2 * np.pi / 1000])
+    assert core.Pass(1000, None, shape)(Wavenumbers(k, 0 * k)) == pytest.approx(expected)

@@ -29,6 +29,7 @@ def layer(jobs, *given, **more):
     return read(jobs.output)
 
 
+@pytest.mark.accuracy
 def test_rasters_on_other_grids_in_other_units_and_with_gaps(jobs, tmp_path):
     top = GROUND.copy()
     top[30:40, 30:50] = np.nan
@@ -42,6 +43,7 @@ def test_rasters_on_other_grids_in_other_units_and_with_gaps(jobs, tmp_path):
     assert "200 cells" in jobs.warnings[0]
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize("clearance", [0, 300, 2000])
 def test_a_layer_in_degrees(jobs, tmp_path, clearance):
     top = hills(*centres((40, 50), 300, 300), 1500).astype("float32")
@@ -56,6 +58,7 @@ def test_a_layer_in_degrees(jobs, tmp_path, clearance):
     assert misfit(found.ravel(), np.array(truth)) < 0.01
 
 
+@pytest.mark.accuracy
 def test_a_rectangle_feels_all_of_the_layer(jobs, tmp_path):
     top = core.Source(local(tmp_path / "t.tif", hills(*centres((20, 700)))))
     whole = layer(jobs, top, -3000, 2670, 500, product="geoid")
@@ -88,6 +91,7 @@ def test_a_density_in_grams_and_an_empty_layer_get_warnings(jobs, tmp_path):
     assert ["g/cm³" in jobs.warnings[0], "is zero" in jobs.warnings[1]] == [True, True]
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize(("unit", "size"), [("m", 1), ("cm", 100)])
 def test_geoid_to_gravity(jobs, tmp_path, unit, size):
     geoid = stating(local(tmp_path / "n.tif", GEOID * size), unit)
@@ -95,6 +99,7 @@ def test_geoid_to_gravity(jobs, tmp_path, unit, size):
     assert misfit(read(jobs.output), GRAVITY) < 0.03
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize(("unit", "size"), [("mGal", 1), ("µm/s²", 10), ("m s-2", 1e-5)])
 def test_gravity_to_geoid_up_to_a_plane(jobs, tmp_path, unit, size):
     gravity = stating(local(tmp_path / "g.tif", GRAVITY * size), unit)
@@ -105,13 +110,42 @@ def test_gravity_to_geoid_up_to_a_plane(jobs, tmp_path, unit, size):
     assert error.std() < 0.05 * GEOID.std()
 
 
+@pytest.mark.usefixtures("fixed_prior")
 def test_a_tilted_geoid_is_deflected_downhill(jobs, tmp_path):
     path = write(tmp_path / "n.tif", 40 + 1e-5 * Y, centred(X.shape), LOCAL)
     core.deflections(core.Selection(core.Source(path)), {"NORTH": jobs.output})
     assert read(jobs.output) == pytest.approx(np.full(X.shape, -2.06265), rel=1e-3)
 
 
+@pytest.mark.usefixtures("fixed_prior")
 def test_gravity_is_not_taken_for_a_geoid(jobs, tmp_path):
     gravity = stating(local(tmp_path / "g.tif", GRAVITY), "mGal")
     with pytest.raises(core.RectharmError, match="no unit of geoid"):
         core.deflections(core.Selection(gravity), {"EAST": jobs.output})
+
+
+@pytest.mark.parametrize(
+    ("product", "z_down", "kernel", "factor"),
+    [
+        ("geoid", False, "potential", 1 / 9.8062),
+        ("gradient", False, "gradient", 1e5),
+        ("gradient", True, "gradient", -1e5),
+    ],
+)
+def test_each_product_has_its_unit_and_sign(jobs, tmp_path, product, z_down, kernel, factor):
+    x, y = centres((14, 23))
+    top = hills(x, y)
+    source = core.Source(local(tmp_path / "t.tif", top))
+    found = layer(jobs, source, 0, 2670, 600, product=product, z_down=z_down)
+    truth = prism_sum(x, y, 100, 100, top, 0, 2670, (x[SOME], y[SOME]), 600, kernel)
+    assert found[SOME] == pytest.approx(truth * factor, rel=3e-3)
+
+
+@pytest.mark.accuracy
+def test_gravity_gives_both_deflections_up_to_a_constant(jobs, tmp_path):
+    gravity = stating(local(tmp_path / "g.tif", GRAVITY), "mGal")
+    outputs = {key: jobs.folder / f"{key}.tif" for key in ("EAST", "NORTH")}
+    core.deflections(core.Selection(gravity), outputs, quantity="gravity")
+    for path, axis in zip(outputs.values(), "xy"):
+        truth = -206_265 * ISOLATED(X, Y, axis) / 1000
+        assert (read(path) - truth).std() < 0.03 * truth.std()

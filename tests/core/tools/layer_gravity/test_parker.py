@@ -25,6 +25,7 @@ def field(top, bottom, density, height, product="gravity"):
     return layer_field(Prisms.of(top, bottom, density), CELLS, height, KERNELS[product])[0]
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize("product", KERNELS)
 @pytest.mark.parametrize(
     ("top", "bottom", "density", "height"),
@@ -57,6 +58,7 @@ def test_a_long_column_in_the_corner_is_a_vertical_line_that_does_not_wrap():
     assert field(-2000, -20_000, density, 0) == pytest.approx(truth, rel=2e-3)
 
 
+@pytest.mark.accuracy
 @given(st.integers(0, 1000), st.floats(0, 3000))
 def test_two_layers_add_up_to_the_one_that_they_make(seed, clearance):
     a, b, c = np.random.default_rng(seed).uniform(-2000, 0, (3, *SHAPE))

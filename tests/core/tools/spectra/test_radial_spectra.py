@@ -44,6 +44,7 @@ def segments_of(folder, values, gaps=False, **more):
     return core.power_spectrum(core.Selection(source), **more).segments
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize("gaps", [False, True])
 def test_two_layers_and_the_noise_are_told_apart(tmp_path, gaps):
     deep, shallow, noise = segments_of(tmp_path, layers(0), gaps)
@@ -88,6 +89,7 @@ def test_a_point_mass_on_cells_in_degrees(tmp_path):
     assert (mass.depth, noise.kind) == (pytest.approx(3000, rel=0.02), "noise")
 
 
+@pytest.mark.accuracy
 def test_the_exponent_corrects_fractal_sources_and_leaves_the_floor_flat(tmp_path):
     values = filtered(1, lambda k: k**-1.5 * np.exp(-300 * k)) + filtered(2, lambda k: 1)
     assert segments_of(tmp_path, values)[0].depth > 450
@@ -97,6 +99,7 @@ def test_the_exponent_corrects_fractal_sources_and_leaves_the_floor_flat(tmp_pat
     assert 500 <= own.shortest < own.longest <= 5000
 
 
+@pytest.mark.accuracy
 @settings(max_examples=10, deadline=None, derandomize=True)
 @given(st.integers(60, 120), st.integers(60, 120), st.floats(0.5, 2), st.floats(-6, 6))
 def test_white_noise_is_only_a_floor_at_its_own_level(rows, cols, dy, digits):
@@ -107,6 +110,7 @@ def test_white_noise_is_only_a_floor_at_its_own_level(rows, cols, dy, digits):
     assert np.exp(floor.intercept) == pytest.approx(100**digits * dy, rel=0.25)
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize(("gaps", "step"), [(False, 1), (True, 1), (False, 2)])
 def test_admittance_of_relief_at_depth(tmp_path, gaps, step):
     def shape(k):
@@ -126,6 +130,7 @@ def test_admittance_of_relief_at_depth(tmp_path, gaps, step):
     assert cross.k.max() < np.pi / (100 * step)
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize("gaps", [False, True])
 def test_significance_and_errors_hold_for_independent_noise(gaps):
     rng, shape = np.random.default_rng(5), (64, 80)

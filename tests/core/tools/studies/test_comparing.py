@@ -27,6 +27,7 @@ def compare(folder, values, cells=None, crs=LOCAL, **more):
     return {score.equation: score for score in scores}, " ".join(warnings)
 
 
+@pytest.mark.accuracy
 def test_a_ramp_along_a_line_behaves_as_in_table_2(tmp_path):
     x, _ = centres((4, 2001), 1, 1)
     line = core.Line([(-1000, 0), (1000, 0)])
@@ -40,6 +41,7 @@ def test_a_ramp_along_a_line_behaves_as_in_table_2(tmp_path):
     assert not warnings
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize("flip", [1, -1])
 def test_the_references_have_the_right_signs_and_scales(tmp_path, flip):
     x, y = centres(SHAPE, 100, 50)
@@ -54,6 +56,7 @@ def test_the_references_have_the_right_signs_and_scales(tmp_path, flip):
     assert (scores[17].order, scores[17].terms) == (9, 361)
 
 
+@pytest.mark.accuracy
 def test_slopes_in_degrees_are_per_metre(tmp_path):
     values, cells = np.tile(np.arange(40.0), (40, 1)), Affine(0.01, 0, 10, 0, -0.01, 60.2)
     scores, _ = compare(tmp_path, values, cells, "EPSG:4326", order=2)
@@ -107,3 +110,12 @@ def test_a_large_raster_is_never_held_whole(tmp_path):
         assert tracemalloc.get_traced_memory()[1] < 90e6  # the raster has 168e6 bytes
     finally:
         tracemalloc.stop()
+
+
+def test_the_residual_is_that_of_the_terms_left_out(tmp_path):
+    u = np.linspace(0, np.pi, SHAPE[1])
+    values = np.tile(3 * np.cos(2 * u) + 2 * np.cos(9 * u), (SHAPE[0], 1))
+    cosine = compare(tmp_path, values, order=2)[0][12]
+    assert cosine.residual == pytest.approx(2**0.5, rel=0.02)
+    assert cosine.errors.value_inside == pytest.approx(2**0.5, rel=0.05)
+    assert cosine.largest == pytest.approx(2, rel=0.1)

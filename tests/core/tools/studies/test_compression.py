@@ -1,13 +1,15 @@
 """The comparison of wavelets with Fourier series counts fairly."""
 
 import importlib.util
+import math
 import sys
 
 import numpy as np
 import pytest
 
 from rectharm import core
-from rectharm.core.tools.studies.compression.comparison import bases_to_compare, step
+from rectharm.core.numerics.trend import without_plane
+from rectharm.core.tools.studies.compression.comparison import bases_to_compare, compress, step
 from rectharm.core.tools.studies.compression.dictionaries import fourier, half_waves
 from rectharm.core.tools.studies.compression.pursuit import pursue
 
@@ -17,6 +19,7 @@ PYWT = importlib.util.find_spec("pywt") is not None
 NOISE = np.random.default_rng(1).normal(size=(18, 21))
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize("shape", [(8, 9), (1, 24)])
 def test_every_dictionary_is_adjoint_to_its_analysis_and_spans_the_grid(shape):
     for each in bases_to_compare(shape, PYWT):
@@ -39,6 +42,7 @@ def test_an_orthonormal_basis_keeps_its_largest_coefficients():
     assert ((basis.synthesise(kept) - NOISE) ** 2).sum() == pytest.approx(dropped, rel=1e-4)
 
 
+@pytest.mark.accuracy
 def test_every_dictionary_finds_one_of_its_own_functions_despite_a_gap():
     for each in bases_to_compare((12, 12), PYWT):
         spike = each.analyse(np.pad([[1.0]], [(6, 5), (6, 5)]))
@@ -73,3 +77,15 @@ def test_it_runs_without_pywavelets_and_keeps_to_each_budget(jobs, tmp_path, mon
 def test_grids_with_nothing_to_compare_are_refused(tmp_path, values, words):
     with pytest.raises(core.RectharmError, match=words):
         core.compare_compression(core.Selection(core.Source(local(tmp_path / "in.tif", values))))
+
+
+def test_the_scores_of_an_orthonormal_basis_are_those_of_what_it_drops():
+    basis = half_waves(NOISE.shape, False)
+    power = np.sort(basis.analyse(without_plane(NOISE)) ** 2)
+    scores = compress(NOISE, basis, np.array([-0.05, 1.08]))
+    assert [score.budget for score in scores] == [16, 32, 64]
+    for score in scores:
+        kept = score.budget - 3
+        assert score.rmse == pytest.approx(np.sqrt(power[:-kept].sum() / NOISE.size), rel=1e-3)
+        assert score.position_bits == math.comb(NOISE.size, kept).bit_length()
+        assert score.step_overshoot == pytest.approx(0.08)

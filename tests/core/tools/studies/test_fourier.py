@@ -48,6 +48,7 @@ def continuous(function, basis, order, width=3.0, height=2.0):
     return fit_double_fourier(x, y, values, basis, order, weights=np.outer(wy, wx), **sides)
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize(("basis", "derivative"), TABLE_2)
 def test_table_2_to_every_printed_digit(basis, derivative):
     x, printed = np.linspace(0, PI, 101), TABLE_2[basis, derivative].split()
@@ -57,15 +58,18 @@ def test_table_2_to_every_printed_digit(basis, derivative):
     assert rounded == pytest.approx([float(text) for text in printed], rel=1e-9)
 
 
+@pytest.mark.accuracy
 def test_the_extrapolation_error_is_0_212():
     assert abs(ramp(8, 7)(5 * PI / 4) - 5 * PI / 4) == pytest.approx(0.212, abs=5e-4)
 
 
+@pytest.mark.accuracy
 def test_the_sine_coefficients_of_a_ramp():
     m = np.arange(1, 10)
     np.testing.assert_allclose(ramp("sine", 9).coefficients, 2 * (-1.0) ** (m + 1) / m)
 
 
+@pytest.mark.accuracy
 def test_series_9_has_a_slope_that_converges_at_the_ends():
     x, weights = quadrature(1, 200)
     series = fit_fourier(x, np.exp(x), 9, 64, interval=(0, 1), weights=weights)
@@ -113,6 +117,7 @@ def test_each_double_series_holds_its_own_products_and_no_others(equation, terms
     assert len(series.terms) == terms
 
 
+@pytest.mark.accuracy
 def test_the_double_sine_coefficients_of_xy():
     series = continuous(lambda x, y: x * y, "sine", 4, PI, PI)
     expected = [4 * (-1) ** (a.m + b.m) / (a.m * b.m) for a, b in series.terms]
@@ -145,6 +150,7 @@ def test_series_19_does_not_overflow_where_cosh_would():
         series(200, 0.5)
 
 
+@pytest.mark.accuracy
 def test_only_the_complete_series_get_the_slope_right_at_the_edge():
     y = np.linspace(0, 2, 21)
     error = {
@@ -159,6 +165,7 @@ def test_only_the_complete_series_get_the_slope_right_at_the_edge():
     assert min(error[11], error[15]) > 10
 
 
+@pytest.mark.accuracy
 @given(st.integers(0, 2**32 - 1), st.sampled_from([12, 13, 14, 15, 16, 17]), st.integers(1, 3))
 def test_any_gaps_and_weights_give_the_textbook_solution(seed, equation, order):
     rng = np.random.default_rng(seed)
@@ -179,6 +186,7 @@ def test_any_gaps_and_weights_give_the_textbook_solution(seed, equation, order):
     np.testing.assert_allclose(series.on_grid(5e5 + 90 * u, 7 * v)[known], expected, atol=1e-7)
 
 
+@pytest.mark.accuracy
 def test_nearly_dependent_terms_stay_accurate_and_a_mask_is_a_gap():
     x = np.linspace(0, 1, 500)
     values = np.ma.masked_greater(np.where(np.arange(500) % 7 == 3, 1e9, np.exp(x)), 99)

@@ -22,15 +22,29 @@ X, Y = centres(SHAPE)
 PAIR = Masses(np.array([[-500, 200, 600, 4e6], [600, -300, 600, -4e6]]))
 
 
+# The integrals take nothing from the fit of a full grid, so their jobs can have a fixed prior.
+# These two fits last longer than that fixture, and so are made before it, with their own priors.
+@pytest.fixture(scope="module")
+def field_model():
+    return core.fit_grid(core.Grid(ISOLATED(X, Y).astype("float32"), 100, 100))
+
+
+@pytest.fixture(scope="module")
+def slope_model():
+    return core.fit_grid(core.Grid(PAIR(X, Y, "z"), 100, 100))
+
+
 @pytest.mark.accuracy
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.parametrize("height", [20.0, 300.0, 500.0])
-def test_dirichlet_agrees_with_the_truth_and_with_the_fit(tmp_path, jobs, height):
+def test_dirichlet_agrees_with_the_truth_and_with_the_fit(tmp_path, jobs, field_model, height):
     path = local(tmp_path / "in.tif", ISOLATED(X, Y))
     integral = jobs.up(path, height, method="dirichlet")
     assert misfit(integral, ISOLATED(X, Y, height=height)) < 0.01
-    assert misfit(integral, jobs.up(path, height)) < 0.015
+    assert misfit(integral, field_model.evaluate(core.continuation(height))) < 0.015
 
 
+@pytest.mark.accuracy
 def test_dirichlet_keeps_a_level_and_the_gaps(tmp_path, jobs):
     path = local(tmp_path / "in.tif", np.where(ragged(SHAPE), np.nan, ISOLATED(X, Y) + 5e3))
     assert (
@@ -41,14 +55,19 @@ def test_dirichlet_keeps_a_level_and_the_gaps(tmp_path, jobs):
     assert misfit(result - 5e3, ISOLATED(X, Y, height=300), ~ragged(SHAPE)) < 0.01
 
 
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.parametrize("more", [{"height": -100}, {"noise": 1.0}, {"method": "other"}])
 def test_what_the_integral_cannot_do_is_refused(tmp_path, jobs, more):
     with pytest.raises(core.RectharmError, match="Choose"):
         jobs.up(local(tmp_path / "in.tif", PAIR(X, Y)), **{"method": "dirichlet", **more})
 
 
+@pytest.mark.accuracy
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.parametrize(("height", "z_down"), [(0.0, False), (30.0, True), (400.0, False)])
-def test_neumann_agrees_with_the_truth_and_with_the_fit(tmp_path, jobs, height, z_down):
+def test_neumann_agrees_with_the_truth_and_with_the_fit(
+    tmp_path, jobs, slope_model, height, z_down
+):
     slope = PAIR(X, Y, "z")
     path = local(tmp_path / "in.tif", -slope if z_down else slope)
     settings = {"height": height, "z_down": z_down, "progress": jobs.progress}
@@ -56,11 +75,12 @@ def test_neumann_agrees_with_the_truth_and_with_the_fit(tmp_path, jobs, height, 
     result = read(jobs.output)
     assert misfit(result, PAIR(X, Y, height=height)) < 0.03
     gain = core.chain(core.continuation(height), vertical_integral())
-    fitted = core.fit_grid(core.Grid(slope, 100, 100)).evaluate(gain)
+    fitted = slope_model.evaluate(gain)
     assert misfit(result - result.mean(), fitted - fitted.mean()) < 0.03
     assert not jobs.warnings
 
 
+@pytest.mark.usefixtures("fixed_prior")
 def test_neumann_warns_of_a_rim_that_is_not_quiet_and_multiplies_the_unit(tmp_path, jobs):
     path = local(tmp_path / "in.tif", PAIR(X, Y, "z") + 0.01)
     with rasterio.open(path, "r+") as file:

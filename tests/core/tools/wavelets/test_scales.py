@@ -35,6 +35,7 @@ def ladder(family, count, voices=8):
     return Scales.spanning(wavelet_named(family), 1.0, count, voices)
 
 
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.parametrize("family", [*BY_FFT, "daubechies"])
 def test_bands_add_up_to_a_ragged_raster_in_degrees(tmp_path, family):
     if family == "daubechies":
@@ -51,6 +52,7 @@ def test_bands_add_up_to_a_ragged_raster_in_degrees(tmp_path, family):
     assert names[-1].startswith("smooth remainder")
 
 
+@pytest.mark.accuracy
 def test_hat_layers_of_a_gaussian_hill_are_right_to_the_edge(tmp_path):
     def smoothed(wavelength):
         variance = 700**2 + 2 * (wavelength / (2 * np.pi)) ** 2
@@ -62,6 +64,8 @@ def test_hat_layers_of_a_gaussian_hill_are_right_to_the_edge(tmp_path):
     assert fields.misfit(read(out), smoothed(400) - smoothed(1600)) < 0.01
 
 
+@pytest.mark.accuracy
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.parametrize("family", BY_FFT)
 def test_an_oblique_wave_lands_in_the_band_of_its_wavelength(tmp_path, family):
     path = local(tmp_path / "in.tif", np.cos(2 * np.pi * (0.6 * X + 0.8 * Y) / 1130))
@@ -89,6 +93,7 @@ def test_the_inverse_gives_any_profile_back(family, count, voices):
     assert not found.clear[:, [0, 4, 6, 8, -1]].any()
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize("family", BY_FFT)
 def test_a_wave_shows_its_amplitude_and_its_coefficients_sum_to_it(family):
     scales = ladder(family, 2048)
@@ -104,6 +109,7 @@ def test_morlets_cone_is_the_e_folding_distance_of_its_gaussian():
     assert reach(ladder("morlet", 64)) == pytest.approx(2**0.5 * 6 / (2 * np.pi), rel=0.01)
 
 
+@pytest.mark.accuracy
 def test_the_table_holds_the_profile_and_the_report_escapes_its_name(tmp_path):
     source = core.Source(local(tmp_path / "in.tif", np.sin(X / 200)), name="<b>")
     line, page, table = (
@@ -118,6 +124,7 @@ def test_the_table_holds_the_profile_and_the_report_escapes_its_name(tmp_path):
     assert "<b>" not in page.read_text()
 
 
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
