@@ -1,13 +1,11 @@
 import importlib.util
 import os
-import zlib
-from contextlib import contextmanager
-from unittest import mock
 
 import pytest
 from hypothesis import settings
 
 import headless
+import priors
 
 # With this set, the tests run against the installed package rather than the checkout.
 if not os.environ.get("RECTHARM_INSTALLED"):
@@ -21,29 +19,21 @@ settings.load_profile("quick")
 
 def pytest_addoption(parser):
     parser.addoption("--store-results", action="store_true", help="rewrite tests/data/results.json")
-    parser.addoption("--one-case", action="store_true", help="one case of each test")
-    parser.addoption("--half", choices=["0", "1"], help="leave out half of the tools' tests")
 
 
-def pytest_configure(config):
-    if config.getoption("--one-case"):
-        settings.register_profile("few", settings.get_profile("quick"), max_examples=3)
-        settings.load_profile("few")
-        from rectharm.core.harmonics.errors import simulation
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """Workers take whole files in this order. With the quick ones last, they end together."""
+    slow_files = {item.path for item in items if item.get_closest_marker("accuracy")}
 
-        simulation.MOST_DRAWS = simulation.FEWEST_DRAWS  # as on a large grid
+    def place(item):
+        if item.path.parent.name == "ui":
+            return 0
+        if item.path.parent.name == "algorithms":
+            return 1
+        return 2 if item.path in slow_files else 3
 
-
-def pytest_collection_modifyitems(config, items):
-    items.sort(key=lambda item: "tests/ui/" not in item.nodeid)  # the longest starts first
-    if half := config.getoption("--half"):
-        items[:] = [item for item in items if _half_of(item.nodeid) in (None, half)]
-    if config.getoption("--one-case"):  # the last, so tests of files use GDAL's own bindings
-        items[:] = {item.nodeid.split("[")[0]: item for item in items}.values()
-
-
-def _half_of(test):
-    return str(zlib.crc32(test.split("[")[0].encode()) % 2) if "core/tools/" in test else None
+    items.sort(key=place)
 
 
 @pytest.hookimpl(hookwrapper=True)
@@ -62,25 +52,24 @@ def _refuse_missing_package(report):
         report.outcome, report.longrepr = "failed", str(report.longrepr)
 
 
-@contextmanager
-def _first_guess_as_prior():
-    from rectharm.core.harmonics.prior import likelihood
-
-    with mock.patch.object(likelihood, "minimise", lambda objective, _: (objective.guess, True)):
-        yield
-
-
 @pytest.fixture
 def fixed_prior():
     """For a test of plumbing: grids get the first guess of their prior, which is most of a fit."""
-    with _first_guess_as_prior():
+    with priors.first_guess():
         yield
 
 
 @pytest.fixture(scope="module")
 def fixed_prior_in_module():
     """The same for a whole module, and so for its shared fits too."""
-    with _first_guess_as_prior():
+    with priors.first_guess():
+        yield
+
+
+@pytest.fixture(scope="module")
+def shared_priors():
+    """For a module that runs several jobs on one grid: its prior is estimated only once."""
+    with priors.estimated_once():
         yield
 
 

@@ -9,6 +9,8 @@ from oceans import CELL, LONGEST, X, Y, low_pass, seamounts
 from rasters import LOCAL, read
 from terrain import local
 
+pytestmark = pytest.mark.usefixtures("fixed_prior_in_module")
+
 FLOOR, GRAVITY, GEOID = seamounts()
 
 

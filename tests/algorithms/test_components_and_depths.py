@@ -7,6 +7,8 @@ from dipoles import Dipoles
 from fields import centres
 from rasters import LOCAL, centred, read, write
 
+pytestmark = pytest.mark.usefixtures("fixed_prior_in_module")
+
 X, Y = centres((60, 60))
 
 

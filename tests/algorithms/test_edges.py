@@ -17,6 +17,8 @@ from qgis.core import (
 from fields import Masses, centres
 from rasters import Affine, read, write
 
+pytestmark = pytest.mark.usefixtures("fixed_prior_in_module")
+
 TEMPORARY = "TEMPORARY_OUTPUT"
 VALUES = Masses(np.array([[0, 0, 500, 1e7]]))(*centres((40, 50))).astype("float32")
 CENTRE = 497_500, 6_002_000

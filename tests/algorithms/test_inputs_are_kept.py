@@ -14,6 +14,8 @@ from rectharm.algorithms.compat import OPTIONAL
 import headless
 from rasters import write
 
+pytestmark = pytest.mark.usefixtures("fixed_prior_in_module")
+
 headless.start_qgis()
 INPUTS = ("raster", "multilayer", "source", "file")
 ENDINGS = {"rasterDestination": ".tif", "sink": ".csv", "vectorDestination": ".csv"}

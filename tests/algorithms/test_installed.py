@@ -14,20 +14,23 @@ import build_zip
 from rasters import read
 from real_window import make_profile
 
+pytestmark = pytest.mark.usefixtures("shared_priors")
+
 
 @pytest.fixture(scope="module")
 def archive(tmp_path_factory):
     return build_zip.build(tmp_path_factory.mktemp("dist"))
 
 
-@pytest.fixture
-def qgis_process(archive, tmp_path):
+@pytest.fixture(scope="module")
+def qgis_process(archive, tmp_path_factory):
+    home = tmp_path_factory.mktemp("home")
     with zipfile.ZipFile(archive) as file:
-        file.extractall(make_profile(tmp_path, None) / "python" / "plugins")
+        file.extractall(make_profile(home, None) / "python" / "plugins")
     program = shutil.which("qgis_process.bin") or "qgis_process"  # Debian's wrapper is broken
 
     def run(*arguments, **environment):
-        environment |= {"QGIS_CUSTOM_CONFIG_PATH": str(tmp_path), "PATH": "/usr/bin:/bin"}
+        environment |= {"QGIS_CUSTOM_CONFIG_PATH": str(home), "PATH": "/usr/bin:/bin"}
         return subprocess.run(
             [program, *map(str, arguments)],
             env=os.environ | environment,

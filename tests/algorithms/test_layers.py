@@ -9,6 +9,8 @@ from fields import ISOLATED, misfit
 from rasters import read
 from terrain import X, Y, hills, local
 
+pytestmark = pytest.mark.usefixtures("fixed_prior_in_module")
+
 GROUND, SOME = hills(X, Y), np.s_[::79, ::33]
 # Compensated masses, whose geoid dies away inside the grid.
 GEOID, GRAVITY = ISOLATED(X, Y) / 1000, -ISOLATED(X, Y, "z") * 9.8062e2  # m and mGal

@@ -7,6 +7,8 @@ from dipoles import UNDER, shape_error
 from fields import centres
 from rasters import LOCAL, centred, opened, read, write
 
+pytestmark = pytest.mark.usefixtures("fixed_prior_in_module")
+
 X, Y = centres((70, 70))
 FIELD = {"INCLINATION": -50, "DECLINATION": 12}
 

@@ -23,6 +23,8 @@ import headless
 from fields import centres
 from rasters import UTM, centred, read, write
 
+pytestmark = pytest.mark.usefixtures("fixed_prior_in_module")
+
 TEMPORARY = "TEMPORARY_OUTPUT"
 X, Y = centres((60, 60), 100, 100)
 HILL = (1000 / (1 + (X**2 + Y**2) / 400**2) ** 1.5).astype("float32")

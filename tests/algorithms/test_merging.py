@@ -1,11 +1,14 @@
 """Merging and surroundings through Processing."""
 
 import numpy as np
+import pytest
 from qgis.core import QgsProject, QgsRasterLayer
 
 from fields import CROWDED, centres, misfit
 from rasters import LOCAL, Affine, centred, read, write
 from terrain import local
+
+pytestmark = pytest.mark.usefixtures("fixed_prior_in_module")
 
 TEMPORARY = "TEMPORARY_OUTPUT"
 X, Y = centres((40, 60), 150, 150)

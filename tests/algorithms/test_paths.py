@@ -17,6 +17,8 @@ from qgis.core import (
 
 from rasters import UTM, coordinates, grid_bytes, read, sample_values, write
 
+pytestmark = pytest.mark.usefixtures("fixed_prior_in_module")
+
 TEXTS = {"a.csv": tables.text(), "a.xyz": tables.geosoft(), "a.dat": tables.gdf2()}
 
 

@@ -18,6 +18,8 @@ from qgis.core import (
 from rasters import LOCAL, centred, coordinates, read, write
 from stations import write_csv
 
+pytestmark = pytest.mark.usefixtures("fixed_prior_in_module")
+
 ROWS = [f"{i % 2},{497_000 + i},6002000,2024-03-01" for i in range(6)]
 
 

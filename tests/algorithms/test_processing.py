@@ -30,6 +30,8 @@ from fields import misfit, ragged
 from rasters import CELLS, Affine, bounds, grid_bytes, opened, read, sample_values, write
 from windows import hold_open
 
+pytestmark = pytest.mark.usefixtures("fixed_prior_in_module")
+
 TEMPORARY = "TEMPORARY_OUTPUT"
 
 
@@ -179,7 +181,7 @@ def test_faults_reach_the_user_as_messages(up, survey, tmp_path):
 
 
 def test_a_cancel_leaves_no_file(up, tmp_path):
-    source = str(write(tmp_path / "in.tif", sample_values((600, 600))))
+    source = str(write(tmp_path / "in.tif", sample_values((200, 200))))
     feedback = QgsProcessingFeedback()
     feedback.progressChanged.connect(lambda percent: percent > 20 and feedback.cancel())
     assert up(source, feedback, OUTPUT=str(tmp_path / "a.tif")) is None

@@ -7,6 +7,8 @@ from fields import ISOLATED, misfit
 from rasters import read
 from terrain import X, Y, attraction, hills, inside, local
 
+pytestmark = pytest.mark.usefixtures("fixed_prior_in_module")
+
 GROUND, TEMPORARY = hills(X, Y), "TEMPORARY_OUTPUT"
 
 

@@ -3,9 +3,12 @@
 from pathlib import Path
 
 import numpy as np
+import pytest
 from qgis.core import QgsFeature, QgsGeometry, QgsVectorLayer
 
 from rasters import UTM, read, write
+
+pytestmark = pytest.mark.usefixtures("fixed_prior_in_module")
 
 TEMPORARY = "TEMPORARY_OUTPUT"
 

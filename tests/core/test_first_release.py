@@ -10,6 +10,8 @@ from rectharm import core
 import stations
 from rasters import read, write
 
+pytestmark = pytest.mark.usefixtures("fixed_prior_in_module")
+
 
 def test_a_subclass_of_progress_is_heard(jobs, tmp_path):
     fractions = []

@@ -20,7 +20,7 @@ from rectharm.core.runtime.threads import core_count, each
 import large
 import stations
 from headless import ROOT
-from rasters import CELLS, read, write
+from rasters import CELLS, read, sample_values, write
 from windows import hold_open
 
 
@@ -29,9 +29,9 @@ def run(*words):
 
 
 @pytest.fixture
-def surveys(tmp_path):
+def surveys(tmp_path, fixed_prior):
     """Made by us, as gridded ones are, so that our tags alone do not tell them from a merge."""
-    write(tmp_path / "raw.tif")
+    write(tmp_path / "raw.tif", sample_values((16, 20)))
     core.continue_raster(tmp_path / "raw.tif", 10, tmp_path / "a.tif")
     for name in "bc":
         (tmp_path / f"{name}.tif").write_bytes((tmp_path / "a.tif").read_bytes())
@@ -71,11 +71,12 @@ def test_the_archive_that_holds_an_input_is_kept(tmp_path):
         core.fit_raster(f"/vsizip/{archive}/in.tif", archive)
 
 
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.parametrize("change", ["replaced", "rewritten", "removed"])
 def test_a_tiled_job_stops_if_its_input_changes(jobs, tmp_path, monkeypatch, change):
     large.smallest_tiles(monkeypatch)
-    path = write(tmp_path / "in.tif", large.rough(), CELLS)
-    other = write(tmp_path / "other.tif", -large.rough(), CELLS)
+    path = write(tmp_path / "in.tif", large.rough()[:24], CELLS)
+    other = write(tmp_path / "other.tif", -large.rough()[:24], CELLS)
     changes = {
         "replaced": lambda: os.replace(other, path),
         "rewritten": lambda: path.write_bytes(other.read_bytes()),
@@ -92,6 +93,7 @@ def test_a_tiled_job_stops_if_its_input_changes(jobs, tmp_path, monkeypatch, cha
     assert not list(jobs.folder.iterdir())
 
 
+@pytest.mark.usefixtures("fixed_prior")
 def test_a_brief_lock_on_the_output_does_not_cost_the_result(jobs, tmp_path, monkeypatch):
     path = write(tmp_path / "in.tif")
     earlier, refused = jobs.up(path, 100), []

@@ -22,6 +22,8 @@ import stations
 from headless import ROOT
 from rasters import LOCAL, centred, sample_values, write
 
+pytestmark = pytest.mark.usefixtures("fixed_prior_in_module")
+
 
 def with_dummy(path, value=-9999, **more):
     values = sample_values()

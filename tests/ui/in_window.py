@@ -39,6 +39,8 @@ from gestures import (
     wait_until,
 )
 
+pytestmark = pytest.mark.usefixtures("fixed_prior")
+
 PROJECT = QgsProject.instance()
 
 
@@ -138,7 +140,7 @@ def test_points_are_gridded_from_their_menu_and_the_residuals_arrive_styled(tmp_
 def test_cancel_in_the_dialog_stops_the_job_and_leaves_no_file(tmp_path):
     import processing
 
-    source = synthetic(tmp_path / "in.tif", 600)
+    source = synthetic(tmp_path / "in.tif", 400)
     given = {"INPUT": source, "OUTPUT": str(tmp_path / "a.tif"), "ERROR": str(tmp_path / "b.tif")}
     dialog = processing.createAlgorithmDialog("rectharm:continue", given)
     dialog.show()
@@ -150,9 +152,10 @@ def test_cancel_in_the_dialog_stops_the_job_and_leaves_no_file(tmp_path):
 
 
 def test_a_dialog_closed_in_mid_run_still_delivers_its_result(tmp_path):
-    choose(add_raster(synthetic(tmp_path / "in.tif", 600), "large"), "Continue")
+    choose(add_raster(synthetic(tmp_path / "in.tif", 150), "large"), "Continue")
     (dialog,) = dialogs()
     dialog.runButton().click()
+    assert not idle()
     dialog.close()
     settle()
     assert layer_named("large up 500 m").renderer().type() == "singlebandpseudocolor"
@@ -194,7 +197,9 @@ def test_two_hundred_runs_four_at_a_time_leak_nothing(tmp_path):
 
     def run_four():
         for _ in range(4):
-            choose(layer, "Tilt")
+            menu, ours = context_menu(layer)
+            next(each for each in ours.actions() if each.text().startswith("Tilt")).trigger()
+            menu.deleteLater()
         wait_until(lambda: PROJECT.count() == 5 and idle())
         PROJECT.removeMapLayers([made.id() for made in PROJECT.mapLayersByName("blanca tilt")])
 

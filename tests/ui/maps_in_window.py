@@ -21,6 +21,8 @@ from window_fixtures import idle
 
 from gestures import choose, choose_on, dialogs, layer_named, messages, profile, settle, wait_until
 
+pytestmark = pytest.mark.usefixtures("fixed_prior")
+
 PROJECT, TEMPORARY = QgsProject.instance(), "TEMPORARY_OUTPUT"
 
 

@@ -18,6 +18,8 @@ from window_fixtures import idle, synthetic
 
 from gestures import add_raster, choose, drag, preview, set_preview, settle, wait_until
 
+pytestmark = pytest.mark.usefixtures("fixed_prior")
+
 PROJECT, CANVAS = QgsProject.instance(), iface.mapCanvas()
 
 

@@ -37,7 +37,7 @@ def test_the_plugin_in_the_real_window(tmp_path):
     status, output = run_in_window(
         RUN.format(arguments=arguments, folder=str(tmp_path)),
         tmp_path,
-        [HERE, headless.ROOT / "scripts"],
+        [HERE, headless.ROOT / "scripts", headless.ROOT / "tests" / "support"],
     )
     assert status == 0, output
     assert " passed" in output

@@ -6,6 +6,7 @@ from qgis.core import QgsApplication, QgsSettings
 from qgis.utils import iface
 
 import build_zip
+import priors
 from gestures import add_raster, dialogs, wait_until
 
 
@@ -27,6 +28,13 @@ def clean_window():
     iface.newProject(False)
     QgsSettings().remove("rectharm")
     iface.messageBar().clearWidgets()
+
+
+@pytest.fixture
+def fixed_prior():
+    """As in conftest.py. It lasts for one test, since some tests load the plugin anew."""
+    with priors.first_guess():
+        yield
 
 
 def synthetic(path, cells=64):

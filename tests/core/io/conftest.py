@@ -5,7 +5,7 @@ import pytest
 from rectharm.core.io import access
 
 # pip cannot install GDAL's own bindings.
-LIBRARIES = ["rasterio", *["gdal"] * bool(importlib.util.find_spec("osgeo"))]
+LIBRARIES = ["rasterio", "gdal"] if importlib.util.find_spec("osgeo") else ["rasterio"]
 
 
 @pytest.fixture(autouse=True, params=LIBRARIES)

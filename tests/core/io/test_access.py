@@ -14,6 +14,8 @@ import headless
 from large import SMALL, rough, selection, smallest_tiles
 from rasters import read, write
 
+pytestmark = pytest.mark.usefixtures("fixed_prior_in_module")
+
 
 def test_nothing_outside_the_seam_imports_a_raster_library(library):
     foreign = re.compile(r"^\s*(from|import) (rasterio|osgeo|affine)\b", re.MULTILINE)

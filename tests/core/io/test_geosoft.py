@@ -13,6 +13,8 @@ from rectharm.core.io.geosoft.reading import read_grid
 
 from rasters import coordinates, grid_bytes, read, sample_values, write
 
+pytestmark = pytest.mark.usefixtures("fixed_prior_in_module")
+
 VALUES = sample_values()
 
 

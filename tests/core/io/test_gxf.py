@@ -11,6 +11,8 @@ from rectharm.core.io.gxf.reading import read_gxf
 from fields import ragged
 from rasters import CELLS, UTM, read, sample_values, write
 
+pytestmark = pytest.mark.usefixtures("fixed_prior_in_module")
+
 VALUES = np.where(ragged((40, 50)), np.nan, sample_values())
 # Each SENSE's rows, from the corner at which it starts and the way that it runs.
 STORED = {

@@ -14,6 +14,8 @@ from rectharm.core import Rectangle, RectharmError, Source
 from fields import misfit, ragged
 from rasters import CELLS, UTM, Jobs, read, sample_values, write
 
+pytestmark = pytest.mark.usefixtures("fixed_prior_in_module")
+
 MISSING = ragged((40, 50))
 VALUES = np.where(MISSING, np.nan, sample_values())
 DEGREES = Affine(0.002, 0, 10, 0, -0.001, 60)

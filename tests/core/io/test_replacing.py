@@ -16,6 +16,8 @@ from rectharm.core.io.formats import layers_in, read_only_uri
 from rasters import grid_bytes, write
 from windows import hold_open
 
+pytestmark = pytest.mark.usefixtures("fixed_prior_in_module")
+
 
 @pytest.fixture
 def source(tmp_path):

@@ -14,6 +14,8 @@ from rectharm.core.io.opening import open_source
 
 from rasters import UTM, read, sample_values, write
 
+pytestmark = pytest.mark.usefixtures("fixed_prior_in_module")
+
 VALUES = (50_000 + 100 * sample_values((12, 15)).astype(float) / sample_values().max()).round(2)
 VALUES[3, 4:6] = np.nan
 X, Y = np.meshgrid(495_050 + 100 * np.arange(15), 6_003_950 - 100 * np.arange(12))

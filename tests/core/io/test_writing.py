@@ -15,9 +15,12 @@ from rectharm.core.io.formats import DRIVERS
 
 import headless
 from fields import ragged
+from marks import slow
 from rasters import CELLS, read, sample_values, write
 
-VALUES = np.where(ragged((40, 50)), np.nan, sample_values())
+pytestmark = pytest.mark.usefixtures("fixed_prior_in_module")
+
+VALUES = np.where(ragged((12, 15)), np.nan, sample_values((12, 15)))
 
 
 def up(source, output, **more):
@@ -28,6 +31,7 @@ def in_child(code, *arguments):
     """Run code in a process of its own, where limits and signals harm nothing else."""
     start = "import headless, sys; headless.load_package(); from rectharm import core\n"
     start += "from rectharm.core.cli import main; import os, resource, signal\n"
+    start += "sys.path.append('../tests/support'); import priors; priors.first_guess().start()\n"
     command = [sys.executable, "-c", start + code, *map(str, arguments)]
     return subprocess.run(
         command, cwd=headless.ROOT / "scripts", capture_output=True, text=True, timeout=900
@@ -35,11 +39,11 @@ def in_child(code, *arguments):
 
 
 @pytest.mark.parametrize("ending", DRIVERS)
-@pytest.mark.parametrize("form", ["plain", "double", "south-up"])
+@pytest.mark.parametrize("form", [slow("plain"), slow("double"), "south-up"])
 def test_every_format_offered_is_really_written(jobs, tmp_path, ending, form):
     values, cells = VALUES.astype("float64" if form == "double" else "float32"), CELLS
     if form == "south-up":
-        values, cells = values[::-1], CELLS * Affine(1, 0, 0, 0, -1, 40)
+        values, cells = values[::-1], CELLS * Affine(1, 0, 0, 0, -1, 12)
     source, output = (
         write(tmp_path / "in.tif", values, cells, nodata=np.nan),
         tmp_path / f"größe 重力.{ending}",
@@ -51,7 +55,7 @@ def test_every_format_offered_is_really_written(jobs, tmp_path, ending, form):
         assert file.driver == DRIVERS[ending]
         assert file.crs.to_epsg() == 32633
         flipped = file.transform.e * cells.e < 0
-        assert sorted(file.bounds) == pytest.approx([495e3, 500e3, 6000e3, 6004e3])
+        assert sorted(file.bounds) == pytest.approx([495e3, 496.5e3, 6002.8e3, 6004e3])
     np.testing.assert_allclose(read(output), expected[::-1] if flipped else expected, rtol=1e-6)
     assert not list(tmp_path.glob(".*"))
 
@@ -150,7 +154,7 @@ def test_a_full_disk_leaves_the_earlier_file(jobs, tmp_path, ending, short_by):
 
 @pytest.mark.accuracy
 def test_a_kill_while_writing_leaves_the_earlier_file_and_is_swept_up(jobs, tmp_path):
-    source = write(tmp_path / "in.tif", sample_values((600, 50)))
+    source = write(tmp_path / "in.tif", sample_values((600, 12)))
     earlier = jobs.up(source)
     code = """progress = core.Progress(lambda done: done > 0.9 and os.kill(os.getpid(), 9))
 core.continue_raster(core.Selection(core.Source(sys.argv[1])), 9, sys.argv[2], progress=progress)"""

@@ -10,6 +10,8 @@ from fields import ISOLATED, centres, misfit
 from large import SMALL, selection
 from rasters import LOCAL, centred, read, write
 
+pytestmark = pytest.mark.usefixtures("fixed_prior_in_module")
+
 X, Y = centres((40, 50), 200, 200)
 ANOMALY = ISOLATED(X, Y)
 # The textbook's normal gravity at 60° N in mGal, and its gradient per metre.

@@ -17,8 +17,11 @@ from rectharm.core.projection import by_rows
 
 import headless
 from large import SMALL, rough, selection, smallest_tiles
+from marks import slow
 from rasters import read, write
 from terrain import local
+
+pytestmark = pytest.mark.usefixtures("fixed_prior_in_module")
 
 distributed = pytest.importorskip("distributed")
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
@@ -76,6 +79,7 @@ def test_workers_map_the_error_of_a_grid_in_degrees(workers, tmp_path, monkeypat
     assert np.mean(np.abs(error) < 2 * read(made["ERROR"].path)) > 0.8
 
 
+@pytest.mark.accuracy
 def test_a_worker_with_another_file_is_caught(workers, run, jobs, monkeypatch):
     monkeypatch.setattr(cluster, "_fingerprint", lambda *_: 0)  # here, and not on the workers
     with pytest.raises(core.RectharmError, match="under the same path"):
@@ -84,7 +88,7 @@ def test_a_worker_with_another_file_is_caught(workers, run, jobs, monkeypatch):
 
 
 def test_a_scheduler_that_is_not_there(run, jobs, monkeypatch):
-    monkeypatch.setattr(cluster, "CONNECTING", 0.5)
+    monkeypatch.setattr(cluster, "CONNECTING", 0.2)
     with socket.socket() as ours:  # bound but not listening, so that nobody else has the port
         ours.bind(("127.0.0.1", 0))
         with pytest.raises(core.RectharmError, match="No Dask scheduler answers"):
@@ -93,13 +97,13 @@ def test_a_scheduler_that_is_not_there(run, jobs, monkeypatch):
 
 
 def test_a_cluster_with_no_worker(run, monkeypatch):
-    monkeypatch.setattr(cluster, "UNATTENDED", 0.3)
+    monkeypatch.setattr(cluster, "UNATTENDED", 0.1)
     empty = distributed.LocalCluster(n_workers=0, **LOOPBACK)
     with empty, pytest.raises(core.RectharmError, match="no worker"):
         run(empty.scheduler_address)
 
 
-@pytest.mark.parametrize("cancelled", [True, False])
+@pytest.mark.parametrize("cancelled", [slow(True), False])
 def test_a_scheduler_that_falls_silent_in_mid_run(workers, run, jobs, monkeypatch, cancelled):
     """It is silent until the job has ended, so a job that waited for it would find it awake."""
     monkeypatch.setattr(cluster, "AHEAD", 0)  # so that no later tile is already on its way
@@ -107,18 +111,18 @@ def test_a_scheduler_that_falls_silent_in_mid_run(workers, run, jobs, monkeypatc
 
     def advance(fraction):
         if fraction > 0.12 and not paused:  # the first tile is written
-            monkeypatch.setattr(cluster, "CONNECTING", 600 if cancelled else 2)
+            monkeypatch.setattr(cluster, "CONNECTING", 600 if cancelled else 0.5)
             paused.append(time.monotonic())
             workers.scheduler.loop.add_callback(lambda: ended.wait(60) or gave_up.append(True))
 
     def is_cancelled():
-        return cancelled and bool(paused) and time.monotonic() > paused[0] + 1
+        return cancelled and bool(paused) and time.monotonic() > paused[0] + 0.3
 
     try:
         with pytest.raises(core.Cancelled if cancelled else core.RectharmError) as raised:
             run(workers.scheduler_address, core.Progress(advance, is_cancelled=is_cancelled))
     finally:
         ended.set()
-    assert cancelled or "has not answered for 2 seconds" in str(raised.value)
+    assert cancelled or "has not answered for 0.5 seconds" in str(raised.value)
     assert not gave_up
     assert not list(jobs.folder.iterdir())

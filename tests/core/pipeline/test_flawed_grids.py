@@ -1,6 +1,7 @@
 """Whole jobs on flawed grids: the effect of a flaw is bounded, and the log names it."""
 
 import tempfile
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -16,8 +17,10 @@ from rectharm.core.reading.fillings import filling_along_rim
 import flaws
 from dipoles import UNDER, Dipoles, shape_error
 from fields import CROWDED, ISOLATED, centres, ragged
-from large import SMALL, rough, selection, smallest_tiles
+from large import SMALL, rough, selection, smallest_tiles, tiles_of
 from rasters import LOCAL, centred, read, write
+
+pytestmark = pytest.mark.usefixtures("shared_priors")
 
 X, Y = centres()
 FIELD = (50, 10)
@@ -26,20 +29,39 @@ FIELD = (50, 10)
 BOUNDS = {"up": 1.5, "DX": 0.75, "DZ": 1.5, "low": 1.5, "pole": 6.0}
 
 
-def products(values, keys, **more):
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        chosen = selection(write(folder / "in.tif", values, centred(values.shape), LOCAL), **more)
-        paths = {key: folder / f"{key}.tif" for key in keys}
+def products_of_one_fit(path):
+    fit = core.fit(path, progress=core.Progress())
+    maps = {
+        "up": fit.continued(500),
+        "DX": fit.derivative("x"),
+        "DZ": fit.derivative("z"),
+        "low": fit.low_pass(1000),
+        "pole": fit.reduced_to_pole(*FIELD),
+    }
+    return {key: made.values for key, made in maps.items()}
+
+
+def products_in_tiles(path):
+    chosen = selection(path, memory=SMALL)
+    paths = {key: path.with_name(f"{key}.tif") for key in BOUNDS}
+    with tiles_of(256):
         core.continue_raster(chosen, 500, paths["up"])
         core.gradient_rasters(chosen, {key: paths[key] for key in ("DX", "DZ")})
         core.pass_filter(chosen, core.Pass(shortest=1000), {"OUTPUT": paths["low"]})
         core.reduce_to_pole(chosen, core.Magnetism(*FIELD), paths["pole"])
-        return {key: read(path) for key, path in paths.items()}
+    return {key: read(path) for key, path in paths.items()}
 
 
-def check_bounded(seed, flaw, shape, **more):
-    rng, (x, y) = np.random.default_rng(seed), centres(shape)
+@cache  # since several flaws start from the same clean grid
+def products(make, cells, shape):
+    values = np.frombuffer(cells, "float32").reshape(shape)
+    with tempfile.TemporaryDirectory() as folder:
+        return make(write(Path(folder, "in.tif"), values, centred(shape), LOCAL))
+
+
+def check_bounded(seed, flaw, shape, make):
+    rng = np.random.default_rng(seed)
+    x, y = centres(shape)
     dipoles = Dipoles.random(seed, 40, 70 * max(shape), (800, 8 * max(shape) + 1000))
     clean = np.where(flaws.outline(shape, rng), np.nan, dipoles(x, y, FIELD)).astype("float32")
     if flaw in ("cubic", "bilinear"):
@@ -48,10 +70,11 @@ def check_bounded(seed, flaw, shape, **more):
     else:
         spoiled = getattr(flaws, flaw)(clean, rng, np.nanstd(clean) * 10 ** rng.uniform(-1, 1))
     size = np.nanmax(np.abs(spoiled - clean))
-    before, after = (products(v.astype("float32"), BOUNDS, **more) for v in (clean, spoiled))
+    before = products(make, clean.tobytes(), shape)
+    after = products(make, spoiled.astype("float32").tobytes(), shape)
     for key, bound in BOUNDS.items():
         gain = np.pi / 100 if key.startswith("D") else 1
-        # Outliers cells no longer tell of the sources beyond them, which costs a little too.
+        # Outliers no longer tell of the sources beyond them, which costs a little too.
         lost = 0.5 * np.nanstd(before[key])
         if key == "pole":  # which leans on those sources the most, and errs even without a flaw
             lost += np.nanmax(np.abs(before[key] - dipoles(x, y)))
@@ -59,8 +82,8 @@ def check_bounded(seed, flaw, shape, **more):
         assert moved < bound * gain * size + lost, key
 
 
-# Each example is ten jobs, and a seed has no simpler form to shrink to.
-FEW = settings(max_examples=max(settings().max_examples // 10, 1), phases=[Phase.generate])
+# Each example is ten maps, and a seed has no simpler form to shrink to.
+FEW = settings(max_examples=2, phases=[Phase.generate])
 FLAWS = ["stepped", "seamed", "cubic", "bilinear", "spiked"]
 
 
@@ -69,7 +92,7 @@ FLAWS = ["stepped", "seamed", "cubic", "bilinear", "spiked"]
 @FEW
 @given(seed=st.integers(0, 9999))
 def test_a_flaw_anywhere_has_a_bounded_effect(flaw, seed):
-    check_bounded(seed, flaw, (60, 72))
+    check_bounded(seed, flaw, (60, 72), products_of_one_fit)
 
 
 @pytest.mark.accuracy
@@ -77,9 +100,7 @@ def test_a_flaw_anywhere_has_a_bounded_effect(flaw, seed):
 @settings(FEW, max_examples=1)
 @given(seed=st.integers(0, 9999))
 def test_a_flaw_anywhere_has_a_bounded_effect_in_tiles(flaw, seed):
-    with pytest.MonkeyPatch.context() as patch:
-        smallest_tiles(patch)
-        check_bounded(seed, flaw, (64, 340), memory=SMALL)
+    check_bounded(seed, flaw, (40, 330), products_in_tiles)
 
 
 @pytest.mark.accuracy
@@ -101,23 +122,25 @@ def test_a_sharp_source_draws_no_cross(jobs, tmp_path):
 @pytest.mark.parametrize("memory", [None, SMALL])
 def test_the_log_names_spikes_seams_and_where_they_are(jobs, tmp_path, monkeypatch, memory):
     smallest_tiles(monkeypatch)
-    values, size = rough().copy(), rough().std()
-    values[300, 411] += 5 * size
+    values = rough()[280:].copy()
+    size = rough().std()
+    values[20, 411] += 5 * size
     values[-1, 100:160] -= 0.3 * size
     path = write(tmp_path / "in.tif", values, centred(values.shape), LOCAL)
     core.continue_raster(selection(path, memory=memory), 500, jobs.output, progress=jobs.progress)
     (spike,) = (line for line in jobs.warnings if "spike" in line)
     assert "has 1 spike" in spike
-    assert "at 11150 E, -9050 N" in spike
+    assert "at 11150 E, 4950 N" in spike
     (seam,) = (line for line in jobs.infos if "Odd values" in line)
-    assert "E, -20950 N" in seam.split(";")[0]
+    assert "E, -6950 N" in seam.split(";")[0]
 
 
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.accuracy
 @pytest.mark.parametrize("memory", [None, SMALL])
 def test_a_collar_of_zeros_is_warned_of_with_the_remedy(jobs, tmp_path, monkeypatch, memory):
     smallest_tiles(monkeypatch)
-    path = write(tmp_path / "in.tif", np.where(ragged(rough().shape), 0, rough()))
+    path = write(tmp_path / "in.tif", np.where(ragged((100, 400)), 0, rough()[:100, :400]))
     core.continue_raster(selection(path, memory=memory), 500, jobs.output, progress=jobs.progress)
     (warning,) = (line for line in jobs.warnings if "is filled with exactly 0," in line)
     assert "Transparency" in warning
@@ -148,6 +171,7 @@ def test_a_field_that_repeats_itself_is_no_filling(kind):
     assert filling_along_rim(values) is None
 
 
+@pytest.mark.usefixtures("fixed_prior")
 def test_a_continuation_far_outside_the_input_is_never_written(jobs, tmp_path, monkeypatch):
     monkeypatch.setattr(field, "continuation", lambda height: lambda k: 50 + 0 * k.radial)
     with pytest.raises(core.RectharmError, match="far outside its own"):

@@ -18,6 +18,8 @@ from fields import CROWDED, ISOLATED, centres, misfit, ragged
 from large import rough
 from rasters import CELLS, LOCAL, centred, read, sample_values, write
 
+pytestmark = pytest.mark.usefixtures("shared_priors")
+
 X, Y = centres()
 
 
@@ -31,6 +33,7 @@ def small(tmp_path):
     return write(tmp_path / "small.tif")
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize("height", [0, 200, -100])
 def test_every_gradient_comes_from_one_fit_at_any_height(jobs, isolated, height):
     found = jobs.gradients(isolated, " ".join(GRADIENTS), height=height)
@@ -45,6 +48,7 @@ def test_every_gradient_comes_from_one_fit_at_any_height(jobs, isolated, height)
     assert sum("noise is about" in line for line in jobs.infos) == 1
 
 
+@pytest.mark.usefixtures("fixed_prior")
 def test_z_down_flips_odd_vertical_derivatives_only(jobs, small):
     keys = "DX DZ DXZ DYZ DZZ TGA TILT"
     up, down = jobs.gradients(small, keys), jobs.gradients(small, keys, z_down=True)
@@ -52,6 +56,7 @@ def test_z_down_flips_odd_vertical_derivatives_only(jobs, small):
         np.testing.assert_allclose(down[key], -up[key] if key in ["DZ", "DXZ", "DYZ"] else up[key])
 
 
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.parametrize("dtype", ["float32", "float64", "int16", "int32"])
 def test_a_result_lies_on_the_inputs_cells_with_its_gaps_and_settings(jobs, tmp_path, dtype):
     missing = ragged((40, 50))
@@ -75,6 +80,8 @@ def test_a_result_lies_on_the_inputs_cells_with_its_gaps_and_settings(jobs, tmp_
     assert [path.name for path in jobs.folder.iterdir()] == ["DZZ.tif"]
 
 
+@pytest.mark.accuracy
+@pytest.mark.usefixtures("fixed_prior")
 def test_data_around_the_rectangle_is_used_unless_the_margin_is_zero(jobs, tmp_path):
     source = write(tmp_path / "in.tif", CROWDED(X, Y), centred(X.shape), LOCAL)
     box, inside = Rectangle(-1000, -1000, 1000, 1000), np.s_[30:50, 40:60]
@@ -83,6 +90,7 @@ def test_data_around_the_rectangle_is_used_unless_the_margin_is_zero(jobs, tmp_p
     np.testing.assert_allclose(jobs.up(source, rectangle=box, margin=0), jobs.up(alone), atol=1e-4)
 
 
+@pytest.mark.usefixtures("fixed_prior")
 def test_only_the_window_is_read(jobs, small, tmp_path):
     vast = tmp_path / "vast.vrt"
     vast.write_text(
@@ -99,6 +107,7 @@ def test_only_the_window_is_read(jobs, small, tmp_path):
         jobs.up(vast)
 
 
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.accuracy
 def test_the_memory_estimate_bounds_what_is_used(tmp_path):
     source = Source(tmp_path / "in.tif")
@@ -114,6 +123,7 @@ def test_the_memory_estimate_bounds_what_is_used(tmp_path):
     assert estimate / 4 < peak < estimate
 
 
+@pytest.mark.accuracy
 def test_downward_damping_is_logged_and_too_deep_is_warned_of(jobs, tmp_path):
     values = CROWDED(X, Y) + 0.1 * np.random.default_rng(0).normal(size=X.shape)
     source = write(tmp_path / "in.tif", values)
@@ -125,6 +135,7 @@ def test_downward_damping_is_logged_and_too_deep_is_warned_of(jobs, tmp_path):
     assert "further down than this grid supports" in jobs.warnings[0]
 
 
+@pytest.mark.accuracy
 def test_noise_is_filtered_on_the_level_only_when_asked(jobs, tmp_path):
     noise = np.random.default_rng(0).normal(0, 0.29, X.shape)
     source = write(tmp_path / "in.tif", CROWDED(X, Y) + noise, centred(X.shape), LOCAL)
@@ -143,6 +154,7 @@ def test_a_plane_goes_down_unchanged(jobs, tmp_path, slope):
     assert not jobs.warnings
 
 
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.parametrize(
     ("settings", "complaint"),
     [
@@ -175,6 +187,7 @@ def test_a_rectangle_with_no_data_or_a_single_row_of_it_is_refused(jobs, tmp_pat
         jobs.up(source, rectangle=Rectangle(495e3, 6001.9e3, 500e3, 6004e3))
 
 
+@pytest.mark.usefixtures("fixed_prior")
 def test_gradients_need_an_output_and_a_trend_has_no_error_map(jobs, small):
     with pytest.raises(RectharmError, match="at least one output"):
         jobs.gradients(small, "")
@@ -184,6 +197,7 @@ def test_gradients_need_an_output_and_a_trend_has_no_error_map(jobs, small):
         )
 
 
+@pytest.mark.accuracy
 def test_the_error_map_has_a_band_for_each_linear_gradient_and_grows_at_the_edge(jobs, small):
     jobs.gradients(small, "DZ TILT DX", error=jobs.folder / "error.tif")
     with rasterio.open(jobs.folder / "error.tif") as file:
@@ -192,6 +206,7 @@ def test_the_error_map_has_a_band_for_each_linear_gradient_and_grows_at_the_edge
     assert sigma[:, 0].mean() > 2 * sigma[15:25, 20:30].mean() > 0
 
 
+@pytest.mark.usefixtures("fixed_prior")
 def test_the_report_is_self_contained_and_keeps_names_as_text(jobs, tmp_path):
     name = "<script>alert('$x_$')</script> & Größe"
     path = write(tmp_path / "<b>in.tif", crs=None)
@@ -214,6 +229,7 @@ def test_the_report_is_self_contained_and_keeps_names_as_text(jobs, tmp_path):
     assert [base64.b64decode(picture)[1:4] for picture in pictures] == [b"PNG"] * 3
 
 
+@pytest.mark.usefixtures("fixed_prior")
 def test_progress_rises_to_the_end_and_a_cancel_at_any_point_changes_nothing(jobs, small):
     fractions = []
     core.continue_raster(
@@ -244,6 +260,7 @@ def test_a_synthetic_survey_is_seeded_and_has_the_noise_asked_for(tmp_path, magn
     assert 0.01 < np.isnan(survey()).mean() < 0.3
 
 
+@pytest.mark.usefixtures("fixed_prior")
 def test_the_command_line_gives_what_the_library_does(jobs, small, tmp_path, capsys):
     out, box = tmp_path / "o.tif", ["--extent", "496000", "6001000", "499000", "6003000"]
     assert main(["continue", str(small), str(out), "--height", "-100", *box]) == 0
@@ -260,6 +277,8 @@ def test_the_public_names_are_all_there():
         assert getattr(core, name).__name__ == name
 
 
+@pytest.mark.accuracy
+@pytest.mark.usefixtures("fixed_prior")
 def test_a_second_run_replaces_a_report_and_a_damaged_raster(jobs, tmp_path):
     report = tmp_path / "a.html"
     for earlier in (report, jobs.output):

@@ -33,6 +33,7 @@ def netcdf(path, unit, length, crs):
     return path
 
 
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.parametrize(
     ("unit", "length", "crs"),
     [("km", 1000, LOCAL), ("feet", 0.3048, LOCAL), ("km", 1000, LOCAL.replace("=m", "=km"))],
@@ -42,6 +43,7 @@ def test_axes_are_read_in_their_own_unit(jobs, tmp_path, unit, length, crs):
     assert misfit(slope, SLOPE) < 0.03
 
 
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.parametrize("unit", ["ft", "us-ft", "km"])
 def test_our_own_netcdf_is_not_converted_again(jobs, tmp_path, unit):
     cell = (
@@ -61,6 +63,7 @@ def labelled():
     return xarray.DataArray(FIELD.copy(), axes, ("y", "x"))
 
 
+@pytest.mark.usefixtures("fixed_prior")
 def test_a_data_arrays_axes_are_read_in_their_own_unit(labelled, jobs):
     in_km = labelled.assign_coords(
         {n: (n, labelled[n].values / 1e3, {"units": "km"}) for n in "xy"}
@@ -71,6 +74,7 @@ def test_a_data_arrays_axes_are_read_in_their_own_unit(labelled, jobs):
     assert "cells of 200 m" in jobs.warnings[0]
 
 
+@pytest.mark.usefixtures("fixed_prior")
 def test_a_grid_mapping_that_was_left_behind_is_reported(labelled, jobs):
     core.fit(labelled.assign_attrs(grid_mapping="mercator"), crs=LOCAL, progress=jobs.progress)
     assert not jobs.warnings
@@ -78,6 +82,7 @@ def test_a_grid_mapping_that_was_left_behind_is_reported(labelled, jobs):
     assert 'mapping "mercator", which was left behind' in jobs.warnings[0]
 
 
+@pytest.mark.usefixtures("fixed_prior")
 def test_a_data_array_keeps_its_no_data_value(labelled, tmp_path):
     labelled[:3, :3] = -9999
     made = core.fit(labelled.assign_attrs(_FillValue=-9999)).continued(100)
@@ -100,6 +105,7 @@ def reduced(tmp_path_factory):
     return folder
 
 
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.parametrize("name", ["rtp.tif", "up.tif"])
 def test_the_standard_maps_do_not_reduce_a_grid_twice(jobs, reduced, name):
     for magnetism, warned in ((None, []), (MAGNETISM, ["reduced-already"])):
@@ -110,6 +116,8 @@ def test_the_standard_maps_do_not_reduce_a_grid_twice(jobs, reduced, name):
         assert [each.kind for each in jobs.warnings] == warned
 
 
+@pytest.mark.usefixtures("fixed_prior")
+@pytest.mark.accuracy
 @pytest.mark.parametrize("job", [core.reduce_to_pole, core.reduce_to_equator, core.pseudogravity])
 def test_a_reduced_grid_takes_only_a_vertical_field(jobs, reduced, job):
     with pytest.raises(RectharmError, match=r"reduced to the pole already.*inclination of 90"):
@@ -118,12 +126,15 @@ def test_a_reduced_grid_takes_only_a_vertical_field(jobs, reduced, job):
     assert np.isfinite(read(jobs.output)).all()
 
 
+@pytest.mark.usefixtures("fixed_prior")
 def test_a_data_array_remembers_that_it_is_reduced(labelled):
     higher = core.fit(core.fit(labelled).reduced_to_pole(35, 10)).continued(50)
     with pytest.raises(RectharmError, match="reduced to the pole already"):
         core.fit(higher).reduced_to_pole(35, 10)
 
 
+@pytest.mark.usefixtures("fixed_prior")
+@pytest.mark.accuracy
 def test_only_the_rectangle_counts_as_far_from_soundings(jobs, tmp_path):
     x, y = centres((60, 60), 6e3, 6e3)
     path = write(tmp_path / "g.tif", ISOLATED(x / 40, y / 40), centred(x.shape, 6e3, 6e3), LOCAL)
@@ -157,11 +168,18 @@ def test_a_gain_that_passes_one_wave_gives_that_wave(rough, row, col, height):
     assert misfit(rough.evaluate(gain), wave * np.exp(-height * np.hypot(kx, ky))) < 0.01
 
 
-@pytest.mark.parametrize("cell", [1e-3, 1e-6])
-def test_a_hand_sample_gives_the_maps_of_a_survey(cell):
-    values = UNDER(X, Y, (35, 10)) + 500 + X / 100
-    small, large = (core.fit(values, size) for size in (cell, 200))
-    for product in ("reduced_to_pole", "reduced_to_equator"):
-        assert misfit(getattr(small, product)(35, 10), getattr(large, product)(35, 10)) < 0.01
-    assert misfit(small.vertical_integral() / cell, large.vertical_integral() / 200) < 0.01
-    assert misfit(small.derivative("x") * cell, large.derivative("x") * 200) < 0.01
+@pytest.mark.accuracy
+def test_a_hand_sample_gives_the_maps_of_a_survey():
+    def maps(cell):
+        fit = core.fit(UNDER(X, Y, (35, 10)) + 500 + X / 100, cell)
+        return [
+            fit.reduced_to_pole(35, 10),
+            fit.reduced_to_equator(35, 10),
+            fit.vertical_integral() / cell,
+            fit.derivative("x") * cell,
+        ]
+
+    survey = maps(200)
+    for cell in (1e-3, 1e-6):
+        for small, large in zip(maps(cell), survey):
+            assert misfit(small, large) < 0.01

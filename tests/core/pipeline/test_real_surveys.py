@@ -7,13 +7,17 @@ from rectharm.core import Rectangle, RectharmError, Source
 
 from fields import misfit
 
+pytestmark = pytest.mark.usefixtures("shared_priors")
 
+
+@pytest.mark.accuracy
 def test_an_interior_rectangle_of_gabbs_agrees_with_the_whole(jobs, data):
     source = data / "gabbs-bouguer.tif"
     part = jobs.up(source, 500, Rectangle(395_950, 4_290_350, 402_950, 4_298_350))
     assert misfit(part, jobs.up(source, 500)[70:150, 70:140]) < 0.02
 
 
+@pytest.mark.usefixtures("fixed_prior")
 def test_blanca_keeps_its_outline_and_its_own_crs(jobs, data):
     result = jobs.gradients(data / "blanca-magnetic.gxf", "DZ")["DZ"]
     with rasterio.open(data / "blanca-magnetic.gxf") as before:
@@ -23,6 +27,7 @@ def test_blanca_keeps_its_outline_and_its_own_crs(jobs, data):
     assert not jobs.warnings
 
 
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.accuracy
 @pytest.mark.parametrize(
     ("name", "crs", "rectangle"),

@@ -15,6 +15,8 @@ from fields import CROWDED, centres, misfit
 from rasters import LOCAL, UTM, Affine, centred, coordinates, read, write
 from terrain import local
 
+pytestmark = pytest.mark.usefixtures("shared_priors")
+
 X, Y = centres((48, 56), 125, 125)
 WIDE = centres((80, 80), 500, 500)
 TRUTH = CROWDED(X, Y, "", 800)
@@ -37,6 +39,7 @@ def up(jobs, selection, **more):
     return read(jobs.output)
 
 
+@pytest.mark.accuracy
 def test_surroundings_cut_the_error_to_a_tenth_and_their_datum_is_logged(jobs, selected):
     selection = selected()
     assert misfit(up(jobs, selection), TRUTH) < 0.1 * misfit(up(jobs, selection.source), TRUTH)
@@ -44,6 +47,7 @@ def test_surroundings_cut_the_error_to_a_tenth_and_their_datum_is_logged(jobs, s
     assert not jobs.warnings
 
 
+@pytest.mark.accuracy
 def test_a_survey_in_utm_inside_a_higher_grid_in_degrees(jobs, tmp_path):
     middle = Affine.translation(500e3, 6650e3)
     survey = write(tmp_path / "a.tif", CROWDED(X, Y), middle * centred(X.shape, 125, 125), UTM)
@@ -69,6 +73,7 @@ def test_a_survey_in_degrees_inside_a_grid_in_utm(jobs, tmp_path):
     assert misfit(found, CROWDED(x - 500e3, y - 6650e3, "", 800)) < 0.02
 
 
+@pytest.mark.accuracy
 def test_the_survey_keeps_its_values_and_a_hole_takes_the_surroundings(jobs, selected):
     hole = np.hypot(X, Y) < 1800
     selection = selected(values=np.where(hole, np.nan, CROWDED(X, Y)))
@@ -89,6 +94,7 @@ def test_reduction_to_the_pole_gains_too(jobs, selected):
     assert errors[0] < 0.5 * errors[1]
 
 
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.accuracy
 def test_tiles_and_the_preview_use_them(jobs, selected, tmp_path):
     x, y = centres((300, 320), 20, 20)
@@ -115,12 +121,14 @@ def test_the_error_map_shrinks_and_still_holds_the_errors(jobs, selected, tmp_pa
     assert np.mean(np.abs(error) < 2 * sigmas[1]) > 0.9
 
 
+@pytest.mark.accuracy
 def test_noisy_surroundings_are_no_worse_than_none(jobs, selected):
     noise = 0.7 * CROWDED(X, Y).std() * np.random.default_rng(0).normal(size=WIDE[0].shape)
     selection = selected(CROWDED(*WIDE) + noise)
     assert misfit(up(jobs, selection), TRUTH) < misfit(up(jobs, selection.source), TRUTH)
 
 
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.parametrize(
     ("given", "words"),
     [
@@ -138,6 +146,7 @@ def test_surroundings_that_disagree_are_refused(jobs, selected, given, words):
     assert not jobs.output.exists()
 
 
+@pytest.mark.usefixtures("fixed_prior")
 def test_they_are_never_ignored_or_replaced(jobs, selected):
     selection = selected(units=("gamma", "nT"))
     with pytest.raises(core.RectharmError, match="cannot use surroundings"):

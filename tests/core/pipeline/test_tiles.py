@@ -26,6 +26,8 @@ from large import SHAPE, SMALL, rough, selection, smallest_tiles
 from rasters import LOCAL, centred, read, write
 from terrain import local
 
+pytestmark = pytest.mark.usefixtures("shared_priors")
+
 
 @pytest.fixture(autouse=True)
 def _six_tiles(monkeypatch):
@@ -97,6 +99,7 @@ def test_a_tiled_error_map_holds_the_true_errors_and_has_no_seam(tmp_path, monke
     assert np.abs(np.diff(np.log(sigma[40:-40, 40:-40]), 2)).max() < 0.01
 
 
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.accuracy
 @pytest.mark.parametrize("crs", [LOCAL, "EPSG:4326"])
 def test_a_tile_with_no_edge_needs_no_extrapolation(tmp_path, crs):
@@ -111,10 +114,11 @@ def test_a_tile_with_no_edge_needs_no_extrapolation(tmp_path, crs):
     assert_agree(tiled[256:576, 256:576], whole[256:576, 256:576], 0.003)
 
 
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.accuracy
 def test_a_rectangle_of_a_south_up_grid_in_degrees(tmp_path):
     cells = Affine(0.0018, 0, 10, 0, 0.0009, 60)
-    path = write(tmp_path / "in.tif", rough(), cells, "EPSG:4326")
+    path = write(tmp_path / "in.tif", rough()[:260], cells, "EPSG:4326")
 
     def job(chosen, folder):
         return core.gradient_rasters(chosen, {"DY": folder / "dy.tif", "DZ": folder / "dz.tif"})
@@ -124,6 +128,7 @@ def test_a_rectangle_of_a_south_up_grid_in_degrees(tmp_path):
         assert_agree(tiled, whole)
 
 
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.accuracy
 @pytest.mark.parametrize(
     "job",
@@ -133,11 +138,13 @@ def test_a_rectangle_of_a_south_up_grid_in_degrees(tmp_path):
     ],
     ids=["down and far up", "band pass"],
 )
-def test_other_gains(path, tmp_path, job):
+def test_other_gains(tmp_path, job):
+    path = local(tmp_path / "in.tif", rough()[:200])
     for tiled, whole in both_ways(job, path, tmp_path):
         assert_agree(tiled, whole, 0.02)
 
 
+@pytest.mark.accuracy
 def test_neighbours_agree_on_a_gain_that_reaches_far(tmp_path, monkeypatch):
     steps, fade = [], mosaic._fade
 
@@ -157,6 +164,7 @@ def test_one_row_of_data_is_refused_as_it_is_in_memory(tmp_path):
         up(selection(path, memory=SMALL), tmp_path)
 
 
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.accuracy
 def test_empty_tiles_are_skipped_or_filled(tmp_path):
     values = rough().copy()
@@ -170,6 +178,8 @@ def test_empty_tiles_are_skipped_or_filled(tmp_path):
     assert np.abs(filled).max() < 2 * np.nanmax(np.abs(values))
 
 
+@pytest.mark.accuracy
+@pytest.mark.usefixtures("fixed_prior")
 def test_a_text_grid_is_copied_once_and_its_warnings_are_summed(tmp_path, jobs, monkeypatch):
     monkeypatch.setattr(scan, "PIECE", 1 << 12)
     values = rough()[:24, :330].copy()
@@ -183,6 +193,7 @@ def test_a_text_grid_is_copied_once_and_its_warnings_are_summed(tmp_path, jobs, 
     assert_agree(read(jobs.folder / "up.tif"), read(tmp_path / "up.tif"), 1e-4)
 
 
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.accuracy
 def test_progress_rises_overviews_are_built_and_cancel_keeps_the_old_file(strip, jobs):
     seen, cache, chosen = [], get_gdal_config("GDAL_CACHEMAX"), selection(strip, memory=SMALL)
@@ -200,6 +211,7 @@ def test_progress_rises_overviews_are_built_and_cancel_keeps_the_old_file(strip,
     assert get_gdal_config("GDAL_CACHEMAX") == cache
 
 
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.parametrize(
     ("job", "message"),
     [

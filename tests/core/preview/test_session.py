@@ -17,6 +17,8 @@ from rectharm.core.preview.views import Screen
 import fields
 from rasters import LOCAL, centred, read, write
 
+pytestmark = pytest.mark.usefixtures("fixed_prior_in_module")
+
 SHAPE, CELL = (500, 600), 20.0
 CELLS = centred(SHAPE, CELL, CELL)
 NUMBERS = {"height": 300, "lift": 60, "regional": 800, "wavelength": 2000, "order": 0.5}

@@ -15,8 +15,11 @@ from rectharm.core.preview.choices import Settings
 from rectharm.core.preview.session import Session
 from rectharm.core.preview.views import Screen
 
+import priors
 from dipoles import Dipoles, shape_error, unit
 from rasters import Affine, coordinates, read, write
+
+pytestmark = pytest.mark.usefixtures("shared_priors")
 
 SHAPE, CELL, DEPTH = (20, 24), 125.0, 350.0
 SOURCE = 120.0, -70.0
@@ -97,7 +100,8 @@ def raster(place, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def fitted(raster):
-    return core.fit(raster("z"), progress=core.Progress())
+    with priors.first_guess():
+        return core.fit(raster("z"), progress=core.Progress())
 
 
 def test_derivatives_and_components(place, fitted):
@@ -110,6 +114,8 @@ def test_derivatives_and_components(place, fitted):
         assert shape_error(made.values, field(*at, axis)) < 0.15
 
 
+@pytest.mark.usefixtures("fixed_prior")
+@pytest.mark.accuracy
 @pytest.mark.parametrize("place", ["Krovak", "Krovak resampled"], indirect=True)
 def test_a_filter_removes_the_stripes_of_its_azimuth(place, tmp_path):
     east, north = place.ground()
@@ -129,6 +135,7 @@ def test_the_gain_of_an_error_map_is_turned_as_the_product_is(place, fitted):
     assert shape_error(made, field(*at, "xz") + 2 * field(*at, "yz")) < 0.15
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize("place", ["Lo", "Krovak"], indirect=True)
 def test_deflections(place, raster, tmp_path):
     outputs = {key: tmp_path / f"{key}.tif" for key in ("EAST", "NORTH")}
@@ -137,6 +144,8 @@ def test_deflections(place, raster, tmp_path):
         assert shape_error(read(path), -206_265 * field(*place.ground(), axis)) < 0.02
 
 
+@pytest.mark.usefixtures("fixed_prior")
+@pytest.mark.accuracy
 @pytest.mark.parametrize("place", ["Lo", "Krovak"], indirect=True)
 def test_reductions_and_magnetic_components(place, tmp_path):
     dipole, at = Dipoles(np.array([[*SOURCE, DEPTH, 1e8]])), place.ground()
@@ -160,6 +169,8 @@ def test_worms_have_the_higher_field_on_their_right(place, fitted):
     assert (rise >= 0).all()
 
 
+@pytest.mark.usefixtures("fixed_prior")
+@pytest.mark.accuracy
 @pytest.mark.parametrize("place", ["Lo", "Krovak"], indirect=True)
 def test_saved_models(place, raster, tmp_path):
     model, (x, y) = tmp_path / "a.rha", (v[5:15:3, 6:18:3].ravel() for v in place.cells)
@@ -175,6 +186,7 @@ def test_saved_models(place, raster, tmp_path):
         assert shape_error(found.columns[found.shown], np.dot(unit(0, azimuth)[:2], slopes)) < 0.02
 
 
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.parametrize("place", ["Lo", "Krovak resampled"], indirect=True)
 def test_a_draft_of_the_preview(place, raster):
     session = Session()
@@ -187,6 +199,8 @@ def test_a_draft_of_the_preview(place, raster):
         assert np.corrcoef(pixels, field(*place.ground(), axis + "z").ravel())[0, 1] > 0.85
 
 
+@pytest.mark.usefixtures("fixed_prior")
+@pytest.mark.accuracy
 @pytest.mark.parametrize("place", ["Krovak"], indirect=True)
 def test_three_components_are_continued(place, raster, tmp_path):
     level = write(tmp_path / "level.tif", np.zeros(SHAPE), place.transform, place.crs)
@@ -197,6 +211,7 @@ def test_three_components_are_continued(place, raster, tmp_path):
         assert shape_error(read(path), field(*place.ground(), axis, 100)) < 0.1
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize(
     ("place", "true_north"),
     [("Lo", False), ("Krovak", True)],

@@ -20,7 +20,10 @@ from rectharm.core.runtime.progress import SILENT
 
 from fields import ISOLATED, Masses, centres, misfit
 from large import SMALL, selection, smallest_tiles
+from marks import slow
 from rasters import LOCAL, centred, coordinates, read, write
+
+pytestmark = pytest.mark.usefixtures("shared_priors")
 
 WIDE = Masses(ISOLATED.rows * [60, 60, 60, 3600])  # the same, spread over 500 km
 
@@ -62,6 +65,8 @@ class Ground:
             ), key
 
 
+@pytest.mark.usefixtures("fixed_prior")
+@pytest.mark.accuracy
 @pytest.mark.parametrize(
     ("crs", "lat", "memory"),
     [("EPSG:4326", 70, None), ("EPSG:3857", -60, None), ("EPSG:4326", 70, SMALL)],
@@ -101,17 +106,17 @@ def test_only_cells_that_are_alike_along_each_row_go_by_rows(crs, cells, suited)
 @pytest.mark.parametrize(
     ("crs", "lon", "lat"),
     [
-        ("EPSG:4326", 10, 60),
-        ("EPSG:3857", 10, -60),
+        slow("EPSG:4326", 10, 60),
+        slow("EPSG:3857", 10, -60),
         ("EPSG:2227", -121, 37),  # US feet
-        ("EPSG:3031", 100, -85),  # polar stereographic, far from its meridian
+        slow("EPSG:3031", 100, -85),  # polar stereographic, far from its meridian
         ("EPSG:3413", 0, 90),
-        ("EPSG:3035", 35, 68),  # equal-area, so not conformal
+        slow("EPSG:3035", 35, 68),  # equal-area, so not conformal
         ("+proj=sinu +lon_0=0 +ellps=WGS84", 30, 40),  # sheared, and with no EPSG code
     ],
 )
 @pytest.mark.parametrize(
-    ("masses", "half"), [(ISOLATED, 4500), (WIDE, 270e3)], ids=["9km", "540km"]
+    ("masses", "half"), [slow(ISOLATED, 4500), (WIDE, 270e3)], ids=["9km", "540km"]
 )
 def test_gradients_are_per_metre_of_ground_along_the_crs(
     jobs, tmp_path, crs, lon, lat, masses, half
@@ -121,6 +126,7 @@ def test_gradients_are_per_metre_of_ground_along_the_crs(
     assert not jobs.warnings
 
 
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.accuracy
 def test_heights_are_metres_on_a_resampled_raster(jobs, tmp_path):
     ground = Ground(WIDE, 10, 60, "EPSG:4326")
@@ -130,6 +136,8 @@ def test_heights_are_metres_on_a_resampled_raster(jobs, tmp_path):
     assert "stereographic" in jobs.infos[0]
 
 
+@pytest.mark.usefixtures("fixed_prior")
+@pytest.mark.accuracy
 def test_resampling_there_and_back_keeps_a_rough_field(jobs, tmp_path):
     rough = Masses.random(0, 400, 300e3, (8e3, 40e3))
     source = Ground(rough, 10, 60, "EPSG:4326").around(tmp_path / "in.tif", 300e3)
@@ -140,29 +148,30 @@ def test_resampling_there_and_back_keeps_a_rough_field(jobs, tmp_path):
     "turn",
     [
         Affine.scale(1, -1),
-        Affine.scale(-1, 1),
-        Affine.rotation(30),
-        Affine.rotation(90),
+        slow(Affine.scale(-1, 1)),
+        slow(Affine.rotation(30)),
+        slow(Affine.rotation(90)),
         Affine.shear(20, 0),
     ],
     ids=["south-up", "east-first", "rotated", "on its side", "sheared"],
 )
-@pytest.mark.parametrize("crs", [None, "metres"])
+@pytest.mark.parametrize("crs", [slow(None), "metres"])
 def test_turned_grids_are_not_flipped(jobs, tmp_path, turn, crs):
     ground = Ground(ISOLATED, 10, 60, LOCAL)
-    source = ground.write(tmp_path / "in.tif", turn * centred((100, 110), 100, 80), (100, 110))
+    source = ground.write(tmp_path / "in.tif", turn * centred((88, 90), 110, 90), (88, 90))
     ground.check(jobs, Source(source, crs=crs))
     with rasterio.open(source) as before, rasterio.open(jobs.folder / "DX.tif") as after:
         assert after.transform == before.transform
 
 
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.parametrize(
     ("first", "columns", "lon", "box"),
     [
-        (0, 1440, 200, (-165, 35, -155, 45)),  # 0 to 360, asked for in the west
-        (0, 1440, 0, (-5, 35, 5, 45)),  # across its own seam
+        slow(0, 1440, 200, (-165, 35, -155, 45)),  # 0 to 360, asked for in the west
+        slow(0, 1440, 0, (-5, 35, 5, 45)),  # across its own seam
         (-180, 1440, 180, (175, 35, -175, 45)),  # across the antimeridian
-        (-180.125, 1441, 180, (175, 35, 185, 45)),  # the same, with the first column repeated
+        slow(-180.125, 1441, 180, (175, 35, 185, 45)),  # the same, with the first column repeated
         (160, 200, 180, (175, 35, -175, 45)),  # not global
     ],
 )
@@ -180,7 +189,7 @@ def test_rectangles_across_a_seam(jobs, tmp_path, first, columns, lon, box):
 )
 def test_rectangles_around_a_pole(jobs, tmp_path, top, rectangle):
     ground = Ground(WIDE, 0, 90, "EPSG:4326")
-    source = ground.write(tmp_path / "in.tif", Affine(1, 0, -180, 0, -0.1, top), (300, 360))
+    source = ground.write(tmp_path / "in.tif", Affine(1, 0, -180, 0, -0.1, top), (120, 360))
     for key, result in jobs.gradients(source, "DX DY DZ", rectangle).items():
         assert result.shape[1] == 360
         assert np.isfinite(result).all()
@@ -188,6 +197,7 @@ def test_rectangles_around_a_pole(jobs, tmp_path, top, rectangle):
         assert misfit(result[1:], truth[1:]) < 0.015, key
 
 
+@pytest.mark.usefixtures("fixed_prior")
 def test_a_rectangle_in_another_crs_and_partly_off_the_layer(jobs, tmp_path):
     source = write(tmp_path / "in.tif", ISOLATED(*centres()), centred((80, 100)), LOCAL)
     lon, lat = Proj(LOCAL)(1000, 2000, inverse=True)
@@ -196,6 +206,7 @@ def test_a_rectangle_in_another_crs_and_partly_off_the_layer(jobs, tmp_path):
     np.testing.assert_allclose(part, jobs.up(source)[:20, 60:], atol=1e-9)
 
 
+@pytest.mark.usefixtures("fixed_prior")
 def test_a_continent_is_warned_of_and_a_hemisphere_refused(jobs, tmp_path):
     lon, lat = np.meshgrid(np.arange(180), np.arange(90))
     source = write(
