@@ -1,4 +1,4 @@
-"""Grids whose products are known: point masses and windows of real surveys, clean and flawed."""
+"""Grids whose products are known: point masses and windows of real grids, clean and flawed."""
 
 from __future__ import annotations
 

@@ -29,7 +29,7 @@ is used too. The layer may be in any CRS, and may have gaps and a ragged outline
 """
 RASTER_HELP = f"""{RECTANGLE_HELP}
 <b>Error map</b> is the result's standard deviation in each cell: it shows where edges, gaps and
-noise spoil the map. It makes the run about twenty times longer. <b>Report</b> is a page of maps,
+noise spoil the map. It makes the run several times as long. <b>Report</b> is a page of maps,
 the spectrum, the noise, and how far down this grid can be continued.
 """
 
