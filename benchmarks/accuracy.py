@@ -37,7 +37,8 @@ def compare(chosen: list[cases.Case], ours: tools.Answers, peers: dict[str, tool
     header("Family", *keys)
     ratios: dict[str, list[float]] = {key: [] for key in keys}
     for family in dict.fromkeys(case.family for case in chosen):
-        members, cells = [n for n, case in enumerate(chosen) if case.family == family], []
+        members = [n for n, case in enumerate(chosen) if case.family == family]
+        cells = []
         for key in keys:
             errors = [
                 gmean([chosen[n].error(key, answers[n][key]) for n in members])
@@ -83,7 +84,8 @@ def large_and_ragged(folder: Path) -> None:
 
 
 def picture(case: cases.Case, ours: dict[str, np.ndarray], peers: dict[str, np.ndarray]) -> None:
-    truth, known = case.truth["dz"], np.isfinite(case.values)
+    truth = case.truth["dz"]
+    known = np.isfinite(case.values)
     size = truth[known].std()
     panels = {"True d/dz (colours ±3)": truth / 3}
     for name, found in {"Rectangular Harmonics": ours["dz"], **peers}.items():

@@ -56,16 +56,18 @@ def fit(
     table: np.ndarray, folder: Path, levelled: bool, gridding: core.Gridding | None = None
 ) -> np.ndarray:
     lines = core.Column("line", table[:, LINE]) if levelled else None
-    given = points(table), core.Column("value", table[:, VALUE]), folder / "grid.tif", gridding
-    core.fit_points(*given, lines=lines, model=folder / "model.rha")
+    values = core.Column("value", table[:, VALUE])
+    model = folder / "model.rha"
+    core.fit_points(points(table), values, folder / "grid.tif", gridding, lines=lines, model=model)
     return read(folder / "grid.tif")
 
 
-def compare(name: str, table: np.ndarray, held: np.ndarray, gap: float, folder: Path) -> None:
-    given, wanted = table[~held], table[held]
+def compare(name: str, table: np.ndarray, held: np.ndarray, spacing: float, folder: Path) -> None:
+    given = table[~held]
+    wanted = table[held]
     fit(given, folder, levelled=len(np.unique(table[:, LINE])) < len(table) / 10)
     ours = core.sample_model(folder / "model.rha", points(wanted)).columns["model"]
-    peers = [surface_at(given[:, [X, Y, VALUE]], wanted, gap / 5, each) for each in (0, 0.25)]
+    peers = [surface_at(given[:, [X, Y, VALUE]], wanted, spacing / 5, each) for each in (0, 0.25)]
     errors = (np.array([ours, *peers]) - wanted[:, VALUE])[:, np.isfinite(ours)]
     sizes = np.sqrt(np.mean(errors**2, axis=1)), np.abs(errors).mean(axis=1)
     cells = (f"{size[0]:.3g} ({size[0] / size[1:].min():.2f})" for size in sizes)
@@ -89,9 +91,11 @@ def level(name: str, table: np.ndarray, folder: Path) -> None:
 
 
 def main(osborne_file: str, rio_file: str, lake_file: str, folder: Path) -> None:
-    place, field = ("longitude", "latitude"), "total_field_anomaly_nt"
+    place = ("longitude", "latitude")
+    field = "total_field_anomaly_nt"
     osborne = survey(osborne_file, 32754, *place, "height_orthometric_m", field, "flight_line")
-    low, size = osborne[:, :2].min(axis=0), np.ptp(osborne[:, :2], axis=0)
+    low = osborne[:, :2].min(axis=0)
+    size = np.ptp(osborne[:, :2], axis=0)
     quarters = {"south-west": (1, 1), "south-east": (3, 1), "north-west": (1, 3)}
     centres = {name: low + size * quarter / 4 for name, quarter in quarters.items()}
     centres["ore body"] = osborne[osborne[:, VALUE].argmax(), :2]

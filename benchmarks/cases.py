@@ -13,7 +13,9 @@ from scipy import fft, ndimage
 import flaws
 from fields import Masses, centres, misfit, ragged
 
-CELL, UP, DOWN = 100.0, 800.0, -300.0
+CELL = 100.0
+UP = 800.0
+DOWN = -300.0
 #: Each product as a derivative and a height.
 PRODUCTS = {"up": ("", UP), "dz": ("z", 0), "dx": ("x", 0), "dzz": ("zz", 0), "down": ("", DOWN)}
 USUAL = ("up", "dz", "dx", "dzz")
@@ -50,14 +52,16 @@ def of_masses(family: str, masses: Masses, shape: tuple[int, int], seed: int) ->
         values = np.round(values / unit) * unit
     elif family == "trend":
         trend = 10 * values.std() * x / x.std()
-        values, truth = values + trend, {"dz": truth["dz"], "dzz": truth["dzz"]}
+        values = values + trend
+        truth = {"dz": truth["dz"], "dzz": truth["dzz"]}
     return Case(family, values, truth)
 
 
 def synthetic(rng: np.random.Generator) -> Iterator[Case]:
     for family in ("crowded", "isolated", "ragged", "dykes", "integers", "trend", "noisy"):
         for _ in range(PER_FAMILY):
-            shape, seed = _shape(rng), int(rng.integers(1 << 30))
+            shape = _shape(rng)
+            seed = int(rng.integers(1 << 30))
             masses = Masses.random(seed, 250, 1.4 * CELL * max(shape), (5 * CELL, 45 * CELL))
             if family == "isolated":
                 masses = Masses.random(seed, 15, 0.35 * CELL * min(shape), (5 * CELL, 20 * CELL))
@@ -77,7 +81,8 @@ def windows(path: Path, rng: np.random.Generator) -> Iterator[Case]:
     """
     with rasterio.open(path) as file:
         whole = Case(path.stem, file.read(1, masked=True).astype(float).filled(np.nan), {})
-    gaps, values = np.isnan(whole.values), whole.filled()
+    gaps = np.isnan(whole.values)
+    values = whole.filled()
     values = np.where(gaps, ndimage.gaussian_filter(values, 3), values)
     period = [2 * n for n in values.shape]
     spectrum = fft.rfft2(np.pad(values, [(0, n) for n in values.shape], "symmetric"))
@@ -90,7 +95,8 @@ def windows(path: Path, rng: np.random.Generator) -> Iterator[Case]:
     for _ in range(PER_FAMILY):
         shape = _shape(rng)
         row, col = rng.choice(np.argwhere(room > max(shape) // 2 + border))
-        top, left = row - shape[0] // 2, col - shape[1] // 2
+        top = row - shape[0] // 2
+        left = col - shape[1] // 2
         cut = np.s_[top : top + shape[0], left : left + shape[1]]
         yield Case(path.stem, values[cut], {key: full[cut] for key, full in truth.items()})
 

@@ -12,12 +12,14 @@ import headless
 from dipoles import Dipoles
 from fields import Masses, centres
 
-CELL, SEEDS = 150, 3
+CELL = 150
+SEEDS = 3
 
 
 def cases(seed: int) -> Iterator[tuple[np.ndarray, str, tuple[float, ...], np.ndarray]]:
     """The data, the product with its arguments, and the truth. Sources lie all around the grid."""
-    (x, y), masses = centres((50, 60), CELL, CELL), Masses.random(seed, 150, 12_000, (500, 3000))
+    (x, y) = centres((50, 60), CELL, CELL)
+    masses = Masses.random(seed, 150, 12_000, (500, 3000))
     clean = masses(x, y)
     gravity = clean + 0.005 * clean.std() * np.random.default_rng(0).normal(size=x.shape)
     wide = np.fft.rfft2(masses(*centres((350, 360), CELL, CELL)), (700, 720))
@@ -52,7 +54,8 @@ def main() -> None:
             found[product, arguments].append((np.mean(np.abs(error) < 2 * sigma), ratio))
     print("| Product | Within two sigmas | Map over true error |\n| --- | --- | --- |")
     for (product, arguments), rows in found.items():
-        (least, low), (most, high) = np.min(rows, axis=0), np.max(rows, axis=0)
+        (least, low) = np.min(rows, axis=0)
+        (most, high) = np.max(rows, axis=0)
         call = f"`{product}({', '.join(map(str, arguments))})`"
         held = " to ".join(dict.fromkeys(f"{share:.0%}" for share in (least, most)))
         print(f"| {call} | {held} | {low:.1f} to {high:.1f} |")

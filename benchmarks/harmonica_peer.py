@@ -17,7 +17,9 @@ import xarray
 
 def transform(source: str, product: str, target: str, pad: float, height: float) -> None:
     with rasterio.open(source) as file:
-        values, profile, (dx, dy) = file.read(1)[::-1], file.profile, file.res
+        values = file.read(1)[::-1]
+        profile = file.profile
+        (dx, dy) = file.res
     rows, cols = (int(pad * n) for n in values.shape)
     padded = np.pad(values, ((rows, rows), (cols, cols)), "edge")
     axes = {"northing": dy * np.arange(len(padded)), "easting": dx * np.arange(padded.shape[1])}

@@ -18,7 +18,9 @@ from rasters import read  # noqa: E402
 from speed import run, terrain, through_qgis  # noqa: E402
 from terrain import local  # noqa: E402
 
-SIDE, CELL, DENSITY = 1024, 100.0, 2670.0
+SIDE = 1024
+CELL = 100.0
+DENSITY = 2670.0
 # The sum is taken where these rows and columns cross: corners, edges and the inside.
 SOME = np.ix_(*[np.linspace(0, SIDE - 1, 5).astype(int)] * 2)
 # GMT's terms, and its grid's side in ours. The padding is empty, so the layer is the same.
@@ -40,7 +42,8 @@ def gravfft(
     run(["gmt", "grdconvert", "padded.tif=gd", "in.nc"], folder)
     options = [f"-D{DENSITY}", f"-E{terms}", *["-Nf+h+n"] * (times > 1)]
     _, seconds, _ = run(["gmt", "gravfft", "in.nc", *options, "-Gout.nc"], folder)
-    found, slab = read(folder / "out.nc"), 2e5 * np.pi * G * DENSITY * padded.mean()
+    found = read(folder / "out.nc")
+    slab = 2e5 * np.pi * G * DENSITY * padded.mean()
     return found - found.mean() + slab, seconds
 
 

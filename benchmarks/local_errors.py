@@ -1,14 +1,14 @@
-"""Error maps on the quiet and the rough ground of real grids: local_errors.py GRID...
+"""The error map's calibration on many windows of real grids: local_errors.py GRID...
 
-Prints Markdown.
+Prints Markdown: one table by product, and one by grid.
 """
 
 from __future__ import annotations
 
 import sys
 import tempfile
-from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -25,14 +25,32 @@ from rectharm import core  # noqa: E402
 from cases import DOWN, UP  # noqa: E402
 from rasters import read  # noqa: E402
 
-WINDOWS, SHAPE = 2, (90, 100)
+#: Windows of each grid. A window's error is one broad bulge, so it counts as about one sample.
+WINDOWS = 12
+SHAPE = (90, 100)
+
+
+@dataclass(frozen=True)
+class Score:
+    """How well one window's error map describes the true error of one product."""
+
+    grid: str
+    product: str
+    #: The shares of the errors within one, two and three standard deviations.
+    within: tuple[float, ...]
+    #: The shares within two, on the quietest and on the roughest third of the ground.
+    quiet: float
+    rough: float
+    #: The map's RMS over that of the true error.
+    size: float
 
 
 def products(
     grid: RealGrid, at: tuple[slice, slice], rng: np.random.Generator, folder: Path
 ) -> Iterator[tuple[str, np.ndarray]]:
     """Write each product and its error map, and yield its name and its truth."""
-    out, error = folder / "out.tif", folder / "error.tif"
+    out = folder / "out.tif"
+    error = folder / "error.tif"
     survey = core.Source(stored(folder / "a.tif", grid.values, at))
     around = core.Source(stored(folder / "b.tif", grid.values, None, 8))
     for name, given in (("up", None), ("up, with surroundings", around)):
@@ -46,26 +64,56 @@ def products(
     yield "down", grid.values[at]
 
 
+def score_window(grid: RealGrid, rng: np.random.Generator, folder: Path) -> Iterator[Score]:
+    at = grid.window(SHAPE, rng)
+    roughness = ndimage.gaussian_filter(np.hypot(*np.gradient(grid.values[at])) ** 2, 4)
+    quiet = roughness < np.percentile(roughness, 33)
+    rough = roughness > np.percentile(roughness, 67)
+    for product, truth in products(grid, at, rng, folder):
+        error = np.abs(read(folder / "out.tif") - truth)
+        sigma = read(folder / "error.tif")
+        within_two = error < 2 * sigma
+        yield Score(
+            grid.name,
+            product,
+            within=tuple(np.mean(error < count * sigma) for count in (1, 2, 3)),
+            quiet=within_two[quiet].mean(),
+            rough=within_two[rough].mean(),
+            size=np.linalg.norm(sigma) / np.linalg.norm(error),
+        )
+
+
+def print_table(heading: str, groups: dict[str, list[Score]]) -> None:
+    headings = "One | Two | Three | Two, quiet | Two, rough | Two, worst | Size | Its range"
+    print(f"| {heading} | {headings} |")
+    print("| --- " * 9 + "|")
+    for name, scores in groups.items():
+        within = np.array([score.within for score in scores])
+        quiet = np.mean([score.quiet for score in scores])
+        rough = np.mean([score.rough for score in scores])
+        shares = [*within.mean(axis=0), quiet, rough, within[:, 1].min()]
+        columns = " | ".join(f"{share:.0%}" for share in shares)
+        sizes = np.array([score.size for score in scores])
+        typical = np.exp(np.log(sizes).mean())
+        print(f"| {name} | {columns} | {typical:.1f} | {sizes.min():.1f} to {sizes.max():.1f} |")
+    print()
+
+
 def main(paths: list[str], folder: Path) -> None:
-    rng, found = np.random.default_rng(1), defaultdict(list)
+    rng = np.random.default_rng(1)
+    scores: list[Score] = []
     for grid in map(RealGrid, paths):
-        for at in (grid.window(SHAPE, rng) for _ in range(WINDOWS)):
-            rough = ndimage.gaussian_filter(np.hypot(*np.gradient(grid.values[at])) ** 2, 4)
-            thirds = rough < np.percentile(rough, 33), rough > np.percentile(rough, 67)
-            for name, truth in products(grid, at, rng, folder):
-                error, sigma = read(folder / "out.tif") - truth, read(folder / "error.tif")
-                held = [np.mean((np.abs(error) < 2 * sigma)[third]) for third in thirds]
-                sizes = np.linalg.norm(sigma) / np.linalg.norm(
-                    [error, truth - truth.mean()], axis=(1, 2)
-                )
-                found[name].append([*held, *sizes])
-    print("| Product | Quietest third | Roughest third | Worst third | Over error | Over signal |")
-    print("| --- " * 6 + "|")
-    for name, rows in found.items():
-        held, sizes = np.hsplit(np.array(rows), 2)
-        over_error, over_signal = np.exp(np.log(sizes).mean(axis=0))
-        shares = " | ".join(f"{share:.0%}" for share in (*held.mean(axis=0), held.min()))
-        print(f"| {name} | {shares} | {over_error:.1f} | {over_signal:.1%} |")
+        for _ in range(WINDOWS):
+            scores.extend(score_window(grid, rng, folder))
+
+    by_product: dict[str, list[Score]] = {}
+    upward_by_grid: dict[str, list[Score]] = {}
+    for score in scores:
+        by_product.setdefault(score.product, []).append(score)
+        if score.product == "up":
+            upward_by_grid.setdefault(score.grid, []).append(score)
+    print_table("Product", by_product)
+    print_table("Grid, upward", upward_by_grid)
 
 
 if __name__ == "__main__":

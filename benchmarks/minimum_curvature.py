@@ -15,7 +15,9 @@ def surface_at(
     """Grid rows of x, y and value, and sample the grid at rows of x and y."""
     both = np.vstack([given[:, :2], wanted[:, :2]]) // cell
     ends = cell * np.column_stack([both.min(axis=0) - 2, both.max(axis=0) + 2]).ravel()
-    area = f"-R{'/'.join(map(str, ends))} -I{cell}" + " -fg" * degrees
+    area = f"-R{'/'.join(map(str, ends))} -I{cell}"
+    if degrees:
+        area += " -fg"
     with tempfile.TemporaryDirectory() as folder:
         np.savetxt(Path(folder) / "given", given)
         np.savetxt(Path(folder) / "wanted", wanted[:, :2])

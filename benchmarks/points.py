@@ -25,7 +25,8 @@ from speed import run  # noqa: E402
 from tools import HARMONICA  # noqa: E402
 
 HERE = Path(__file__).resolve().parent
-HEIGHT, CELL = 500, 50
+HEIGHT = 500
+CELL = 50
 
 
 def ours(table: Path, folder: Path, **more: str) -> tuple[float, float]:
@@ -81,12 +82,14 @@ def main(survey: str, folder: Path) -> None:
             flush=True,
         )
 
-    cost, (lon, lat, height) = ours(folder / "kept.csv", folder), table[held, 1:4].T
+    seconds, memory = ours(folder / "kept.csv", folder)
+    (lon, lat, height) = table[held, 1:4].T
     points = core.Points(lon, lat, "EPSG:4326", core.Column("height", height))
-    report("Ours", core.sample_model(folder / "model.rha", points).columns["model"], *cost)
+    sampled = core.sample_model(folder / "model.rha", points).columns["model"]
+    report("Ours", sampled, seconds, memory)
     report("`gmt surface`", *minimum_curvature(table, held, folder))
-    cost = run([HARMONICA[0], HERE / "harmonica_points.py", HEIGHT, CELL], folder)[1:]
-    report("Harmonica", np.load(folder / "found.npy"), *cost)
+    _, seconds, memory = run([HARMONICA[0], HERE / "harmonica_points.py", HEIGHT, CELL], folder)
+    report("Harmonica", np.load(folder / "found.npy"), seconds, memory)
 
 
 if __name__ == "__main__":

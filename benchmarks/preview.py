@@ -26,11 +26,9 @@ def write_raster(path: Path, side: int, degrees: bool) -> None:
     noise = np.random.default_rng(0).standard_normal((side, side), np.float32)
     values = fft.irfft2(fft.rfft2(noise) * np.exp(-12 * k) / (k + 0.002))
     cell, west, north = (4 / side, 10, 62) if degrees else (20, 460e3, 6000e3)
-    place = (
-        "EPSG:4326" if degrees else "EPSG:32633",
-        rasterio.Affine(cell, 0, west, 0, -cell, north),
-    )
-    with rasterio.open(path, "w", "GTiff", side, side, 1, *place, "float32") as file:
+    crs = "EPSG:4326" if degrees else "EPSG:32633"
+    transform = rasterio.Affine(cell, 0, west, 0, -cell, north)
+    with rasterio.open(path, "w", "GTiff", side, side, 1, crs, transform, "float32") as file:
         file.write(values, 1)
 
 
@@ -38,7 +36,9 @@ def watch(done: Callable[[], object], tick: Callable[[float], object] = bool) ->
     """Run the window until `done`. The longest gap in a 16 ms timer is the longest stall."""
     from qgis.PyQt.QtCore import QEventLoop, Qt, QTimer
 
-    loop, timer, times = QEventLoop(), QTimer(), [time.perf_counter()]
+    loop = QEventLoop()
+    timer = QTimer()
+    times = [time.perf_counter()]
 
     def beat() -> None:
         times.append(time.perf_counter())
@@ -65,7 +65,8 @@ def measure(path: str) -> None:
     iface.newProject(False)
     iface.mainWindow().setGeometry(0, 0, 1600, 1000)
     gestures.choose(gestures.add_raster(path, "field"), "Preview")
-    dock, canvas = iface.mainWindow().findChild(QDockWidget, "RectharmPreview"), iface.mapCanvas()
+    dock = iface.mainWindow().findChild(QDockWidget, "RectharmPreview")
+    canvas = iface.mapCanvas()
     fitting = watch(lambda: dock.picture or not dock.busy)
     print(f"{Path(path).stem} on {dock.picture.screen.shape} pixels. First picture: {fitting}")
     print(f"  then all cells fitted: {watch(lambda: dock.panel.state.text() != 'Thinned')}")
@@ -73,7 +74,9 @@ def measure(path: str) -> None:
     def drag(product: str, name: str) -> str:
         dock.panel.product.setCurrentIndex(dock.panel.product.findData(product))
         watch(lambda: dock.panel.state.text() and dock.picture.settings.product == product)
-        seen, slider, end = set(), dock.panel.dials[name].slider, time.perf_counter() + SECONDS
+        seen = set()
+        slider = dock.panel.dials[name].slider
+        end = time.perf_counter() + SECONDS
 
         def move(elapsed: float) -> None:
             slider.setValue(round(130 + 200 * elapsed / SECONDS))

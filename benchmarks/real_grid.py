@@ -17,7 +17,8 @@ class RealGrid:
     def __init__(self, path: str) -> None:
         with rasterio.open(path) as file:
             values = file.read(1, masked=True).astype(float).filled(np.nan)
-        self.name, self._gaps = Path(path).stem, np.isnan(values)
+        self.name = Path(path).stem
+        self._gaps = np.isnan(values)
         self.values = values[tuple(ndimage.distance_transform_edt(self._gaps, None, False, True))]
         for cells in (16, 8, 4, 2, 1):
             self.values = np.where(self._gaps, ndimage.gaussian_filter(self.values, cells), values)
@@ -31,7 +32,8 @@ class RealGrid:
         """One with data well around it."""
         room = ndimage.distance_transform_cdt(np.pad(~self._gaps, 1))[1:-1, 1:-1]
         row, col = rng.choice(np.argwhere(room > min(max(shape) // 2 + 50, 0.9 * room.max())))
-        top, left = row - shape[0] // 2, col - shape[1] // 2
+        top = row - shape[0] // 2
+        left = col - shape[1] // 2
         return np.s_[top : top + shape[0], left : left + shape[1]]
 
 

@@ -20,14 +20,20 @@ from rectharm import core  # noqa: E402
 
 from rasters import read  # noqa: E402
 
-SHAPE, WEST, EAST = (160, 220), 120, 100  # the western grid's last column, and the eastern's first
-HIGHER, OFFSET, WARP = 200.0, 120.0, 0.05  # metres, the grid's unit, and a share of the signal
+SHAPE = (160, 220)
+WEST = 120  # the western grid's last column
+EAST = 100  # the eastern grid's first column
+HIGHER = 200.0  # metres
+OFFSET = 120.0  # in the grid's unit
+WARP = 0.05  # a share of the signal
 
 
 def main(path: str, folder: Path) -> None:
-    grid, rng = RealGrid(path), np.random.default_rng(0)
+    grid = RealGrid(path)
+    rng = np.random.default_rng(0)
     rows, cols = at = grid.window(SHAPE, rng)
-    warp, high = ndimage.gaussian_filter(rng.normal(size=grid.values.shape), 25), grid.seen(HIGHER)
+    warp = ndimage.gaussian_filter(rng.normal(size=grid.values.shape), 25)
+    high = grid.seen(HIGHER)
     spoilt = high + OFFSET + WARP * high[at].std() * warp / warp.std()
     west = stored(folder / "west.tif", grid.values, (rows, slice(cols.start, cols.start + WEST)))
     east = stored(folder / "east.tif", spoilt, (rows, slice(cols.start + EAST, cols.stop)), 2)

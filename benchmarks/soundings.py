@@ -23,15 +23,18 @@ from rectharm import core  # noqa: E402
 
 from rasters import read, write  # noqa: E402
 
-CELL, TENSION = 1 / 60, 0.25
+CELL = 1 / 60
+TENSION = 0.25
 SLABS = 0.0419 * np.array([1.0, 1.3, 1.67])  # mGal per metre, for three density contrasts
 
 
 def main(gravity: np.ndarray, soundings: np.ndarray, check: np.ndarray, folder: Path) -> None:
-    (west, south), (east, north) = gravity[:, :2].min(axis=0), gravity[:, :2].max(axis=0)
+    (west, south) = gravity[:, :2].min(axis=0)
+    (east, north) = gravity[:, :2].max(axis=0)
     lon, lat = np.meshgrid(np.arange(west, east, CELL), np.arange(north, south, -CELL))
     field = surface_at(gravity, np.column_stack([lon.ravel(), lat.ravel()]), CELL, TENSION, True)
-    field, corner = field.reshape(lon.shape), (west - CELL / 2, north + CELL / 2)
+    field = field.reshape(lon.shape)
+    corner = (west - CELL / 2, north + CELL / 2)
     path = write(folder / "gravity.tif", field, from_origin(*corner, CELL, CELL), "EPSG:4326")
 
     def at(grid: np.ndarray, places: np.ndarray) -> np.ndarray:

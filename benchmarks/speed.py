@@ -21,7 +21,8 @@ from fields import ragged  # noqa: E402
 from rasters import write  # noqa: E402
 from tools import HARMONICA, store  # noqa: E402
 
-SIDE, REPEATS = 4096, 3
+SIDE = 4096
+REPEATS = 3
 
 
 def terrain(side: int) -> np.ndarray:
@@ -77,7 +78,8 @@ def main(folder: Path) -> None:
         return [seconds, inside, memory]
 
     values = terrain(SIDE + 3)
-    square, other = values[:SIDE, :SIDE], folder / "other.tif"
+    square = values[:SIDE, :SIDE]
+    other = folder / "other.tif"
     full = store(square, folder / "in.tif")
     run(["gmt", "set", "IO_NC4_DEFLATION_LEVEL", "0"], folder)  # its own format, at its fastest
     run(["gmt", "grdconvert", "in.tif=gd", "in.nc"], folder)

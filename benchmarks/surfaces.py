@@ -16,12 +16,15 @@ from rasters import read  # noqa: E402
 from speed import through_qgis  # noqa: E402
 from terrain import attraction, hills, inside, local  # noqa: E402
 
-SIDE, LEVEL, RIM = 2048, 400.0, 10
+SIDE = 2048
+LEVEL = 400.0
+RIM = 10
 
 
 def main(folder: Path) -> None:
     x, y = centres((SIDE, SIDE))
-    masses, ground = Masses.random(0, 40, 95_000, (500, 3000)), hills(x, y)
+    masses = Masses.random(0, 40, 95_000, (500, 3000))
+    ground = hills(x, y)
     draped, flat, up = (masses(x, y, height=z) for z in (ground, 0.0, LEVEL))
     vectors = str(local(folder / "vectors.tif", attraction(masses, x, y, ground)[:3]))
     on = {"SURFACE": str(local(folder / "ground.tif", ground)), "HEIGHT": LEVEL}
@@ -38,7 +41,8 @@ def main(folder: Path) -> None:
     print("| --- " * 5 + "|")
     for name, given, key, truth in cases:
         _, seconds, memory = through_qgis(name, {**given, key: str(folder / "out.tif")}, folder)
-        found, label = read(folder / "out.tif"), f"`{name}`" + ", Dirichlet" * ("METHOD" in given)
+        found = read(folder / "out.tif")
+        label = f"`{name}`, Dirichlet" if "METHOD" in given else f"`{name}`"
         errors = (misfit(found, truth, where) for where in (inside(truth.shape, RIM), None))
         cells = [label, *(f"{error:.2%}" for error in errors), f"{seconds:.1f}", f"{memory:.0f}"]
         print(f"| {' | '.join(cells)} |", flush=True)

@@ -24,14 +24,17 @@ from rectharm import core  # noqa: E402
 from cases import UP  # noqa: E402
 from rasters import read  # noqa: E402
 
-WINDOWS, SHAPE, OFFSET = 4, (80, 96), 37.0
+WINDOWS = 4
+SHAPE = (80, 96)
+OFFSET = 37.0
 
 
 def variants(
     grid: RealGrid, at: tuple[slice, slice], rng: np.random.Generator
 ) -> dict[str, tuple[np.ndarray, int, float]]:
     """Each kind of surroundings: its values, the cells to a block, and its stated height."""
-    whole, size = grid.values, grid.values[at].std()
+    whole = grid.values
+    size = grid.values[at].std()
     warp = ndimage.gaussian_filter(rng.normal(size=whole.shape), 40)
     east = np.where(np.arange(whole.shape[1]) < at[1].start + 30, np.nan, whole)
     return {
@@ -48,13 +51,12 @@ def variants(
 
 
 def main(paths: list[str], folder: Path) -> None:
-    rng, ratios = np.random.default_rng(0), defaultdict(list)
+    rng = np.random.default_rng(0)
+    ratios = defaultdict(list)
     for grid in map(RealGrid, paths):
         for at in (grid.window(SHAPE, rng) for _ in range(WINDOWS)):
-            survey, truth = (
-                core.Source(stored(folder / "a.tif", grid.values, at)),
-                grid.seen(UP)[at],
-            )
+            survey = core.Source(stored(folder / "a.tif", grid.values, at))
+            truth = grid.seen(UP)[at]
             core.continue_raster(survey, UP, folder / "up.tif")
             alone = np.linalg.norm(read(folder / "up.tif") - truth)
             for name, (values, block, height) in variants(grid, at, rng).items():

@@ -17,9 +17,11 @@ headless.load_package()
 from rasters import LOCAL, centred  # noqa: E402
 from speed import repeating, through_qgis  # noqa: E402
 
-LARGEST, PATTERN = 30_000, 5000
+LARGEST = 30_000
+PATTERN = 5000
 JOBS = (8192, False, [None, 512]), (LARGEST, False, [1800]), (LARGEST, True, [1800])
-CELL, HEIGHT = 25, 500  # metres: even the largest grid then needs no resampling
+CELL = 25  # metres: even the largest grid then needs no resampling
+HEIGHT = 500  # metres
 DEGREES = rasterio.Affine(4e-4, 0, 10, 0, -2.25e-4, 60)  # cells of about that size
 DISK = 1.1 * LARGEST**2 * 4 * (1 + 4 / 3)  # bytes: the input, and the result with its overviews
 
@@ -48,7 +50,8 @@ def main(folder: Path) -> None:
     print("| Cells | `MEMORY` | Seconds | ns per cell | Peak MB | Against the run in memory |")
     print("| --- " * 6 + "|")
     for side, in_degrees, settings in JOBS:
-        source, whole = store(folder / "in.tif", side, pattern, in_degrees), None
+        source = store(folder / "in.tif", side, pattern, in_degrees)
+        whole = None
         for memory in settings:
             output = folder / f"{side}-{memory}.tif"
             given = {"INPUT": str(source), "HEIGHT": HEIGHT, "MEMORY": memory}

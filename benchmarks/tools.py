@@ -25,7 +25,8 @@ def ours(case: Case, folder: Path, with_errors: bool) -> dict[str, np.ndarray]:
     """Through Processing at default settings. A product's error map is under "±product"."""
     import processing
 
-    given, found = {"INPUT": str(store(case.values, folder / "in.tif"))}, {}
+    given = {"INPUT": str(store(case.values, folder / "in.tif"))}
+    found = {}
     if with_errors:
         given["ERROR"] = str(folder / "error.tif")
     gradients = [key for key in ("dx", "dz", "dzz") if key in case.truth]
@@ -74,7 +75,8 @@ def _gmt(case: Case, folder: Path, doubled: bool) -> Iterator[tuple[str, np.ndar
         # One call takes one derivative. Two would pad twice, so square the gain on its own padding.
         grdfft("in.nc", "-D", (size[0] if size else "-N") + "+w")
         padded = read(folder / "in_tapered.nc")
-        top, left = (len(padded) - rows) // 2, (padded.shape[1] - cols) // 2
+        top = (len(padded) - rows) // 2
+        left = (padded.shape[1] - cols) // 2
         whole = fft.irfft2(fft.rfft2(padded) * _wavenumbers(padded.shape) ** 2, padded.shape)
         yield "dzz", whole[top : top + rows, left : left + cols]
 
@@ -95,9 +97,11 @@ def _harmonica(cases: list[Case], folder: Path, pad: float) -> Answers:
 
 def _tikhonov(case: Case) -> np.ndarray:
     """Neither peer damps. This filter, on a mirrored grid, has its damping chosen on the truth."""
-    (rows, cols), values = case.values.shape, case.values
+    (rows, cols) = case.values.shape
+    values = case.values
     mirrored = np.pad(values, ((0, rows), (0, cols)), "symmetric")
-    k, spectrum = _wavenumbers(mirrored.shape), fft.rfft2(mirrored)
+    k = _wavenumbers(mirrored.shape)
+    spectrum = fft.rfft2(mirrored)
     fade = np.exp(k * PRODUCTS["down"][1])
     gains = (fade / (fade**2 + damping * (k * CELL) ** 2) for damping in np.logspace(-5, 0, 26))
     trials = (fft.irfft2(spectrum * gain)[:rows, :cols] for gain in gains)
