@@ -33,7 +33,7 @@ from .inputs.paths import path_in
 from .inputs.snapshot import Snapshot, take_snapshot
 from .main_thread import on_main_thread
 from .outputs.loaded import LoadedLayers, layers_on
-from .outputs.loading import dress_on_loading
+from .outputs.loading import dress_on_loading, load_as_new_layer, load_nothing_of
 from .outputs.sinks import Sink
 from .packages import advice, advice_on
 from .text import ICON, icon, tr
@@ -176,6 +176,7 @@ class Algorithm(QgsProcessingAlgorithm):
         if unusable := unusable_packages():
             raise QgsProcessingException(advice(unusable))
         arguments = Arguments(self, parameters, context, feedback, self._snapshot)
+        self._made = []
         try:
             self._made = self._written(arguments)
         except Cancelled:
@@ -188,6 +189,8 @@ class Algorithm(QgsProcessingAlgorithm):
         except ImportError as error:
             raise QgsProcessingException(advice_on(error)) from None
         finally:
+            if not self._made:
+                load_nothing_of(context, arguments.outputs.values())
             self.sinks = {}
             self._snapshot = arguments.snapshot = Snapshot()  # which holds the layers' files open
         return arguments.outputs
@@ -227,13 +230,16 @@ class Algorithm(QgsProcessingAlgorithm):
         run = uuid.uuid4().hex
         project = context.project()
         for rank, (key, path, file, table, result) in enumerate(self._made):
+            to_load = path
             if project and file and (layers := layers_on(file, table, project)):
-                replaced = Replaced(layers, result, context.willLoadLayerOnCompletion(path))
-                self._hooks.refresh(replaced, feedback.pushWarning)
+                will_load = context.willLoadLayerOnCompletion(path)
+                self._hooks.refresh(Replaced(layers, result, will_load), feedback.pushWarning)
+                if will_load and (remaining := layers_on(file, table, project)):
+                    to_load = load_as_new_layer(context, path, remaining[0])
             if result:
                 label = self.parameterDefinition(key).description()
                 dress = partial(self._hooks.present, result, Arrival(run, rank, self.together))
-                dress_on_loading(context, path, label, result.title, dress)
+                dress_on_loading(context, to_load, label, result.title, dress)
 
     def _paragraphs(self) -> list[str]:
         return [" ".join(part.split()) for part in re.split(r"\n\s*\n", tr(self.HELP).strip())]

@@ -15,6 +15,8 @@ from ..core.datatypes.results import Kind, Layer
 RUN = "rectharm/run"
 KIND = "rectharm/kind"
 UNIT = "rectharm/unit"
+#: Of a shading layer and of its group: the id of the layer that is shaded.
+SHADES = "rectharm/shades"
 #: The scheme of links to the manual's pages.
 MANUAL = "rectharm-manual"
 

@@ -8,9 +8,11 @@ import io
 import re
 import sys
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 from .commands.catalogue import COMMANDS, Command
 from .commands.options import Given, Options
+from .commands.overwriting import keep_foreign_raster
 from .commands.terminal import Terminal
 from .commands.vectors import write_vectors
 from .datatypes.signatures import blocks_of
@@ -71,6 +73,16 @@ def _run(command: Command, options: Options, given: Given) -> None:
         if path:
             made = made["RESIDUALS"] if isinstance(made, Mapping) else made
             write_vectors(made, given.table, path, staging)
+        output = given.values.get("output") or given.values.get("model")  # which `fit` writes
+        kept = None
+        if output and not (command.vector == "output" or given.values.get("overwrite")):
+            kept = keep_foreign_raster(Path(output), replacement)
+    if kept:
+        given.progress.warn_of(
+            "replaced",
+            f'The output has replaced "{output}", which was not one of our results. That raster '
+            f'is kept as "{kept}".',
+        )
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -19,6 +19,8 @@ from qgis.core import (
 )
 
 from ...core.runtime.job_files import note_inputs
+from ..hooks import SHADES
+from .model_inputs import files_of_model
 from .paths import path_in
 from .rasters import RasterState
 from .vectors import VectorState
@@ -52,12 +54,16 @@ class Snapshot:
     systems: dict[str, QgsCoordinateReferenceSystem] = field(default_factory=dict)
     extents: dict[str, Extent] = field(default_factory=dict)
     project_crs: QgsCoordinateReferenceSystem | None = None
+    #: The files, and tables in them, that the model of which this job is a step was given.
+    of_model: list[tuple[str, str | None]] = field(default_factory=list)
 
     def note_files(self) -> None:
         """Tell the running job what QGIS has opened for it, so that a clash is refused at once."""
         note_inputs(state.file for state in self.rasters.values() if state.file)
         for state in self.vectors.values():
             note_inputs([state.file] if state.file else [], state.table)
+        for file, table in self.of_model:
+            note_inputs([file], table)
 
 
 def take_snapshot(
@@ -65,6 +71,7 @@ def take_snapshot(
 ) -> Snapshot:
     project = context.project()
     taken = Snapshot(project_crs=project.crs() if project else None)
+    taken.of_model = files_of_model(context)
     for parameter in algorithm.parameterDefinitions():
         name = parameter.name()
         kind = parameter.type()
@@ -110,9 +117,16 @@ def as_number(text: str) -> float:
 
 def _add_raster(taken: Snapshot, name: str, layer: object, value: object) -> None:
     if isinstance(layer, QgsRasterLayer) and layer.isValid():
-        taken.rasters[name] = RasterState(layer)
+        taken.rasters[name] = RasterState(_under_shading(layer))
     elif path := path_in(layer.source() if isinstance(layer, QgsRasterLayer) else value):
         taken.files[name] = path
+
+
+def _under_shading(layer: QgsRasterLayer) -> QgsRasterLayer:
+    """A map's shading is a second layer of its file, which a path or a slip may pick."""
+    project = layer.project()
+    shaded = project.mapLayer(str(layer.customProperty(SHADES))) if project else None
+    return shaded if isinstance(shaded, QgsRasterLayer) and shaded.isValid() else layer
 
 
 def _vector(

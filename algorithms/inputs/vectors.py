@@ -8,6 +8,7 @@ from itertools import islice
 from qgis.core import (
     QgsFeature,
     QgsFeatureRequest,
+    QgsMapLayer,
     QgsProcessingFeatureSource,
     QgsProviderRegistry,
     QgsVectorLayer,
@@ -58,7 +59,7 @@ class VectorState:
             every.close()
 
 
-def origin(layer: QgsVectorLayer) -> tuple[str | None, str | None]:
+def origin(layer: QgsMapLayer) -> tuple[str | None, str | None]:
     """The file that a layer is read from, and its name in there, if it has them."""
     uri = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
     return uri.get("path") or None, uri.get("layerName") or None

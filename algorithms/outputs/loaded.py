@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from qgis.core import QgsMapLayer, QgsProject, QgsProviderRegistry, QgsVectorLayer
+from qgis.core import QgsDataProvider, QgsMapLayer, QgsProject, QgsProviderRegistry, QgsVectorLayer
 
 from ...core.errors import InUseError, RectharmError
 from ...core.runtime.job_files import same_file
@@ -51,11 +51,33 @@ def layers_on(file: Path, table: str, project: QgsProject) -> list[QgsMapLayer]:
     """Those that are drawn from this file or, if one is named, from that table in it."""
     found = []
     for layer in project.mapLayers().values():
-        own_table = str(_parts(layer).get("layerName") or table)
         in_file = (path := file_of(layer)) and same_file(Path(path), file)
+        own_table = str(_parts(layer).get("layerName") or "")
         if in_file and (not table or own_table.lower() == table.lower()):
             found.append(layer)
     return found
+
+
+def name_tables(file: Path, project: QgsProject | None) -> None:
+    """Tie the layers of a database to their tables by name, before another table joins them.
+
+    A layer that has only the file's path keeps QGIS 3.22 from finding the new table, and may itself
+    open on another one later.
+    """
+    for layer in layers_on(file, "", project) if project else ():
+        parts = _parts(layer)
+        if layer.providerType() != "ogr" or parts.get("layerName") or not layer.isValid():
+            continue
+        provider = layer.dataProvider()
+        listed = (each.split(provider.sublayerSeparator()) for each in provider.subLayers())
+        tables = {index: name for index, name, *_ in listed}
+        index = str(parts.pop("layerId", None) or 0)
+        if index in tables:
+            parts["layerName"] = tables[index]
+            source = QgsProviderRegistry.instance().encodeUri("ogr", parts)
+            crs = layer.crs()
+            layer.setDataSource(source, layer.name(), "ogr", QgsDataProvider.ProviderOptions())
+            layer.setCrs(crs)
 
 
 def file_of(layer: QgsMapLayer) -> str:

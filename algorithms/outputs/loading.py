@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from qgis.core import (
     QgsMapLayer,
@@ -44,3 +44,20 @@ def dress_on_loading(
     processor = _PostProcessor(dress)
     _waiting[:] = [*(other for other in _waiting if not sip.isdeleted(other)), processor]
     details.setPostProcessor(processor)
+
+
+def load_nothing_of(context: QgsProcessingContext, paths: Iterable[str]) -> None:
+    """For a job that has failed. Processing would load and rename whatever was there before."""
+    dropped = set(paths)
+    listed = context.layersToLoadOnCompletion()
+    context.setLayersToLoadOnCompletion({k: v for k, v in listed.items() if k not in dropped})
+
+
+def load_as_new_layer(context: QgsProcessingContext, path: str, like: QgsMapLayer) -> str:
+    """Processing would take over a project's layer that is on this file. Returns the new id."""
+    details = context.layersToLoadOnCompletion()[path]
+    layer = type(like)(path, details.name, like.providerType())
+    context.temporaryLayerStore().addMapLayer(layer)
+    load_nothing_of(context, [path])
+    context.addLayerToLoadOnCompletion(layer.id(), details)
+    return str(layer.id())

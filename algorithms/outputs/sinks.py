@@ -28,6 +28,7 @@ from ..inputs.points import PointLayer
 from ..main_thread import on_main_thread
 from ..text import tr
 from .destination import Destination
+from .loaded import name_tables
 from .readback import Tally, lossy
 
 #: Formats that drop geometry. They get it as text, in a column that GDAL reads back as such.
@@ -72,6 +73,8 @@ class Sink:
             features = map(_holding_text, features)
         kind = fields, geometry, crs
         if not destination.whole:
+            if (file := destination.file) and destination.table and not destination.appends:
+                on_main_thread(lambda: name_tables(file, arguments.context.project()))
             self._fill(lambda: arguments.sink(destination.name, *kind), features)
             return
         tally = Tally(crs, arguments.context.transformContext())
@@ -200,17 +203,24 @@ class PointSink(Sink):
     def _extended(self, fields: QgsFields, result: Columns) -> Iterator[QgsFeature]:
         ids = self._layer.ids
         rows: dict[int, int] = {}
-        features = self._layer.source.features()
-        for count, feature in enumerate(features):
+        found = 0
+        for count, feature in enumerate(self._layer.source.features()):
             row: int | None = count
             if count >= len(ids) or ids[count] != feature.id():  # a database may reorder them
                 rows = rows or {key: index for index, key in enumerate(ids)}
                 row = rows.get(feature.id())
+            found += row is not None
             new = [math.nan if row is None else float(v[row]) for v in result.columns.values()]
             old = feature.attributes()
             feature.setFields(fields, False)
             feature.setAttributes([*old, *(None if math.isnan(v) else v for v in new)])
             yield feature
+        if found < len(ids):
+            words = tr(
+                "{:,} of the input's points were deleted while the job ran. The results still "
+                "rest on them, but this layer lacks them. Run the job again to leave them out."
+            )
+            self._arguments.feedback.pushWarning(words.format(len(ids) - found))
 
 
 def _free_name(fields: QgsFields, name: str) -> str:

@@ -13,7 +13,7 @@ from typing import Protocol
 
 from ..datatypes.products import PRODUCTS
 from ..datatypes.selection import Source
-from ..pipeline.field import Fit, fit_in_frame
+from ..pipeline.fit import Fit, fit_in_frame
 from ..runtime.progress import Progress
 from ..tools.gridding.fitted_points import FittedPoints
 from ..tools.models.from_raster import Expansion, model_of

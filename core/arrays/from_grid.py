@@ -13,7 +13,7 @@ from ..datatypes.selection import Source
 from ..errors import RectharmError
 from ..io.opening import open_source
 from ..io.outputs import PathLike
-from ..pipeline.field import fit_survey
+from ..pipeline.fit import fit_survey
 from ..reading.survey import Survey
 from ..runtime.progress import LOGGED, Progress
 from .fits import GridFit
@@ -158,4 +158,6 @@ def _read_file(file: PathLike | Source, crs: str | None, progress: Progress) -> 
     source = file if isinstance(file, Source) else Source(file)
     source = replace(source, crs=crs or source.crs)
     with open_source(source, progress) as dataset:
-        return survey_of(dataset, source, progress.part(0, 0.1))
+        survey = survey_of(dataset, source, progress.part(0, 0.1))
+    earlier = source.path.files if isinstance(source.path, GridFile) else ()
+    return replace(survey, files=(*survey.files, *earlier))

@@ -5,7 +5,6 @@ from __future__ import annotations
 import atexit
 import shutil
 import tempfile
-import uuid
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -15,11 +14,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..datatypes.checks import checked
+from ..datatypes.names import file_name
 from ..errors import RectharmError
 from ..io.crs.parsing import parse_crs
 from ..io.lattice import Lattice
 from ..io.outputs import PathLike, outputs_to
 from ..io.provenance import REDUCED_TAG
+from ..io.replacing import apart_from_the_job
 from ..io.writing import Band, Raster, write_raster
 from ..numerics.grid import Array
 from ..projection.new_lattice import all_centres
@@ -73,6 +74,11 @@ class GridFile:
         """The CRS of `x` and `y` as WKT, or None for plain metres."""
         return self._survey.lattice.crs
 
+    @property
+    def files(self) -> tuple[str, ...]:
+        """The files that the map was made from, which no output may replace."""
+        return self._survey.files
+
     @checked
     def save(self, output: PathLike) -> Path:
         """Write the raster, with its CRS, its unit and the settings that made it.
@@ -84,7 +90,7 @@ class GridFile:
         kind = np.float32 if self.values.dtype == np.float32 else np.float64
         raster = Raster([band], self._survey.lattice, kind, self._tags)
         with outputs_to([output]) as staging:
-            note_inputs(self._survey.files)
+            note_inputs(self.files)
             write_raster(raster, Path(output), staging, LOGGED)
         return Path(output)
 
@@ -130,7 +136,11 @@ class GridFile:
 
     def __fspath__(self) -> str:
         if self._temporary is None:
-            self._temporary = self.save(_folder() / f"{uuid.uuid4().hex[:8]}.tif")
+            folder = Path(tempfile.mkdtemp(dir=_folder()))
+            name = file_name(f"{self._survey.title} {self.description}")
+            with apart_from_the_job():
+                self._temporary = self.save(folder / f"{name}.tif")
+        note_inputs(self.files)  # whoever reads this map must not replace its survey
         return str(self._temporary)
 
     def __array__(self, dtype: type | None = None, copy: bool | None = None) -> Array:

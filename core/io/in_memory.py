@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -18,6 +18,7 @@ class WholeGrid:
     """Values with the top row first and NaN for gaps. The CRS is WKT.
 
     `crs_fault` is the error for a CRS that cannot be read. It is raised only if none is stated.
+    `tags` hold the settings that made it, if it is one of our results.
     """
 
     values: Array
@@ -25,6 +26,7 @@ class WholeGrid:
     crs: str | None
     unit: str = ""
     crs_fault: str = ""
+    tags: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def from_corner(
@@ -38,7 +40,7 @@ class WholeGrid:
     def opened(self) -> Iterator[Dataset]:
         """As a raster in memory. Its CRS is in a tag, since GeoTIFF would round it."""
         whole = Window(0, 0, *self.values.shape)
-        tags = {"RECTHARM": {"CRS": self.crs or "", "CRS_FAULT": self.crs_fault}}
+        tags = {"": self.tags, "RECTHARM": {"CRS": self.crs or "", "CRS_FAULT": self.crs_fault}}
         band = BandHeader(self.values.dtype.name, np.nan, unit=self.unit)
         header = Header(whole.shape, self.transform, None, [band], tags)
         with backend().in_memory(".tif") as path:

@@ -9,6 +9,8 @@ from .access import Dataset
 #: The setting that passes a reduction on to the results of later jobs.
 REDUCED = "REDUCED_TO"
 REDUCED_TAG = f"RECTHARM_{REDUCED}"
+#: Most formats have no place for a band's unit, so it goes among the settings too.
+UNIT = "UNIT"
 
 
 def settings_of(dataset: Dataset) -> dict[str, str]:

@@ -8,6 +8,7 @@ from ..datatypes.selection import Source
 from ..numerics.grid import Array, Window
 from ..runtime.progress import Progress, counting_cells
 from .access import Dataset
+from .provenance import UNIT, settings_of
 from .values import CELLS_PER_READ, read_values
 
 
@@ -32,4 +33,4 @@ def read_cells(
 
 def unit_of(dataset: Dataset, source: Source) -> str:
     own = dataset.bands[source.band - 1].unit or dataset.tags(source.band).get("units", "")
-    return source.unit.strip() or own
+    return source.unit.strip() or own or settings_of(dataset).get(UNIT, "")

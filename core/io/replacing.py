@@ -122,14 +122,23 @@ def replacing() -> Iterator[Replacement]:
 
 
 @contextmanager
-def scratch_beside(target: Path) -> Iterator[Path]:
-    """A hidden folder for a job's working files. Jobs in the block replace theirs at once."""
+def apart_from_the_job() -> Iterator[None]:
+    """Files that are written in the block are replaced at once, and not when the job ends."""
     token = _joined.set(None)
-    scratch = Replacement(JobFiles())
     try:
-        yield scratch.folder_beside(target)
+        yield
     finally:
         _joined.reset(token)
+
+
+@contextmanager
+def scratch_beside(target: Path) -> Iterator[Path]:
+    """A hidden folder for a job's working files. Jobs in the block replace theirs at once."""
+    scratch = Replacement(JobFiles())
+    try:
+        with apart_from_the_job():
+            yield scratch.folder_beside(target)
+    finally:
         scratch.clear()
 
 

@@ -1,4 +1,4 @@
-"""The files that lie beside a table or a text grid, and the CRS that they state."""
+"""The files that lie beside a table or a text grid, and what they state."""
 
 from __future__ import annotations
 
@@ -23,6 +23,14 @@ def crs_files(path: Path) -> list[Path]:
     """GDAL's .aux.xml, a .prj, and a GDF2 set's .met and .des, as far as they exist."""
     files = Path(f"{path}.aux.xml"), *(beside(path, each) for each in (".prj", ".met", ".des"))
     return [file for file in files if file and file.is_file()]
+
+
+def side_tags(path: Path) -> dict[str, str]:
+    """Our own items of the metadata in GDAL's .aux.xml."""
+    side = Path(f"{path}.aux.xml")
+    text = start_of(str(side)) if side.is_file() else None
+    items = re.findall(r'<MDI key="(RECTHARM_\w+)">([^<]*)', text or "")
+    return {key: html.unescape(value) for key, value in items}
 
 
 def side_crs(path: Path, progress: Progress) -> tuple[str | None, tuple[str, ...]]:

@@ -19,7 +19,7 @@ from .access import BandHeader, Dataset, Header, backend
 from .crs.parsing import parse_crs
 from .formats import DRIVERS, keep_other_layers
 from .lattice import Lattice
-from .provenance import settings_of
+from .provenance import UNIT, settings_of
 from .replacing import writing_to
 from .staging import Staging
 
@@ -173,6 +173,8 @@ def _convert(raster: Raster, path: Path, driver: str, progress: Progress) -> Non
         )
     if driver in ("GPKG", "EHdr"):
         raster = replace(raster, dtype=np.float32)  # they have no double precision
+    if unit := raster.bands[0].unit:
+        raster = replace(raster, tags={**raster.tags, f"RECTHARM_{UNIT}": unit})
     scratch = path.with_name(path.name + ".tif")
     _write_geotiff(raster, scratch, NO_DATA, progress)
     check_size(raster, scratch)

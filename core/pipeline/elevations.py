@@ -17,7 +17,7 @@ from ..reading.second_raster import Overlay, read_overlay
 from ..reading.survey import Survey
 from ..runtime.progress import Progress
 from ..units import in_metres
-from .field import fit_in_frame
+from .fit import fit_in_frame
 
 # The fit bridges a void up to so many cells from its edge, and goes one cell beyond an outline.
 BRIDGED = 8

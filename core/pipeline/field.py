@@ -24,8 +24,6 @@ from ..numerics.grid import Array
 from ..projection.frame import Axes, OwnCells
 from ..runtime.progress import SILENT, Progress
 from .fit import Fit
-from .fit import fit_in_frame as fit_in_frame
-from .fit import fit_survey as fit_survey
 
 # Beyond this share of the data's width, most of what a height sees lies outside the data.
 FAR = 0.25

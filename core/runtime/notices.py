@@ -32,6 +32,7 @@ Concern = Literal[
     "mismatch",
     "noise",
     "reduced-already",
+    "replaced",
     "resolution",
     "spike",
     "too-deep",

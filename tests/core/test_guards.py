@@ -13,11 +13,16 @@ from rectharm import core
 from rectharm.core import RectharmError
 from rectharm.core.cli import main
 from rectharm.core.io import replacing
+from rectharm.core.io.formats import DRIVERS
+from rectharm.core.io.opening import open_source
+from rectharm.core.io.provenance import reduction_of
+from rectharm.core.io.read_cells import unit_of
 from rectharm.core.numerics import cholesky, matrices
 from rectharm.core.runtime import blas
 from rectharm.core.runtime.threads import core_count, each
 
 import large
+import priors
 import stations
 from headless import ROOT
 from rasters import CELLS, read, sample_values, write
@@ -185,3 +190,71 @@ def test_help_prints_in_any_code_page(tmp_path, monkeypatch, encoding):
             with pytest.raises(SystemExit, match="0"):
                 run(name, "--help")
     assert "kg/m^3" in (tmp_path / "help.txt").read_text(encoding)
+
+
+@pytest.mark.usefixtures("fixed_prior")
+@pytest.mark.parametrize("command", [["continue", "--height", "10"], ["fit"]])
+def test_a_wildcard_of_two_surveys_keeps_a_copy_of_the_second(command, tmp_path, capsys):
+    east = write(tmp_path / "east.tif", sample_values((16, 20)))
+    west = write(tmp_path / "west.tif", sample_values((20, 16)))
+    before = west.read_bytes()
+    for _ in range(2):  # the second run replaces only a result
+        assert run(*command, east, west) == 0
+    assert capsys.readouterr().err.count('is kept as "') == 1
+    assert sorted(file.name for file in tmp_path.iterdir()) == [
+        "east.tif",
+        "west.tif",
+        "west.tif.bak",
+    ]
+    assert (tmp_path / "west.tif.bak").read_bytes() == before
+
+
+@pytest.mark.usefixtures("fixed_prior")
+def test_a_survey_is_kept_through_a_chain_of_maps_in_memory(tmp_path):
+    survey = write(tmp_path / "k2.tif", sample_values((16, 20)))
+    before = survey.read_bytes()
+    higher = core.fit(survey).continued(100)
+    tilt = core.fit(higher).tilt()
+    assert "k2" in repr(tilt)
+    with pytest.raises(RectharmError, match="which is the input"):
+        tilt.save(survey)
+    with pytest.raises(RectharmError, match="which is the input"):
+        core.continue_raster(higher, 10, survey)
+    assert survey.read_bytes() == before
+
+
+@pytest.fixture(scope="module")
+def reduced(tmp_path_factory):
+    survey = core.write_synthetic(tmp_path_factory.mktemp("reduced") / "in.tif", cells=16).path
+    with priors.first_guess():
+        return core.fit(survey).reduced_to_pole(60, 5)
+
+
+def _exported(grid, folder):
+    return core.export_geosoft(grid, folder / "geosoft.grd")
+
+
+def _imported(grid, folder):
+    return core.import_geosoft(_exported(grid, folder), folder / "back.tif").path
+
+
+def _evaluated(grid, folder):
+    core.fit_raster(grid, folder / "model.rha")
+    core.evaluate_model(folder / "model.rha", folder / "again.tif")
+    return folder / "again.tif"
+
+
+@pytest.mark.usefixtures("fixed_prior")
+@pytest.mark.parametrize("route", [*DRIVERS, _exported, _imported, _evaluated])
+def test_a_result_keeps_its_unit_and_its_reduction(reduced, route, tmp_path):
+    path = route(reduced, tmp_path) if callable(route) else reduced.save(tmp_path / f"a.{route}")
+    with open_source(core.Source(path)) as dataset:
+        assert unit_of(dataset, core.Source(path)) == "nT"
+        assert reduction_of(dataset, 1) == "pole"
+
+
+@pytest.mark.usefixtures("fixed_prior")
+def test_gravity_that_is_reduced_to_the_pole_gets_a_warning():
+    field = core.fit(sample_values((16, 20)), 100, unit="mGal")
+    with pytest.warns(core.RectharmWarning, match="so it is gravity"):
+        field.reduced_to_pole(60, 5)

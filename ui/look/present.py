@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, cast
 
 from qgis.core import QgsMapLayer, QgsRasterLayer
 
-from ...algorithms.hooks import KIND, UNIT, Arrival, Restyling
+from ...algorithms.hooks import KIND, SHADES, UNIT, Arrival, Restyling
 from ...algorithms.inputs.sampling import sample_of
 from ...core.datatypes.look import KINDS, Look
 from ...core.datatypes.results import Columns, Kind, Layer
 from .features import style_features
 from .preferences import remember, remembered
 from .rasters import colour, shading_of
-from .tree import SHADES, place, set_shading, show_first_of_set
+from .tree import place, set_shading, show_first_of_set
 
 if TYPE_CHECKING:
     from ...core.numerics.grid import Array

@@ -12,17 +12,22 @@ from qgis.core import (
     QgsRasterLayer,
 )
 
-from ...algorithms.hooks import RUN, Replaced
+from ...algorithms.hooks import RUN, SHADES, Replaced
 from ...algorithms.text import tr
 from ...core.datatypes.results import Layer
 from .present import style
-from .tree import SHADES, is_shading, remove_result
+from .tree import is_shading, remove_result
+
+# A raster of no file. Unlike an empty source, it leaves a layer valid and its style in place.
+ONE_CELL = (
+    '<VRTDataset rasterXSize="1" rasterYSize="1"><GeoTransform>0,2,0,2,0,-2</GeoTransform>'
+    '<VRTRasterBand dataType="Float32" band="1"/></VRTDataset>'
+)
 
 
 def refresh(replaced: Replaced, warn: Callable[[str], None]) -> None:
     """An earlier result gives way to the new one, or becomes it. Other layers are read again."""
-    for layer in replaced.layers:
-        _reopen(layer)
+    _reopen(replaced.layers)
     for layer in [each for each in replaced.layers if not is_shading(each)]:
         for sheet in _sheets_with(layer):
             words = tr('The layout "{}" shows "{}", whose file was replaced. Make it again.')
@@ -36,14 +41,19 @@ def refresh(replaced: Replaced, warn: Callable[[str], None]) -> None:
             _become(layer, replaced.result)
 
 
-def _reopen(layer: QgsMapLayer) -> None:
-    """QGIS shares an open file among its layers, so a new layer would be given the old one too."""
-    layer.reload()
+def _reopen(layers: list[QgsMapLayer]) -> None:
+    """QGIS and GDAL share an open file among its layers, so all of them let go of it first."""
     options = QgsDataProvider.ProviderOptions()
-    layer.setDataSource(layer.source(), layer.name(), layer.providerType(), options)
-    if layer.isValid() and (crs := layer.dataProvider().crs()).isValid():
-        layer.setCrs(crs)
-    layer.triggerRepaint()
+    origins = [(layer.source(), layer.providerType(), layer.crs()) for layer in layers]
+    for layer in layers:
+        layer.reload()
+        if isinstance(layer, QgsRasterLayer):
+            layer.setDataSource(ONE_CELL, layer.name(), "gdal", options)
+    for layer, (source, provider, earlier_crs) in zip(layers, origins):
+        layer.setDataSource(source, layer.name(), provider, options)
+        crs = layer.dataProvider().crs() if layer.isValid() else earlier_crs
+        layer.setCrs(crs if crs.isValid() else earlier_crs)
+        layer.triggerRepaint()
 
 
 def _become(layer: QgsMapLayer, result: Layer) -> None:

@@ -6,8 +6,8 @@ from qgis.core import QgsLayerTreeNode, QgsMapLayer, QgsProject
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QTimer
 
-from ...algorithms.hooks import RUN
-from .tree import SHADES, is_shading, move_out_of_results, remove_empty_groups
+from ...algorithms.hooks import RUN, SHADES
+from .tree import is_shading, move_out_of_results, remove_empty_groups
 
 
 class Tidier:

@@ -18,11 +18,9 @@ from qgis.core import (
     QgsRasterLayer,
 )
 
-from ...algorithms.hooks import RUN, Arrival
+from ...algorithms.hooks import RUN, SHADES, Arrival
 from ...algorithms.text import tr
 
-#: Of a shading layer and of its group: the id of the layer that is shaded.
-SHADES = "rectharm/shades"
 RANK = "rectharm/rank"
 
 

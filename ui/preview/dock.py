@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsProject, QgsRasterLayer, QgsRectangle
+from qgis.core import Qgis, QgsProject, QgsRasterLayer, QgsRectangle
 from qgis.gui import QgisInterface
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt, QTimer
@@ -19,6 +19,7 @@ from ...core.errors import RectharmError, present
 from ...core.runtime.progress import Progress
 from ..inputs import extent_of, input_of, insert_at_top
 from ..look.ramps import ramp_named
+from ..messages import show
 from ..rectangle_tool import RectangleTool
 from ..runner import Runner
 from ..worker import Worker
@@ -118,6 +119,9 @@ class PreviewDock(QDockWidget):
 
     def _removing(self, ids: list[str]) -> None:
         if self._layer is not None and self._layer.id() in ids:
+            if self.isVisible():
+                words = tr('The preview has closed, since "{}" was removed or replaced.')
+                show(self._iface, words.format(self._layer.name()), Qgis.MessageLevel.Info, 10)
             self.close()
         elif (around := self.panel.surroundings.currentLayer()) and around.id() in ids:
             self.panel.surroundings.setCurrentIndex(0)  # or the box would move on to another layer

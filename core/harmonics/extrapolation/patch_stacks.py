@@ -133,7 +133,7 @@ def stacked(groups: list[Array], known: Array) -> Iterator[Stack]:
     depths = thinned_depths(known)
     sizes = np.count_nonzero(depths, axis=(1, 2))
     by_size = np.argsort(sizes, kind="stable")
-    by_size = by_size[weights.any(axis=(1, 2))[by_size]]
+    by_size = by_size[np.count_nonzero(weights, axis=(1, 2))[by_size] > 0]
     members = np.array([len(patches) for patches in groups])[by_size]
     # The groups in a stack need equally many patches. Those with over two are rare, and go alone.
     for chosen, height in ((members == 1, STACK), (members == 2, STACK), (members > 2, 1)):

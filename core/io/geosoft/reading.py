@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import struct
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import BinaryIO
 
@@ -16,6 +16,7 @@ from ...numerics.grid import Array
 from ...runtime.job_files import note_inputs
 from ...runtime.memory import require_memory
 from ..in_memory import WholeGrid
+from ..provenance import REDUCED_TAG
 from ..transform import Affine
 from .crs import crs_of
 from .signature import COMPRESSED
@@ -106,7 +107,8 @@ def read_grid(path: Path, with_crs: bool = True) -> WholeGrid:
             raise
         metadata = Metadata()
     crs = crs_of(metadata) if with_crs else None
-    return WholeGrid.from_corner(values[::-1], corner, dx, dy, crs, metadata.unit)
+    whole = WholeGrid.from_corner(values[::-1], corner, dx, dy, crs, metadata.unit)
+    return replace(whole, tags={REDUCED_TAG: metadata.reduced} if metadata.reduced else {})
 
 
 def _parse(start: bytes, length: int) -> _Header:

@@ -17,6 +17,8 @@ UNIT = ["dataset", "unitofmeasurement"]
 REFERENCE = ["referenceSystemIdentifier", "RS_Identifier", "code", "CharacterString"]
 #: The processing instruction in which our exports keep a CRS that the schema cannot hold exactly.
 EXACT_CRS = "rectharm-crs"
+#: The one in which they keep what a magnetic field has been reduced to.
+REDUCED_TO = "rectharm-reduced-to"
 
 
 @dataclass
@@ -31,6 +33,7 @@ class Metadata:
     references: list[str] = field(default_factory=list)
     exact_crs: str = ""
     unit: str = ""
+    reduced: str = ""
 
 
 def metadata_beside(grid: Path) -> Metadata:
@@ -73,6 +76,8 @@ def _parse(path: Path) -> Metadata:
     def instruction(target: str, text: str) -> None:
         if target == EXACT_CRS and inside[-3:] == PROJECTION:
             found.exact_crs = text
+        if target == REDUCED_TO and inside[-2:] == ["geosoft", "dataset"]:
+            found.reduced = text.strip()
 
     def refuse(*_: object) -> None:
         raise ValueError("it declares entities, which can swell without bound")

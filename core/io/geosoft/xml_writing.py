@@ -13,7 +13,7 @@ from pyproj.exceptions import CRSError
 from ...runtime.progress import Progress
 from ..crs.parsing import parse_crs
 from .crs import PARAMETERS
-from .xml_reading import EXACT_CRS
+from .xml_reading import EXACT_CRS, REDUCED_TO
 
 DOCUMENT = """<?xml version="1.0" encoding="UTF-8"?>
 <gmd:MD_Metadata xmlns:gmd="http://www.isotc211.org/2005/gmd" \
@@ -22,7 +22,7 @@ xmlns:gco="http://www.isotc211.org/2005/gco">
 \t\t<dataset version="1">
 \t\t\t<title>{title}</title>
 \t\t\t<file_format>Geosoft Grid</file_format>
-\t\t\t<unitofmeasurement>{unit}</unitofmeasurement>
+\t\t\t<unitofmeasurement>{unit}</unitofmeasurement>{reduced}
 \t\t\t<georeference>
 \t\t\t\t<dataextents>
 \t\t\t\t\t<extent2d {extent}/>
@@ -53,9 +53,17 @@ CODES = ("8801", "8802", "8805", "8806", "8807")
 
 
 def grid_xml(
-    title: str, unit: str, extent: tuple[float, ...], wkt: str | None, progress: Progress
+    title: str,
+    unit: str,
+    extent: tuple[float, ...],
+    wkt: str | None,
+    reduced: str,
+    progress: Progress,
 ) -> str:
-    """`extent` is the west, south, east and north of the cells' centres."""
+    """`extent` is the west, south, east and north of the cells' centres.
+
+    The field may be `reduced` to the "pole" or the "equator".
+    """
     crs = parse_crs(wkt or "metres")
     parts: list[str] = []
     projection = {"type": "UNKNOWN"}
@@ -68,6 +76,7 @@ def grid_xml(
     return DOCUMENT.format(
         title=_text(title),
         unit=_text(unit),
+        reduced=f"<?{REDUCED_TO} {reduced}?>" if reduced in ("pole", "equator") else "",
         extent=_attributes(dict(zip(("minx", "miny", "maxx", "maxy"), extent))),
         projection=_attributes(projection),
         parts="\n\t\t\t\t\t".join([*parts, f"<units {_attributes(_units(crs))}/>"]),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,7 @@ from ...errors import RectharmError
 from ...numerics.grid import Array
 from ...runtime.progress import Progress
 from ..in_memory import WholeGrid
-from ..side_files import side_crs
+from ..side_files import side_crs, side_tags
 from ..transform import Affine
 from .columns import gather
 from .decoding import read_lines
@@ -61,9 +62,9 @@ def read_ascii_grid(path: str, own_no_data: bool, with_crs: bool, progress: Prog
     values[np.abs(values) >= SURFER_BLANK if surfer else []] = np.nan
     grid = values.reshape(rows, cols)[:: -1 if surfer else 1] * numbers.get("multiplier", 1)
     crs = side_crs(Path(path), progress)[0] if with_crs else None
-    return WholeGrid.from_corner(
-        least_precision(grid), Affine.translation(west, south), dx, dy, crs
-    )
+    corner = Affine.translation(west, south)
+    whole = WholeGrid.from_corner(least_precision(grid), corner, dx, dy, crs)
+    return replace(whole, tags=side_tags(Path(path)))
 
 
 def _header(lines: list[str]) -> tuple[dict[str, str], int]:

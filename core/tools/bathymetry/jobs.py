@@ -21,7 +21,8 @@ from ...io.text.reader import from_table
 from ...io.writing import Band
 from ...numerics.grid import Array
 from ...pipeline.elevations import read_elevations
-from ...pipeline.field import Field, fit_survey
+from ...pipeline.field import Field
+from ...pipeline.fit import fit_survey
 from ...pipeline.job import open_job
 from ...pipeline.recipe import check_settings
 from ...reading.survey import Survey

@@ -13,6 +13,7 @@ from ...io.geosoft.writing import placed, write_grid
 from ...io.geosoft.xml_writing import grid_xml
 from ...io.opening import open_source
 from ...io.outputs import PathLike, outputs_to, write_text, writing
+from ...io.provenance import reduction_of
 from ...io.read_cells import unit_of
 from ...io.replacing import check_replaceable, replacing
 from ...io.values import read_values
@@ -60,9 +61,11 @@ def export_geosoft(
                 values = read_values(dataset, source, whole, 0, progress.share(0, 2))
                 grid = placed(values, dataset.transform, source.title)
                 unit = unit or unit_of(dataset, source)
+                reduced = reduction_of(dataset, source.band)
             with writing(output, staging) as path:
                 write_grid(grid, path, progress.share(1, 2))
-            write_text(grid_xml(source.title, unit, grid.extent, crs, progress), xml, staging)
+            text = grid_xml(source.title, unit, grid.extent, crs, reduced, progress)
+            write_text(text, xml, staging)
             progress.check()
         replacement.plan({}, [index])
     return output

@@ -7,7 +7,7 @@ import numpy as np
 from ...datatypes.products import FIELD
 from ...numerics.grid import Array
 from ...pipeline.error_maps import error_bands
-from ...pipeline.field import Fit
+from ...pipeline.fit import Fit
 from ...runtime.progress import Progress, repeating
 from ..filters.recipes import stack_recipe
 

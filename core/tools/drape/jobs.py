@@ -11,7 +11,8 @@ from ...io.outputs import PathLike
 from ...io.writing import Band
 from ...numerics.grid import Array, Window
 from ...pipeline.elevations import Relief
-from ...pipeline.field import FAR, Field, fit_survey
+from ...pipeline.field import FAR, Field
+from ...pipeline.fit import fit_survey
 from ...pipeline.job import Job, open_job
 from ...pipeline.normal_gravity import NormalField
 from ...pipeline.recipe import check_settings

@@ -17,7 +17,8 @@ from ...harmonics.model import Model
 from ...io.outputs import PathLike, chosen_outputs
 from ...io.writing import Band
 from ...numerics.grid import Array, Window
-from ...pipeline.field import Field, fit_survey
+from ...pipeline.field import Field
+from ...pipeline.fit import fit_survey
 from ...pipeline.job import open_job
 from ...pipeline.recipe import check_settings
 from ...reading.survey import Survey

@@ -12,7 +12,8 @@ from ...datatypes.results import Features
 from ...errors import RectharmError
 from ...io.colour_range import stretch
 from ...numerics.grid import Array
-from ...pipeline.field import Field, Fit
+from ...pipeline.field import Field
+from ...pipeline.fit import Fit
 from ...pipeline.recipe import check_settings
 from ...runtime.progress import Progress
 from ...runtime.wording import counted

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from ...datatypes.results import Features, Result
 from ...datatypes.selection import Selection
 from ...io.outputs import PathLike, chosen_outputs, outputs_to
-from ...pipeline.field import Fit
+from ...pipeline.fit import Fit
 from ...pipeline.recipe import check_settings
 from ...pipeline.run import run_recipe
 from ...pipeline.surroundings.restoring import fit_selected

@@ -14,6 +14,7 @@ from ...reading.survey import Survey
 from ...reading.true_north import Geography, geography_of
 from ...runtime.progress import Progress
 from ...runtime.wording import span
+from ...units import in_metres_per_second2
 from .directions import Directions, Magnetism
 from .igrf import read_date
 from .reduction import Direction, Reduction, gridding_error_of
@@ -40,6 +41,12 @@ def review(
     earth = magnetism.field(geography)
     rocks = magnetism.remanence(geography)
     _refuse_second_reduction(field.fit.survey, earth)
+    if in_metres_per_second2(unit := field.fit.survey.unit):
+        progress.warn_of(
+            "unit",
+            f'"{field.fit.survey.title}" is in {unit}, so it is gravity, and this job is for a '
+            "magnetic field. Choose the magnetic grid, or correct the unit.",
+        )
     settings = _settings(earth, "")
     origin = ""
     if magnetism.date is not None:

@@ -13,7 +13,7 @@ from ...errors import RectharmError
 from ...io.outputs import PathLike, write_result, write_text
 from ...io.tables import check_tables
 from ...io.writing import Band, Raster, tagged
-from ...pipeline.field import fit_survey
+from ...pipeline.fit import fit_survey
 from ...pipeline.job import open_job
 from ...pipeline.recipe import check_settings
 from ...runtime.progress import LOGGED, Progress

@@ -16,9 +16,10 @@ from ...harmonics.model import Model, Plane
 from ...harmonics.prior.likelihood import estimate_prior
 from ...harmonics.series import Series
 from ...io.lattice import Lattice
+from ...io.provenance import reduction_setting
 from ...numerics.grid import Array, Grid, Window
 from ...numerics.precision import TINY
-from ...pipeline.field import Fit, fit_in_frame
+from ...pipeline.fit import Fit, fit_in_frame
 from ...projection.new_lattice import all_centres
 from ...reading.survey import Survey
 from ...runtime.progress import Progress
@@ -114,6 +115,7 @@ def _settings(survey: Survey, expansion: Expansion, series: Series) -> dict[str,
         "METHOD": "Plain least squares" if expansion.least_squares else "Most probable series",
         "ORDERS": orders_in_words((rows, cols), series.period),
         "PROJECTION": survey.frame.description,
+        **reduction_setting(survey.reduced),
     }
 
 

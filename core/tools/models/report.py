@@ -8,7 +8,7 @@ import numpy as np
 
 from ...datatypes.results import Kind
 from ...io.writing import Band
-from ...pipeline.field import Fit
+from ...pipeline.fit import Fit
 from ...projection.footprint import measure
 from ...report.page import Page
 from .saved import SavedModel

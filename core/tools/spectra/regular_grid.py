@@ -8,7 +8,7 @@ import numpy as np
 from scipy import ndimage
 
 from ...numerics.grid import Array, Grid, Window
-from ...pipeline.field import Fit, fit_survey
+from ...pipeline.fit import Fit, fit_survey
 from ...reading.survey import Survey
 from ...runtime.progress import Progress
 
