@@ -54,6 +54,7 @@ class _FieldGuesser(QObject):
             return
         self._layer_id = layer.id()
         found = guess_columns(layer.fields().names())
+        found.pop("LINE_FIELD", None)  # which would switch levelling on unasked
         for role, column in found.items():
             if (wrapper := wrapper_of(self.parent(), role)) is not None:
                 wrapper.setParameterValue(column, context)

@@ -28,6 +28,7 @@ Concern = Literal[
     "heights",
     "inclination",
     "left-out",
+    "levelling",
     "memory",
     "mismatch",
     "noise",

@@ -138,7 +138,7 @@ def test_the_dialog_guesses_fields_again_for_another_layer():
         given = dialog.createProcessingParameters()
         return [given[key] or "" for key in ("FIELD", "HEIGHT_FIELD", "LINE_FIELD")]
 
-    assert guessed() == ["total_field_anomaly_nt", "altitude_m", "line_number"]
+    assert guessed() == ["total_field_anomaly_nt", "altitude_m", ""]
     dialog.setParameters({"INPUT": walked.id()})
     assert guessed() == ["bouguer", "elevation", ""]
 

@@ -48,19 +48,24 @@ def clean(
         return Cleaned(readings, spacing, spikes, None)
     if lines is True:
         found = found_lines(survey.rows, readings.plan, spacing)
+        if found is None:
+            raise RectharmError(
+                "The readings are not in order along straight lines, nor do they lie close "
+                "together on any, so no lines can be found. Choose the field of line numbers, or "
+                "turn that option off."
+            )
     elif len(lines.values) == len(survey.places):
-        found = named_lines(lines, survey.rows, readings.plan)
+        found = named_lines(lines, survey.rows, readings.plan, spacing)
     else:
         raise RectharmError(
             f'"{lines.name}" does not have one value for each point. Give one each.'
         )
     if loose := np.count_nonzero(found.index < 0):
         progress.warn_of(
-            "left-out", f"With no line number, and so not levelled: {counted(loose, 'reading')}."
+            "left-out", f"On no line, and so not levelled: {counted(loose, 'reading')}."
         )
     levelling = level_lines(readings, found, ~spikes, spacing, SIDES[gridding.sources], progress)
-    levelled = replace(readings, values=readings.values + levelling.corrections)
-    return Cleaned(levelled, spacing, spikes, levelling)
+    return Cleaned(levelling.applied(readings), spacing, spikes, levelling)
 
 
 def _name_spikes(survey: PointSurvey, spikes: Array, progress: Progress) -> None:

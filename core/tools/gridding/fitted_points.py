@@ -18,7 +18,8 @@ from .cleaning import Cleaned, clean
 from .fit.fit import ScatteredFit
 from .fit.uncertainty import grid_errors
 from .levelling.crossovers import crossover_misfits
-from .levelling.summary import describe_levelling
+from .levelling.stripes import size_of_stripes
+from .levelling.summary import describe_levelling, doubt_of_geology
 from .load import PointSurvey
 from .misfits import report_misfits
 from .options import Gridding
@@ -100,7 +101,23 @@ def fit_point_survey(
     fitted = FittedPoints(survey, cleaned, fit, model, _crossovers(cleaned, fit))
     for words in fitted.levelling_facts().values():
         progress.info(words)
+    _warn_of_lines(fitted, progress)
     return fitted
+
+
+def _warn_of_lines(fitted: FittedPoints, progress: Progress) -> None:
+    fit = fitted.fit
+    unit = fitted.model.unit
+    if levelling := fitted.cleaned.levelling:
+        if doubt := doubt_of_geology(levelling, float(np.median(np.abs(fit.errors))), unit):
+            progress.warn_of("levelling", doubt)
+    elif fit.readings.directions is None and (size := size_of_stripes(fit)):
+        progress.warn_of(
+            "levelling",
+            f"The lines are out of level: a typical one is {f'{size:.2g} {unit}'.rstrip()} from its "
+            "neighbours all along, which stripes the grid. To level them, choose the field of line "
+            "numbers, or have the lines found.",
+        )
 
 
 def _crossovers(cleaned: Cleaned, fit: ScatteredFit) -> Array | None:

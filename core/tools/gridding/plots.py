@@ -48,10 +48,11 @@ def draw_crossovers(misfits: Array, unit: str) -> bytes:
 
 def draw_dampings(fit: ScatteredFit, unit: str) -> bytes:
     figure = Figure((6, 4), constrained_layout=True)
-    axes = figure.add_subplot(xscale="log", xlabel="factor on the noise's variance")
-    axes.plot(list(fit.held_out), list(fit.held_out.values()), "o-", color="0.3")
-    axes.plot(fit.damping, fit.held_out[fit.damping], "o", color="C1", ms=11, label="chosen")
-    axes.set(ylabel=_label("RMS error", unit), ylim=(0, 1.1 * max(fit.held_out.values()) or 1))
+    axes = figure.add_subplot(xscale="log", xlabel="slack (m)")
+    tried = fit.caution.tried
+    axes.plot(list(tried), list(tried.values()), "o-", color="0.3")
+    axes.axvline(fit.caution.slack, color="C1", label="chosen")
+    axes.set(ylabel=_label("RMS error", unit), ylim=(0, 1.1 * max(tried.values()) or 1))
     axes.legend(loc="lower right")
     return png(figure)
 

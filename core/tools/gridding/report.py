@@ -35,13 +35,14 @@ class GriddingReport(ModelReport):
             self.figure(picture, "what is added to each reading", True)
             if misfits.size:
                 self.figure(draw_crossovers(misfits, model.unit), "misfits at crossovers")
-        if len(fit.held_out) > 1:
+        if fit.caution.tried:
             self.heading("Cross-validation")
             self.paragraph(
-                "More damping is chosen only if it truly predicts better than none, and then the "
-                "most that is as good as any. So the choice need not be the lowest point."
+                "Each reading's noise includes the field's change over a distance, the slack. A "
+                "small slack must predict clearly better than a larger one, so the choice need not "
+                "be the lowest point."
             )
-            self.figure(draw_dampings(fit, model.unit), "error with blocks left out")
+            self.figure(draw_dampings(fit, model.unit), "error at held-out readings")
         return self.html(model.title)
 
 
@@ -55,15 +56,21 @@ def describe_fit(fit: ScatteredFit, unit: str) -> dict[str, str]:
     averaged = ""
     if len(fit.readings) < len(used):
         averaged = f", as {len(fit.readings):,} means of close neighbours"
-    chosen = f" ({fit.damping:g} times the estimated variance)" if fit.damping > 1 else ""
+    tests = zip(("a block around it", "its own line or station"), fit.held_out)
+    errors = ", and ".join(f"to {amount(size)} RMS with {what} left out" for what, size in tests)
     facts = {
         "Readings": f"{len(used):,} readings are fitted{averaged}.",
         "Truncation": f"The shortest wavelength is {fit.solution.layout.wavelength:.6g} m.",
-        "Damping": f"The fit is damped for a typical noise of {amount(fit.noise)}{chosen}.",
+        "Damping": f"The fit is damped for a typical noise of {amount(fit.noise)}.",
         "Residuals": f"The residuals are {amount(np.sqrt(np.mean(used**2)))} RMS.",
-        "Error": "With a block around it left out, a reading is predicted to "
-        f"{amount(fit.held_out[fit.damping])} RMS.",
+        "Error": f"This model predicts a reading {errors}.",
     }
+    if fit.caution.smoothed:
+        facts["Heights"] = (
+            "The readings do not follow the heights' changes within a spacing or so, as when those "
+            f"are a terrain model plus a clearance. {fit.caution.smoothed:.0%} of them is smoothed "
+            "out, for the fit and its residuals."
+        )
     if fit.separability is not None:
         facts["Separation"] = (
             f"Such readings reveal {fit.separability:.0%} of the difference between internal and "

@@ -1,4 +1,4 @@
-"""Blocked cross-validation: readings are predicted with a whole block around them left out.
+"""Blocked cross-validation: readings are predicted with their block or their line left out.
 
 Leaving out one reading alone would reward a fit for following the errors that neighbours along
 a flight line share. A block is about as wide as the spacing that the grid has to bridge.
@@ -7,6 +7,7 @@ a flight line share. A block is about as wide as the spacing that the grid has t
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -16,127 +17,118 @@ from ....numerics.local_kriging import LocalKriging
 from ....numerics.precision import TINY
 from ....runtime.progress import Progress
 from ....runtime.threads import blocks, each
-from .design import Layout
 from .prior import EquivalentSources
-from .readings import Readings, boxes
-from .solver import solve
+from .readings import Readings
 from .trend import Trend
 
-# No tuning of the constants below is on record.
+# These are judgements, and not tuned.
 BLOCK = 0.75  # its radius, in spacings
+STRIP = 0.4  # half the width of what is left out with a line, in spacings
+# A reading is on a line if so many of its nearest vary across it by under this share.
+IN_LINE = 7
+NARROW = 0.1
 # Readings that are predicted, all over the survey: so many, or one in so many of a large one.
 TESTS = 1200
 MANY = 30
 NEIGHBOURS = 40  # that each is predicted from
-# Truncation is tried by the fit itself, on a patch of this many readings, with one block in so
-# many left out, and at wavelengths that grow by this factor.
-PATCH = 2500
-ONE_IN = 5
-LONGER = 1.5
+SEARCHED = 240  # neighbours, among which those are sought
 ROUNDING = 1e-12  # with less noise than this share of a variance, a system may be singular
-# One choice is better than another if it gains this many standard errors, and this share.
-SIGNIFICANT = 2.0
-WORTHWHILE = 0.005
-NEARLY = 0.03  # a damping is as good as the best only if its error is within this share of it
-GREAT = 10.0  # no test counts for more than this many times the median error
+GREAT = 10.0  # in a typical error, no test counts for more than this many times the median
 
 
-def held_out(
-    readings: Readings,
-    spacing: float,
-    sources: EquivalentSources,
-    dampings: Sequence[float],
-    progress: Progress,
-) -> Array:
-    """A row of errors for each factor on the noise, and then the variances that kriging expects."""
-    rng = np.random.default_rng(0)
-    eligible = np.flatnonzero(rng.random(len(readings)) < readings.worth)
-    tests = rng.permutation(eligible)[: max(TESTS, len(readings) // MANY)]
-    tree = cKDTree(readings.plan, balanced_tree=False)
-    distances, near = tree.query(readings.plan[tests], min(5 * NEIGHBOURS, len(readings)))
-    # In a dense cluster the block shrinks, so that enough readings are left.
-    count = min(NEIGHBOURS, near.shape[1] // 2)
-    skipped = np.minimum(np.sum(distances < BLOCK * spacing, axis=1), near.shape[1] - count)
-    near = np.take_along_axis(near, skipped[:, None] + np.arange(count), axis=1)
-    groups = np.column_stack([near, tests])
+@dataclass(frozen=True)
+class Trials:
+    """The readings that are `tested`, and those `near` each that predict it.
 
-    trend = Trend.of(readings, sources)
-    readings = sources.placed(readings)
-    values = readings.values - trend.terms @ trend.start
-    noises = [sources.damped(factor, readings).noise_of(readings) for factor in dampings]
+    Half the tests are made `without_line`, and the others without their block. A station that is on
+    no line is a line by itself. A test is `between` readings if it has some on both sides of its line.
+    """
 
-    def predict(block: slice) -> Array:
-        terms = trend.terms[groups[block]]
-        covariance = sources.among(readings[groups[block]]) + terms @ terms.swapaxes(1, 2)
-        among = covariance[:, :-1, :-1]
-        between = covariance[:, -1:, :-1]
-        errors = []
-        variances = []
-        for noise in noises:
-            floored = np.maximum(noise[near[block]], ROUNDING * among[:, :1, 0])
-            kriging = LocalKriging.of(among, floored)
-            estimates, explained = kriging.predict(between, values[near[block]])
-            unexplained = covariance[:, -1, -1] - explained[:, 0]
-            errors.append(estimates[:, 0] - values[tests[block]])
-            variances.append(unexplained.clip(0) + noise[tests[block]])
-        return np.array([errors, variances])
+    tested: Array
+    near: Array
+    without_line: Array
+    between: Array
 
-    return np.concatenate(each(predict, blocks(len(groups), 40), progress), axis=2)
+    @classmethod
+    def among(cls, readings: Readings, spacing: float) -> Trials:
+        lots = readings.lots(spacing, 1) / readings.worth
+        tested = np.argsort(lots)[: max(TESTS, len(readings) // MANY)]
+        tested = tested[lots[tested] < 1]
+        tree = cKDTree(readings.plan, balanced_tree=False)
+        distances, near = tree.query(readings.plan[tested], min(SEARCHED, len(readings)))
+        offsets = readings.plan[near] - readings.plan[tested, None]
+        closest = offsets[:, :IN_LINE] - offsets[:, :IN_LINE].mean(axis=1, keepdims=True)
+        spreads, axes = np.linalg.eigh(closest.swapaxes(1, 2) @ closest)
+        on_line = spreads[:, 0] < NARROW * spreads[:, 1]
+        without_line = readings.lots(spacing, 2)[tested] < 0.5
+        across = np.einsum("tni,ti->tn", offsets, axes[:, :, 0])
+        line = np.where(on_line[:, None], np.abs(across) < STRIP * spacing, near == tested[:, None])
+        hidden = np.where(without_line[:, None], line, distances < BLOCK * spacing)
+        # In a dense cluster the farthest of the hidden are used too, so that enough are left.
+        farness = distances / (distances[:, -1:] + TINY)
+        order = np.argsort(np.where(hidden, 3 - farness, farness), axis=1)
+        used = order[:, : min(NEIGHBOURS, near.shape[1] // 2)]
+        sides = np.take_along_axis(across, used, axis=1) / (STRIP * spacing)
+        between = (sides.min(axis=1) < -1) & (sides.max(axis=1) > 1)
+        return cls(tested, np.take_along_axis(near, used, axis=1), without_line, between)
+
+    @property
+    def kinds(self) -> list[Array]:
+        """Which tests leave out a block, and then which leave out a line, if there are any."""
+        return [some for some in (~self.without_line, self.without_line) if some.any()]
+
+    def run(
+        self,
+        readings: Readings,
+        sources: EquivalentSources,
+        slacks: Sequence[float],
+        progress: Progress,
+        shortest: float = 0.0,
+    ) -> Array:
+        """A row of errors for each slack, and then the variances that kriging expects.
+
+        Waves under the `shortest` wavelength count as noise.
+        """
+        trend = Trend.of(readings, sources)
+        readings = sources.placed(readings)
+        values = readings.values - trend.terms @ trend.start
+        lost = sources.beyond(readings, shortest) if shortest else 0.0
+        noises = [replace(sources, slack=slack).noise_of(readings) + lost for slack in slacks]
+        groups = np.column_stack([self.near, self.tested])
+
+        def predict(block: slice) -> Array:
+            near = self.near[block]
+            tested = self.tested[block]
+            terms = trend.terms[groups[block]]
+            covariance = sources.among(readings[groups[block]]) + terms @ terms.swapaxes(1, 2)
+            among = covariance[:, :-1, :-1]
+            with_test = covariance[:, -1:, :-1]
+            errors = []
+            variances = []
+            for noise in noises:
+                kriging = LocalKriging.of(among, np.maximum(noise[near], ROUNDING * among[:, :1, 0]))
+                estimates, explained = kriging.predict(with_test, values[near])
+                unexplained = covariance[:, -1, -1] - explained[:, 0]
+                errors.append(estimates[:, 0] - values[tested])
+                variances.append(unexplained.clip(0) + noise[tested])
+            return np.array([errors, variances])
+
+        return np.concatenate(each(predict, blocks(len(groups), 40), progress), axis=2)
+
+    def scores(self, errors: Array) -> Array:
+        """For each row of errors, a mean logarithm of their size, so that 0.01 is one percent.
+
+        The RMS speaks for the great anomalies, and a typical error for the rest of the map.
+        """
+        sizes = []
+        for some in self.kinds:
+            sizes.append(np.sqrt(np.mean(errors[:, some] ** 2, axis=1)))
+            sizes.append(np.abs(_tempered(errors[:, some])).mean(axis=1))
+        return np.asarray(np.log(np.array(sizes) + TINY).mean(axis=0))
 
 
-def tempered(errors: Array) -> Array:
+def _tempered(errors: Array) -> Array:
     """Rows of errors, with the tests on a great anomaly scaled down so as not to decide for all."""
     sizes = np.abs(errors).mean(axis=0)
     most = GREAT * np.median(sizes) + TINY
     return np.asarray(errors * (most / np.maximum(sizes, most)))
-
-
-def is_better(errors: Array, than: Array) -> bool:
-    """Compare mean absolute errors, which a few strong anomalies sway less than mean squares."""
-    errors, than = tempered(np.array([errors, than]))
-    gains = np.abs(than) - np.abs(errors)
-    least = max(SIGNIFICANT * gains.std() / np.sqrt(len(gains)), WORTHWHILE * np.abs(than).mean())
-    return bool(gains.mean() > least)
-
-
-def best_of(errors: Array) -> int:
-    """Choose the first row, or if another is significantly better, the last that is as good as any.
-
-    Later rows are more damped, which is the safer way to err.
-    """
-    means = np.abs(tempered(errors)).mean(axis=1)
-    good = [index for index, row in enumerate(errors) if not is_better(errors[means.argmin()], row)]
-    if 0 in good:
-        return 0
-    return max(i for i in good if means[i] <= (1 + NEARLY) * means.min())
-
-
-def best_truncation(
-    readings: Readings,
-    spacing: float,
-    sources: EquivalentSources,
-    shortest: float,
-    progress: Progress,
-) -> float:
-    """The shortest wavelength, lengthened for as long as that predicts held-out blocks better."""
-    middle = np.median(readings.plan, axis=0)
-    nearest_first = np.argsort(np.abs(readings.plan - middle).max(axis=1))
-    patch = readings[np.sort(nearest_first[:PATCH])]
-    block = boxes(patch.plan, spacing)
-    held_blocks = np.random.default_rng(0).permutation(block.max() + 1) % ONE_IN == 0
-    held = held_blocks[block]
-    if held.mean() > 0.5:
-        return shortest
-
-    def errors(wavelength: float) -> Array:
-        fit = solve(patch[~held], sources, Layout.around(patch.plan, wavelength), progress)
-        return (fit.predict(patch[held], progress) - patch.values[held]) * patch.worth[held]
-
-    least = errors(shortest)
-    while LONGER * shortest < patch.width:
-        longer = errors(LONGER * shortest)
-        if not is_better(longer, least):
-            break
-        shortest *= LONGER
-        least = longer
-    return shortest

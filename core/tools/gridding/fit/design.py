@@ -12,11 +12,11 @@ from ....harmonics.gains import continuation
 from ....harmonics.series import Series
 from ....numerics import scaled_fft
 from ....numerics.grid import Array, Shape
-from ....runtime.threads import core_count, each
-from .local_variance import Envelope
+from ....runtime.threads import each
 from .prior import SourceLayers
 from .readings import Readings
 from .splines import Splines
+from .strengths import Strengths
 
 # Cells to the shortest wavelength. With two, splines could not tell that wave from its alias.
 CELLS_PER_WAVE = 2.5
@@ -25,6 +25,14 @@ CELLS_PER_WAVE = 2.5
 PADDING = 0.9
 MOST_PADDING = 256
 LEAST_PADDING = 0.25
+# The sources' power fades from this share of the highest wavenumber on. Cut off abruptly, it would
+# draw rings around every sharp anomaly.
+FADING = 0.5
+
+
+def half_lost(wavelength: float) -> float:
+    """The wavelength that keeps half of its power in a series that ends at this one."""
+    return 2 * wavelength / (1 + FADING)
 
 
 @dataclass(frozen=True)
@@ -84,7 +92,7 @@ class Design:
         readings: Readings,
         layout: Layout,
         side: SourceLayers,
-        envelopes: list[Envelope],
+        strengths: Strengths | None,
         tolerance: float,
     ) -> None:
         """`tolerance` is the error, as a share of the signal, allowed for the heights."""
@@ -95,14 +103,16 @@ class Design:
         highest = 2 * np.pi / layout.wavelength
         radial = waves.radial
         kept = (radial > 0) & (radial <= highest)
-        *varying, self._deep = (
-            kept * layers.prior().spectrum(waves.x, waves.y) / np.prod(empty.lengths)
-            for layers in side.parted([envelope.depth for envelope in envelopes])
-        )
-        self._varying = [
-            (np.sqrt(spectrum), envelope.at(*layout.around_the_period()) ** 2)
-            for spectrum, envelope in zip(varying, envelopes)
-        ]
+        faded = ((radial / highest - FADING) / (1 - FADING)).clip(0, 1)
+        window = kept * np.cos(np.pi / 2 * faded) ** 2 / np.prod(empty.lengths)
+        self._varying = []
+        self._deep = np.zeros(radial.shape)
+        x, y = layout.around_the_period()
+        for index, spectrum in enumerate(side.spectra(radial)):
+            if strengths and index < strengths.layers:
+                self._varying.append((np.sqrt(window * spectrum), strengths.of_layer(index, x, y)))
+            else:
+                self._deep += window * spectrum
         rows, cols = layout.cells(readings.plan)
         self._splines = Splines(rows, cols, layout.shape)
 
@@ -155,12 +165,12 @@ class Design:
         for other in others:
             total += other
 
-        def modulated(band: tuple[Array, Array]) -> Array:
-            root, envelope = band
-            cores = max(core_count() // len(self._varying), 1)
-            half = fft.ifft(total * root, axis=0, overwrite_x=True, workers=cores)
-            sources = fft.irfft(half, period[1], workers=cores) * envelope
-            half = fft.rfft(sources, workers=cores)[:, :width]
-            return np.asarray(root * fft.fft(half, axis=0, workers=cores))
+        def modulated(layer: tuple[Array, Array]) -> Array:
+            root, strength = layer
+            half = fft.ifft(total * root, axis=0, overwrite_x=True)
+            sources = fft.irfft(half, period[1])
+            sources *= strength
+            half = fft.rfft(sources, overwrite_x=True)[:, :width]
+            return np.asarray(root * fft.fft(half, axis=0))
 
         return np.asarray(sum(each(modulated, self._varying), total * self._deep))

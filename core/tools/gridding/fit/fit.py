@@ -12,17 +12,15 @@ from ....numerics.precision import TINY
 from ....runtime.blas import single_threaded
 from ....runtime.memory import MB, require_memory
 from ....runtime.progress import SILENT, Progress
-from .broad_sources import with_broad_sources
-from .cross_validation import WORTHWHILE, best_of, best_truncation, held_out, tempered
-from .design import CELLS_PER_WAVE, Layout
+from .caution import Caution
+from .cross_validation import Trials
+from .design import CELLS_PER_WAVE, Layout, half_lost
 from .likelihood import estimate_sources
-from .local_variance import Envelope
+from .local_variance import with_strengths
 from .outliers import trust_in
-from .preconditioner import innovations_of
-from .prior import EquivalentSources
+from .prior import SAMPLE, EquivalentSources
 from .readings import Readings, boxes, coarse_first, groups
 from .separation import separability
-from .sharp_sources import STRONG, with_sharp_sources
 from .solver import Solution, solve
 
 # No tuning of the constants below is on record.
@@ -31,14 +29,9 @@ from .solver import Solution, solve
 CUBE = 1 / 6
 REDUNDANT = 0.7  # the averages are used only if there are fewer than this share of the readings
 HALVINGS = 12  # of the cubes, which takes them from kilometres to less than a metre
-#: The factors on the likelihood's noise variance that are tried.
-DAMPINGS = (1.0, 10.0, 100.0, 1e3, 1e4)
 # Waves are dropped once those that remain beyond hold this share of the noise's variance.
 NEGLIGIBLE = 0.03
 MOST_CELLS = 3e6  # of the series' lattice over the readings, unless the user asks for more
-# If held-out blocks are predicted to this share of the signal, a second envelope has nothing to
-# gain, and would only keep nearly noise-free readings from converging.
-WELL_BRIDGED = 0.01
 # With fewer readings or blocks than these, cross-validation chooses by chance.
 FEW = 100
 FEW_BLOCKS = 25
@@ -55,7 +48,7 @@ SIDES = {"internal": (False,), "external": (True,), "both": (False, True)}
 
 @dataclass(frozen=True)
 class Choices:
-    """`noise` (a standard deviation) and `wavelength` (m) are cross-validated unless given.
+    """`noise` (a standard deviation) and `wavelength` (m) are estimated unless given.
 
     `cell` is the size in metres of the cells that the field is wanted on. `memory` is in MB.
     """
@@ -73,8 +66,8 @@ class ScatteredFit:
     """The `solution`, each reading's residual and the trust in it, and how it was chosen.
 
     The `readings` were fitted with these `sources`, after any averaging. `noise` is the standard
-    deviation that a typical one was given. `held_out` is the RMS error of cross-validation for each
-    of the DAMPINGS that was tried, and `damping` the factor that was taken.
+    deviation that a typical one was given. The `trials` test this very model, with these
+    `errors`, where kriging `expected` these variances.
     """
 
     solution: Solution
@@ -83,9 +76,16 @@ class ScatteredFit:
     readings: Readings
     sources: EquivalentSources
     noise: float
-    damping: float
-    held_out: dict[float, float]
+    caution: Caution
+    trials: Trials
+    errors: Array
+    expected: Array
     separability: float | None
+
+    @property
+    def held_out(self) -> list[float]:
+        """The RMS error with a block left out, and then with a line."""
+        return [float(np.sqrt(np.mean(self.errors[some] ** 2))) for some in self.trials.kinds]
 
 
 @single_threaded()
@@ -127,7 +127,7 @@ def _tell_of_raised_noise(fit: ScatteredFit, given: float | None, progress: Prog
     )
     if given is not None and least > given:
         progress.warn_of("noise", f"The noise of {given:g} that you gave was raised. {words}")
-    elif least > NOTICEABLE * fit.held_out[fit.damping]:
+    elif least > NOTICEABLE * fit.held_out[0]:
         progress.warn_of("noise", words)
     else:
         progress.info(words)
@@ -139,7 +139,7 @@ def _fit_once(
     cube = min(CUBE * spacing, (choices.wavelength or np.inf) / CELLS_PER_WAVE)
     readings = _averaged(given.weakened(trust), cube)
     _check_memory(len(readings), 0, choices)
-    order, stages = coarse_first(readings)
+    order, stages = coarse_first(readings, spacing)
     readings = readings[order]
     progress.advance(0.03)
 
@@ -149,35 +149,38 @@ def _fit_once(
         sources = replace(sources, noise=stated, nugget=1e-6 * choices.noise**2)
     separable = _separability(readings, sources) if choices.sources == "both" else None
 
+    known_noise = choices.noise is not None
+    sources = with_strengths(readings, sources, spacing, known_noise, progress.part(0.06, 0.2))
+    trials = Trials.among(readings, spacing)
     enough = len(readings) >= FEW and boxes(readings.plan, spacing).max() >= FEW_BLOCKS
-    dampings = DAMPINGS if choices.noise is None and enough else (1.0,)
-    sources, errors, envelope = _validated(
-        readings, spacing, sources, dampings, progress.part(0.06, 0.15)
-    )
-    damping = dampings[best_of(errors)]
-    sources = sources.damped(damping, readings)
-    sharp = with_sharp_sources(sources, envelope, readings)
-    sources = sharp or sources
-    if errors[best_of(errors)].std() > WELL_BRIDGED * readings.values.std():
-        sources = with_broad_sources(sources, readings, spacing, progress.quiet())
-    if choices.wavelength:
-        wavelength = choices.wavelength
-    elif sharp:
-        wavelength = _finest(readings, spacing, choices.cell)
-    else:
-        shortest = _shortest(readings, spacing, sources, choices.cell)
-        wavelength = best_truncation(readings, spacing, sources, shortest, progress.quiet())
+    caution = Caution.least(spacing)
+    if enough and not known_noise:
+        caution = Caution.chosen(readings, sources, trials, spacing, progress.part(0.2, 0.25))
+    wavelength = choices.wavelength or _shortest(readings, spacing, sources, choices.cell)
+    sources = replace(sources, slack=0.0 if known_noise else caution.slack)
+    given = caution.applied(given, readings, spacing)
+    readings = caution.applied(readings, readings, spacing)
 
     layout = Layout.around(given.plan, wavelength)
     _check_memory(len(readings), layout.period[0] * layout.period[1], choices)
-    solution = solve(readings, sources, layout, progress.part(0.18, 0.9))
-    residuals = given.values - solution.predict(given, progress.part(0.9, 1))
-    typical_variance = np.percentile(sources.noise_of(readings), 30)
+    solution = solve(readings, sources, layout, progress.part(0.25, 0.9))
+    residuals = given.values - solution.predict(given, progress.part(0.9, 0.98))
+    tested = trials.run(readings, sources, [sources.slack], progress.quiet(), half_lost(wavelength))
+    errors, expected = tested[:, 0]
+    typical_variance = np.median(sources.noise_of(sources.placed(readings))[readings.worth == 1])
     noise = max(float(np.sqrt(typical_variance)), solution.least_noise)
-    rms_errors = np.sqrt(np.mean(errors**2, axis=1))
-    tried = dict(zip(dampings, rms_errors.tolist()))
     return ScatteredFit(
-        solution, residuals, trust, readings, sources, noise, damping, tried, separable
+        solution,
+        residuals,
+        trust,
+        readings,
+        sources,
+        noise,
+        caution,
+        trials,
+        errors,
+        expected,
+        separable,
     )
 
 
@@ -188,33 +191,6 @@ def _averaged(readings: Readings, cube: float) -> Readings:
         if len(merged) >= min(FEW, len(readings)):
             break
     return merged if len(merged) < REDUNDANT * len(readings) else readings
-
-
-def _validated(
-    readings: Readings,
-    spacing: float,
-    sources: EquivalentSources,
-    dampings: tuple[float, ...],
-    progress: Progress,
-) -> tuple[EquivalentSources, Array, Envelope]:
-    """Add the envelope if it predicts better, and give the held-out errors at each damping."""
-    plain = held_out(readings, spacing, sources, dampings, progress.share(0, 3))[0]
-    damped = sources.damped(dampings[best_of(plain)], readings)
-    innovations = innovations_of(readings, sources, damped.noise_of(readings), progress.share(1, 3))
-    depth, variogram = max(side.shallow_part(spacing) for side in sources.sides)
-    envelope = Envelope.of(readings, innovations, spacing, depth)
-    if readings.directions is not None:
-        variogram = 0.0  # it is that of the potential, and not of its components
-    active = replace(sources, envelope=envelope, variogram=variogram)
-    varied = held_out(readings, spacing, active, dampings, progress.share(2, 3))[0]
-    # Any gain counts, since tests among near neighbours see only a part of the ringing.
-    both = np.array([varied[best_of(varied)], plain[best_of(plain)]])
-    with_it, without = np.abs([both, tempered(both)]).mean(axis=2).T
-    predicts_better = (with_it < (1 - WORTHWHILE) * without).any()
-    # So few tests fall on one great anomaly that they cannot be left to decide about it.
-    if predicts_better or envelope.amplitudes.max() >= STRONG:
-        return active, varied, envelope
-    return sources, plain, envelope
 
 
 def _area(readings: Readings, spacing: float) -> float:
@@ -233,11 +209,12 @@ def _shortest(readings: Readings, spacing: float, sources: EquivalentSources, ce
     """The shortest wave, from the `_finest` up, that stands above the noise."""
     area = _area(readings, spacing)
     wavelength = _finest(readings, spacing, cell)
-    sample = readings[:: len(readings) // 2000 + 1]
+    sample = sources.placed(readings[:: len(readings) // SAMPLE + 1])
     noise = sources.noise_of(sample)
     while wavelength < readings.width / 8:
         averaging = min(np.pi * area / wavelength**2 / len(readings), 1)  # terms to a reading
-        if np.mean(sources.beyond(sample, 1.1 * wavelength) / noise) > NEGLIGIBLE * averaging:
+        lost = sources.beyond(sample, half_lost(1.1 * wavelength))
+        if np.mean(lost / noise) > NEGLIGIBLE * averaging:
             break
         wavelength *= 1.1
     return float(f"{wavelength:.2g}")
@@ -257,7 +234,7 @@ def _separability(readings: Readings, sources: EquivalentSources) -> float:
 def _check_memory(count: int, cells: int, choices: Choices) -> None:
     sides = len(SIDES[choices.sources])
     require_memory(
-        300 * MB + (1000.0 + 600.0 * sides) * count + (100.0 + 100.0 * sides) * cells,
+        300 * MB + (1000.0 + 600.0 * sides) * count + (120.0 + 160.0 * sides) * cells,
         choices.memory,
         f"Fitting {count:,} readings",
         "Pick a smaller rectangle, or set a longer shortest wavelength under Advanced.",

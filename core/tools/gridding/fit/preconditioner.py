@@ -17,7 +17,7 @@ from ....numerics.local_kriging import LocalKriging
 from ....numerics.neighbours import nearest
 from ....runtime.progress import Progress
 from ....runtime.threads import blocks, each
-from .prior import EquivalentSources
+from .prior import EquivalentSources, pairs_among
 from .readings import Readings
 from .trend import Trend
 
@@ -57,24 +57,14 @@ class VecchiaPreconditioner:
 
         def solve(block: slice) -> None:
             near = index[block]
-            terms = trend[near]
-            covariances = sources.among(readings[near]) + np.einsum("gik,gjk->gij", terms, terms)
-            rounding = ROUNDING * np.einsum("gii->gi", covariances)
-            kriging = LocalKriging.of(covariances, noise[near] + rounding, used=near >= 0)
-            weights[block] = kriging.innovation_weights(size)
+            covariances = sources.among(readings[near])
+            weights[block] = _weights(covariances, trend[near], noise[near], near >= 0, size)
 
         each(solve, blocks(len(index), 2 * PAIRS_AT_ONCE // width**2), progress)
         return cls(index, weights)
 
-    def innovations(self, values: Array) -> Array:
-        """How far each value is from its prediction, in standard deviations."""
-        own = self.index[:, -self.weights.shape[1] :]
-        found = np.empty(len(values))
-        found[own[own >= 0]] = (self.weights @ values[self.index, None])[own >= 0, 0]
-        return found
-
     def matrix(self) -> sparse.csr_matrix:
-        """U itself, which turns values into their `innovations`."""
+        """U itself, which turns values into their innovations."""
         groups, size, width = self.weights.shape
         own = self.index[:, -size:].ravel()
         columns = np.repeat(self.index.clip(0), size, axis=0).ravel()
@@ -96,13 +86,44 @@ class VecchiaPreconditioner:
         return np.bincount(self.index.ravel().clip(0), spread.ravel(), len(values))
 
 
-def innovations_of(
-    readings: Readings, sources: EquivalentSources, noise: Array, progress: Progress
-) -> Array:
-    """Each reading's error when it is predicted from earlier ones, in standard deviations."""
+def shared_innovations(
+    readings: Readings, sources: EquivalentSources, layers: int, progress: Progress
+) -> tuple[Array, Array]:
+    """Each reading's error when it is predicted from earlier ones, in standard deviations.
+
+    Also gives the share of its variance that is due to the noise and to the first `layers`, as rows.
+    """
     trend = Trend.of(readings, sources)
-    white = VecchiaPreconditioner.of(readings, sources, trend.terms, noise, SMALL_GROUP, progress)
-    return white.innovations(readings.values - trend.terms @ trend.start)
+    values = readings.values - trend.terms @ trend.start
+    readings = sources.placed(readings)
+    noise = sources.noise_of(readings)
+    index = _groups_and_neighbours(readings.places, SMALL_GROUP)
+    rows, cols, pair = pairs_among(index.shape[1])
+    innovations = np.empty((len(index), SMALL_GROUP))
+    shares = np.empty((layers + 1, len(index), SMALL_GROUP))
+
+    def solve(block: slice) -> None:
+        near = index[block]
+        groups = readings[near]
+        parts = list(sources.layer_covariances(groups.taken(rows), groups.taken(cols)))
+        covariances = np.sum(parts, axis=0).take(pair, axis=1)
+        weights = _weights(covariances, trend.terms[near], noise[near], near >= 0, SMALL_GROUP)
+        innovations[block] = (weights @ values[near, None])[..., 0]
+        shares[0, block] = (weights**2 @ noise[near, None])[..., 0]
+        for layer, part in enumerate(parts[:layers], 1):
+            shares[layer, block] = np.einsum("gri,gri->gr", weights @ part.take(pair, 1), weights)
+
+    each(solve, blocks(len(index), 2 * PAIRS_AT_ONCE // pair.size), progress)
+    own = index[:, -SMALL_GROUP:].ravel()
+    order = np.argsort(own)[np.count_nonzero(own < 0) :]
+    return innovations.ravel()[order], shares.reshape(layers + 1, -1)[:, order].clip(0, 1)
+
+
+def _weights(covariances: Array, terms: Array, noise: Array, used: Array, count: int) -> Array:
+    """The rows of U for the last `count` readings of each group, with the trend's `terms` added."""
+    covariances = covariances + np.einsum("gik,gjk->gij", terms, terms)
+    rounding = ROUNDING * np.einsum("gii->gi", covariances)
+    return LocalKriging.of(covariances, noise + rounding, used).innovation_weights(count)
 
 
 def _groups_and_neighbours(places: Array, size: int) -> Array:

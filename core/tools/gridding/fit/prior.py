@@ -6,23 +6,19 @@ so the fit is kriging (Matheron 1963) with a covariance that obeys Laplace's equ
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import gammaincc
 
+from ....errors import present
 from ....harmonics.prior.model import Prior
 from ....numerics.grid import Array
-from .local_variance import Envelope
 from .readings import Readings
+from .strengths import Strengths
 
-SHALLOW = 0.1  # the share of the variogram that follows the first envelope
-BROAD = 2.5  # the depth in spacings where both envelopes end
-# Over a strong anomaly, errors of position and height matter, and its sources may be shallower than
-# any layer. So this share of the variogram that the envelope adds counts as noise. Without
-# it, the error over the Osborne ore body depends on where the cubes of averaging happen to fall.
-UNMODELLED = 0.015
+SAMPLE = 2000  # readings, which are enough to find a typical value
 
 
 @dataclass(frozen=True)
@@ -64,31 +60,25 @@ class SourceLayers:
     def covariance(self, one: Readings, other: Readings) -> Array:
         return np.asarray(sum(v * c for v, c in zip(self.variances, self.covariances(one, other))))
 
-    def parted(self, depths: Sequence[float]) -> list[SourceLayers]:
-        """Split the layers at these depths, from the shallowest down."""
-        ends = np.searchsorted(self.depths, depths)
-        parts = zip(np.split(self.depths, ends), np.split(self.variances, ends))
-        return [replace(self, depths=own, variances=variances) for own, variances in parts]
-
-    def shallow_part(self, spacing: float) -> tuple[float, float]:
-        """The depth above which layers follow an envelope, and their variogram at half a spacing.
-
-        It takes in the two shallowest, and enough to hold a share of that variogram. Deeper ones
-        would ring far around.
-        """
-        parts = np.cumsum(self.variances * (1 - (1 + (spacing / 4 / self.depths) ** 2) ** -1.5))
-        most = np.searchsorted(self.depths, BROAD * spacing) - 1
-        last = max(min(np.searchsorted(parts, SHALLOW * parts[-1]), most), 1)
-        return 1.01 * float(self.depths[last]), float(parts[last])
-
     def beyond(self, readings: Readings, k: float) -> Array:
-        """The variance that wavenumbers above `k` add to each reading."""
+        """The variance that wavenumbers above `k` add to each reading, by layer."""
         reach = 2 * (self.depths + self.away(readings)[:, None])
         each = self.variances * (2 * self.depths / reach) ** 2
         if readings.directions is None:
-            return (each * (1 + k * reach) * np.exp(-k * reach)).sum(axis=1)
+            return np.asarray(each * (1 + k * reach) * np.exp(-k * reach))
         slopes = 3 * (1 + readings.directions[:, 2:] ** 2) / reach**2
-        return (each * slopes * gammaincc(4, k * reach)).sum(axis=1)
+        return np.asarray(each * slopes * gammaincc(4, k * reach))
+
+    def slopes(self, readings: Readings) -> Array:
+        """The variance of each reading's change per metre along the ground, by layer."""
+        reach = 2 * (self.depths + self.away(readings)[:, None])
+        growth = 3 if readings.directions is None else 10
+        return np.asarray(self.beyond(readings, 0.0) * growth / reach**2)
+
+    def spectra(self, k: Array) -> Iterator[Array]:
+        """Each layer's power density, as in `Prior.spectrum`."""
+        for depth, variance in zip(self.depths, self.variances):
+            yield variance * 8 * np.pi * depth**2 * np.exp(-2 * depth * k)
 
     def prior(self, noise_variance: float = 0.0) -> Prior:
         flat = np.zeros((len(self.depths), 2))
@@ -99,68 +89,92 @@ class SourceLayers:
 class EquivalentSources:
     """The layers on each side, the variance of a regional gradient, and the readings' noise.
 
-    A reading's noise has the variance `noise` times its own, plus `nugget`. Where there is an
-    `envelope`, it scales the nugget and the shallow layers from place to place. Those have the
-    given `variogram` at half a spacing. A `broad` envelope does the same for the layers below them.
+    A reading's noise has the variance `noise` times its own, plus `nugget`, plus that of the field's
+    change over `slack` metres. Any `strengths` scale the noise and the layers from place to place.
     """
 
     sides: tuple[SourceLayers, ...]
     slope: float
     noise: float
     nugget: float
-    envelope: Envelope | None = None
-    variogram: float = 0.0
-    broad: Envelope | None = None
+    strengths: Strengths | None = None
+    slack: float = 0.0
 
     @property
-    def envelopes(self) -> list[Envelope]:
-        return [each for each in (self.envelope, self.broad) if each]
+    def depths(self) -> Array:
+        return self.sides[0].depths
 
     def placed(self, readings: Readings) -> Readings:
-        """Attach the envelopes' amplitudes to each reading, which the other methods need."""
-        under = [each.felt.at(*readings.plan.T) for each in self.envelopes]
-        return replace(readings, amplitudes=np.column_stack(under) if under else None)
+        """Attach the local amplitudes to each reading, which the other methods need."""
+        if self.strengths is None:
+            return replace(readings, amplitudes=None)
+        return replace(readings, amplitudes=np.sqrt(self.strengths.at(readings.plan)))
+
+    def typical_variances(self, readings: Readings) -> Array:
+        """What the noise and then each layer add to the reading that is nearest to the sources."""
+        sample = readings[:: len(readings) // SAMPLE + 1]
+        layers = sum(side.beyond(sample, 0.0) for side in self.sides).max(axis=0)
+        return np.append(self.noise * readings.typical_variance + self.nugget, layers)
 
     def noise_of(self, readings: Readings) -> Array:
-        squares = _amplitudes(readings) ** 2
-        misfit = UNMODELLED * self.variogram * np.maximum(squares - 1, 0)
-        return self.noise * readings.variances + self.nugget * squares + misfit
+        own = self.noise * readings.variances + self.nugget
+        if readings.amplitudes is not None:
+            # What rough ground adds is the same for a good reading as for a poor one.
+            factors = readings.amplitudes[:, 0] ** 2
+            typical = self.noise * readings.typical_variance + self.nugget
+            own = own * np.minimum(factors, 1) + typical * np.maximum(factors - 1, 0)
+        if not self.slack:
+            return np.asarray(own)
+        slopes = sum(_local_sum(side.slopes(readings), readings) for side in self.sides)
+        return np.asarray(own + self.slack**2 * slopes)
 
     def beyond(self, readings: Readings, wavelength: float) -> Array:
         """The variance in each reading of the waves that are shorter than this."""
         k = 2 * np.pi / wavelength
-        return sum(side.beyond(readings, k) for side in self.sides) * _amplitudes(readings) ** 2
+        return np.asarray(sum(_local_sum(side.beyond(readings, k), readings) for side in self.sides))
+
+    def layer_covariances(self, one: Readings, other: Readings) -> Iterator[Array]:
+        """For each depth in turn, the covariance due to its layers on all sides."""
+        varying = self.strengths.layers if self.strengths else 0
+        by_depth = zip(*(side.covariances(one, other) for side in self.sides))
+        for index, (total, *others) in enumerate(by_depth):
+            total *= self.sides[0].variances[index]
+            for side, covariance in zip(self.sides[1:], others):
+                total += side.variances[index] * covariance
+            if index < varying:
+                total *= present(one.amplitudes)[..., index + 1]
+                total *= present(other.amplitudes)[..., index + 1]
+            yield total
 
     def covariance(self, one: Readings, other: Readings) -> Array:
         """The covariance due to the source layers alone, without trend or noise."""
-        total = np.zeros(())
-        for side in self.sides:
-            *varying, deep = side.parted([each.depth for each in self.envelopes])
-            total = total + deep.covariance(one, other)
-            for index, layers in enumerate(varying):
-                both = _amplitudes(one, index) * _amplitudes(other, index)
-                total = total + both * layers.covariance(one, other)
+        layers = self.layer_covariances(one, other)
+        total = next(layers)
+        for layer in layers:
+            total += layer
         return total
 
     def among(self, groups: Readings) -> Array:
         """The covariance of all pairs within each row of readings."""
-        size = groups.values.shape[1]
-        upper = np.triu_indices(size)
-        pair = np.empty((size, size), int)
-        pair[upper] = pair.T[upper] = np.arange(len(upper[0]))
-        rows, cols = upper
+        rows, cols, pair = pairs_among(groups.values.shape[1])
         return self.covariance(groups.taken(rows), groups.taken(cols)).take(pair, axis=1)
 
-    def damped(self, factor: float, readings: Readings) -> EquivalentSources:
-        """A copy in which the typical noise variance of these readings is `factor` times larger."""
-        typical = self.noise * readings.typical_variance + self.nugget
-        return replace(self, nugget=self.nugget + (factor - 1) * typical)
+
+def pairs_among(size: int) -> tuple[Array, Array, Array]:
+    """The two members of each distinct pair, and a square table of the pairs' numbers."""
+    upper = np.triu_indices(size)
+    pair = np.empty((size, size), int)
+    pair[upper] = pair.T[upper] = np.arange(len(upper[0]))
+    return upper[0], upper[1], pair
 
 
-def _amplitudes(readings: Readings, envelope: int = 0) -> Array:
+def _local_sum(by_layer: Array, readings: Readings) -> Array:
+    """Add up variances, with each layer at its strength under each reading."""
     if readings.amplitudes is None:
-        return np.ones(readings.values.shape)
-    return readings.amplitudes[..., envelope]
+        return np.asarray(by_layer.sum(axis=1))
+    factors = readings.amplitudes[:, 1:] ** 2
+    varying = factors.shape[1]
+    return np.asarray((by_layer[:, :varying] * factors).sum(1) + by_layer[:, varying:].sum(1))
 
 
 def _of_fields(flat: Array, h: Array) -> Array:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.spatial import cKDTree
+from scipy.spatial import Delaunay, cKDTree
 
 from ....numerics.grid import Array
 
@@ -16,6 +16,11 @@ PROBES = 2000  # places at which the spacing of the readings is measured
 SPECKS = 0.25
 # A strip is narrow if the spacing, over the distance drawn, dips to this share of its last value.
 DIP = 0.8
+LOT = 1 / 16  # of the spacing: the side of the cubes whose readings share their random numbers
+MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio, as in Fibonacci hashing
+# Cubes start this share of their side before the first reading. Readings at round intervals would
+# otherwise lie on their faces, where rounding moves them from one to the next.
+START = 0.382
 
 
 @dataclass(frozen=True)
@@ -24,7 +29,7 @@ class Readings:
 
     `variances` are those of the values' errors, up to a common factor. With `directions`, each
     value is the derivative of one potential along that unit vector. `amplitudes` has a
-    column for each `Envelope`.
+    column for each map of the `Strengths`.
     """
 
     places: Array
@@ -69,6 +74,21 @@ class Readings:
         """How good a test of the fit each reading is: 1, or less for one that is far poorer."""
         return np.minimum(4 * self.typical_variance / self.variances, 1)
 
+    def at_heights(self, heights: Array) -> Readings:
+        return replace(self, places=np.column_stack([self.plan, heights]))
+
+    def lots(self, spacing: float, draw: int) -> Array:
+        """A random number from 0 to 1 for each, which depends on its place and kind alone.
+
+        So neither the order of the rows nor the rounding of a position changes a random choice.
+        """
+        cubes = self.cubes(LOT * spacing).astype(np.int64).astype(np.uint64)
+        mixed = np.full(len(self), draw, np.uint64)
+        for column in cubes.T:
+            mixed = (mixed ^ column) * MIXER
+            mixed ^= mixed >> np.uint64(29)
+        return np.asarray((mixed * MIXER >> np.uint64(11)) / 2.0**53)
+
     def pairs(self) -> tuple[Readings, Readings]:
         """For groups of readings, one to a row: arrays that broadcast to every pair in each."""
         return self[:, :, None], self[:, None, :]
@@ -84,7 +104,7 @@ class Readings:
 
     def cubes(self, size: float) -> Array:
         """A row for each reading that it shares with those of its kind in a cube of this side."""
-        cubes = np.floor((self.places - self.places.min(axis=0)) / size)
+        cubes = np.floor((self.places - self.places.min(axis=0)) / size + START)
         return np.column_stack([cubes, self.kinds])
 
     def shares(self, group: Array) -> Array:
@@ -118,7 +138,7 @@ def groups(keys: Array) -> Array:
 
 def boxes(plan: Array, size: float) -> Array:
     """For each place, the number of the square of this side that it is in."""
-    across, down = np.floor((plan - plan.min(axis=0)) / size).T
+    across, down = np.floor((plan - plan.min(axis=0)) / size + START).T
     return np.unique(across + down * (across.max() + 1), return_inverse=True)[1]
 
 
@@ -127,7 +147,8 @@ def typical_spacing(plan: Array) -> float:
 
     It is four times the median distance from a place within the survey to the nearest reading.
     Places are drawn ever farther from readings, until that distance has stopped growing. On a
-    narrow strip it never stops, and is taken where it grows least.
+    narrow strip it never stops. Then only the places within the strip count or, if it winds, the
+    distance is taken where it grows least.
     """
     rng = np.random.default_rng(0)
     tree = cKDTree(plan, balanced_tree=False)
@@ -145,12 +166,16 @@ def typical_spacing(plan: Array) -> float:
             return spacing
         tried.append((spacing / reach, spacing))
     dips = (size for growth, size in sorted(tried) if growth < DIP * tried[-1][0])
-    return next(filter(covers, dips), spacing)
+    spacing = next(filter(covers, dips), spacing)
+    probes = starts + spacing * steps
+    within = Delaunay(starts, qhull_options="QJ").find_simplex(probes) >= 0
+    inner = 4 * float(np.median(tree.query(probes[within])[0])) if within.any() else spacing
+    return inner if inner < spacing and covers(inner) else spacing
 
 
-def coarse_first(readings: Readings) -> tuple[Array, list[int]]:
+def coarse_first(readings: Readings, spacing: float) -> tuple[Array, list[int]]:
     """An order in which the first few cover the survey evenly, and where each finer stage ends."""
-    order = np.random.default_rng(0).permutation(len(readings))
+    order = np.argsort(readings.lots(spacing, 0), kind="stable")
     plan = readings.plan[order]
     kinds = readings.kinds[order]
     stage = np.full(len(order), -1)

@@ -18,7 +18,7 @@ from ....numerics.grid import Array
 from ....numerics.krylov import smoothed_cg
 from ....runtime.progress import Progress
 from .coarse_correction import coarse_correction
-from .design import Design, Layout
+from .design import Design, Layout, half_lost
 from .preconditioner import VecchiaPreconditioner
 from .prior import EquivalentSources
 from .readings import Readings
@@ -75,12 +75,12 @@ def solve(
     readings = sources.placed(readings)
     values = readings.values - trend.terms @ trend.start
     signal = np.sqrt(np.mean(values**2))
-    noise = sources.noise_of(readings) + sources.beyond(readings, layout.wavelength)
+    noise = sources.noise_of(readings) + sources.beyond(readings, half_lost(layout.wavelength))
     own_noise = noise
     lowest_floor = LARGE_FLOOR if len(readings) > LARGE else 0.0
     noise = np.maximum(noise, (lowest_floor * signal) ** 2)
     tolerance = HEIGHT_ERROR / np.sqrt(1 + signal**2 / np.percentile(noise, 10))
-    designs = [Design(readings, layout, s, sources.envelopes, tolerance) for s in sources.sides]
+    designs = [Design(readings, layout, s, sources.strengths, tolerance) for s in sources.sides]
 
     def matvec(weights: Array) -> Array:
         field = sum(design.forward(design.back(weights)) for design in designs)

@@ -14,7 +14,7 @@ from ....numerics.precision import TINY
 from ....runtime.blas import single_threaded
 from ....runtime.progress import Progress
 from ....runtime.threads import blocks, each
-from .cross_validation import held_out
+from .design import half_lost
 from .fit import ScatteredFit
 from .prior import EquivalentSources
 from .readings import Readings, boxes
@@ -29,6 +29,7 @@ AT_ONCE = 2000  # cells
 ROUNDING = 1e-11  # of each reading's variance, which is added to its noise
 # The bounds on the factor that makes two standard deviations hold 95% of the held-out errors.
 SCALES = (0.8, 5.0)
+ENOUGH = 60  # tests, to find their 95th percentile
 # Readings hold too few of their longest waves to fix their power, and the ground beyond differs. So
 # a layer is added, this share of their width down, with so many times their variance.
 DEEP = 0.3
@@ -40,7 +41,8 @@ def grid_errors(fit: ScatteredFit, spacing: float, places: Array, progress: Prog
     """The field's standard deviation at rows of x, y and z."""
     sources = _with_deep_layer(fit)
     readings = fit.sources.placed(fit.readings)
-    targets = sources.placed(Readings(places, np.zeros(len(places)), np.ones(len(places))))
+    typical = readings.typical_variance
+    targets = sources.placed(Readings(places, np.zeros(len(places)), np.full(len(places), typical)))
     if any(side.away(targets).min() < -side.depths[0] / 2 for side in sources.sides):
         raise RectharmError(
             "There is no error map for a grid that lies beyond the readings, toward their sources. "
@@ -73,11 +75,22 @@ def grid_errors(fit: ScatteredFit, spacing: float, places: Array, progress: Prog
                 (explained,) = kriging.explained(between[None])
                 variances[cells[part]] = covariance(own, own, middle) - explained
 
-    each(krige, blocks(len(patches), 8), progress.part(0, 0.9))
-    tested = held_out(fit.readings, spacing, fit.sources, (1.0,), progress.part(0.9, 1))
-    errors, expected = tested[:, 0]
-    scale = np.percentile(np.abs(errors) / np.sqrt(expected + TINY), 95) / 2
-    return np.asarray(np.clip(scale, *SCALES) * np.sqrt(variances.clip(0)))
+    each(krige, blocks(len(patches), 8), progress)
+    # What the fit takes for noise on rough ground, or leaves out as too short, is field too.
+    unresolved = sources.noise_of(targets) - sources.noise * typical - sources.nugget
+    variances += unresolved.clip(0) + sources.beyond(targets, half_lost(fit.solution.layout.wavelength))
+    return np.asarray(_calibration(fit) * np.sqrt(variances.clip(0)))
+
+
+def _calibration(fit: ScatteredFit) -> float:
+    """The factor with which two standard deviations hold 95% of each kind of held-out error.
+
+    Tests beyond the outermost line count only with the rest, since most cells lie between lines.
+    """
+    ratios = np.abs(fit.errors) / np.sqrt(fit.expected + TINY)
+    inner = [some & fit.trials.between for some in fit.trials.kinds]
+    samples = [ratios, *(ratios[some] for some in inner if some.sum() >= ENOUGH)]
+    return float(np.clip(max(np.percentile(each, 95) for each in samples) / 2, *SCALES))
 
 
 def _with_deep_layer(fit: ScatteredFit) -> EquivalentSources:

@@ -1,7 +1,8 @@
-"""Each line's offset and drift, estimated together with the field.
+"""The lines' errors, estimated together with the field.
 
 The field is the gridding's own random model, which allows for heights and needs no tie lines. It is
-eliminated by Vecchia's whitening, which leaves a small linear mixed model.
+eliminated by Vecchia's whitening, which leaves a sparse linear mixed model. A kind of correction is
+kept as far as one half of every line predicts it for the other half.
 """
 
 from __future__ import annotations
@@ -9,19 +10,23 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 
 from ....numerics.grid import Array
 from ....numerics.precision import TINY
 from ....runtime.blas import single_threaded
-from ....runtime.memory import require_memory
 from ....runtime.progress import Progress
 from ..fit.likelihood import estimate_sources
-from ..fit.local_variance import Envelope
+from ..fit.local_variance import with_strengths
 from ..fit.preconditioner import VecchiaPreconditioner
 from ..fit.readings import Readings, coarse_first, groups
+from ..fit.strengths import MapCells
 from ..fit.trend import Trend
+from .crossovers import crossover_misfits
+from .jumps import find_jumps
 from .lines import Lines
+from .mixed_model import FREEDOM, Equations, Posterior
+from .terms import GEOLOGY, OWN, SHARED, Terms
 
 # No tuning of the constants below is on record, except where a comment says what was seen.
 CUBE = 1 / 2  # of the spacing, within which a line's readings are averaged
@@ -32,36 +37,43 @@ DETAIL = 3.0
 # less, errors of position at crossings were seen to pass for errors of level.
 INFLATION = 2.0
 GROUP = 16  # readings that are whitened together
+NEARBY = 0.6  # spacings, over which the size of the field's prediction errors is averaged
 # The field's model is estimated again from the corrected readings, up to so many times, until the
 # corrections change by less than this share of themselves, or of the detail that counts as noise.
 ROUNDS = 6
 SETTLED = 0.05
-STEPS = 6  # of the variances and the weights, in each round
-FREEDOM = 4.0  # of Student's t, for the innovations and for the lines' errors
-MEDIAN_SQUARE = 0.55  # of a variable that follows that distribution
-ROUNDING = 1e-15  # the share of a number that double precision leaves uncertain
-# Terms of Legendre's series along a line: offset, drift and bend. Very many lines get fewer.
-TERMS = 3
-MOST_UNKNOWNS = 3000
-# Ties are often left out of a survey's levelling, so each may also wander, between knots that are
-# so many spacings apart. The readings set how far, which is nothing if ties and lines agree.
-KNOTS = 2.0
-MOST_KNOTS = 900
-# The other terms then start with this share of its variance. From an even start, the lines may
-# take up the ties' errors and never give them back.
+STEPS = 3  # of the variances, before and again after jumps are sought
+MEDIAN_SQUARE = 0.55  # of a variable that follows Student's t
+# With ties, the lines' own terms start with this share of the variance of the ties' wander. From an
+# even start, the lines may take up the ties' errors and never give them back.
 TRUSTED = 1e-4
-# A jump between two lines, which all later ones share, must be so many standard errors high.
-SIGNIFICANT = 4.0
-MOST_JUMPS = 10
+STRETCH = 3.0  # spacings; every second stretch of each line is held out
+# A correction is kept from the first of these standard errors of gain at held-out readings, and in
+# full from the second. It is dropped as the crossovers' misfit grows between the next two factors.
+CONVINCING = (2.0, 4.0)
+WORSE = (1.05, 1.2)
 
 
 @dataclass(frozen=True)
 class Levelling:
-    """What is to be added to each reading. `jumps` lists the lines that start a new level."""
+    """The `corrections` to add to the readings, and the `moves` east and north that undo the lag.
+
+    `shared` has what is taken out for each of the SHARED kinds. `jumps` lists the lines that start
+    a new level. `geology` is what runs along the lines and is left in each reading. `kept` is the
+    share of the estimated corrections that the crossovers bear out.
+    """
 
     lines: Lines
     corrections: Array
+    moves: Array
+    shared: dict[str, Array]
     jumps: list[int]
+    geology: Array
+    kept: float
+
+    def applied(self, readings: Readings) -> Readings:
+        places = readings.places + np.pad(self.moves, ((0, 0), (0, 1)))
+        return replace(readings, places=places, values=readings.values + self.corrections)
 
 
 @single_threaded()
@@ -74,149 +86,160 @@ def level_lines(
     progress: Progress,
 ) -> Levelling:
     """Only the `used` readings inform it, and all get corrections. Those have a mean of zero."""
-    count = len(lines.names)
-    parts = _legendre(lines, int(np.clip(MOST_UNKNOWNS // count, 1, TERMS)))
-    wander = _wander(lines, lines.ties(given.plan), spacing)
-    design = sparse.hstack(parts + wander, "csr")
-    kinds = np.concatenate([np.full(part.shape[1], k) for k, part in enumerate(parts + wander)])
-    shares_of_variance = np.ones(len(kinds))
-    if wander:
-        shares_of_variance[kinds < len(parts)] = TRUSTED
-    require_memory(40.0 * design.shape[1] ** 2, None, f"Levelling {count:,} lines", "Take fewer.")
-    group = groups(np.column_stack([given.cubes(CUBE * spacing), lines.index])[used])
-    readings = given[used].means(group)
-    shares = given[used].shares(group)
-    order, stages = coarse_first(readings)
-    averaging = sparse.csr_matrix((shares, (group, np.flatnonzero(used))), (len(order), len(given)))
-    readings = readings[order]
-    terms = averaging[order] @ design
-    errors = np.zeros(design.shape[1])
-    jumps: list[int] = []
+    terms = Terms.of(given, lines, used, spacing)
+    survey = _Averaged.of(given, lines, terms, used, spacing)
+    kinds = np.unique(terms.kinds, return_inverse=True)[1]
+    errors = np.zeros(len(kinds))
     for index in range(ROUNDS):
-        step = progress.share(index, ROUNDS)
-        before = terms @ errors
-        level = replace(readings, values=readings.values - before)
-        sources = estimate_sources(level, stages, spacing, sides, step.muted())
+        before = survey.terms @ errors
+        halves, detail = survey.equations(errors, spacing, sides, progress.share(index, ROUNDS))
+        start = _first_variances(terms, survey.readings, spacing)
+        posterior, jumps, levels = _solved(halves[0] + halves[1], start, kinds, len(lines.names))
+        # The geology stays in the readings. Taken out, it would make the rest look too certain.
+        errors = (posterior.estimates + levels) * ~terms.among(*GEOLOGY)
+        after = survey.terms @ errors
+        if index and np.std(after - before) <= SETTLED * max(np.std(after), detail):
+            break
+    geology = terms.matrix @ (posterior.estimates * terms.among(*GEOLOGY))
+    held_out = [half.less(levels) for half in halves]
+    errors = levels + posterior.estimates * _confirmed(held_out, posterior.variances, terms)
+    whole = _levelling(lines, terms, errors, jumps, geology, 1.0)
+    kept = _borne_out(given, whole, used)
+    return _levelling(lines, terms, kept * errors, jumps if kept else [], geology, kept)
+
+
+@dataclass(frozen=True)
+class _Averaged:
+    """Means of the `readings` along each line in coarse-first order, with their `terms`.
+
+    A lag moves them along their `headings`. `is_lag` marks its term, and `half` one of two halves.
+    """
+
+    readings: Readings
+    stages: list[int]
+    terms: sparse.csr_matrix
+    is_lag: Array
+    headings: Array
+    half: Array
+
+    @classmethod
+    def of(
+        cls, given: Readings, lines: Lines, terms: Terms, used: Array, spacing: float
+    ) -> _Averaged:
+        group = groups(np.column_stack([given.cubes(CUBE * spacing), lines.index])[used])
+        readings = given[used].means(group)
+        order, stages = coarse_first(readings, spacing)
+        places = group, np.flatnonzero(used)
+        shape = len(order), len(given)
+        averaging = sparse.csr_matrix((given[used].shares(group), places), shape)[order]
+        readings = readings[order]
+        turned = (readings.plan @ [1, 1j]) / lines.strike
+        half = np.floor(turned.real / (STRETCH * spacing)) % 2 == 0
+        headings = averaging @ np.pad(_headings(lines), ((0, 0), (0, 1)))
+        return cls(readings, stages, averaging @ terms.matrix, terms.among("lag"), headings, half)
+
+    def equations(
+        self, errors: Array, spacing: float, sides: tuple[bool, ...], progress: Progress
+    ) -> tuple[list[Equations], float]:
+        """Those of each half, about these `errors`, and the size of what counts as noise."""
+        lag = errors * self.is_lag
+        level = replace(
+            self.readings,
+            places=self.readings.places - lag.sum() * self.headings,
+            values=self.readings.values - self.terms @ (errors - lag),
+        )
+        sources = estimate_sources(level, self.stages, spacing, sides, progress.muted())
+        if errors.any():  # before that, the stripes would pass for rough ground
+            sources = with_strengths(level, sources, spacing, False, progress.quiet())
+        level = sources.placed(level)
         trend = Trend.of(level, sources)
         noise = sources.noise_of(level) + sources.beyond(level, DETAIL * spacing)
-        white = VecchiaPreconditioner.of(level, sources, trend.terms, noise, GROUP, step).matrix()
-        innovations = white @ (readings.values - trend.terms @ trend.start)
-        start = shares_of_variance * (np.var(readings.values) + TINY)
-        errors, jumps = _line_errors(
-            readings, innovations, white @ terms, errors, kinds, start, spacing
-        )
-        size = max(np.std(terms @ errors), np.sqrt(np.median(noise)))
-        if np.std(terms @ errors - before) <= SETTLED * size:
-            break
-    errors[:count] -= np.mean((design @ errors)[lines.index >= 0])
-    return Levelling(lines, -(design @ errors), jumps)
+        white = VecchiaPreconditioner.of(level, sources, trend.terms, noise, GROUP, progress).matrix()
+        residuals = white @ (level.values - trend.terms @ trend.start)
+        weights = _weights(level, residuals, spacing, robust=bool(errors.any()))
+        terms = sparse.diags(weights) @ white @ self.terms
+        values = weights * residuals + terms @ errors
+        sides_of_test = (self.half, ~self.half)
+        halves = [Equations.of(terms[s], values[s], seed) for seed, s in enumerate(sides_of_test, 1)]
+        return halves, float(np.sqrt(np.median(noise)))
 
 
-def _legendre(lines: Lines, count: int) -> list[sparse.csr_matrix]:
-    """A matrix for each term, with a column a line. A short line has less drift and bend."""
-    on = np.flatnonzero(lines.index >= 0)
-    lengths = lines.lengths
-    index = lines.index[on]
-    typical = np.median(lengths[index]) + TINY
-    along = 2 * lines.along[on] / typical
-    share = lengths[index] / typical
-    scale = np.maximum(share, 1)
-    terms = [np.ones(len(on)), along / scale, (3 * along**2 - share**2) / (2 * scale**2)]
-    shape = len(lines.index), len(lengths)
-    return [sparse.csr_matrix((term, (on, index)), shape) for term in terms[:count]]
+def _headings(lines: Lines) -> Array:
+    """For each reading, the unit vector along which it was taken."""
+    headings = lines.headings[lines.index] * (lines.index >= 0)
+    return np.column_stack([headings.real, headings.imag])
 
 
-def _wander(lines: Lines, ties: Array, spacing: float) -> list[sparse.csr_matrix]:
-    """If there are ties, a matrix with a column for each knot of a broken line along each."""
-    on = np.flatnonzero((lines.index >= 0) & ties[lines.index])
-    if not on.size:
-        return []
-    place = lines.along[on] / max(KNOTS * spacing, lines.lengths[ties].sum() / MOST_KNOTS)
-    before = np.floor(place)
-    knots = groups(np.column_stack([np.append(before, before + 1), np.tile(lines.index[on], 2)]))
-    weights = np.append(1 - (place - before), place - before)
-    shape = len(lines.index), knots.max() + 1
-    return [sparse.csr_matrix((weights, (np.tile(on, 2), knots)), shape)]
+def _weights(readings: Readings, residuals: Array, spacing: float, robust: bool) -> Array:
+    """One over each innovation's standard deviation, which is large near a great anomaly."""
+    cells = MapCells.around(readings.plan, spacing)
+    spreading = cells.spreading(readings.plan)
+    power = cells.summed(spreading @ residuals**2, NEARBY * spacing)
+    count = cells.summed(spreading @ np.ones(len(readings)), NEARBY * spacing)
+    typical = np.median(cells.sample(power / (count + TINY), *readings.plan.T)) + TINY
+    variances = cells.sample((power + typical) / (count + 1), *readings.plan.T)
+    variances *= np.median(residuals**2 / variances) / MEDIAN_SQUARE
+    variances += TINY
+    if robust:
+        variances = (FREEDOM * variances + residuals**2) / (FREEDOM + 1)
+    return np.asarray((INFLATION * variances) ** -0.5)
 
 
-def _line_errors(
-    readings: Readings,
-    innovations: Array,
-    terms: sparse.csr_matrix,
-    errors: Array,
-    kinds: Array,
-    variances: Array,
-    spacing: float,
-) -> tuple[Array, list[int]]:
-    """Reweighted least squares, with each kind of term's variance set by fixed-point iteration."""
-    count = int(np.count_nonzero(kinds == 0))
-    residuals = innovations - terms @ errors
-    local = Envelope.of(readings, residuals, spacing).at(*readings.plan.T) ** -2.0
-    jumps: list[int] = []
-    levels = np.zeros(len(errors))
-    for step in range(STEPS):
-        squares = local * (innovations - terms @ errors) ** 2
-        scale = np.median(squares) / MEDIAN_SQUARE + ROUNDING**2 * squares.max() + TINY
-        robust = (FREEDOM + 1) / (FREEDOM + squares / scale) if step or errors.any() else 1
-        weighted = terms.T.multiply(local * robust / (INFLATION * scale)).tocsr()
-        normal = (weighted @ terms).toarray()
-        rhs = weighted @ innovations
-        if step == STEPS // 2:
-            # A line with a large variance of its own would hide a jump beside it.
-            alike = np.array([np.median(variances[kinds == k]) for k in np.unique(kinds)])[kinds]
-            jumps, levels = _jumps(normal, rhs, alike, count)
-            variances = alike
-        own, variances = _solved(normal, rhs - normal @ levels, variances, kinds)
-        errors = own + levels
-    return errors, jumps
+def _first_variances(terms: Terms, readings: Readings, spacing: float) -> Array:
+    variances = np.full(len(terms.kinds), np.var(readings.values) + TINY)
+    if terms.among("wander").any():
+        variances[~terms.among("wander", *SHARED)] *= TRUSTED
+    variances[terms.among("lag")] = spacing**2
+    return variances
 
 
-def _posterior(normal: Array, variances: Array) -> Array:
-    """The covariance of the lines' errors, given the readings."""
-    deviations = np.sqrt(variances)
-    scales = np.outer(deviations, deviations)
-    return np.asarray(scales * linalg.inv(normal * scales + np.eye(len(normal)), overwrite_a=True))
+def _solved(
+    equations: Equations, variances: Array, kinds: Array, count: int
+) -> tuple[Posterior, list[int], Array]:
+    """The posterior of what is left when the jumps among `count` lines are taken out, and those."""
+    for _ in range(STEPS):
+        variances = Posterior(equations, variances).better_variances(kinds)
+    # A line with a large variance of its own would hide a jump beside it.
+    variances = np.array([np.median(variances[kinds == kind]) for kind in np.unique(kinds)])[kinds]
+    jumps, levels = find_jumps(Posterior(equations, variances), count)
+    equations = equations.less(levels)
+    for _ in range(STEPS):
+        variances = Posterior(equations, variances).better_variances(kinds)
+    return Posterior(equations, variances), jumps, levels
 
 
-def _solved(normal: Array, rhs: Array, variances: Array, kinds: Array) -> tuple[Array, Array]:
-    """The lines' errors, and better variances for them."""
+def _confirmed(halves: list[Equations], variances: Array, terms: Terms) -> Array:
+    """For each term, the share to keep: 1 if its kind, found on one half, improves the other."""
+    found = [Posterior(half, variances).estimates for half in halves]
+    shares = np.zeros(len(variances))
+    for kinds in (OWN, *([kind] for kind in SHARED)):
+        own = terms.among(*kinds)
+        gain = 0.0
+        size = TINY
+        for estimates, other in zip(found, halves[::-1]):
+            gain += (own * estimates) @ other.less(~own * estimates).rhs
+            size += (own * estimates) @ other.normal @ (own * estimates)
+        shares[own] = np.interp(gain / np.sqrt(size), CONVINCING, [0, 1])
+    return shares
 
-    def means(values: Array) -> Array:
-        return np.asarray((np.bincount(kinds, values) / np.bincount(kinds))[kinds])
 
-    posterior = _posterior(normal, variances)
-    own = posterior @ rhs
-    uncertainties = posterior.diagonal()
-    known = (1 - uncertainties / variances).clip(0)  # the share that the readings determine
-    typical = (means(own**2 / variances) / (means(known) + 1e-14) + 1e-6) / means(1 / variances)
-    return own, (FREEDOM * typical + own**2 + np.minimum(uncertainties, typical)) / (FREEDOM + 1)
+def _levelling(
+    lines: Lines, terms: Terms, errors: Array, jumps: list[int], geology: Array, kept: float
+) -> Levelling:
+    on = lines.index >= 0
+    corrections = -(terms.matrix @ (errors * ~terms.among("lag")))
+    corrections[on] -= corrections[on].mean()
+    shared = {kind: errors[terms.among(kind)] for kind in SHARED}
+    moves = -shared["lag"] * _headings(lines)
+    return Levelling(lines, corrections, moves, shared, jumps, geology, kept)
 
 
-def _jumps(normal: Array, rhs: Array, variances: Array, count: int) -> tuple[list[int], Array]:
-    """The lines from which all later ones are offset together, and those offsets.
-
-    Single lines compete with jumps, so that one bad line is not taken for two of them.
-    """
-    later = np.hstack([np.tril(np.ones((count, count)))[:, 1:], np.eye(count)])
-    posterior = _posterior(normal, variances)
-    through = normal[:, :count] @ later
-    precision = later.T @ through[:count] - through.T @ posterior @ through
-    evidence = later.T @ rhs[:count] - through.T @ (posterior @ rhs)
-    chosen: list[int] = []
-    unexplained = evidence
-    remaining = precision
-    floor = 1e-9 * np.abs(precision).max() + TINY
-    while len(chosen) < MOST_JUMPS:
-        scores = np.abs(unexplained) / np.sqrt(np.maximum(remaining.diagonal(), floor))
-        best = int(scores.argmax())
-        if scores[best] < SIGNIFICANT:
-            break
-        chosen.append(best)
-        share = remaining[best] / remaining[best, best]
-        unexplained = unexplained - share * unexplained[best]
-        remaining = remaining - np.outer(share, remaining[best])
-    levels = np.zeros(len(rhs))
-    if chosen:
-        sizes = np.linalg.solve(precision[np.ix_(chosen, chosen)], evidence[chosen])
-        levels[:count] = later[:, chosen] @ sizes
-    return sorted(index + 1 for index in chosen if 0 < index < count - 2), levels
+def _borne_out(given: Readings, levelling: Levelling, used: Array) -> float:
+    """The share of the corrections to keep, which is less than 1 if they harm the crossovers."""
+    lines = replace(levelling.lines, index=np.where(used, levelling.lines.index, -1))
+    values = np.array([given.values, given.values + levelling.corrections])
+    misfits = np.abs(crossover_misfits(lines, given.plan + levelling.moves, values))
+    if not misfits.size:
+        return 1.0
+    before, after = np.minimum(misfits, np.percentile(misfits, 90)).mean(axis=1)
+    return float(np.interp(after / (before + TINY), WORSE, [1, 0]))

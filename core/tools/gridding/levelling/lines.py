@@ -1,8 +1,10 @@
-"""Which line each reading is on, from a column or from the order of the readings."""
+"""Which line each reading is on. A line is one straight pass of one sensor."""
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,12 +12,18 @@ from ....datatypes.points import Column
 from ....errors import RectharmError
 from ....io.text.numbers import is_blank
 from ....numerics.grid import Array
+from ....numerics.precision import TINY
+from ..fit.readings import groups
+from .tracks import chains, count_sensors, straight_runs
 
 # These are judgements, and not tuned.
 FEWEST = 3  # lines, and readings on a typical one
 TIES = 0.3  # lines across the rest are ties if they have under this share of the length
-TURN = 0.5  # a line ends where the cosine of its turn, over one spacing, is less than this
-LEAP = 10  # or where a step is this many times the usual one, and over two spacings
+SHORTEST = 2.0  # spacings, which a typical line must span if it was found without a number
+# A number holds several tracks if this share of its steps along it jump so many spacings across.
+OFTEN = 0.05
+ASIDE = 0.2
+IN_ORDER = 0.9  # the correlation of row and distance along a line that shows its direction
 
 
 @dataclass(frozen=True)
@@ -23,42 +31,75 @@ class Lines:
     """Each reading's `index` among the lines' `names`, or -1. Lines are in the table's order.
 
     `along` is a reading's distance in metres from its line's middle, toward the east or, on a line
-    that runs more nearly north, toward the north.
+    that runs more nearly north, toward the north. For each line, `axes` has that direction as
+    east + i north, and `middles` its middle. It was taken along its axis or against it as its
+    `senses` is 1 or -1, with one of the `sensors`, which count from 0.
     """
 
     names: list[str]
     index: Array
     along: Array
+    axes: Array
+    middles: Array
+    senses: Array
+    sensors: Array
 
     @classmethod
-    def of(cls, names: list[str], index: Array, plan: Array) -> Lines:
+    def of(cls, names: list[str], index: Array, plan: Array, rows: Array, sensor: Array) -> Lines:
+        """`rows` has each reading's row in the table, and `sensor` its sensor."""
         on = index >= 0
-        counts = np.bincount(index[on], minlength=len(names))
 
         def means(values: Array) -> Array:
-            return np.asarray((np.bincount(index[on], values[on]) / counts)[index])
+            return np.asarray(np.bincount(index[on], values[on]) / np.bincount(index[on]))
 
-        x, y = (axis - means(axis) for axis in plan.T)
-        angle = np.arctan2(2 * means(x * y), means(x * x - y * y)) / 2
-        angle += np.pi * (angle < -np.pi / 4)
-        return cls(names, index, (x * np.cos(angle) + y * np.sin(angle)) * on)
+        middles = means(plan[:, 0]) + 1j * means(plan[:, 1])
+        offsets = plan[:, 0] + 1j * plan[:, 1] - middles[index]
+        angles = np.arctan2(means((offsets**2).imag), means((offsets**2).real)) / 2
+        axes = np.exp(1j * (angles + np.pi * (angles < -np.pi / 4)))
+        along = (offsets / axes[index]).real * on
+        later = rows - means(rows)[index]
+        correlations = means(later * along) / (np.sqrt(means(later**2) * means(along**2)) + TINY)
+        senses = np.sign(correlations) * (np.abs(correlations) > IN_ORDER)
+        return cls(names, index, along, axes, middles, senses, np.rint(means(sensor)).astype(int))
 
-    def ties(self, plan: Array) -> Array:
-        """For each line, whether it is one of a few that run across the rest."""
-        on = self.index >= 0
-        east, north = (np.bincount(self.index[on], (self.along * axis)[on]) for axis in plan.T)
-        doubled = np.exp(2j * np.arctan2(north, east))
-        lengths = self.lengths
-        across = (doubled * np.conj(lengths @ doubled)).real < 0
-        return np.asarray(across & (lengths @ across < TIES * lengths.sum()))
+    @cached_property
+    def strike(self) -> complex:
+        """The direction of most of the lines, as east + i north."""
+        return complex(np.exp(0.5j * np.angle(self.lengths @ self.axes**2)))
 
     @property
+    def ties(self) -> Array:
+        """For each line, whether it is one of a few that run across the rest."""
+        across = ((self.axes / self.strike) ** 2).real < 0
+        return np.asarray(across & (self.lengths @ across < TIES * self.lengths.sum()))
+
+    @property
+    def has_directions(self) -> bool:
+        """Whether the table's order shows lines that were taken in both directions."""
+        forward = (self.senses * self.axes / self.strike).real[~self.ties]
+        return bool(forward.min() < 0 < forward.max())
+
+    @cached_property
+    def headings(self) -> Array:
+        """The direction in which each line was taken, as east + i north.
+
+        If the table's order shows only one, the lines are supposed to have been taken to and fro.
+        """
+        headings = self.senses * self.axes
+        if not self.has_directions:
+            main = np.flatnonzero(~self.ties)
+            side_by_side = main[np.argsort((self.middles[main] / self.strike).imag)]
+            passes = np.arange(len(main)) // (self.sensors.max() + 1)
+            headings[side_by_side] = (-1.0) ** passes * self.strike
+        return np.asarray(headings)
+
+    @cached_property
     def order(self) -> Array:
         """The readings that are on a line: line by line, and along each."""
         order = np.lexsort((self.along, self.index))
         return np.asarray(order[self.index[order] >= 0])
 
-    @property
+    @cached_property
     def lengths(self) -> Array:
         """Those of evenly read lines with the same spread of readings."""
         on = self.index >= 0
@@ -66,54 +107,86 @@ class Lines:
         return np.asarray(np.sqrt(12 * squares))
 
 
-def named_lines(column: Column, rows: Array, plan: Array) -> Lines:
-    """`rows` has the row of the table from which each reading came."""
-    order = np.argsort(rows)
+def named_lines(column: Column, rows: Array, plan: Array, spacing: float) -> Lines:
+    """A number that holds several tracks is split. `rows` has each reading's row in the table."""
     found: dict[str, int] = {}
-    index = np.empty(len(rows), np.intp)
-    labels = [_label(column.values[row]) for row in rows[order]]
-    index[order] = [found.setdefault(label, len(found)) if label else -1 for label in labels]
-    if not _are_lines(index):
+    labels = (_label(column.values[row]) for row in rows)
+    numbers = np.array([found.setdefault(label, len(found)) if label else -1 for label in labels])
+    if not _are_lines(numbers):
         raise RectharmError(
             f'"{column.name}" does not number lines: it has {len(found):,} different values among '
             f"{len(rows):,} readings. Choose the field of line numbers, or none."
         )
-    return Lines.of(list(found), index, plan)
+    tracks = np.zeros(len(rows), np.intp)
+    sensors = np.zeros(len(rows), np.intp)
+    numbered = Lines.of(list(found), numbers, plan, rows, sensors)
+    across = ((plan[:, 0] + 1j * plan[:, 1]) / numbered.axes[numbers]).imag
+    for members in np.split(numbered.order, np.cumsum(np.bincount(numbers[numbers >= 0]))[:-1]):
+        jumps = np.abs(np.diff(across[members])) > ASIDE * spacing
+        in_turn = members[np.argsort(rows[members])]
+        if jumps.sum() > OFTEN * len(members) or _steps_back(numbered.along[in_turn]):
+            tracks[in_turn], sensors[in_turn] = _tracks(plan[in_turn], rows[in_turn], spacing)
+    index, first = _numbered(np.column_stack([numbers, tracks]), numbers >= 0, rows)
+    names = _told_apart([numbered.names[number] for number in numbers[first]])
+    return Lines.of(names, index, plan, rows, sensors)
 
 
-def found_lines(rows: Array, plan: Array, spacing: float) -> Lines:
-    """Follow the readings in the table's order, and start a line at each turn or leap."""
+def found_lines(rows: Array, plan: Array, spacing: float) -> Lines | None:
+    """The lines of readings that have no numbers, or None if they do not lie on lines."""
     order = np.argsort(rows)
-    track = plan[order]
-    at = np.arange(len(rows))
-    steps = np.append(0, np.hypot(*np.diff(track, axis=0).T))
-    usual = np.median(steps[steps > 0])
-    span = max(round(spacing / 2 / usual), 2)
-    before = track - track[(at - span).clip(0)]
-    after = track[(at + span).clip(0, at[-1])] - track
-    sizes = np.hypot(*before.T) * np.hypot(*after.T)
-    cosines = np.divide((before * after).sum(axis=1), sizes, np.ones(len(at)), where=sizes > 0)
-    starts = steps > max(LEAP * usual, 2 * spacing)
-    turning = np.flatnonzero(cosines < TURN)
-    turns = np.split(turning, np.flatnonzero(np.diff(turning) > 1) + 1) if turning.size else []
-    for turn in turns:
-        around = at[turn[0] : turn[-1] + 2]
-        longest = around[steps[around].argmax()]
-        sharpest = turn[cosines[turn].argmin()]
-        starts[longest if steps[longest] > 1.5 * usual else sharpest] = True
-    index = np.empty(len(rows), np.intp)
-    index[order] = np.cumsum(starts)
-    if usual > 2 * spacing or not _are_lines(index, 4 * span):
-        raise RectharmError(
-            "The readings are not in order along straight lines, so no lines can be found. Choose "
-            "the field of line numbers, or turn that option off."
-        )
-    return Lines.of([str(number + 1) for number in range(index.max() + 1)], index, plan)
+    tracks = np.empty(len(rows), np.intp)
+    sensors = np.empty(len(rows), np.intp)
+    tracks[order], sensors[order] = _tracks(plan[order], rows[order], spacing)
+    if not _are_lines(tracks) or np.mean(tracks < 0) > TIES:
+        return None
+    index, first = _numbered(tracks[:, None], tracks >= 0, rows)
+    lines = Lines.of([str(n + 1) for n in range(len(first))], index, plan, rows, sensors)
+    return lines if np.median(lines.lengths[index[index >= 0]]) > SHORTEST * spacing else None
 
 
-def _are_lines(index: Array, fewest: int = FEWEST) -> bool:
+def _steps_back(along: Array) -> bool:
+    """Whether many of the rows go back along the line, as when sensors in a file take turns."""
+    steps = np.diff(along)
+    return bool(min(np.sum(steps > 0), np.sum(steps < 0)) > OFTEN * len(along))
+
+
+def _tracks(path: Array, rows: Array, spacing: float) -> tuple[Array, Array]:
+    """The track and the sensor of each of these places, which are in the table's order."""
+    count = count_sensors(path)
+    if not count:
+        return chains(path), np.zeros(len(path), np.intp)
+    sensors = (rows - rows[0]) % count
+    tracks = np.empty(len(path), np.intp)
+    for sensor in np.unique(sensors):
+        own = sensors == sensor
+        tracks[own] = count * straight_runs(path[own], spacing) + sensor
+    return tracks, sensors
+
+
+def _numbered(keys: Array, on: Array, rows: Array) -> tuple[Array, Array]:
+    """Number the distinct rows of `keys` in the table's order, and give each one's first reading."""
+    order = np.flatnonzero(on)[np.argsort(rows[on])]
+    _, first, group = np.unique(groups(keys[order]), return_index=True, return_inverse=True)
+    index = np.full(len(rows), -1, np.intp)
+    index[order] = np.argsort(np.argsort(first))[group]
+    return index, order[np.sort(first)]
+
+
+def _told_apart(names: list[str]) -> list[str]:
+    """A name that occurs more than once becomes "12/1", "12/2" and so on."""
+    totals = Counter(names)
+    seen: Counter[str] = Counter()
+    distinct = []
+    for name in names:
+        seen[name] += 1
+        distinct.append(f"{name}/{seen[name]}" if totals[name] > 1 else name)
+    return distinct
+
+
+def _are_lines(index: Array) -> bool:
     counts = np.bincount(index[index >= 0])
-    return len(counts) >= FEWEST and bool(np.median(np.repeat(counts, counts)) >= fewest)
+    typical = np.median(np.repeat(counts, counts)) if counts.size else 0
+    return np.count_nonzero(counts) >= FEWEST and bool(typical >= FEWEST)
 
 
 def _label(value: object) -> str:

@@ -9,6 +9,8 @@ import numpy as np
 from ....numerics.grid import Array
 from .estimate import Levelling
 
+STANDING_OUT = 1.0  # times the error between lines; a judgement, not tuned
+
 
 def describe_levelling(levelling: Levelling, misfits: Array, unit: str) -> dict[str, str]:
     """`misfits` has a row for the crossovers before levelling, and one for after."""
@@ -21,7 +23,20 @@ def describe_levelling(levelling: Levelling, misfits: Array, unit: str) -> dict[
     if levelling.jumps:
         starts = ", ".join(names[index] for index in levelling.jumps)
         words += f" A step in the level is taken out before each of these lines: {starts}."
-    crossings = "No lines cross, so each is levelled against the field of its neighbours alone."
+    if levelling.kept < 1:
+        words += (
+            f" The crossovers speak against the corrections, so only {levelling.kept:.0%} of them "
+            "is applied."
+        )
+    elif not (levelling.corrections.any() or levelling.moves.any()):
+        words = (
+            f"The {len(names):,} lines are left as they are, since no correction predicts held-out "
+            "readings better."
+        )
+    crossings = (
+        "No lines cross, so each is levelled against its neighbours alone. An error that changes "
+        "slowly across the lines cannot be told from geology, and stays."
+    )
     if misfits.size:
         medians = np.median(np.abs(misfits), axis=1)
         crossings = (
@@ -29,7 +44,51 @@ def describe_levelling(levelling: Levelling, misfits: Array, unit: str) -> dict[
             f"by {rms(misfits[0])} RMS before levelling and by {rms(misfits[1])} after. The median "
             f"difference goes from {medians[0]:.3g} to {medians[1]:.3g}."
         )
-    return {"Levelling": words, "Crossovers": crossings}
+    return {"Levelling": words, "Shared errors": _shared(levelling, unit), "Crossovers": crossings}
+
+
+def _shared(levelling: Levelling, unit: str) -> str:
+    def amount(value: float) -> str:
+        return f"{value:.3g} {unit}".rstrip()
+
+    shared = levelling.shared
+    heading = complex(shared["heading"][0], shared["heading"][1]) * levelling.lines.strike
+    (lag,) = shared["lag"]
+    sentences = ["No heading error is found.", "No lag is found."]
+    if heading:
+        azimuth = round(np.degrees(np.arctan2(heading.real, heading.imag))) % 360
+        sentences[0] = (
+            f"The heading error is {amount(abs(heading))}: lines that head toward {azimuth}° read "
+            "that much high, and the opposite ones as much low."
+        )
+    if lag:
+        sentences[1] = (
+            f"The lag is {abs(lag):.3g} m: each reading was logged that far "
+            f"{'ahead of' if lag > 0 else 'behind'} where it was taken, and is moved."
+        )
+    if sensors := ", ".join(amount(offset) for offset in shared["sensor"]):
+        count = len(shared["sensor"]) + 1
+        sentences.append(f"{count} sensors take turns. The later ones exceed the first by {sensors}.")
+    if not levelling.lines.has_directions:
+        sentences.append("The rows show no turns, so the lines are taken to run to and fro.")
+    return " ".join(sentences)
+
+
+def doubt_of_geology(levelling: Levelling, detail: float, unit: str) -> str:
+    """Name the lines along which a narrow anomaly runs, if it is well above the `detail`."""
+    lines = levelling.lines
+    on = lines.index >= 0
+    means = np.bincount(lines.index[on], levelling.geology[on]) / np.bincount(lines.index[on])
+    across = np.argsort((lines.middles / lines.strike).imag)
+    sizes = np.abs(np.diff(means[across], 2)) / 2  # by which a line exceeds those beside it
+    if lines.ties.any() or sizes.max() < STANDING_OUT * detail:
+        return ""
+    name = lines.names[across[sizes.argmax() + 1]]
+    return (
+        f"An anomaly runs along line {name}, {f'{sizes.max():.2g} {unit}'.rstrip()} from the lines "
+        "beside it. It shows on those too, so it is left as geology, but without tie lines it "
+        "cannot be told for certain from an error of level."
+    )
 
 
 def corrections_table(levelling: Levelling) -> dict[str, Iterable[object]]:

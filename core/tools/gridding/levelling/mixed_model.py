@@ -1,0 +1,75 @@
+"""A linear mixed model: sparse least squares, with the unknowns' variances taken from the data."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import linalg
+
+from ....numerics.grid import Array
+from ....numerics.precision import TINY
+
+# No tuning of the constants below is on record.
+DRAWS = 48  # simulated surveys, which give a standard error to a tenth
+FREEDOM = 4.0  # of Student's t, so that one bad line does not set the variance of all
+LEAST = 1e-6  # of a variance, below which one step does not take it
+
+
+@dataclass(frozen=True)
+class Equations:
+    """Normal equations of whitened data. Each column of `chance` is the `rhs` of noise alone."""
+
+    normal: sparse.csr_matrix
+    rhs: Array
+    chance: Array
+
+    @classmethod
+    def of(cls, terms: sparse.csr_matrix, values: Array, seed: int) -> Equations:
+        noise = np.random.default_rng(seed).normal(size=(len(values), DRAWS))
+        return cls((terms.T @ terms).tocsr(), terms.T @ values, terms.T @ noise)
+
+    def __add__(self, other: Equations) -> Equations:
+        return Equations(self.normal + other.normal, self.rhs + other.rhs, self.chance + other.chance)
+
+    def less(self, known: Array) -> Equations:
+        """The equations for what these values of the unknowns leave."""
+        return Equations(self.normal, self.rhs - self.normal @ known, self.chance)
+
+
+class Posterior:
+    """The `estimates` of unknowns that have these prior `variances`."""
+
+    def __init__(self, equations: Equations, variances: Array) -> None:
+        self.equations = equations
+        self.variances = variances
+        self._deviations = np.sqrt(variances)[:, None]
+        scale = sparse.diags(self._deviations[:, 0])
+        system = scale @ equations.normal @ scale + sparse.identity(len(variances))
+        symmetric = {"SymmetricMode": True}
+        self._factor = linalg.splu(system.tocsc(), "MMD_AT_PLUS_A", 0.0, options=symmetric)
+        self.estimates = self.solve(equations.rhs[:, None])[:, 0]
+
+    def solve(self, columns: Array) -> Array:
+        """The estimates for other right-hand sides."""
+        return np.asarray(self._deviations * self._factor.solve(self._deviations * columns))
+
+    def simulated(self) -> Array:
+        """Columns of the estimates that surveys would give if the variances were right."""
+        draws = np.random.default_rng(0).normal(size=self.equations.chance.shape)
+        truths = self._deviations * draws
+        return self.solve(self.equations.normal @ truths + self.equations.chance)
+
+    def better_variances(self, kinds: Array) -> Array:
+        """One step of MacKay's (1992) iteration. `kinds` numbers the unknowns that are alike."""
+
+        def means(values: Array) -> Array:
+            return np.asarray((np.bincount(kinds, values) / np.bincount(kinds))[kinds])
+
+        variances = self.variances
+        squares = self.estimates**2
+        known = np.mean(self.simulated() ** 2, axis=1) / variances  # the share that the data fixes
+        typical = (means(squares / variances) / (means(known) + TINY) + LEAST) / means(1 / variances)
+        uncertainties = np.minimum(variances * (1 - known).clip(0), typical)
+        return np.asarray((FREEDOM * typical + squares + uncertainties) / (FREEDOM + 1) + TINY)
