@@ -119,8 +119,9 @@ class Kriging:
     def __init__(self, prior: Prior, dx: float, dy: float, shape: Shape, targets: Window) -> None:
         rows = max(shape[0], shape[0] - targets.row, targets.row + targets.rows)
         cols = max(shape[1], shape[1] - targets.col, targets.col + targets.cols)
-        down, across = np.ogrid[1 - rows : rows, 1 - cols : cols]
-        table = prior.variogram(across * dx, -down * dy)
+        down, across = np.ogrid[:rows, 1 - cols : cols]
+        half = prior.variogram(across * dx, -down * dy)
+        table = np.vstack([half[:0:-1, ::-1], half])  # opposite lags have the same value
         self._scale = float(table.max() + prior.noise_variance) or 1.0
         self._slope_variance = prior.slope_variance / self._scale
         self._dx = dx

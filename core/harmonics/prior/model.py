@@ -74,4 +74,6 @@ def squared_distance(x: Array, y: Array, p: Array | float, q: Array | float) -> 
 
 def layer_variogram(u: Array) -> Array:
     """1 - (1 + u)^(-3/2) for u = (distance / 2 depth)², exact for small u too."""
-    return -np.expm1(-1.5 * np.log1p(u))
+    growth = u * (3 + u * (3 + u))  # (1 + u)³ - 1. A root is much faster than a power.
+    cube = 1 + growth
+    return np.asarray(growth / (cube + np.sqrt(cube)))

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...numerics.grid import Array, Grid, Shape, Window
+from ...numerics.matrices import product
 
 # Points along a window's side. Five measures a little worse; seven is no better, and slower.
 SIDE = 6
@@ -114,7 +115,8 @@ def _strides(shape: Shape) -> list[Shape]:
 def _sample(windows: Array, stride: Shape, dx: float, dy: float, count: int) -> Scale | None:
     """`count` is how many of the grid's cells have data."""
     scale = _summary(windows, stride, dx, dy, count)
-    power = sum(np.nansum(np.diff(windows, 3, axis) ** 2, axis=(1, 2)) for axis in (1, 2))
+    points = np.ascontiguousarray(np.moveaxis(windows, 0, -1))  # numpy is fast along a long axis
+    power = sum(np.nansum(np.diff(points, 3, axis) ** 2, axis=(0, 1)) for axis in (0, 1))
     if scale is None or not np.any(power):
         return scale
     power = np.asarray(power)
@@ -138,7 +140,7 @@ def _summary(windows: Array, stride: Shape, dx: float, dy: float, count: int) ->
         contrasts[index, points, points] = 1
         contrasts[index, points, reference] -= 1
         differences.append(np.where(present, alike - alike[:, [reference]], 0))
-        scatter[index] = differences[index].T @ differences[index]
+        scatter[index] = product(differences[index].T, differences[index])
         points_drawn += len(alike) * len(points)
     if not scatter.any():
         return None
@@ -150,12 +152,16 @@ def _summary(windows: Array, stride: Shape, dx: float, dy: float, count: int) ->
     independent = count * drawn / (stride[0] * stride[1] * points_drawn)
     weight = min(max(independent, 1), HEAVIEST, drawn) / drawn
 
-    # One plane is fitted to the differences in all windows.
+    # One plane is fitted to the differences in all windows. Those of a pattern share their
+    # offsets, so their mean can stand for them.
     place = np.column_stack([_col * stride[1] * dx, -_row * stride[0] * dy])
-    offsets = np.repeat(contrasts @ place, counts, axis=0).reshape(-1, 2)
-    rises = np.concatenate(differences).ravel()
-    slope = np.linalg.lstsq(offsets, rises, rcond=None)[0]
-    roughness = np.sum((rises - offsets @ slope) ** 2) / points_drawn
+    offsets = contrasts @ place
+    means = np.array([rises.mean(axis=0) for rises in differences])
+    root = np.sqrt(counts)[:, None]
+    design = (root[..., None] * offsets).reshape(-1, 2)
+    slope = np.linalg.lstsq(design, (root * means).ravel(), rcond=None)[0]
+    residuals = (rises - plane for rises, plane in zip(differences, offsets @ slope))
+    roughness = sum(np.sum(each**2) for each in residuals) / points_drawn
 
     lag = np.arange(1 - SIDE, SIDE)
     x, y = np.meshgrid(lag * stride[1] * dx, -lag * stride[0] * dy)

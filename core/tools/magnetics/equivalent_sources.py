@@ -157,7 +157,8 @@ def _learn(
     for done in range(ROUNDS + 1):
         progress.advance(done / (ROUNDS + 1))
         scaled = seen * np.sqrt(variances)
-        system = scaled @ scaled.T
+        # The lower triangle of scaled @ scaled.T. Inside QGIS numpy's own is over ten times slower.
+        system = linalg.blas.dsyrk(1.0, scaled.T, trans=1, lower=1)
         system[np.diag_indices(len(data))] += misfits + LEAST_MISFIT + 1e-12 * system.max()
         factor = linalg.cholesky(system, lower=True, check_finite=False)
         weights = linalg.cho_solve((factor, True), data, check_finite=False)
