@@ -36,7 +36,11 @@ class Table:
     named: bool = True
 
     def column(self, name: str) -> Column:
-        """The column of this `name`, in upper or lower case, with or without a unit in brackets."""
+        """The column of this `name`, in upper or lower case, with or without a unit in brackets.
+
+        Returns:
+            Its values as they are written, with its full name and any unit that the table states.
+        """
         wanted = " ".join(name.split()).lower()
         found = [own for own in self.columns if own.lower() == wanted] or [
             own for own in self.columns if own.lower().startswith((f"{wanted} (", f"{wanted} ["))
@@ -50,7 +54,12 @@ class Table:
         return Column(found[0], self.columns[found[0]], self.decimal, self.units.get(found[0], ""))
 
     def points(self, progress: Progress = LOGGED) -> Points:
-        """Where the rows are, by the coordinates and heights that the `file` names or shows."""
+        """Where the rows are, by the coordinates and heights that the `file` names or shows.
+
+        Returns:
+            A point for each row, in the unit of its CRS, with the column of heights if the `file`
+            names one.
+        """
         pair = self.coordinates(progress)
         crs = self.file.crs or self.crs
         if pair.geographic and not (crs and parse_crs(crs).is_geographic):

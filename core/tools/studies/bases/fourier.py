@@ -100,7 +100,12 @@ class DoubleFourierSeries(_Fitted):
 
     @checked
     def on_grid(self, x: ArrayLike, y: ArrayLike, derivative: str = "") -> Array:
-        """The same with a row for each y and a column for each x, and much faster."""
+        """Evaluate the series or its `derivative` on a grid, much faster than point by point.
+
+        Returns:
+            An array with a row for each y and a column for each x. Its unit is that of the values,
+            divided by that of the coordinates for each letter of the derivative.
+        """
         nx, ny = _counts(derivative)
         across, down = self._halves(np.ravel(x), np.ravel(y), nx, ny)
         return np.asarray(down @ across.T)
