@@ -1,9 +1,11 @@
+import gc
 import importlib.util
 import os
 
 import pytest
 from hypothesis import settings
 
+import draws
 import headless
 import priors
 
@@ -34,6 +36,10 @@ def pytest_collection_modifyitems(items):
         return 2 if item.path in slow_files else 3
 
     items.sort(key=place)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # so that no later collection walks through every module and test again
 
 
 @pytest.hookimpl(hookwrapper=True)
@@ -70,6 +76,13 @@ def fixed_prior_in_module():
 def shared_priors():
     """For a module that runs several jobs on one grid: its prior is estimated only once."""
     with priors.estimated_once():
+        yield
+
+
+@pytest.fixture
+def two_draws():
+    """For a test of plumbing: an error map is made quickly, and is only roughly right."""
+    with draws.at_most(2):
         yield
 
 

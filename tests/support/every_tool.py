@@ -11,6 +11,7 @@ import numpy as np
 from rectharm import core
 from rectharm.core.projection import by_rows
 
+import draws
 import large
 import oceans
 import stations
@@ -39,6 +40,10 @@ class Inputs:
     def gravity(self):
         noise = np.random.default_rng(0).normal(0, 0.02, SHAPE)
         return self.grid("gravity", CROWDED(X, Y) + noise)
+
+    @cached_property
+    def tiny(self):
+        return self.grid("tiny", read(self.gravity)[:16, :16])
 
     @cached_property
     def flawed(self):
@@ -122,6 +127,16 @@ def with_error(function, name, *given):
     return job
 
 
+def from_two_draws(whole_job):
+    """Two show a change to an error map as well as many do."""
+
+    def job(inputs, folder):
+        with draws.at_most(2):
+            return whole_job(inputs, folder)
+
+    return job
+
+
 def in_tiles(error=False, surrounded=False):
     def job(inputs, folder):
         around = None
@@ -171,9 +186,10 @@ def sea_floor(sounded):
             more = {"soundings": core.Soundings(points, core.Column("z", floor[::9].ravel()))}
             more["error"] = folder / "error.tif"
         given, settings = inputs.grid("sea", gravity, oceans.CELL), core.SeaFloor(longest=60e3)
-        return core.predict_bathymetry(
-            given, folder / "out.tif", settings=settings, progress=QUIET, **more
-        )
+        with oceans.trials(250, 500):
+            return core.predict_bathymetry(
+                given, folder / "out.tif", settings=settings, progress=QUIET, **more
+            )
 
     return job
 
@@ -210,8 +226,8 @@ JOBS = {
     "continue dirichlet": one(core.continue_raster, "gravity", 400, method="dirichlet"),
     "continue flawed": one(core.continue_raster, "flawed", 400),
     "continue degrees": one(core.continue_raster, "degrees", 5000),
-    "continue surroundings": with_error(core.continue_raster, "surrounded", 400),
-    "continue tiles": in_tiles(error=True),
+    "continue surroundings": from_two_draws(with_error(core.continue_raster, "surrounded", 400)),
+    "continue tiles": from_two_draws(in_tiles(error=True)),
     "continue tiles with surroundings": in_tiles(surrounded=True),
     "gradients": several(core.gradient_rasters, "DX DY DZ DXY DZZ THG TGA TILT", "gravity"),
     "gradients by rows": degrees_by_rows,
@@ -257,7 +273,7 @@ JOBS = {
     "coherence": table(core.cross_spectra, "gravity", "ground"),
     "wavelets": several(core.raster_wavelets, "OUTPUT", "gravity"),
     "profilewavelets": table(core.profile_wavelets, "gravity", LINE),
-    "comparewavelets": table(core.compare_compression, "gravity"),
+    "comparewavelets": table(core.compare_compression, "tiny"),
     "comparebases": table(core.compare_bases, "gravity"),
     "fitpoints": levelled_lines,
     "fitvectors": three_components,

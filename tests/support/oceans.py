@@ -1,6 +1,7 @@
 """Sea floors with their gravity: seamounts summed directly, and the Azores."""
 
 from functools import lru_cache
+from unittest import mock
 
 import numpy as np
 from scipy import ndimage, signal
@@ -13,6 +14,12 @@ from rasters import Affine, coordinates, read, write
 
 CELL, DENSITY, LONGEST = 2000.0, 1770.0, 60e3
 X, Y = centres((72, 90), CELL, CELL)
+
+
+def trials(training, testing):
+    """A block in which soundings are kriged after so few trials, for speed."""
+    module = "rectharm.core.tools.bathymetry.combination"
+    return mock.patch.multiple(module, TRAINING=training, TESTING=testing)
 
 
 def low_pass(values, wavelength, dx, dy):

@@ -5,6 +5,7 @@ import pickle
 from unittest import mock
 
 SEARCH = "rectharm.core.harmonics.prior.likelihood.minimise"
+_found = {}  # by a digest of all that a search depends on
 
 
 def first_guess():
@@ -13,16 +14,14 @@ def first_guess():
 
 
 def estimated_once():
-    """A block in which the same data is searched only once. No result changes."""
+    """A block in which the same data is searched only once in a process. No result changes."""
     from rectharm.core.numerics.fisher_scoring import minimise
-
-    found = {}
 
     def search(objective, progress):
         key = hashlib.sha256(pickle.dumps(objective)).digest()
-        if key not in found:
-            found[key] = minimise(objective, progress)
-        parameters, settled = found[key]
+        if key not in _found:
+            _found[key] = minimise(objective, progress)
+        parameters, settled = _found[key]
         return parameters.copy(), settled
 
     return mock.patch(SEARCH, search)
