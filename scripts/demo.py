@@ -1,4 +1,7 @@
-"""Run the main job through QGIS, and leave its rasters, a project and a picture in a folder."""
+"""Run the main job through QGIS, and leave its rasters, a project and a picture in a folder.
+
+Usage: demo.py [FOLDER [CELLS]], where CELLS is the count along each side of the survey.
+"""
 
 from __future__ import annotations
 
@@ -16,15 +19,18 @@ from qgis.PyQt.QtGui import QImage
 import headless
 
 RECTANGLE = "493000,508000,6992000,7007000 [EPSG:32633]"
+WIDTH = 20_000.0  # of the survey, in metres
+CELLS = 400
 
 
-def make_layers(folder: Path) -> list[QgsRasterLayer]:
+def make_layers(folder: Path, cells: int) -> list[QgsRasterLayer]:
     import processing
 
     files = {
         name: str(folder / f"{name}.tif") for name in ("survey", "up", "error", "dz", "thg", "tilt")
     }
-    processing.runAndLoadResults("rectharm:syntheticsurvey", {"OUTPUT": files["survey"]})
+    survey = {"CELLS": cells, "CELL_SIZE": WIDTH / cells, "OUTPUT": files["survey"]}
+    processing.runAndLoadResults("rectharm:syntheticsurvey", survey)
     given = {"INPUT": files["survey"], "EXTENT": RECTANGLE}
     outputs = {
         "OUTPUT": files["up"],
@@ -47,10 +53,10 @@ def draw(layers: list[QgsRasterLayer]) -> QImage:
     return QgsLayoutExporter(sheet).renderPageToImage(0, dpi=90)
 
 
-def main(folder: Path) -> None:
+def main(folder: Path, cells: int) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     headless.start_qgis()
-    layers, project = make_layers(folder), QgsProject.instance()
+    layers, project = make_layers(folder, cells), QgsProject.instance()
     project.setCrs(layers[0].crs())
     project.viewSettings().setDefaultViewExtent(
         QgsReferencedRectangle(layers[0].extent(), layers[0].crs())
@@ -63,5 +69,8 @@ def main(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]).resolve() if len(sys.argv) > 1 else headless.ROOT / "demo")
+    main(
+        Path(sys.argv[1]).resolve() if len(sys.argv) > 1 else headless.ROOT / "demo",
+        int(sys.argv[2]) if len(sys.argv) > 2 else CELLS,
+    )
     headless.leave(0)

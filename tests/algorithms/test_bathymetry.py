@@ -5,11 +5,11 @@ import pytest
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException, QgsVectorLayer
 
 from fields import misfit
-from oceans import CELL, LONGEST, X, Y, low_pass, seamounts
+from oceans import CELL, LONGEST, X, Y, low_pass, seamounts, trials
 from rasters import LOCAL, read
 from terrain import local
 
-pytestmark = pytest.mark.usefixtures("fixed_prior_in_module")
+pytestmark = pytest.mark.usefixtures("shared_priors")
 
 FLOOR, GRAVITY, GEOID = seamounts()
 
@@ -20,7 +20,8 @@ def run(processing):
         given |= {"WAVELENGTH": LONGEST, "OUTPUT": "TEMPORARY_OUTPUT"}
         return read(processing.run("rectharm:bathymetry", given)["OUTPUT"])
 
-    return predicted
+    with trials(250, 500):
+        yield predicted
 
 
 def test_a_geoid_and_a_regional(run, tmp_path):

@@ -7,8 +7,6 @@ from dipoles import Dipoles
 from fields import centres
 from rasters import LOCAL, centred, read, write
 
-pytestmark = pytest.mark.usefixtures("fixed_prior_in_module")
-
 X, Y = centres((60, 60))
 
 
@@ -23,6 +21,7 @@ def run(processing, tmp_path):
     return made
 
 
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.parametrize("field", [{"DATE": "2000"}, {"INCLINATION": 72.7, "DECLINATION": 0}])
 def test_components_of_a_remanent_dipole(run, field):
     below, further = (Dipoles(np.array([[0, 0, depth, 1e8]])) for depth in (400, 500))

@@ -8,7 +8,8 @@ import headless
 
 
 def test_the_demo_leaves_rasters_a_styled_project_and_a_picture(tmp_path):
-    subprocess.run([sys.executable, headless.ROOT / "scripts" / "demo.py", tmp_path], check=True)
+    demo = headless.ROOT / "scripts" / "demo.py"
+    subprocess.run([sys.executable, demo, tmp_path, "40"], check=True)
     project = QgsProject()
     assert project.read(str(tmp_path / "demo.qgz"))
     layers = project.mapLayers().values()

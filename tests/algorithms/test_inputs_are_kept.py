@@ -32,9 +32,10 @@ OWN_SETTINGS = {
 }
 #: Inputs that are optional only because another may stand in for them.
 NEEDED_TOO = {"bathymetry": {"GRAVITY", "SOUNDINGS"}, "fit": {"GRADIENT"}}
+ALGORITHMS = {each.name(): each for each in reference.algorithms()}
 PAIRS = [
     pytest.param(algorithm.name(), given.name(), output.name())
-    for algorithm in reference.algorithms()
+    for algorithm in ALGORITHMS.values()
     for given in algorithm.parameterDefinitions()
     if given.type() in INPUTS
     for output in algorithm.destinationParameterDefinitions()
@@ -70,7 +71,7 @@ def sample_for(algorithm, parameter, samples, folder):
 
 def clash(name, given, output, samples, folder):
     """Parameters whose `output` is the input `given`, through a link if their endings differ."""
-    (algorithm,) = (each for each in reference.algorithms() if each.name() == name)
+    algorithm = ALGORITHMS[name]
     needed = {given, *NEEDED_TOO.get(name, ())} - ({"GRAVITY"} if given == "GEOID" else set())
     parameters = {}
     for parameter in algorithm.parameterDefinitions():

@@ -47,7 +47,8 @@ def test_the_zip_holds_the_plugin_and_its_licence_and_no_tests(archive):
     assert {"rectharm/metadata.txt", "rectharm/LICENSE", "rectharm/icon.svg"} <= set(names)
     assert "rectharm/core/tools/magnetics/igrf14.csv" in names
     assert all(name.startswith("rectharm/") for name in names)
-    assert not [name for name in names if "/test" in name or "pycache" in name]
+    assert not [name for name in names if "/tests/" in name or "/test_" in name]
+    assert not [name for name in names if "pycache" in name]
 
 
 def test_qgis_process_runs_it(qgis_process, jobs, survey, tmp_path):
@@ -58,19 +59,11 @@ def test_qgis_process_runs_it(qgis_process, jobs, survey, tmp_path):
     np.testing.assert_allclose(read(output), jobs.up(survey), atol=1e-5)
 
 
-@pytest.mark.parametrize(
-    "fault",
-    [
-        "raise ImportError('no library', name='rasterio._base')",
-        "raise ValueError('numpy.dtype size changed')",
-        "__version__ = '1.1.5'",
-    ],
-)
-def test_it_runs_with_a_rasterio_that_is_broken_or_too_old(
-    qgis_process, jobs, survey, tmp_path, fault
+def test_it_never_imports_a_rasterio_which_may_be_broken_or_too_old(
+    qgis_process, jobs, survey, tmp_path
 ):
     (tmp_path / "site").mkdir()
-    (tmp_path / "site" / "rasterio.py").write_text(fault)
+    (tmp_path / "site" / "rasterio.py").write_text("import os\nos._exit(9)")
     given = [f"--INPUT={survey}", f"--OUTPUT={tmp_path / 'a.tif'}", "--HEIGHT=300"]
     done = qgis_process("run", "rectharm:continue", *given, PYTHONPATH=str(tmp_path / "site"))
     assert done.returncode == 0, done.stderr

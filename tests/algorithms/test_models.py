@@ -21,7 +21,7 @@ from fields import centres, misfit
 from rasters import centred, coordinates, read, write
 from stations import SMOOTH, places, write_csv
 
-pytestmark = pytest.mark.usefixtures("fixed_prior_in_module")
+pytestmark = pytest.mark.usefixtures("shared_priors")
 
 TEMPORARY, EAST = "TEMPORARY_OUTPUT", 500_000
 X, Y, Z = places(90, reach=2000)

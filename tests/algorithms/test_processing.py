@@ -66,6 +66,7 @@ def test_processing_gives_what_the_core_gives(up, jobs, survey):
     )
 
 
+@pytest.mark.usefixtures("two_draws")
 def test_only_the_outputs_asked_for_are_made(processing, survey):
     given = {"INPUT": survey, "DXY": TEMPORARY, "ERROR": TEMPORARY, "REPORT": TEMPORARY}
     results = processing.run("rectharm:gradients", given)

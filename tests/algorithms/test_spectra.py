@@ -10,6 +10,8 @@ from qgis.core import QgsProcessingException, QgsProcessingFeedback, QgsRasterLa
 from fields import centres
 from rasters import CELLS, UTM, Affine, opened, read, write
 
+pytestmark = pytest.mark.usefixtures("fixed_prior_in_module")
+
 X, Y = centres((100, 100))
 NOISE = np.random.default_rng(0).normal(size=X.shape)
 MASS = 1e10 / np.hypot(np.hypot(X, Y), 300) ** 3 + NOISE
