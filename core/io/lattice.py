@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from pyproj import CRS, Transformer
@@ -68,20 +69,26 @@ class Lattice:
 
     def past_poles(self, window: Window) -> bool:
         """Whether a window's cells have latitudes that do not exist."""
-        turn = full_turn(parse_crs(self.crs)) if self.crs else 0
+        turn = _full_turn_of(self.crs) if self.crs else 0
         rows, cols = np.meshgrid(*([s.start, s.stop - 1] for s in window.slices))
         return bool(turn and np.abs(self.centres(rows, cols)[1]).max() > turn / 4 * (1 + 1e-9))
 
     @property
     def columns_around(self) -> int:
         """After how many columns a raster that circles the globe repeats. Otherwise 0."""
-        turn = full_turn(parse_crs(self.crs)) if self.crs else 0
+        turn = _full_turn_of(self.crs) if self.crs else 0
         cells = self.transform
         if not turn or cells.b or cells.d:
             return 0
         around = turn / abs(cells.a)
         whole = abs(around - round(around)) < 0.01 and round(around) <= self.shape[1]
         return round(around) if whole else 0
+
+
+@lru_cache(64)
+def _full_turn_of(crs: str) -> float:
+    """Parsing takes a millisecond, and a job asks often. Only the number is kept."""
+    return full_turn(parse_crs(crs))
 
 
 def full_turn(crs: CRS) -> float:

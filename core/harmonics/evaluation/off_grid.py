@@ -107,7 +107,9 @@ def height_terms(
     # Each height counts by its own signal, so that the tolerance holds for the weak ones too.
     norms = np.linalg.norm(weighted, axis=1, keepdims=True)
     norms = np.maximum(norms, 1e-3 * norms.max()) + TINY
-    shapes, strengths, _ = np.linalg.svd(weighted / norms, full_matrices=False)
+    # The small triangle has the same left singular vectors, and the long right ones are not needed.
+    triangle = np.linalg.qr((weighted / norms).T, mode="r")
+    shapes, strengths, _ = np.linalg.svd(triangle.T, full_matrices=False)
     rank = max(np.count_nonzero(strengths > tolerance * strengths[0]), 1)
     shapes = shapes[:, :rank]
     # A fine table is many times faster than the spline itself, for millions of heights.
