@@ -1,6 +1,7 @@
 import gc
 import importlib.util
 import os
+from unittest import mock
 
 import pytest
 from hypothesis import settings
@@ -58,6 +59,16 @@ def _refuse_missing_package(report):
         report.outcome, report.longrepr = "failed", str(report.longrepr)
 
 
+@pytest.fixture(autouse=True)
+def _one_thread_among_workers(request):
+    """Where each core has a worker, threads only cost time. The fast tier still has them."""
+    if hasattr(request.config, "workerinput") and request.node.get_closest_marker("accuracy"):
+        with mock.patch("rectharm.core.runtime.threads.thread_limit", return_value=1):
+            yield
+    else:
+        yield
+
+
 @pytest.fixture
 def fixed_prior():
     """For a test of plumbing: grids get the first guess of their prior, which is most of a fit."""
@@ -67,15 +78,15 @@ def fixed_prior():
 
 @pytest.fixture(scope="module")
 def fixed_prior_in_module():
-    """The same for a whole module, and so for its shared fits too."""
-    with priors.first_guess():
+    """The same for a whole module, in which each grid is also fitted only once."""
+    with priors.first_guess(), priors.fitted_once():
         yield
 
 
 @pytest.fixture(scope="module")
 def shared_priors():
-    """For a module that runs several jobs on one grid: its prior is estimated only once."""
-    with priors.estimated_once():
+    """For a module that runs several jobs on one grid: it is fitted only once."""
+    with priors.estimated_once(), priors.fitted_once():
         yield
 
 

@@ -55,6 +55,7 @@ def test_heights_may_be_an_array(jobs):
         core.fit_points(core.Points(x, y, "metres", z[1:]), readings, jobs.output)
 
 
+@pytest.mark.usefixtures("two_draws")
 def test_an_error_map_of_one_band_leaves_out_the_tilt_and_says_so(jobs, tmp_path):
     path, one, both = write(tmp_path / "in.tif"), jobs.folder / "e.asc", jobs.folder / "e.tif"
     jobs.gradients(path, "DZ TILT", error=both)

@@ -17,6 +17,8 @@ from rectharm.core.harmonics.errors import simulation
 from headless import ROOT
 from rasters import read, sample_values, write
 
+pytestmark = pytest.mark.usefixtures("shared_priors")
+
 EVERYTHING = {name: getattr(core, name) for name in core.__all__}
 FUNCTIONS = {name: each for name, each in EVERYTHING.items() if inspect.isfunction(each)}
 

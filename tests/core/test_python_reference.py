@@ -10,6 +10,8 @@ import python_reference
 from rectharm import core
 from rectharm.core.datatypes.signatures import blocks_of
 
+pytestmark = pytest.mark.usefixtures("shared_priors")
+
 CALLABLES = dict(python_reference.functions_and_methods())
 EXAMPLES = {
     name: blocks_of(found)["Example"]

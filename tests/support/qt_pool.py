@@ -10,12 +10,14 @@ except ImportError:
 
 sys.path.append(str(Path(__file__).parents[2] / "scripts"))
 import headless
+import priors
 
 headless.load_package()
 from rectharm import core  # noqa: E402
 from rectharm.core.runtime.job_thread import run_in_thread  # noqa: E402
 from rectharm.core.runtime.progress import SILENT  # noqa: E402
 
+priors.first_guess().start()
 finished = []
 
 

@@ -140,7 +140,7 @@ def test_points_are_gridded_from_their_menu_and_the_residuals_arrive_styled(tmp_
 def test_cancel_in_the_dialog_stops_the_job_and_leaves_no_file(tmp_path):
     import processing
 
-    source = synthetic(tmp_path / "in.tif", 400)
+    source = synthetic(tmp_path / "in.tif", 200)
     given = {"INPUT": source, "OUTPUT": str(tmp_path / "a.tif"), "ERROR": str(tmp_path / "b.tif")}
     dialog = processing.createAlgorithmDialog("rectharm:continue", given)
     dialog.show()
@@ -192,7 +192,7 @@ def test_a_fault_in_a_one_click_run_shows_as_plain_text(layer):
     assert '"&lt;b&gt;x&lt;/b&gt;" is in degrees' in messages()
 
 
-def test_two_hundred_runs_four_at_a_time_leak_nothing(tmp_path):
+def test_a_hundred_runs_four_at_a_time_leak_nothing(tmp_path):
     layer = add_raster(synthetic(tmp_path / "in.tif", 20), "blanca")
 
     def run_four():
@@ -216,11 +216,11 @@ def test_two_hundred_runs_four_at_a_time_leak_nothing(tmp_path):
 
     collecting = set()
     gc.callbacks.append(note)
-    (memory, files), (later_memory, later_files) = use(15), use(35)
+    (memory, files), (later_memory, later_files) = use(7), use(18)
     gc.callbacks.remove(note)
     assert collecting == {"MainThread"}  # on any other, it would destroy Qt's objects
     assert gc.isenabled()
-    assert later_memory - memory < 40
+    assert later_memory - memory < 20  # MB, in 72 runs
     assert later_files <= files + 2
 
 

@@ -101,6 +101,7 @@ def test_a_result_that_cannot_be_kept_is_named_and_stays_as_it_was(layer, tmp_pa
     assert layer_named("blanca tilt").source() == source
 
 
+@pytest.mark.usefixtures("two_draws")
 def test_a_profile_has_the_layers_values_with_their_errors_and_exports_them(layer, tmp_path):
     given = {"INPUT": layer, "DZ": TEMPORARY, "DX": TEMPORARY, "ERROR": TEMPORARY, "Z_DOWN": True}
     processing.runAndLoadResults("rectharm:gradients", given)

@@ -6,6 +6,7 @@ from qgis.core import QgsApplication, QgsSettings
 from qgis.utils import iface
 
 import build_zip
+import draws
 import priors
 from gestures import add_raster, dialogs, wait_until
 
@@ -34,6 +35,13 @@ def clean_window():
 def fixed_prior():
     """As in conftest.py. It lasts for one test, since some tests load the plugin anew."""
     with priors.first_guess():
+        yield
+
+
+@pytest.fixture
+def two_draws():
+    """As in conftest.py."""
+    with draws.at_most(2):
         yield
 
 

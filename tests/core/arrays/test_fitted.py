@@ -18,6 +18,8 @@ from fields import CROWDED, ISOLATED, Masses, centres, misfit, ragged
 from rasters import LOCAL, Affine, centred, opened, read, write
 from stations import places
 
+pytestmark = pytest.mark.usefixtures("shared_priors")
+
 SHAPE, DX, DY = (50, 56), 180.0, 150.0
 X, Y = centres(SHAPE, DX, DY)
 GAPS = ragged(SHAPE)

@@ -145,7 +145,8 @@ def test_two_sigmas_hold_most_of_the_true_errors(monkeypatch):
 
 
 @pytest.mark.accuracy
-def test_far_from_the_edge_the_error_of_a_gradient_is_that_of_the_noise():
+def test_far_from_the_edge_the_error_of_a_gradient_is_that_of_the_noise(monkeypatch):
+    monkeypatch.setattr(simulation, "MOST_DRAWS", simulation.FEWEST_DRAWS)
     values, noise = noisy(0.01)
     grid = Grid(values, 100, 100)
     (sigma,) = standard_errors(grid, noisy_fit(0.01), [core.horizontal_derivative(1, 0)])

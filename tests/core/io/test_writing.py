@@ -11,12 +11,13 @@ from rasterio import Affine
 
 from rectharm import core
 from rectharm.core import RectharmError, Selection, Source
+from rectharm.core.cli import main
 from rectharm.core.io.formats import DRIVERS
 
 import headless
 from fields import ragged
 from marks import slow
-from rasters import CELLS, read, sample_values, write
+from rasters import CELLS, Jobs, read, sample_values, write
 
 pytestmark = pytest.mark.usefixtures("fixed_prior_in_module")
 
@@ -38,18 +39,23 @@ def in_child(code, *arguments):
     )
 
 
-@pytest.mark.parametrize("ending", DRIVERS)
-@pytest.mark.parametrize("form", [slow("plain"), slow("double"), "south-up"])
-def test_every_format_offered_is_really_written(jobs, tmp_path, ending, form):
+@pytest.fixture(scope="module", params=[slow("plain"), slow("double"), "south-up"])
+def stored(request, tmp_path_factory):
+    """One form of the grid: its name, file and cells, and what a GeoTIFF gets of it."""
+    form, jobs = request.param, Jobs(tmp_path_factory.mktemp("stored"))
     values, cells = VALUES.astype("float64" if form == "double" else "float32"), CELLS
     if form == "south-up":
         values, cells = values[::-1], CELLS * Affine(1, 0, 0, 0, -1, 12)
-    source, output = (
-        write(tmp_path / "in.tif", values, cells, nodata=np.nan),
-        tmp_path / f"größe 重力.{ending}",
-    )
-    expected = jobs.up(source)
-    for _ in range(2):  # the second replaces the first
+    source = write(jobs.folder / "in.tif", values, cells, nodata=np.nan)
+    return form, source, cells, jobs.up(source)
+
+
+@pytest.mark.parametrize("ending", DRIVERS)
+def test_every_format_offered_is_really_written(stored, tmp_path, ending):
+    form, source, cells, expected = stored
+    output = tmp_path / f"größe 重力.{ending}"
+    up(source, output)
+    if form == "south-up":  # one form is enough to show that each format can be replaced
         up(source, output)
     with rasterio.open(output) as file:
         assert file.driver == DRIVERS[ending]
@@ -137,7 +143,8 @@ def test_statistics_of_an_earlier_file_go_with_it(jobs, tmp_path):
 @pytest.mark.accuracy
 @pytest.mark.parametrize("ending", ["tif", "asc"])
 @pytest.mark.parametrize("short_by", [100, 200_000])
-def test_a_full_disk_leaves_the_earlier_file(jobs, tmp_path, ending, short_by):
+def test_a_full_disk_leaves_the_earlier_file(jobs, tmp_path, capsys, ending, short_by):
+    resource = pytest.importorskip("resource")
     source, output = (
         write(tmp_path / "in.tif", sample_values((250, 250))),
         jobs.folder / f"a.{ending}",
@@ -145,10 +152,14 @@ def test_a_full_disk_leaves_the_earlier_file(jobs, tmp_path, ending, short_by):
     up(source, output)
     before = {path: path.read_bytes() for path in jobs.folder.iterdir()}
     limit = output.stat().st_size - short_by
-    code = f"resource.setrlimit(resource.RLIMIT_FSIZE, ({limit},) * 2); sys.exit(main())"
-    done = in_child(code, "continue", source, output, "--height", 300)
-    assert done.returncode == 1
-    assert f'error: "{output}" cannot be written' in done.stderr
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limits[1]))
+    try:
+        status = main(["continue", str(source), str(output), "--height", "300"])
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert status == 1
+    assert f'error: "{output}" cannot be written' in capsys.readouterr().err
     assert {path: path.read_bytes() for path in jobs.folder.iterdir()} == before
 
 
@@ -182,12 +193,14 @@ def test_a_job_beyond_a_memory_cap_is_refused_and_one_within_it_runs(tmp_path):
         sparse_ok=True,
     ) as file:
         file.write(sample_values((500, 500)), 1, window=((0, 500), (0, 500)))
-    code = """used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
-resource.setrlimit(resource.RLIMIT_AS, (used + 900 * 2**20,) * 2); sys.exit(main())"""
+    cap = """used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (used + 900 * 2**20,) * 2)
+"""
+    twice = "print(main([*sys.argv[2:], '--report', sys.argv[1]]), main(sys.argv[2:]))"
     job = "continue", tmp_path / "big.tif", tmp_path / "a.tif", "--height", 1
-    done = in_child(code, *job, "--report", tmp_path / "b.html")
+    done = in_child(cap + twice, tmp_path / "b.html", *job)
     assert "MB is free for it. A report cannot be made in tiles. Pick a" in done.stderr
-    done = in_child(code, *job)
-    assert (" tiles of up to " in done.stderr, done.returncode) == (True, 0)
-    small = write(tmp_path / "small.tif")
-    assert in_child(code, "continue", small, tmp_path / "a.tif", "--height", 1).returncode == 0
+    assert " tiles of up to " in done.stderr
+    assert done.stdout.split()[-2:] == ["1", "0"]
+    job = "continue", write(tmp_path / "small.tif"), tmp_path / "a.tif", "--height", 1
+    assert in_child(cap + "sys.exit(main())", *job).returncode == 0

@@ -11,6 +11,8 @@ from fields import CROWDED, Masses, centres
 from rasters import coordinates, read
 from terrain import local
 
+pytestmark = pytest.mark.usefixtures("shared_priors")
+
 X, Y = centres((44, 50), 150, 150)
 NOISY = CROWDED(X, Y) + 0.05 * np.random.default_rng(0).normal(size=X.shape)
 

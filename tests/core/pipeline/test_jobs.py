@@ -14,6 +14,7 @@ from rectharm.core.datatypes.products import GRADIENTS
 from rectharm.core.io.opening import open_source
 from rectharm.core.reading.plan import plan_reading
 
+import draws
 from fields import CROWDED, ISOLATED, centres, misfit, ragged
 from large import rough
 from rasters import CELLS, LOCAL, centred, read, sample_values, write
@@ -199,7 +200,8 @@ def test_gradients_need_an_output_and_a_trend_has_no_error_map(jobs, small):
 
 @pytest.mark.accuracy
 def test_the_error_map_has_a_band_for_each_linear_gradient_and_grows_at_the_edge(jobs, small):
-    jobs.gradients(small, "DZ TILT DX", error=jobs.folder / "error.tif")
+    with draws.at_most(6):
+        jobs.gradients(small, "DZ TILT DX", error=jobs.folder / "error.tif")
     with rasterio.open(jobs.folder / "error.tif") as file:
         assert file.descriptions == ("error of d/dx", "error of d/dz", "error of tilt")
         sigma = file.read(2)

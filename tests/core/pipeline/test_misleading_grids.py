@@ -14,6 +14,8 @@ from dipoles import UNDER
 from fields import ISOLATED, centres, misfit
 from rasters import LOCAL, UTM, bounds, centred, read, write
 
+pytestmark = pytest.mark.usefixtures("shared_priors")
+
 X, Y = centres((40, 50), 200, 200)
 FIELD, SLOPE = ISOLATED(X, Y), ISOLATED(X, Y, "z")
 MAGNETISM = core.Magnetism(35, 10)

@@ -10,6 +10,7 @@ from rectharm.core.preview.session import Session
 from rectharm.core.preview.views import Screen
 from rectharm.core.reading import second_raster
 
+import draws
 from dipoles import AROUND, shape_error
 from fields import CROWDED, centres, misfit
 from rasters import LOCAL, UTM, Affine, centred, coordinates, read, write
@@ -115,7 +116,8 @@ def test_tiles_and_the_preview_use_them(jobs, selected, tmp_path):
 def test_the_error_map_shrinks_and_still_holds_the_errors(jobs, selected, tmp_path):
     selection, sigmas = selected(), []
     for each in (selection.source, selection):
-        error = up(jobs, each, error=tmp_path / "e.tif") - TRUTH
+        with draws.at_most(12):
+            error = up(jobs, each, error=tmp_path / "e.tif") - TRUTH
         sigmas.append(read(tmp_path / "e.tif"))
     assert sigmas[1].mean() < 0.4 * sigmas[0].mean()
     assert np.mean(np.abs(error) < 2 * sigmas[1]) > 0.9

@@ -127,7 +127,7 @@ def test_a_filter_removes_the_stripes_of_its_azimuth(place, tmp_path):
 
 
 def test_the_gain_of_an_error_map_is_turned_as_the_product_is(place, fitted):
-    seen = Field(fitted._fit)
+    seen = Field(fitted._fitted.grid_fit)
     x, y = (float(np.mean(a + 2 * b)) for a, b in zip(seen.axes.east, seen.axes.north))
     gain = seen.through(lambda k: 1j * (x * k.x + y * k.y), 1).gain()
     made = seen.fit.native_model.evaluate(gain)

@@ -46,6 +46,9 @@ class Ground:
         return self.write(path, from_bounds(*box, *shape[::-1]), shape)
 
     def truth(self, path, axes, height=0):
+        return self.truths(path, [axes], height)[0]
+
+    def truths(self, path, products, height=0):
         x, y = coordinates(path)
         here = np.array(self.to_plane.transform(x, y))
         step = 1e-4 * abs(x[0, 1] - x[0, 0] + y[0, 1] - y[0, 0])
@@ -53,16 +56,20 @@ class Ground:
         for axis, (dx, dy) in {"x": (step, 0), "y": (0, step)}.items():
             move = here - self.to_plane.transform(x - dx, y - dy)
             units[axis] = dict(zip("xy", move / (np.hypot(*move) + 1e-300)))
-        terms = [("", 1)]
-        for axis in axes:
-            terms = [(done + a, w * part) for done, w in terms for a, part in units[axis].items()]
-        return sum(w * self.masses(*here, along, height) for along, w in terms)
+        found = []
+        for axes in products:
+            terms = [("", 1)]
+            for axis in axes:
+                parts = units[axis].items()
+                terms = [(done + a, w * part) for done, w in terms for a, part in parts]
+            found.append(sum(w * self.masses(*here, along, height) for along, w in terms))
+        return found
 
     def check(self, jobs, source, rectangle=None, limit=0.005):
-        for key, result in jobs.gradients(source, "DX DY DXY DZZ", rectangle).items():
-            assert (
-                misfit(result, self.truth(jobs.folder / f"{key}.tif", key[1:].lower())) < limit
-            ), key
+        results = jobs.gradients(source, "DX DY DXY DZZ", rectangle)
+        truths = self.truths(jobs.folder / "DX.tif", ["x", "y", "xy", "zz"])
+        for (key, result), truth in zip(results.items(), truths):
+            assert misfit(result, truth) < limit, key
 
 
 @pytest.mark.usefixtures("fixed_prior")

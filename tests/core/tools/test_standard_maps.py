@@ -10,6 +10,8 @@ from fields import centres
 from rasters import read
 from terrain import local
 
+pytestmark = pytest.mark.usefixtures("shared_priors")
+
 X, Y = centres()
 KEYS = ("FIELD", "DZ", "TILT", "TGA", "UP")
 

@@ -10,13 +10,15 @@ from scipy import ndimage
 
 from rectharm import core
 from rectharm.core.runtime.progress import SILENT
-from rectharm.core.tools.bathymetry import combination, inversion
+from rectharm.core.tools.bathymetry import inversion
 from rectharm.core.tools.bathymetry.resolution import creased_below
 
 from fields import misfit, ragged
-from oceans import CELL, DENSITY, LONGEST, Azores, X, Y, attraction_of, low_pass, seamounts
+from oceans import CELL, DENSITY, LONGEST, Azores, X, Y, attraction_of, low_pass, seamounts, trials
 from rasters import LOCAL, Jobs, read
 from terrain import local
+
+pytestmark = pytest.mark.usefixtures("shared_priors")
 
 FLOOR, GRAVITY, GEOID = seamounts()
 REGIONAL = low_pass(FLOOR, LONGEST, CELL, CELL)
@@ -34,11 +36,9 @@ def predicted(jobs, values=GRAVITY, regional=REGIONAL, settings=(), **more):
 
 
 @pytest.fixture
-def run(jobs, monkeypatch):
-    # Fewer trials, for speed.
-    monkeypatch.setattr(combination, "TRAINING", 250)
-    monkeypatch.setattr(combination, "TESTING", 500)
-    return partial(predicted, jobs)
+def run(jobs):
+    with trials(250, 500):
+        yield partial(predicted, jobs)
 
 
 @pytest.fixture(scope="module")
@@ -128,7 +128,8 @@ def test_wild_soundings_are_named_and_the_rest_honoured_where_gravity_is_blind(r
     floor = FLOOR + ndimage.gaussian_filter(np.random.default_rng(2).normal(0, 400, X.shape), 1.5)
     told = floor.copy()
     told[12, 17] = -1234
-    found = run(NOISY, None, soundings=tracks(told), error=tmp_path / "error.tif")
+    with trials(400, 1000):  # the error map is made of their misses
+        found = run(NOISY, None, soundings=tracks(told), error=tmp_path / "error.tif")
     miss, error = np.abs(found - floor), read(tmp_path / "error.tif")
     assert f"1 cell (-1234 m at {X[12, 17]:.0f}, {Y[12, 17]:.0f})" in jobs.warnings[-1]
     assert miss[12, 17] < 50
@@ -143,7 +144,8 @@ def test_wild_soundings_are_named_and_the_rest_honoured_where_gravity_is_blind(r
 @pytest.mark.accuracy
 def test_noisy_soundings_are_averaged(run):
     told = FLOOR + np.random.default_rng(1).normal(0, 100, X.shape)
-    assert np.std(run(regional=None, soundings=tracks(told)) - FLOOR) < 30
+    with trials(400, 1000):  # fewer do not tell the noise from the shortest waves
+        assert np.std(run(regional=None, soundings=tracks(told)) - FLOOR) < 30
 
 
 @pytest.mark.usefixtures("fixed_prior")

@@ -16,6 +16,8 @@ from fields import CROWDED, ISOLATED, centres, misfit, ragged
 from rasters import LOCAL, coordinates, read, write
 from terrain import SHAPE, X, Y, hills, inside, local
 
+pytestmark = pytest.mark.usefixtures("shared_priors")
+
 GROUND = hills(X, Y)
 
 
@@ -250,7 +252,7 @@ def test_a_coarser_surface_is_interpolated(run, tmp_path):
 
 
 @pytest.mark.accuracy
-@pytest.mark.usefixtures("fixed_prior")
+@pytest.mark.usefixtures("fixed_prior", "two_draws")
 def test_each_cell_has_the_error_of_a_level_at_its_own_height(tmp_path):
     values = field(0.0, CROWDED)[::4, ::4]
     path = local(tmp_path / "in.tif", values, 400)

@@ -14,6 +14,8 @@ from fields import CROWDED, ISOLATED, misfit
 from rasters import LOCAL, centred, coordinates, read, write
 from terrain import SHAPE, X, Y, attraction, hills, inside, local
 
+pytestmark = pytest.mark.usefixtures("shared_priors")
+
 GROUND = hills(X, Y)
 ON_GROUND = attraction(ISOLATED, X, Y, GROUND)[:3]
 KEYS = ("EAST", "NORTH", "UP")

@@ -11,6 +11,8 @@ from fields import centres, ragged
 from large import SMALL, rough, selection, smallest_tiles
 from rasters import LOCAL, Affine, centred, opened, read, write
 
+pytestmark = pytest.mark.usefixtures("shared_priors")
+
 SHAPE = (64, 80)
 X, Y = centres(SHAPE)
 CELLS, KEYS = centred(SHAPE), ("TILT_DEPTH", "SPI_DEPTH")

@@ -20,6 +20,8 @@ from rectharm.core.tools.edges.noise_levels import noise_level
 from fields import ISOLATED, Masses, centres, misfit, ragged
 from rasters import LOCAL, Jobs, centred, read, write
 
+pytestmark = pytest.mark.usefixtures("shared_priors")
+
 X, Y = centres()
 EAST, NORTH, DEPTH = -730.0, 420.0, 600.0
 MASS = Masses(np.array([[EAST, NORTH, DEPTH, 1e7]]))

@@ -19,6 +19,8 @@ from fields import CROWDED, ISOLATED, centres, misfit, ragged
 from rasters import LOCAL, centred, coordinates, read, write
 from terrain import SHAPE, X, Y, inside
 
+pytestmark = pytest.mark.usefixtures("shared_priors")
+
 FIELD, GAPS = ISOLATED(X, Y), ragged(SHAPE)
 DEGREES = Affine(0.002, 0, 9.9, 0, -0.001, 60.04) * Affine.shear(2)
 

@@ -13,6 +13,8 @@ from fields import ISOLATED, centres, misfit
 from rasters import LOCAL, centred, coordinates, read, write
 from terrain import X, Y, hills, local
 
+pytestmark = pytest.mark.usefixtures("shared_priors")
+
 GROUND, SOME = hills(X, Y), np.s_[::13, ::11]
 # Compensated masses, whose geoid dies away inside the grid. A bare mass's is mostly beyond it.
 GEOID, GRAVITY = ISOLATED(X, Y) / 1000, -ISOLATED(X, Y, "z") * 9.8062e2  # m and mGal

@@ -20,6 +20,8 @@ from large import SMALL as LITTLE_MEMORY
 from large import rough, selection, smallest_tiles
 from rasters import LOCAL, centred, read, write
 
+pytestmark = pytest.mark.usefixtures("shared_priors")
+
 SHAPE = (80, 100)
 X, Y = centres(SHAPE)
 SMALL = UNDER(*centres((20, 24), 300, 300))

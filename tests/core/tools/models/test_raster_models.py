@@ -16,6 +16,8 @@ from fields import ISOLATED, misfit
 from rasters import LOCAL, centred, coordinates, read, write
 from stations import places, points
 
+pytestmark = pytest.mark.usefixtures("shared_priors")
+
 SHAPE = (41, 50)
 X, Y = fields.centres(SHAPE, 200, 200)
 VALUES = ISOLATED(X, Y) + 100 + 1e-4 * X

@@ -23,9 +23,9 @@ SLAB = 2 * np.pi * 6.674e-11 * 1700 * 1e5  # mGal per metre of relief, at 1700 k
 def filtered(seed, gain):
     """White noise on cells of 100 m through a gain, cut from a wider field so as not to repeat."""
     f = 2 * np.pi * np.fft.fftfreq(2 * SIDE, 100)
-    k = np.maximum(np.hypot(f[:, None], f), f[1])
-    white = np.random.default_rng(seed).normal(size=k.shape)
-    return np.fft.ifft2(np.fft.fft2(white) * gain(k)).real[:SIDE, :SIDE]
+    k = np.maximum(np.hypot(f[:, None], f[: SIDE + 1]), f[1])
+    white = np.random.default_rng(seed).normal(size=(2 * SIDE, 2 * SIDE))
+    return np.fft.irfft2(np.fft.rfft2(white) * gain(k))[:SIDE, :SIDE]
 
 
 def layers(seed):

@@ -16,6 +16,8 @@ from fields import ISOLATED, Masses, centres, misfit, ragged
 from rasters import read
 from terrain import local
 
+pytestmark = pytest.mark.usefixtures("shared_priors")
+
 SHAPE = (160, 160)
 X, Y = centres(SHAPE)
 #: With no net mass, so that its field dies away within the grid.
