@@ -14,10 +14,20 @@ pytestmark = pytest.mark.usefixtures("shared_priors")
 
 X, Y = centres()
 KEYS = ("FIELD", "DZ", "TILT", "TGA", "UP")
+HALF_STEPS = ((0.5, 0), (0, 0.5))  # of a metre, east and north
+
+
+def anomaly(height, field):
+    return Dipoles(UNDER.rows + np.array([0, 0, height, 0]))(X, Y, field)
 
 
 def pole(height):
-    return Dipoles(UNDER.rows + np.array([0, 0, height, 0]))(X, Y)
+    return anomaly(height, (90, 0))
+
+
+def total_gradient(field):
+    slopes = [UNDER(X + dx, Y + dy, field) - UNDER(X - dx, Y - dy, field) for dx, dy in HALF_STEPS]
+    return np.linalg.norm([*slopes, anomaly(0.5, field) - anomaly(-0.5, field)], axis=0)
 
 
 def maps(jobs, tmp_path, values, unit="", **settings):
@@ -34,6 +44,10 @@ def test_a_magnetic_survey_gives_the_maps_of_the_pole(jobs, tmp_path):
     assert shape_error(found["FIELD"], pole(0)) < 0.01
     assert shape_error(found["DZ"], down) < 0.01
     assert shape_error(found["UP"], pole(400)) < 0.03
+    east, north = (UNDER(X + dx, Y + dy) - UNDER(X - dx, Y - dy) for dx, dy in HALF_STEPS)
+    tilt = np.degrees(np.arctan2(down, np.hypot(east, north)))
+    assert np.abs(found["TILT"] - tilt)[down > 0.05 * down.max()].max() < 2
+    assert shape_error(found["TGA"], total_gradient((55, 20))) < 0.01  # which is not reduced
     strong = np.abs(down) > 0.05 * down.max()
     assert np.all(np.sign(found["TILT"]) == np.sign(down), where=strong)
     assert [made[key].unit for key in KEYS] == ["nT", "nT/m", "degree", "nT/m", "nT"]
@@ -44,6 +58,13 @@ def test_a_survey_with_no_unit_is_left_unreduced_with_a_warning(jobs, tmp_path):
     assert shape_error(found["FIELD"], pole(0)) < 1e-4
     assert made["UP"].title == "in up 200 m"
     assert "not reduced to the pole" in jobs.warnings[0]
+
+
+@pytest.mark.usefixtures("fixed_prior")
+def test_a_wide_survey_is_continued_by_ten_cells(jobs, tmp_path):
+    source = local(tmp_path / "in.tif", np.zeros((300, 320)), 30)
+    made = core.standard_maps(source, {"UP": jobs.output}, quantity="gravity")
+    assert made["UP"].title == "in up 300 m"
 
 
 @pytest.mark.parametrize(
