@@ -43,6 +43,7 @@ def test_a_pass_has_its_words():
     assert core.Pass(500).words == "low pass 500 m"
 
 
+@pytest.mark.accuracy
 def test_heights_may_be_an_array(jobs):
     x, y, z = stations.places(60)
     readings, grids = core.Column("g", stations.SMOOTH(x, y, height=z)), []
@@ -55,6 +56,7 @@ def test_heights_may_be_an_array(jobs):
         core.fit_points(core.Points(x, y, "metres", z[1:]), readings, jobs.output)
 
 
+@pytest.mark.accuracy
 @pytest.mark.usefixtures("two_draws")
 def test_an_error_map_of_one_band_leaves_out_the_tilt_and_says_so(jobs, tmp_path):
     path, one, both = write(tmp_path / "in.tif"), jobs.folder / "e.asc", jobs.folder / "e.tif"

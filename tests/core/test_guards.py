@@ -43,6 +43,7 @@ def surveys(tmp_path, fixed_prior):
     return [tmp_path / f"{name}.tif" for name in "abc"]
 
 
+@pytest.mark.accuracy
 def test_a_merge_of_a_wildcard_keeps_the_last_survey(surveys, capsys):
     before = surveys[-1].read_bytes()
     assert run("merge", *surveys) == 1
@@ -52,6 +53,7 @@ def test_a_merge_of_a_wildcard_keeps_the_last_survey(surveys, capsys):
     assert surveys[-1].read_bytes() != before
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize("ending", ["tif", "nc", "ers", "grd", "asc", "gpkg", "img", "bil", "sdat"])
 def test_a_merge_can_be_run_again_in_any_format(surveys, tmp_path, ending):
     assert [run("merge", *surveys[:2], tmp_path / f"all.{ending}") for _ in range(2)] == [0, 0]
@@ -76,6 +78,7 @@ def test_the_archive_that_holds_an_input_is_kept(tmp_path):
         core.fit_raster(f"/vsizip/{archive}/in.tif", archive)
 
 
+@pytest.mark.accuracy
 @pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.parametrize("change", ["replaced", "rewritten", "removed"])
 def test_a_tiled_job_stops_if_its_input_changes(jobs, tmp_path, monkeypatch, change):

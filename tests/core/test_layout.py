@@ -28,6 +28,7 @@ def imports(folder):
                 yield from ((module, (*start, each.name)) for each in node.names)
 
 
+@pytest.mark.accuracy
 def test_imports_in_the_core_point_one_way():
     inside = [(a, b) for a, b in imports("core") if b[0] == "core" and a[1] != "__init__"]
     assert len(inside) > 1000
@@ -43,6 +44,7 @@ def test_no_two_tools_need_each_other():
     assert order.index("models") < order.index("gridding")
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize(
     ("folder", "barred"),
     [("algorithms", {"ui"}), ("core", {"algorithms", "ui", "qgis", "PyQt5", "PyQt6"})],

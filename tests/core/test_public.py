@@ -125,6 +125,7 @@ def test_the_examples_of_the_python_page_run(tmp_path, monkeypatch, capsys):
     assert capsys.readouterr().out.splitlines() == printed != []
 
 
+@pytest.mark.accuracy
 @pytest.mark.usefixtures("fixed_prior")
 def test_the_examples_of_the_command_line_page_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -92,6 +92,7 @@ def test_a_quiet_step_still_warns_and_a_finding_can_be_given_once(jobs):
     assert kinds(jobs) == ["crs", "unit"]
 
 
+@pytest.mark.accuracy
 def test_a_merge_names_a_dummy_once_though_it_reads_the_grid_often(jobs, tmp_path):
     values = sample_values()
     values[:2, :2] = -1e32
@@ -109,6 +110,7 @@ def grid_readings(jobs, **settings):
     )
 
 
+@pytest.mark.accuracy
 def test_a_surface_in_an_unknown_unit_is_reported(jobs, tmp_path):
     heights = np.full((40, 40), 400, "float32")
     surface = write(tmp_path / "ground.tif", heights, centred((40, 40), 200, 200), LOCAL, unit="yd")
@@ -116,6 +118,7 @@ def test_a_surface_in_an_unknown_unit_is_reported(jobs, tmp_path):
     assert kinds(jobs) == ["unit"]
 
 
+@pytest.mark.accuracy
 def test_a_spectrum_that_does_not_settle_is_reported_once(jobs, monkeypatch):
     minimise = likelihood.minimise
     monkeypatch.setattr(likelihood, "minimise", lambda *given: (minimise(*given)[0], False))
@@ -123,6 +126,7 @@ def test_a_spectrum_that_does_not_settle_is_reported_once(jobs, monkeypatch):
     assert kinds(jobs).count("convergence") == 1
 
 
+@pytest.mark.accuracy
 def test_a_given_noise_that_a_large_survey_raises_is_reported(jobs, monkeypatch):
     grid_readings(jobs, noise=1e-3, wavelength=400)
     assert "noise" not in kinds(jobs)

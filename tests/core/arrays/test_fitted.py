@@ -237,6 +237,7 @@ def test_two_sigmas_hold_the_error_of_a_filter_and_of_a_derivative(monkeypatch):
         assert 0.88 < np.mean(np.abs(getattr(field, name)(value) - exact) < 2 * sigma) < 0.99
 
 
+@pytest.mark.accuracy
 def test_an_array_is_sampled_and_gridded_in_its_own_coordinates_and_on_its_datum(tmp_path):
     field = core.fit(ISOLATED(X, Y), (DY, DX), unit="mGal", level=700)
     x, y, z = places(100, heights=(-100, 300))
@@ -254,6 +255,7 @@ def test_an_array_is_sampled_and_gridded_in_its_own_coordinates_and_on_its_datum
     np.testing.assert_array_equal(found, field.sample(east, north, z + 700))
 
 
+@pytest.mark.accuracy
 @pytest.mark.usefixtures("fixed_prior")
 def test_a_map_keeps_its_level_and_its_place_when_it_is_fitted_again(xarray, tmp_path):
     path = write(tmp_path / "in.tif", ISOLATED(X, Y), centred(SHAPE, DX, DY), LOCAL, unit="nT")

@@ -54,6 +54,7 @@ def test_another_quantity_of_that_size_keeps_its_level(jobs, grid):
     assert fall(jobs.up(grid(unit="pT"), 500)) == pytest.approx(0, abs=5e-4)
 
 
+@pytest.mark.accuracy
 def test_the_vertical_gradient_has_it_but_tilt_and_residual_do_not(jobs, grid):
     plain = jobs.gradients(grid(ANOMALY), "DZ TILT", z_down=True)
     found = jobs.gradients(path := grid(), "DZ TILT", z_down=True)
@@ -69,6 +70,7 @@ def test_a_saved_model(jobs, grid, tmp_path):
     assert fall(read(jobs.output)) == pytest.approx(GRADIENT, abs=5e-4)
 
 
+@pytest.mark.accuracy
 def test_from_a_drape_to_a_level(jobs, grid):
     heights = 150 + 100 * np.sin(X / 1500) * np.cos(Y / 2000)
     draped = grid(LEVEL + GRADIENT * heights + ISOLATED(X, Y, height=heights))

@@ -96,6 +96,7 @@ def test_a_scheduler_that_is_not_there(run, jobs, monkeypatch):
     assert not list(jobs.folder.iterdir())
 
 
+@pytest.mark.accuracy
 def test_a_cluster_with_no_worker(run, monkeypatch):
     monkeypatch.setattr(cluster, "UNATTENDED", 0.1)
     empty = distributed.LocalCluster(n_workers=0, **LOOPBACK)

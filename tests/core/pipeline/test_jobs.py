@@ -49,6 +49,7 @@ def test_every_gradient_comes_from_one_fit_at_any_height(jobs, isolated, height)
     assert sum("noise is about" in line for line in jobs.infos) == 1
 
 
+@pytest.mark.accuracy
 @pytest.mark.usefixtures("fixed_prior")
 def test_z_down_flips_odd_vertical_derivatives_only(jobs, small):
     keys = "DX DZ DXZ DYZ DZZ TGA TILT"
@@ -91,6 +92,7 @@ def test_data_around_the_rectangle_is_used_unless_the_margin_is_zero(jobs, tmp_p
     np.testing.assert_allclose(jobs.up(source, rectangle=box, margin=0), jobs.up(alone), atol=1e-4)
 
 
+@pytest.mark.accuracy
 @pytest.mark.usefixtures("fixed_prior")
 def test_only_the_window_is_read(jobs, small, tmp_path):
     vast = tmp_path / "vast.vrt"
@@ -262,6 +264,7 @@ def test_a_synthetic_survey_is_seeded_and_has_the_noise_asked_for(tmp_path, magn
     assert 0.01 < np.isnan(survey()).mean() < 0.3
 
 
+@pytest.mark.accuracy
 @pytest.mark.usefixtures("fixed_prior")
 def test_the_command_line_gives_what_the_library_does(jobs, small, tmp_path, capsys):
     out, box = tmp_path / "o.tif", ["--extent", "496000", "6001000", "499000", "6003000"]

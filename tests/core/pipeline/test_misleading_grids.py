@@ -107,6 +107,7 @@ def reduced(tmp_path_factory):
     return folder
 
 
+@pytest.mark.accuracy
 @pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.parametrize("name", ["rtp.tif", "up.tif"])
 def test_the_standard_maps_do_not_reduce_a_grid_twice(jobs, reduced, name):
@@ -128,6 +129,7 @@ def test_a_reduced_grid_takes_only_a_vertical_field(jobs, reduced, job):
     assert np.isfinite(read(jobs.output)).all()
 
 
+@pytest.mark.accuracy
 @pytest.mark.usefixtures("fixed_prior")
 def test_a_data_array_remembers_that_it_is_reduced(labelled):
     higher = core.fit(core.fit(labelled).reduced_to_pole(35, 10)).continued(50)
@@ -155,6 +157,7 @@ def rough():
     return core.fit_grid(core.Grid(values, 1, 1))
 
 
+@pytest.mark.accuracy
 @given(st.integers(5, 60), st.integers(5, 60), st.sampled_from([0, 1.5]))
 def test_a_gain_that_passes_one_wave_gives_that_wave(rough, row, col, height):
     series = rough.series

@@ -17,6 +17,7 @@ def test_an_interior_rectangle_of_gabbs_agrees_with_the_whole(jobs, data):
     assert misfit(part, jobs.up(source, 500)[70:150, 70:140]) < 0.02
 
 
+@pytest.mark.accuracy
 @pytest.mark.usefixtures("fixed_prior")
 def test_blanca_keeps_its_outline_and_its_own_crs(jobs, data):
     result = jobs.gradients(data / "blanca-magnetic.gxf", "DZ")["DZ"]

@@ -70,6 +70,7 @@ def test_a_truncated_draft_shows_the_closed_form_field(session, monkeypatch):
     assert rms(shares(picture) - on_bar(truth, picture)) < 0.01
 
 
+@pytest.mark.accuracy
 def test_a_job_with_the_margin_gives_the_picture_of_a_rectangle(path, tmp_path):
     rectangle = core.Rectangle(-5900, 3000, -4000, 4900)
     session, summary = opened(path, rectangle)
@@ -108,6 +109,7 @@ def test_a_raster_too_big_for_memory_is_refused_with_a_remedy(path):
         Session().open(core.Selection(core.Source(path), memory=1))
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize(("south_up", "overviews"), [(False, False), (True, False), (True, True)])
 def test_a_thinned_fit_shows_the_closed_form_field_in_its_place(
     tmp_path, monkeypatch, south_up, overviews

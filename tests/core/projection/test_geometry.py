@@ -115,7 +115,7 @@ def test_only_cells_that_are_alike_along_each_row_go_by_rows(crs, cells, suited)
     [
         slow("EPSG:4326", 10, 60),
         slow("EPSG:3857", 10, -60),
-        ("EPSG:2227", -121, 37),  # US feet
+        slow("EPSG:2227", -121, 37),  # US feet
         slow("EPSG:3031", 100, -85),  # polar stereographic, far from its meridian
         ("EPSG:3413", 0, 90),
         slow("EPSG:3035", 35, 68),  # equal-area, so not conformal
@@ -204,6 +204,7 @@ def test_rectangles_around_a_pole(jobs, tmp_path, top, rectangle):
         assert misfit(result[1:], truth[1:]) < 0.015, key
 
 
+@pytest.mark.accuracy
 @pytest.mark.usefixtures("fixed_prior")
 def test_a_rectangle_in_another_crs_and_partly_off_the_layer(jobs, tmp_path):
     source = write(tmp_path / "in.tif", ISOLATED(*centres()), centred((80, 100)), LOCAL)
@@ -213,6 +214,7 @@ def test_a_rectangle_in_another_crs_and_partly_off_the_layer(jobs, tmp_path):
     np.testing.assert_allclose(part, jobs.up(source)[:20, 60:], atol=1e-9)
 
 
+@pytest.mark.accuracy
 @pytest.mark.usefixtures("fixed_prior")
 def test_a_continent_is_warned_of_and_a_hemisphere_refused(jobs, tmp_path):
     lon, lat = np.meshgrid(np.arange(180), np.arange(90))

@@ -216,6 +216,7 @@ def test_the_limits_of_size(saved, monkeypatch):
         core.read_table(saved(gzip.compress(CLEAN.encode()), "a.csv.gz"))
 
 
+@pytest.mark.accuracy
 def test_a_job_and_the_command_take_a_path(saved, tmp_path):
     x, y, z, values = NUMBERS.T
     a, b, c = (tmp_path / f"{name}.tif" for name in "abc")

@@ -37,6 +37,7 @@ def maps(jobs, tmp_path, values, unit="", **settings):
     return {key: read(path) for key, path in paths.items()}, made
 
 
+@pytest.mark.accuracy
 def test_a_magnetic_survey_gives_the_maps_of_the_pole(jobs, tmp_path):
     magnetism = core.Magnetism(55, 20)
     found, made = maps(jobs, tmp_path, UNDER(X, Y, (55, 20)), "nT", magnetism=magnetism)
@@ -53,6 +54,7 @@ def test_a_magnetic_survey_gives_the_maps_of_the_pole(jobs, tmp_path):
     assert [made[key].unit for key in KEYS] == ["nT", "nT/m", "degree", "nT/m", "nT"]
 
 
+@pytest.mark.accuracy
 def test_a_survey_with_no_unit_is_left_unreduced_with_a_warning(jobs, tmp_path):
     found, made = maps(jobs, tmp_path, pole(0), height=200)
     assert shape_error(found["FIELD"], pole(0)) < 1e-4
@@ -81,6 +83,7 @@ def test_contradictions_are_refused(jobs, tmp_path, settings, words):
         maps(jobs, tmp_path, pole(0), **settings)
 
 
+@pytest.mark.accuracy
 def test_synthetic_lines_are_the_synthetic_survey_with_errors_of_level_and_spikes(tmp_path):
     lines = core.synthetic_lines(spacing=1000)
     core.write_synthetic(tmp_path / "a.tif", noise=0, gaps=False)

@@ -93,6 +93,7 @@ def test_a_regional_that_was_never_smoothed_is_not_counted_twice(run, jobs):
     assert "is smoothed" in jobs.warnings[0]
 
 
+@pytest.mark.accuracy
 @pytest.mark.usefixtures("fixed_prior")
 def test_a_geoid_given_as_gravity_is_warned_of(run, jobs):
     run(GEOID)
@@ -162,6 +163,7 @@ def test_a_regional_that_cannot_be_bettered_is_kept(run):
     assert np.std(run(NOISY, FLOOR, soundings=tracks(told, 30)) - FLOOR) < 15
 
 
+@pytest.mark.accuracy
 @pytest.mark.usefixtures("fixed_prior")
 def test_misplaced_gravity_is_warned_of_and_left_where_it_is(run, jobs):
     north_east = (-6, 4)
@@ -171,12 +173,14 @@ def test_misplaced_gravity_is_warned_of_and_left_where_it_is(run, jobs):
     assert np.corrcoef((found - REGIONAL).ravel(), relief.ravel())[0, 1] > 0.9
 
 
+@pytest.mark.accuracy
 @pytest.mark.usefixtures("fixed_prior")
 def test_gravity_that_contradicts_the_regional_is_warned_of(run, jobs):
     run(-0.3 * GRAVITY)
     assert "does not follow the regional" in jobs.warnings[0]
 
 
+@pytest.mark.accuracy
 @pytest.mark.usefixtures("fixed_prior")
 def test_an_interpolated_geoid_is_warned_of(run, jobs):
     coarse = ndimage.map_coordinates(GEOID[::4, ::4], np.indices(X.shape) / 4, None, 1, "nearest")

@@ -163,6 +163,7 @@ def test_noise_is_not_blown_up_on_the_way_down(run, ground):
     assert misfit(run(core.level_to_drape, noisy, 400.0, ground), field(GROUND)) < 0.05
 
 
+@pytest.mark.accuracy
 @pytest.mark.usefixtures("fixed_prior")
 def test_failure_to_converge_is_an_error_and_leaves_no_file(run, ground, jobs, monkeypatch):
     monkeypatch.setattr(continuation, "MOST_STEPS", 0)
@@ -202,6 +203,7 @@ def test_a_jagged_surface_is_carried_roughly_and_warned_of(
     assert any("steep" in warning for warning in jobs.warnings)
 
 
+@pytest.mark.accuracy
 @pytest.mark.usefixtures("fixed_prior")
 def test_progress_only_rises_and_cancel_stops_the_iteration(run, ground, jobs):
     seen = []

@@ -68,6 +68,7 @@ def test_the_source_strength_is_that_of_the_eigenvalues():
     np.testing.assert_allclose(source_strength(*parts), np.sqrt(-(middle**2) - low * high), 1e-6)
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize(("case", "within"), [("gaps", 0.005), ("noise", 0.09), ("level", 0.005)])
 def test_a_remanent_dipole_needs_only_the_direction_of_the_field(run, jobs, case, within):
     """With noise, the worst cell is a corner, from which the fit guesses beyond the grid."""
@@ -84,6 +85,7 @@ def test_a_remanent_dipole_needs_only_the_direction_of_the_field(run, jobs, case
     assert not any("inclination" in warning for warning in jobs.warnings)
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize(("inclination", "within"), [(15, 0.03), (0, 0.06)])
 def test_a_low_inclination_is_damped_and_warned_of(run, jobs, inclination, within):
     field = inclination, 0
@@ -91,6 +93,7 @@ def test_a_low_inclination_is_damped_and_warned_of(run, jobs, inclination, withi
     assert f"inclination of {inclination}.0°" in jobs.warnings[0]
 
 
+@pytest.mark.accuracy
 def test_a_spike_is_warned_of(run, jobs):
     values = ONE(X, Y, FIELD, ROCKS)
     values[10, 12] += np.ptp(values)
@@ -101,6 +104,7 @@ def test_a_spike_is_warned_of(run, jobs):
     assert worst(found, true) < 0.05
 
 
+@pytest.mark.accuracy
 def test_a_raster_in_degrees(run):
     cells = Affine(0.0022, 0, 9.912, 0, -0.0011, 60.035)
     degrees = cells * np.meshgrid(np.arange(80) + 0.5, np.arange(64) + 0.5)
@@ -109,6 +113,7 @@ def test_a_raster_in_degrees(run):
     assert worst(found, truth(ONE, x, y, ROCKS)) < 0.005
 
 
+@pytest.mark.accuracy
 def test_the_igrf_and_true_north_vary_from_cell_to_cell(run):
     crs = CRS(proj="stere", lon_0=-45, lat_0=-22, ellps="WGS84")
     x, y, project = 60 * X, 60 * Y, Proj(crs)
@@ -120,6 +125,7 @@ def test_the_igrf_and_true_north_vary_from_cell_to_cell(run):
     assert worst(run(values, None, None, "2010-03-01", **where), truth(body, x, y, ROCKS)) < 0.008
 
 
+@pytest.mark.accuracy
 def test_the_gains_give_the_components(tmp_path, jobs):
     recipe, checked = components_recipe(core.Magnetism(*FIELD), 100.0, False, None), []
 

@@ -66,6 +66,7 @@ def test_the_sources_lie_under_the_anomaly_and_are_magnetised_as_the_rocks_are()
     assert amplitudes[0].max() < 1e-3 * amplitudes.max()
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize("product", ["pole", "equator", "pseudogravity"])
 def test_the_gain_of_an_error_map_gives_the_product(jobs, tmp_path, product):
     (x, y), magnetism = centres((36, 40), 200, 200), core.Magnetism(50, 20)

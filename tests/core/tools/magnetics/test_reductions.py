@@ -44,6 +44,7 @@ def run(jobs, tmp_path):
     return made
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize(("field", "within"), [((-50, 35), 0.005), ((15, 35), 0.01)])
 def test_dipoles_are_reduced_to_the_pole(run, field, within):
     error = shape_error(run(POLE, UNDER(X, Y, field), *field), UNDER(X, Y))
@@ -51,6 +52,7 @@ def test_dipoles_are_reduced_to_the_pole(run, field, within):
     assert error < within
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize("inclination", [50, 15])
 def test_sources_around_the_grid(run, inclination):
     field, (x, y) = (inclination, 20), centres((80, 80))
@@ -91,6 +93,7 @@ def test_remanence(run):
     assert max(pole, equator) < 0.005
 
 
+@pytest.mark.accuracy
 def test_dipoles_are_reduced_to_the_equator(run, jobs):
     field = (-8, 30)
     error = shape_error(run(EQUATOR, UNDER(X, Y, field), *field), UNDER(X, Y, (0, field[1])))
@@ -99,12 +102,14 @@ def test_dipoles_are_reduced_to_the_equator(run, jobs):
     assert not jobs.warnings
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize(("job", "inclination"), [(POLE, -90), (EQUATOR, 0)])
 def test_what_is_reduced_already_stays_with_its_noise_and_level(run, job, inclination):
     values = SMALL + 50_000 + np.random.default_rng(0).normal(size=SMALL.shape)
     assert np.abs(run(job, values, inclination, 0) - values).max() < 1e-3
 
 
+@pytest.mark.accuracy
 def test_noise_leaves_no_stripes(run):
     """Stripes along north are what survives the mean of each column."""
     values, truth = UNDER(X, Y, (15, 0)), UNDER(X, Y)
@@ -116,6 +121,7 @@ def test_noise_leaves_no_stripes(run):
     assert stripes < 0.01
 
 
+@pytest.mark.accuracy
 def test_inclination_zero_is_finite_and_warned_of(run, jobs):
     values = UNDER(X, Y, (0, 0)).astype("float32")
     error = shape_error(run(POLE, values, 0, 0), UNDER(X, Y))
@@ -126,6 +132,7 @@ def test_inclination_zero_is_finite_and_warned_of(run, jobs):
     assert any("damped" in line for line in jobs.infos)
 
 
+@pytest.mark.accuracy
 def test_gaps_are_kept(run):
     values = np.where(ragged(SHAPE), np.nan, UNDER(X, Y, (50, 10)))
     result = run(POLE, values, 50, 10)
@@ -158,6 +165,7 @@ def test_tiles_agree_with_memory_away_from_the_edges(tmp_path, monkeypatch):
     assert slopes < 0.01
 
 
+@pytest.mark.accuracy
 def test_pseudogravity_is_the_gravity_of_the_same_bodies(run, jobs):
     result = run(core.pseudogravity, 1e-3 * UNDER(X, Y, (50, 10)), 50, 10, ratio=250, unit="µT")
     error = shape_error(result, UNDER.gravity(X, Y, 250))
@@ -176,6 +184,7 @@ def on_ground(crs, lon, lat, cell, turn=0):
     return cells, Proj(proj="aeqd", lon_0=lon, lat_0=lat, ellps="WGS84")(*degrees)
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize(
     ("crs", "lon", "lat", "cell", "turn"),
     [
@@ -192,6 +201,7 @@ def test_declination_is_from_true_north(run, crs, lon, lat, cell, turn):
     assert shape_error(result, UNDER(x, y)) < 0.01
 
 
+@pytest.mark.accuracy
 def test_a_rotated_local_grid_has_north_along_y(run, jobs):
     cells = Affine.rotation(40) * centred(SHAPE)
     x, y = Affine.rotation(40) * (X, Y)

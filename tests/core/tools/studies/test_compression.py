@@ -59,6 +59,7 @@ def test_a_series_overshoots_a_step_by_about_gibbs_constant():
     assert basis.synthesise(kept).max() - 1 == pytest.approx(0.09, abs=0.03)
 
 
+@pytest.mark.accuracy
 def test_it_runs_without_pywavelets_and_keeps_to_each_budget(jobs, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "pywt", None)
     monkeypatch.setattr(

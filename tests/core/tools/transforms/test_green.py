@@ -82,6 +82,7 @@ def test_neumann_agrees_with_the_truth_and_with_the_fit(
     assert not jobs.warnings
 
 
+@pytest.mark.accuracy
 @pytest.mark.usefixtures("fixed_prior")
 def test_neumann_warns_of_a_rim_that_is_not_quiet_and_multiplies_the_unit(tmp_path, jobs):
     path = local(tmp_path / "in.tif", PAIR(X, Y, "z") + 0.01)
@@ -95,6 +96,7 @@ def test_neumann_warns_of_a_rim_that_is_not_quiet_and_multiplies_the_unit(tmp_pa
         core.neumann_integral(selection, jobs.output, height=-1)
 
 
+@pytest.mark.accuracy
 @given(st.integers(0, 6), st.integers(0, 8), st.floats(5, 500))
 def test_one_cell_acts_as_its_own_area_and_nothing_wraps_around(row, col, height):
     values = np.zeros((7, 9))
