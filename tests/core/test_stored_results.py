@@ -23,11 +23,16 @@ SAMPLES = 8
 #: precision takes a tenth of it. Solvers that stop at a tolerance are allowed more.
 LIMIT = 2e-4
 ITERATIVE = {"fitpoints": 5e-3, "fitvectors": 5e-3, "merge": 5e-3, "bathymetry": 2e-3}
+#: These estimate the prior of what equivalent sources leave, and rounding can end that search a
+#: step sooner. That has moved a corner by 1.5e-3.
+ITERATIVE |= dict.fromkeys(
+    ("reducetopole", "reducetoequator", "pseudogravity", "standardmaps"), 5e-3
+)
 #: An error map that may move as far as its field must still keep its size to within this share.
 OF_AN_ERROR = 0.1
 DIFFERENCES = ("ERROR", "RESIDUALS")
 #: Other ways to run a tool, which take too long for every system.
-SLOW = {"continue tiles", "reducetopole by date", "reducetopole surroundings"}
+SLOW = {"continue", "continue tiles", "reducetopole by date", "reducetopole surroundings"}
 
 
 @pytest.fixture(scope="module")

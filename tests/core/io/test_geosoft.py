@@ -79,6 +79,7 @@ def test_the_command_line_reads_a_grid_directly(grid, jobs, tmp_path):
     assert main(["continue", str(grid), str(grid), "--height", "300"]) == 1
 
 
+@pytest.mark.accuracy
 @settings(max_examples=300)
 @given(
     st.booleans(),

@@ -88,6 +88,7 @@ def test_a_truncated_file_is_refused_by_name(jobs, tmp_path, kept):
         jobs.up(path)
 
 
+@pytest.mark.accuracy
 def test_a_real_file_reads_as_it_does_in_gdal(data):
     path = str(data / "blanca-magnetic.gxf")
     grid = read_gxf(path)

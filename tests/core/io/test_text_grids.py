@@ -111,6 +111,7 @@ def test_what_cannot_be_read_one_way_is_refused(tmp_path, name, content, words):
         grid(tmp_path / name, content)
 
 
+@pytest.mark.accuracy
 @settings(max_examples=4 * settings.default.max_examples)
 @given(st.sampled_from(sorted(FORMS)), st.data())
 def test_a_damaged_grid_is_read_or_refused_and_never_crashes(tmp_path_factory, name, data):
