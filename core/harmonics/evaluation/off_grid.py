@@ -108,7 +108,7 @@ def height_terms(
     norms = np.linalg.norm(weighted, axis=1, keepdims=True)
     norms = np.maximum(norms, 1e-3 * norms.max()) + TINY
     # The small triangle has the same left singular vectors, and the long right ones are not needed.
-    triangle = np.linalg.qr((weighted / norms).T, mode="r")
+    triangle = np.asarray(np.linalg.qr((weighted / norms).T, mode="r"))
     shapes, strengths, _ = np.linalg.svd(triangle.T, full_matrices=False)
     rank = max(np.count_nonzero(strengths > tolerance * strengths[0]), 1)
     shapes = shapes[:, :rank]
