@@ -1,9 +1,12 @@
+import gc
 import importlib.util
 import os
+from unittest import mock
 
 import pytest
 from hypothesis import settings
 
+import draws
 import headless
 import priors
 
@@ -36,6 +39,10 @@ def pytest_collection_modifyitems(items):
     items.sort(key=place)
 
 
+def pytest_collection_finish():
+    gc.freeze()  # so that no later collection walks through every module and test again
+
+
 @pytest.hookimpl(hookwrapper=True)
 def pytest_make_collect_report():
     _refuse_missing_package((yield).get_result())
@@ -52,6 +59,16 @@ def _refuse_missing_package(report):
         report.outcome, report.longrepr = "failed", str(report.longrepr)
 
 
+@pytest.fixture(autouse=True)
+def _one_thread_among_workers(request):
+    """Where each core has a worker, threads only cost time. The fast tier still has them."""
+    if hasattr(request.config, "workerinput") and request.node.get_closest_marker("accuracy"):
+        with mock.patch("rectharm.core.runtime.threads.thread_limit", return_value=1):
+            yield
+    else:
+        yield
+
+
 @pytest.fixture
 def fixed_prior():
     """For a test of plumbing: grids get the first guess of their prior, which is most of a fit."""
@@ -61,15 +78,22 @@ def fixed_prior():
 
 @pytest.fixture(scope="module")
 def fixed_prior_in_module():
-    """The same for a whole module, and so for its shared fits too."""
-    with priors.first_guess():
+    """The same for a whole module, in which each grid is also fitted only once."""
+    with priors.first_guess(), priors.fitted_once():
         yield
 
 
 @pytest.fixture(scope="module")
 def shared_priors():
-    """For a module that runs several jobs on one grid: its prior is estimated only once."""
-    with priors.estimated_once():
+    """For a module that runs several jobs on one grid: it is fitted only once."""
+    with priors.estimated_once(), priors.fitted_once():
+        yield
+
+
+@pytest.fixture
+def two_draws():
+    """For a test of plumbing: an error map is made quickly, and is only roughly right."""
+    with draws.at_most(2):
         yield
 
 

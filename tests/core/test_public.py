@@ -17,6 +17,8 @@ from rectharm.core.harmonics.errors import simulation
 from headless import ROOT
 from rasters import read, sample_values, write
 
+pytestmark = pytest.mark.usefixtures("shared_priors")
+
 EVERYTHING = {name: getattr(core, name) for name in core.__all__}
 FUNCTIONS = {name: each for name, each in EVERYTHING.items() if inspect.isfunction(each)}
 
@@ -123,6 +125,7 @@ def test_the_examples_of_the_python_page_run(tmp_path, monkeypatch, capsys):
     assert capsys.readouterr().out.splitlines() == printed != []
 
 
+@pytest.mark.accuracy
 @pytest.mark.usefixtures("fixed_prior")
 def test_the_examples_of_the_command_line_page_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

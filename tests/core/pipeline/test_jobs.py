@@ -14,6 +14,7 @@ from rectharm.core.datatypes.products import GRADIENTS
 from rectharm.core.io.opening import open_source
 from rectharm.core.reading.plan import plan_reading
 
+import draws
 from fields import CROWDED, ISOLATED, centres, misfit, ragged
 from large import rough
 from rasters import CELLS, LOCAL, centred, read, sample_values, write
@@ -48,6 +49,7 @@ def test_every_gradient_comes_from_one_fit_at_any_height(jobs, isolated, height)
     assert sum("noise is about" in line for line in jobs.infos) == 1
 
 
+@pytest.mark.accuracy
 @pytest.mark.usefixtures("fixed_prior")
 def test_z_down_flips_odd_vertical_derivatives_only(jobs, small):
     keys = "DX DZ DXZ DYZ DZZ TGA TILT"
@@ -90,6 +92,7 @@ def test_data_around_the_rectangle_is_used_unless_the_margin_is_zero(jobs, tmp_p
     np.testing.assert_allclose(jobs.up(source, rectangle=box, margin=0), jobs.up(alone), atol=1e-4)
 
 
+@pytest.mark.accuracy
 @pytest.mark.usefixtures("fixed_prior")
 def test_only_the_window_is_read(jobs, small, tmp_path):
     vast = tmp_path / "vast.vrt"
@@ -199,7 +202,8 @@ def test_gradients_need_an_output_and_a_trend_has_no_error_map(jobs, small):
 
 @pytest.mark.accuracy
 def test_the_error_map_has_a_band_for_each_linear_gradient_and_grows_at_the_edge(jobs, small):
-    jobs.gradients(small, "DZ TILT DX", error=jobs.folder / "error.tif")
+    with draws.at_most(6):
+        jobs.gradients(small, "DZ TILT DX", error=jobs.folder / "error.tif")
     with rasterio.open(jobs.folder / "error.tif") as file:
         assert file.descriptions == ("error of d/dx", "error of d/dz", "error of tilt")
         sigma = file.read(2)
@@ -260,6 +264,7 @@ def test_a_synthetic_survey_is_seeded_and_has_the_noise_asked_for(tmp_path, magn
     assert 0.01 < np.isnan(survey()).mean() < 0.3
 
 
+@pytest.mark.accuracy
 @pytest.mark.usefixtures("fixed_prior")
 def test_the_command_line_gives_what_the_library_does(jobs, small, tmp_path, capsys):
     out, box = tmp_path / "o.tif", ["--extent", "496000", "6001000", "499000", "6003000"]

@@ -14,6 +14,8 @@ from dipoles import UNDER
 from fields import ISOLATED, centres, misfit
 from rasters import LOCAL, UTM, bounds, centred, read, write
 
+pytestmark = pytest.mark.usefixtures("shared_priors")
+
 X, Y = centres((40, 50), 200, 200)
 FIELD, SLOPE = ISOLATED(X, Y), ISOLATED(X, Y, "z")
 MAGNETISM = core.Magnetism(35, 10)
@@ -105,6 +107,7 @@ def reduced(tmp_path_factory):
     return folder
 
 
+@pytest.mark.accuracy
 @pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.parametrize("name", ["rtp.tif", "up.tif"])
 def test_the_standard_maps_do_not_reduce_a_grid_twice(jobs, reduced, name):
@@ -126,6 +129,7 @@ def test_a_reduced_grid_takes_only_a_vertical_field(jobs, reduced, job):
     assert np.isfinite(read(jobs.output)).all()
 
 
+@pytest.mark.accuracy
 @pytest.mark.usefixtures("fixed_prior")
 def test_a_data_array_remembers_that_it_is_reduced(labelled):
     higher = core.fit(core.fit(labelled).reduced_to_pole(35, 10)).continued(50)
@@ -153,6 +157,7 @@ def rough():
     return core.fit_grid(core.Grid(values, 1, 1))
 
 
+@pytest.mark.accuracy
 @given(st.integers(5, 60), st.integers(5, 60), st.sampled_from([0, 1.5]))
 def test_a_gain_that_passes_one_wave_gives_that_wave(rough, row, col, height):
     series = rough.series

@@ -46,6 +46,9 @@ class Ground:
         return self.write(path, from_bounds(*box, *shape[::-1]), shape)
 
     def truth(self, path, axes, height=0):
+        return self.truths(path, [axes], height)[0]
+
+    def truths(self, path, products, height=0):
         x, y = coordinates(path)
         here = np.array(self.to_plane.transform(x, y))
         step = 1e-4 * abs(x[0, 1] - x[0, 0] + y[0, 1] - y[0, 0])
@@ -53,16 +56,20 @@ class Ground:
         for axis, (dx, dy) in {"x": (step, 0), "y": (0, step)}.items():
             move = here - self.to_plane.transform(x - dx, y - dy)
             units[axis] = dict(zip("xy", move / (np.hypot(*move) + 1e-300)))
-        terms = [("", 1)]
-        for axis in axes:
-            terms = [(done + a, w * part) for done, w in terms for a, part in units[axis].items()]
-        return sum(w * self.masses(*here, along, height) for along, w in terms)
+        found = []
+        for axes in products:
+            terms = [("", 1)]
+            for axis in axes:
+                parts = units[axis].items()
+                terms = [(done + a, w * part) for done, w in terms for a, part in parts]
+            found.append(sum(w * self.masses(*here, along, height) for along, w in terms))
+        return found
 
     def check(self, jobs, source, rectangle=None, limit=0.005):
-        for key, result in jobs.gradients(source, "DX DY DXY DZZ", rectangle).items():
-            assert (
-                misfit(result, self.truth(jobs.folder / f"{key}.tif", key[1:].lower())) < limit
-            ), key
+        results = jobs.gradients(source, "DX DY DXY DZZ", rectangle)
+        truths = self.truths(jobs.folder / "DX.tif", ["x", "y", "xy", "zz"])
+        for (key, result), truth in zip(results.items(), truths):
+            assert misfit(result, truth) < limit, key
 
 
 @pytest.mark.usefixtures("fixed_prior")
@@ -108,7 +115,7 @@ def test_only_cells_that_are_alike_along_each_row_go_by_rows(crs, cells, suited)
     [
         slow("EPSG:4326", 10, 60),
         slow("EPSG:3857", 10, -60),
-        ("EPSG:2227", -121, 37),  # US feet
+        slow("EPSG:2227", -121, 37),  # US feet
         slow("EPSG:3031", 100, -85),  # polar stereographic, far from its meridian
         ("EPSG:3413", 0, 90),
         slow("EPSG:3035", 35, 68),  # equal-area, so not conformal
@@ -197,6 +204,7 @@ def test_rectangles_around_a_pole(jobs, tmp_path, top, rectangle):
         assert misfit(result[1:], truth[1:]) < 0.015, key
 
 
+@pytest.mark.accuracy
 @pytest.mark.usefixtures("fixed_prior")
 def test_a_rectangle_in_another_crs_and_partly_off_the_layer(jobs, tmp_path):
     source = write(tmp_path / "in.tif", ISOLATED(*centres()), centred((80, 100)), LOCAL)
@@ -206,6 +214,7 @@ def test_a_rectangle_in_another_crs_and_partly_off_the_layer(jobs, tmp_path):
     np.testing.assert_allclose(part, jobs.up(source)[:20, 60:], atol=1e-9)
 
 
+@pytest.mark.accuracy
 @pytest.mark.usefixtures("fixed_prior")
 def test_a_continent_is_warned_of_and_a_hemisphere_refused(jobs, tmp_path):
     lon, lat = np.meshgrid(np.arange(180), np.arange(90))

@@ -10,13 +10,15 @@ from scipy import ndimage
 
 from rectharm import core
 from rectharm.core.runtime.progress import SILENT
-from rectharm.core.tools.bathymetry import combination, inversion
+from rectharm.core.tools.bathymetry import inversion
 from rectharm.core.tools.bathymetry.resolution import creased_below
 
 from fields import misfit, ragged
-from oceans import CELL, DENSITY, LONGEST, Azores, X, Y, attraction_of, low_pass, seamounts
+from oceans import CELL, DENSITY, LONGEST, Azores, X, Y, attraction_of, low_pass, seamounts, trials
 from rasters import LOCAL, Jobs, read
 from terrain import local
+
+pytestmark = pytest.mark.usefixtures("shared_priors")
 
 FLOOR, GRAVITY, GEOID = seamounts()
 REGIONAL = low_pass(FLOOR, LONGEST, CELL, CELL)
@@ -34,11 +36,9 @@ def predicted(jobs, values=GRAVITY, regional=REGIONAL, settings=(), **more):
 
 
 @pytest.fixture
-def run(jobs, monkeypatch):
-    # Fewer trials, for speed.
-    monkeypatch.setattr(combination, "TRAINING", 250)
-    monkeypatch.setattr(combination, "TESTING", 500)
-    return partial(predicted, jobs)
+def run(jobs):
+    with trials(250, 500):
+        yield partial(predicted, jobs)
 
 
 @pytest.fixture(scope="module")
@@ -93,6 +93,7 @@ def test_a_regional_that_was_never_smoothed_is_not_counted_twice(run, jobs):
     assert "is smoothed" in jobs.warnings[0]
 
 
+@pytest.mark.accuracy
 @pytest.mark.usefixtures("fixed_prior")
 def test_a_geoid_given_as_gravity_is_warned_of(run, jobs):
     run(GEOID)
@@ -128,7 +129,8 @@ def test_wild_soundings_are_named_and_the_rest_honoured_where_gravity_is_blind(r
     floor = FLOOR + ndimage.gaussian_filter(np.random.default_rng(2).normal(0, 400, X.shape), 1.5)
     told = floor.copy()
     told[12, 17] = -1234
-    found = run(NOISY, None, soundings=tracks(told), error=tmp_path / "error.tif")
+    with trials(400, 1000):  # the error map is made of their misses
+        found = run(NOISY, None, soundings=tracks(told), error=tmp_path / "error.tif")
     miss, error = np.abs(found - floor), read(tmp_path / "error.tif")
     assert f"1 cell (-1234 m at {X[12, 17]:.0f}, {Y[12, 17]:.0f})" in jobs.warnings[-1]
     assert miss[12, 17] < 50
@@ -143,7 +145,8 @@ def test_wild_soundings_are_named_and_the_rest_honoured_where_gravity_is_blind(r
 @pytest.mark.accuracy
 def test_noisy_soundings_are_averaged(run):
     told = FLOOR + np.random.default_rng(1).normal(0, 100, X.shape)
-    assert np.std(run(regional=None, soundings=tracks(told)) - FLOOR) < 30
+    with trials(400, 1000):  # fewer do not tell the noise from the shortest waves
+        assert np.std(run(regional=None, soundings=tracks(told)) - FLOOR) < 30
 
 
 @pytest.mark.usefixtures("fixed_prior")
@@ -160,6 +163,7 @@ def test_a_regional_that_cannot_be_bettered_is_kept(run):
     assert np.std(run(NOISY, FLOOR, soundings=tracks(told, 30)) - FLOOR) < 15
 
 
+@pytest.mark.accuracy
 @pytest.mark.usefixtures("fixed_prior")
 def test_misplaced_gravity_is_warned_of_and_left_where_it_is(run, jobs):
     north_east = (-6, 4)
@@ -169,12 +173,14 @@ def test_misplaced_gravity_is_warned_of_and_left_where_it_is(run, jobs):
     assert np.corrcoef((found - REGIONAL).ravel(), relief.ravel())[0, 1] > 0.9
 
 
+@pytest.mark.accuracy
 @pytest.mark.usefixtures("fixed_prior")
 def test_gravity_that_contradicts_the_regional_is_warned_of(run, jobs):
     run(-0.3 * GRAVITY)
     assert "does not follow the regional" in jobs.warnings[0]
 
 
+@pytest.mark.accuracy
 @pytest.mark.usefixtures("fixed_prior")
 def test_an_interpolated_geoid_is_warned_of(run, jobs):
     coarse = ndimage.map_coordinates(GEOID[::4, ::4], np.indices(X.shape) / 4, None, 1, "nearest")
