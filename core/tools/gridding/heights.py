@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ...datatypes.selection import Surface
 from ...errors import RectharmError
 from ...numerics.grid import Array
-from ...numerics.neighbours import nearest
 from ...pipeline.elevations import read_elevations
 from ...projection.new_lattice import all_centres
 from ...runtime.progress import Progress
-from ...runtime.threads import blocks
 from ...runtime.wording import counted
 from ..models.saved import SavedModel
 from .fit.surface import surface_at

@@ -13,15 +13,17 @@ from .fit.readings import Readings
 
 # These are judgements, and not tuned.
 REJECTED = 0.1  # a reading with less trust than this is called an outlier
-VISIBLE = 0.1  # a residual below this share of the readings' deviation is not warned of
+VISIBLE = 0.1  # a residual below this share of the anomaly there is not warned of
 POOR = 0.7  # residuals of this share of the readings' deviation hold half of their variance
 
 
 def report_misfits(cleaned: Cleaned, fit: ScatteredFit, robust: bool, progress: Progress) -> None:
     doubted = fit.trust < REJECTED
     if not robust:
-        spread = cleaned.readings.values[~cleaned.spikes].std()
-        doubted &= ~cleaned.spikes & (np.abs(fit.residuals) > VISIBLE * spread)
+        values = cleaned.readings.values
+        sound = values[~cleaned.spikes]
+        sizes = np.maximum(np.abs(values - np.median(sound)), sound.std())
+        doubted &= ~cleaned.spikes & (np.abs(fit.residuals) > VISIBLE * sizes)
     outliers = np.count_nonzero(doubted)
     if robust:
         progress.info(f"Found {counted(outliers, 'outlier')}. Outliers get almost no weight.")

@@ -73,6 +73,8 @@ def model_of(
         "SOURCES": SOURCES[gridding.sources],
         "NOISE": f"{fit.noise:.4g}",
         "SHORTEST_WAVELENGTH_M": f"{layout.wavelength:.4g}",
+        # A merge trusts less the cells that lie so far inside the grid's edge, beyond the readings.
+        "GUESSED_RIM_M": f"{np.median(reach):.4g}",
         "PROJECTION": survey.frame.description,
     }
     model = SavedModel(

@@ -106,7 +106,9 @@ class Trials:
             errors = []
             variances = []
             for noise in noises:
-                kriging = LocalKriging.of(among, np.maximum(noise[near], ROUNDING * among[:, :1, 0]))
+                kriging = LocalKriging.of(
+                    among, np.maximum(noise[near], ROUNDING * among[:, :1, 0])
+                )
                 estimates, explained = kriging.predict(with_test, values[near])
                 unexplained = covariance[:, -1, -1] - explained[:, 0]
                 errors.append(estimates[:, 0] - values[tested])

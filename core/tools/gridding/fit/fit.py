@@ -101,10 +101,13 @@ def fit_scattered(
     trust = sound
     rounds = ROUNDS if choices.robust else 1
     for count in range(rounds):
-        fit = _fit_once(readings, trust, spacing, choices, progress.share(count, rounds))
+        # Outliers would pass for sharp sources, so they are first sought with one strength for all.
+        local = count > 0 or not choices.robust
+        fit = _fit_once(readings, trust, spacing, choices, local, progress.share(count, rounds))
         least = 1e-4 * readings.values[sound > 0].std() + TINY
         later = sound * trust_in(readings, fit.residuals, least)
-        if not choices.robust or np.mean(np.abs(later - trust) > SETTLED_WEIGHT) < SETTLED_SHARE:
+        settled = np.mean(np.abs(later - trust) > SETTLED_WEIGHT) < SETTLED_SHARE
+        if local and settled:
             break
         trust = later
     _tell_of_raised_noise(fit, choices.noise, progress)
@@ -134,7 +137,7 @@ def _tell_of_raised_noise(fit: ScatteredFit, given: float | None, progress: Prog
 
 
 def _fit_once(
-    given: Readings, trust: Array, spacing: float, choices: Choices, progress: Progress
+    given: Readings, trust: Array, spacing: float, choices: Choices, local: bool, progress: Progress
 ) -> ScatteredFit:
     cube = min(CUBE * spacing, (choices.wavelength or np.inf) / CELLS_PER_WAVE)
     readings = _averaged(given.weakened(trust), cube)
@@ -150,7 +153,8 @@ def _fit_once(
     separable = _separability(readings, sources) if choices.sources == "both" else None
 
     known_noise = choices.noise is not None
-    sources = with_strengths(readings, sources, spacing, known_noise, progress.part(0.06, 0.2))
+    if local:
+        sources = with_strengths(readings, sources, spacing, known_noise, progress.part(0.06, 0.2))
     trials = Trials.among(readings, spacing)
     enough = len(readings) >= FEW and boxes(readings.plan, spacing).max() >= FEW_BLOCKS
     caution = Caution.least(spacing)
@@ -167,7 +171,7 @@ def _fit_once(
     residuals = given.values - solution.predict(given, progress.part(0.9, 0.98))
     tested = trials.run(readings, sources, [sources.slack], progress.quiet(), half_lost(wavelength))
     errors, expected = tested[:, 0]
-    typical_variance = np.median(sources.noise_of(sources.placed(readings))[readings.worth == 1])
+    typical_variance = sources.noise * readings.typical_variance + sources.nugget
     noise = max(float(np.sqrt(typical_variance)), solution.least_noise)
     return ScatteredFit(
         solution,

@@ -67,13 +67,14 @@ def estimate_sources(
 
 def _neighbours(readings: Readings, stages: list[int]) -> Array:
     """The indices of each group of neighbours, as a row. The finest stage comes last."""
-    rng = np.random.default_rng(0)
     size = min(GROUP, len(readings))
     found = []
     for end in sorted({end for end in stages if end >= size}):
         count = min(FINEST_GROUPS if end == len(readings) else GROUPS, -(-end // size))
         tree = cKDTree(readings.plan[:end], balanced_tree=False)
-        found.append(tree.query(readings.plan[rng.choice(end, count, replace=False)], size)[1])
+        # A stage's readings are in a random order, which a small change to the survey leaves alone.
+        start = min(max(each for each in [0, *stages] if each < end), end - count)
+        found.append(tree.query(readings.plan[start : start + count], size)[1])
     return np.concatenate(found)
 
 

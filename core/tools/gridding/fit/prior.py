@@ -131,7 +131,9 @@ class EquivalentSources:
     def beyond(self, readings: Readings, wavelength: float) -> Array:
         """The variance in each reading of the waves that are shorter than this."""
         k = 2 * np.pi / wavelength
-        return np.asarray(sum(_local_sum(side.beyond(readings, k), readings) for side in self.sides))
+        return np.asarray(
+            sum(_local_sum(side.beyond(readings, k), readings) for side in self.sides)
+        )
 
     def layer_covariances(self, one: Readings, other: Readings) -> Iterator[Array]:
         """For each depth in turn, the covariance due to its layers on all sides."""

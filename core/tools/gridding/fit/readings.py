@@ -145,7 +145,13 @@ def boxes(plan: Array, size: float) -> Array:
 def typical_spacing(plan: Array) -> float:
     """The spacing of flight lines, or about twice that of stations, in metres.
 
-    It is four times the median distance from a place within the survey to the nearest reading.
+    It has two digits, so that the cubes which it sets seldom move when the readings move a little.
+    """
+    return float(f"{_measured_spacing(plan):.2g}")
+
+
+def _measured_spacing(plan: Array) -> float:
+    """It is four times the median distance from a place within the survey to the nearest reading.
     Places are drawn ever farther from readings, until that distance has stopped growing. On a
     narrow strip it never stops. Then only the places within the strip count or, if it winds, the
     distance is taken where it grows least.

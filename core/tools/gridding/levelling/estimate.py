@@ -24,6 +24,7 @@ from ..fit.strengths import MapCells
 from ..fit.trend import Trend
 from .crossovers import crossover_misfits
 from .jumps import find_jumps
+from .lag import first_lag
 from .lines import Lines
 from .mixed_model import FREEDOM, Equations, Posterior
 from .terms import GEOLOGY, OWN, SHARED, Terms
@@ -89,10 +90,12 @@ def level_lines(
     terms = Terms.of(given, lines, used, spacing)
     survey = _Averaged.of(given, lines, terms, used, spacing)
     kinds = np.unique(terms.kinds, return_inverse=True)[1]
-    errors = np.zeros(len(kinds))
+    lag = first_lag(given[used], _headings(lines)[used], lines.index[used], spacing)
+    errors = lag * terms.among("lag")
     for index in range(ROUNDS):
         before = survey.terms @ errors
-        halves, detail = survey.equations(errors, spacing, sides, progress.share(index, ROUNDS))
+        step = progress.share(index, ROUNDS)
+        halves, detail = survey.equations(errors, spacing, sides, index > 0, step)
         start = _first_variances(terms, survey.readings, spacing)
         posterior, jumps, levels = _solved(halves[0] + halves[1], start, kinds, len(lines.names))
         # The geology stays in the readings. Taken out, it would make the rest look too certain.
@@ -139,9 +142,17 @@ class _Averaged:
         return cls(readings, stages, averaging @ terms.matrix, terms.among("lag"), headings, half)
 
     def equations(
-        self, errors: Array, spacing: float, sides: tuple[bool, ...], progress: Progress
+        self,
+        errors: Array,
+        spacing: float,
+        sides: tuple[bool, ...],
+        local: bool,
+        progress: Progress,
     ) -> tuple[list[Equations], float]:
-        """Those of each half, about these `errors`, and the size of what counts as noise."""
+        """Those of each half, about these `errors`, and the size of what counts as noise.
+
+        The field's strength is `local` only once the stripes are out, which would pass for it.
+        """
         lag = errors * self.is_lag
         level = replace(
             self.readings,
@@ -149,18 +160,22 @@ class _Averaged:
             values=self.readings.values - self.terms @ (errors - lag),
         )
         sources = estimate_sources(level, self.stages, spacing, sides, progress.muted())
-        if errors.any():  # before that, the stripes would pass for rough ground
+        if local:
             sources = with_strengths(level, sources, spacing, False, progress.quiet())
         level = sources.placed(level)
         trend = Trend.of(level, sources)
         noise = sources.noise_of(level) + sources.beyond(level, DETAIL * spacing)
-        white = VecchiaPreconditioner.of(level, sources, trend.terms, noise, GROUP, progress).matrix()
+        white = VecchiaPreconditioner.of(
+            level, sources, trend.terms, noise, GROUP, progress
+        ).matrix()
         residuals = white @ (level.values - trend.terms @ trend.start)
-        weights = _weights(level, residuals, spacing, robust=bool(errors.any()))
+        weights = _weights(level, residuals, spacing)
         terms = sparse.diags(weights) @ white @ self.terms
         values = weights * residuals + terms @ errors
         sides_of_test = (self.half, ~self.half)
-        halves = [Equations.of(terms[s], values[s], seed) for seed, s in enumerate(sides_of_test, 1)]
+        halves = [
+            Equations.of(terms[s], values[s], seed) for seed, s in enumerate(sides_of_test, 1)
+        ]
         return halves, float(np.sqrt(np.median(noise)))
 
 
@@ -170,7 +185,7 @@ def _headings(lines: Lines) -> Array:
     return np.column_stack([headings.real, headings.imag])
 
 
-def _weights(readings: Readings, residuals: Array, spacing: float, robust: bool) -> Array:
+def _weights(readings: Readings, residuals: Array, spacing: float) -> Array:
     """One over each innovation's standard deviation, which is large near a great anomaly."""
     cells = MapCells.around(readings.plan, spacing)
     spreading = cells.spreading(readings.plan)
@@ -180,8 +195,7 @@ def _weights(readings: Readings, residuals: Array, spacing: float, robust: bool)
     variances = cells.sample((power + typical) / (count + 1), *readings.plan.T)
     variances *= np.median(residuals**2 / variances) / MEDIAN_SQUARE
     variances += TINY
-    if robust:
-        variances = (FREEDOM * variances + residuals**2) / (FREEDOM + 1)
+    variances = (FREEDOM * variances + residuals**2) / (FREEDOM + 1)
     return np.asarray((INFLATION * variances) ** -0.5)
 
 

@@ -31,7 +31,9 @@ class Equations:
         return cls((terms.T @ terms).tocsr(), terms.T @ values, terms.T @ noise)
 
     def __add__(self, other: Equations) -> Equations:
-        return Equations(self.normal + other.normal, self.rhs + other.rhs, self.chance + other.chance)
+        return Equations(
+            self.normal + other.normal, self.rhs + other.rhs, self.chance + other.chance
+        )
 
     def less(self, known: Array) -> Equations:
         """The equations for what these values of the unknowns leave."""
@@ -70,6 +72,8 @@ class Posterior:
         variances = self.variances
         squares = self.estimates**2
         known = np.mean(self.simulated() ** 2, axis=1) / variances  # the share that the data fixes
-        typical = (means(squares / variances) / (means(known) + TINY) + LEAST) / means(1 / variances)
+        typical = (means(squares / variances) / (means(known) + TINY) + LEAST) / means(
+            1 / variances
+        )
         uncertainties = np.minimum(variances * (1 - known).clip(0), typical)
         return np.asarray((FREEDOM * typical + squares + uncertainties) / (FREEDOM + 1) + TINY)

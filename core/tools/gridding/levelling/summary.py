@@ -68,7 +68,9 @@ def _shared(levelling: Levelling, unit: str) -> str:
         )
     if sensors := ", ".join(amount(offset) for offset in shared["sensor"]):
         count = len(shared["sensor"]) + 1
-        sentences.append(f"{count} sensors take turns. The later ones exceed the first by {sensors}.")
+        sentences.append(
+            f"{count} sensors take turns. The later ones exceed the first by {sensors}."
+        )
     if not levelling.lines.has_directions:
         sentences.append("The rows show no turns, so the lines are taken to run to and fro.")
     return " ".join(sentences)

@@ -8,9 +8,9 @@ from scipy import integrate
 
 from rectharm.core.runtime.progress import SILENT
 from rectharm.core.tools.gridding.fit.coarse_correction import coarse_correction
-from rectharm.core.tools.gridding.fit.cross_validation import BLOCK, NEIGHBOURS, held_out
+from rectharm.core.tools.gridding.fit.cross_validation import BLOCK, NEIGHBOURS, Trials
 from rectharm.core.tools.gridding.fit.design import Layout
-from rectharm.core.tools.gridding.fit.local_variance import Envelope
+from rectharm.core.tools.gridding.fit.local_variance import with_strengths
 from rectharm.core.tools.gridding.fit.prior import EquivalentSources, SourceLayers
 from rectharm.core.tools.gridding.fit.readings import Readings, coarse_first
 from rectharm.core.tools.gridding.fit.separation import separability
@@ -34,7 +34,7 @@ def drawn(count, seed=0):
     factor = np.linalg.cholesky(covariance(blank, blank) + NOISE * np.eye(count))
     values = factor @ np.random.default_rng(seed).normal(size=count)
     readings = Readings(blank.places, values, blank.variances)
-    return readings[coarse_first(readings)[0]]
+    return readings[coarse_first(readings, 700)[0]]
 
 
 def kriged(readings, targets, noise, level):
@@ -47,27 +47,49 @@ def kriged(readings, targets, noise, level):
     return estimates, own - np.sum(weights * between, axis=0)
 
 
-def test_held_out_errors_are_those_of_kriging_from_beyond_a_block():
+def test_held_out_errors_are_those_of_kriging_without_a_block_or_the_station():
     readings = drawn(100)
     spacing = 1200
-    errors, variances = held_out(readings, spacing, SOURCES, (1.0, 10.0), SILENT)
-    for row, noise in enumerate([NOISE, 10 * NOISE]):
-        expected = []
-        for index in range(len(readings)):
-            distances = np.hypot(*(readings.plan - readings.plan[index]).T)
-            order = np.argsort(distances)
-            near = order[distances[order] >= BLOCK * spacing][:NEIGHBOURS]
-            estimate, variance = kriged(readings[near], readings[[index]], noise, readings.values)
-            expected.append([estimate[0] - readings.values[index], variance[0] + noise])
-        found = np.sort([errors[row], variances[row]])
-        np.testing.assert_allclose(found, np.sort(np.transpose(expected)), atol=1e-8)
+    trials = Trials.among(readings, spacing)
+    errors, variances = trials.run(readings, SOURCES, [0.0], SILENT)[:, 0]
+    assert sorted(trials.tested) == list(range(100))
+    assert 30 < trials.without_line.sum() < 70
+    agree = []
+    for test, index in enumerate(trials.tested):
+        distances = np.hypot(*(readings.plan - readings.plan[index]).T)
+        order = np.argsort(distances)
+        radius = 1e-9 if trials.without_line[test] else BLOCK * spacing
+        near = order[distances[order] >= radius][:NEIGHBOURS]
+        estimate, variance = kriged(readings[near], readings[[index]], NOISE, readings.values)
+        expected = [estimate[0] - readings.values[index], variance[0] + NOISE]
+        agree.append(np.allclose([errors[test], variances[test]], expected, atol=1e-8))
+    assert np.mean(agree) > 0.95  # a few stations happen to lie in a line
+
+
+def test_a_line_is_left_out_whole():
+    x, y = np.meshgrid(np.arange(0, 2000, 40.0), np.arange(0, 2000, 200.0))
+    readings = Readings(
+        np.column_stack([x.ravel(), y.ravel(), 0 * x.ravel()]), x.ravel(), 1 + 0 * x.ravel()
+    )
+    trials = Trials.among(readings, 200)
+    same_line = (y.flat[trials.near] == y.flat[trials.tested][:, None]).any(axis=1)
+    np.testing.assert_array_equal(same_line, ~trials.without_line)
+    np.testing.assert_array_equal(trials.between, y.flat[trials.tested] % 1800 > 0)
 
 
 def test_the_error_map_is_the_kriging_error_where_the_covariance_is_true():
     readings = drawn(300)
     targets = drawn(60, seed=1)
+    trials = Trials.among(readings, 700)
+    errors, expected = trials.run(readings, SOURCES, [0.0], SILENT)[:, 0]
+    solution = SimpleNamespace(least_noise=0, layout=Layout.around(readings.plan, 100))
     fit = SimpleNamespace(
-        sources=SOURCES, readings=readings, solution=SimpleNamespace(least_noise=0)
+        sources=SOURCES,
+        readings=readings,
+        solution=solution,
+        trials=trials,
+        errors=errors,
+        expected=expected,
     )
     found = grid_errors(fit, 700, targets.places, SILENT)
     ratios = found / np.sqrt(kriged(readings, targets, NOISE, readings.values)[1])
@@ -90,7 +112,10 @@ def test_the_variance_of_short_waves_is_the_integral_of_their_spectrum(direction
 
     whole, short = (integrate.quad(spectrum, k, 0.1, epsabs=0)[0] for k in (0, cut))
     assert BELOW.covariance(reading, reading)[0] == pytest.approx(whole)
-    assert BELOW.beyond(reading, cut)[0] == pytest.approx(short)
+    assert BELOW.beyond(reading, cut).sum() == pytest.approx(short)
+    if direction != [0.6, 0.8, 0]:  # whose slope depends on its direction
+        slope = integrate.quad(lambda k: k**2 / 2 * spectrum(k), 0, 0.1, epsabs=0)[0]
+        assert BELOW.slopes(reading).sum() == pytest.approx(slope)
 
 
 def test_the_coarse_correction_removes_a_broad_misfit():
@@ -105,13 +130,15 @@ def test_the_coarse_correction_removes_a_broad_misfit():
     assert abs(np.mean(values - system @ weights)) < 0.01
 
 
-def test_the_envelope_is_large_where_the_prediction_errors_are():
-    readings = drawn(300)
-    rough = np.hypot(*(readings.plan - [2000, -1000]).T) < 900
-    envelope = Envelope.of(readings, np.where(rough, 10.0, 1.0), 500)
-    there, elsewhere = envelope.at(np.array([2000, -1000]), np.array([-1000, 2000]))
-    assert 7 < there < 10
-    assert elsewhere == pytest.approx(1, abs=0.01)
+def test_sources_are_strong_where_the_field_is():
+    readings = drawn(600)
+    gain = 1 + 9 * np.exp(-np.sum((readings.plan - [2000, -1000]) ** 2, axis=1) / 1200**2)
+    swollen = Readings(readings.places, gain * readings.values, readings.variances)
+    strengths = with_strengths(swollen, SOURCES, 500, False, SILENT).strengths
+    there = strengths.at(np.array([[2000, -1000]]))[0, 1]
+    elsewhere = strengths.at(readings.plan[gain < 1.01])[:, 1]
+    assert 30 < there < 300
+    assert 0.6 < np.median(elsewhere) < 1.6
 
 
 def components(count, seed=0, heights=(0, 300)):

@@ -20,7 +20,7 @@ from rasters import coordinates, read
 
 
 def lines_of(x, y, line):
-    return named_lines(core.Column("line", line), np.arange(len(x)), np.column_stack([x, y]))
+    return named_lines(core.Column("line", line), np.arange(len(x)), np.column_stack([x, y]), 200)
 
 
 def levelled(errors, ties):
@@ -137,7 +137,6 @@ def test_the_table_the_residuals_and_the_report_tell_what_was_done(jobs):
         ({"lines": core.Column("v", [1] * 861)}, "does not number lines"),
         ({"lines": core.Column("v", [1, 2])}, "one value for each point"),
         ({"corrections": "a.csv"}, "Corrections come from levelling"),
-        ({"find_lines": True}, "not in order along straight lines"),
     ],
 )
 def test_what_is_not_lines_is_refused(jobs, settings, words):
@@ -155,6 +154,79 @@ def test_ties_that_wander_do_not_pass_it_on_to_level_lines():
     errors = 0.2 * np.sin(y / 400 + line) * (line > 21)
     survey = Readings(np.column_stack([x, y, z]), readings(x, y, z) + errors, np.ones(len(x)))
     found = level_lines(survey, lines_of(x, y, line), x == x, 200, (False,), SILENT)
-    assert list(np.flatnonzero(found.lines.ties(survey.plan))) == [21, 22, 23]
+    assert list(np.flatnonzero(found.lines.ties)) == [21, 22, 23]
     assert found.corrections[line <= 21].std() < 0.1 * errors[line > 21].std()
     assert (errors + found.corrections)[line > 21].std() < 0.3 * errors[line > 21].std()
+
+
+def test_stations_are_not_taken_for_lines(jobs):
+    x, y = np.random.default_rng(0).uniform(0, 3000, (2, 400))
+    values = core.Column("v", readings(x, y, 100))
+    with pytest.raises(core.RectharmError, match="no lines can be found"):
+        core.fit_points(points(x, y, 100 + 0 * x), values, jobs.output, find_lines=True)
+
+
+def same_partition(found, true, share=0.99):
+    """Whether each found line is one true line, but for a few readings."""
+    pairs, counts = np.unique([found, true], axis=1, return_counts=True)
+    largest = np.sort(counts)[::-1][: len(np.unique(true))]
+    return len(np.unique(found)) == len(np.unique(true)) and largest.sum() > share * len(true)
+
+
+@given(st.floats(0, 2 * np.pi), st.integers(0, 99), st.booleans())
+def test_lines_are_found_in_shuffled_rows_and_under_numbers_that_restart(angle, seed, numbered):
+    rng = np.random.default_rng(seed)
+    x, y, _, line = rng.permutation(flown(), axis=1)
+    turned = (x + 1j * y + rng.normal(0, 1, (len(x), 2)) @ [1, 1j]) * np.exp(1j * angle)
+    plan = np.column_stack([turned.real, turned.imag])
+    found = lines_of(*plan.T, line % 9) if numbered else found_lines(np.arange(len(x)), plan, 200)
+    assert same_partition(found.index, line)
+
+
+@pytest.mark.parametrize("numbered", [True, False])
+@pytest.mark.parametrize("beside", [(0, 60), (60, 0), (30, 30)])
+def test_sensors_that_take_turns_get_a_line_each(beside, numbered):
+    x, y, _, line = flown(ties=False).repeat(2, axis=1)
+    sensor = np.arange(len(x)) % 2
+    plan = np.column_stack([x, y]) + np.outer(sensor, beside)
+    found = lines_of(*plan.T, line) if numbered else found_lines(np.arange(len(x)), plan, 200)
+    assert same_partition(found.index, 2 * line + sensor)
+    np.testing.assert_array_equal(found.sensors[found.index], sensor)
+    assert found.names[:2] == (["1/1", "1/2"] if numbered else ["1", "2"])
+
+
+def told(jobs, x, y, z, values, **more):
+    table = points(x, y, z)
+    core.fit_points(table, core.Column("v", values), jobs.output, progress=jobs.progress, **more)
+    return " ".join(jobs.infos)
+
+
+@pytest.mark.accuracy
+def test_a_heading_error_and_a_lag_are_found_and_logged(jobs):
+    x, y, z, line = flown(ties=False, step=50, reach=1200)
+    eastward = (-1) ** (line + 1)
+    values = readings(x, y, z) + 0.3 * eastward
+    log = told(jobs, x + 45 * eastward, y, z, values, lines=core.Column("line", line))
+    heading = re.search(r"heading error is (\S+): lines that head toward 90° read", log)
+    lag = re.search(r"lag is (\S+) m: each reading was logged that far ahead", log)
+    assert float(heading[1]) == pytest.approx(0.3, rel=0.02)
+    assert float(lag[1]) == pytest.approx(45, rel=0.05)
+    assert (read(jobs.output) - truth(*coordinates(jobs.output), z.max())).std() < 0.03
+
+
+@pytest.mark.accuracy
+@pytest.mark.parametrize("ties", [False, True])
+def test_a_dyke_along_the_lines_stays(jobs, ties):
+    x, y, z, line = flown(ties, step=50, reach=1400)
+    dyke = 3 * (160 / (z + 60 + 1j * (y - 30))).real
+    log = told(jobs, x, y, z, readings(x, y, z) + dyke, lines=core.Column("line", line))
+    assert "left as they are" in log
+    assert any("An anomaly runs along line 8" in words for words in jobs.warnings) != ties
+
+
+@pytest.mark.accuracy
+@pytest.mark.parametrize("size", [0, 1])
+def test_stripes_are_pointed_out_if_no_levelling_was_asked_for(jobs, size):
+    x, y, z, line = flown(ties=False, step=50, reach=1400)
+    told(jobs, x, y, z, readings(x, y, z) + size * stripes(x, line.astype(int)))
+    assert any("out of level" in words for words in jobs.warnings) == bool(size)

@@ -35,7 +35,7 @@ def layers(external=False):
 @given(st.integers(0, 99), st.booleans(), st.booleans())
 def test_the_transforms_multiply_by_the_closed_form_covariance(seed, vectors, external):
     readings = readings_of(60, seed, vectors)
-    design = Design(readings, Layout.around(readings.plan, 250), layers(external), [], 1e-5)
+    design = Design(readings, Layout.around(readings.plan, 200), layers(external), None, 1e-5)
     weights = np.random.default_rng(seed).normal(size=60)
     weights -= weights.mean()  # the series has no constant term
     dense = layers(external).covariance(readings[:, None], readings[None, :])
@@ -44,7 +44,7 @@ def test_the_transforms_multiply_by_the_closed_form_covariance(seed, vectors, ex
 
 def test_the_solution_is_that_of_dense_kriging():
     readings, others = readings_of(500), readings_of(100, 1)
-    readings = readings[coarse_first(readings)[0]]
+    readings = readings[coarse_first(readings, 500)[0]]
     sources = EquivalentSources((layers(),), 0.0, 0.01, 0.0)
     found = solve(readings, sources, Layout.around(readings.plan, 200), SILENT).predict(
         others, SILENT
