@@ -114,9 +114,9 @@ def _warn_of_lines(fitted: FittedPoints, progress: Progress) -> None:
     elif fit.readings.directions is None and (size := size_of_stripes(fit)):
         progress.warn_of(
             "levelling",
-            f"The lines are out of level: a typical one is {f'{size:.2g} {unit}'.rstrip()} from its "
-            "neighbours all along, which stripes the grid. To level them, choose the field of line "
-            "numbers, or have the lines found.",
+            f"The lines are out of level: a typical one is {f'{size:.2g} {unit}'.rstrip()} from "
+            "its neighbours all along, which stripes the grid. To level them, choose the field of "
+            "line numbers, or have the lines found.",
         )
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ...numerics.precision import TINY
 from ...runtime.progress import Progress
@@ -14,6 +15,7 @@ from .fit.readings import Readings
 # These are judgements, and not tuned.
 REJECTED = 0.1  # a reading with less trust than this is called an outlier
 VISIBLE = 0.1  # a residual below this share of the anomaly there is not warned of
+NEIGHBOURS = 9  # readings, of which the largest is the anomaly there
 POOR = 0.7  # residuals of this share of the readings' deviation hold half of their variance
 
 
@@ -22,8 +24,11 @@ def report_misfits(cleaned: Cleaned, fit: ScatteredFit, robust: bool, progress: 
     if not robust:
         values = cleaned.readings.values
         sound = values[~cleaned.spikes]
-        sizes = np.maximum(np.abs(values - np.median(sound)), sound.std())
-        doubted &= ~cleaned.spikes & (np.abs(fit.residuals) > VISIBLE * sizes)
+        plan = cleaned.readings.plan
+        doubted &= ~cleaned.spikes
+        near = cKDTree(plan, balanced_tree=False).query(plan[doubted], NEIGHBOURS)[1]
+        anomalies = np.abs(values[near] - np.median(sound)).max(axis=1)
+        doubted[doubted] = np.abs(fit.residuals[doubted]) > VISIBLE * anomalies.clip(sound.std())
     outliers = np.count_nonzero(doubted)
     if robust:
         progress.info(f"Found {counted(outliers, 'outlier')}. Outliers get almost no weight.")

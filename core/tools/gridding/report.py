@@ -70,7 +70,7 @@ def describe_fit(fit: ScatteredFit, unit: str) -> dict[str, str]:
     }
     if fit.caution.smoothed:
         facts["Heights"] = (
-            "The readings do not follow the heights' changes within a spacing or so, as when those "
+            "The readings do not follow the heights' changes within a few spacings, as when those "
             f"are a terrain model plus a clearance. {fit.caution.smoothed:.0%} of them is smoothed "
             "out, for the fit and its residuals."
         )

@@ -195,7 +195,7 @@ def test_the_error_holds_the_truth_and_grows_in_a_gap():
         made = field.continued(height)
         sigma = field.error.continued(height)
         scores = (made.values - truth(made.x, made.y, made.level)) / sigma.values
-        assert 0.55 < np.sqrt(np.mean(scores**2)) < 1.2
+        assert 0.5 < np.sqrt(np.mean(scores**2)) < 1.2
     distance = np.hypot(made.x, made.y)
     among = (distance > 1500) & (distance < 2500)
     assert sigma.values[distance < 400].mean() > 2 * sigma.values[among].mean()

@@ -24,6 +24,7 @@ EARNED = 0.03  # the share by which each smaller slack must predict better than 
 ALIKE = 0.01  # slacks whose errors differ by about this share are blended
 # Heights are smoothed from the first of these gains on, and wholly from the second.
 SMOOTHER = (0.01, 0.03)
+BROAD = 3.0  # spacings, over which they are; over one, a dip into a pit stays in part
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class Caution:
         errors = trials.run(readings, sources, slacks, progress.share(0, 2))[0]
         smoothed = 0.0
         if np.ptp(readings.heights):
-            plain = readings.at_heights(surface_at(readings.plan, readings, spacing))
+            plain = readings.at_heights(surface_at(readings.plan, readings, BROAD * spacing))
             of_plain = trials.run(plain, sources, slacks, progress.share(1, 2))[0]
             given, smooth = np.split(trials.scores(np.vstack([errors, of_plain])), 2)
             smoothed = float(np.interp(given.min() - smooth.min(), SMOOTHER, [0, 1]))
@@ -69,5 +70,5 @@ class Caution:
         """Move these readings toward the surface of the `survey`."""
         if not self.smoothed:
             return readings
-        offsets = surface_at(readings.plan, survey, spacing) - readings.heights
+        offsets = surface_at(readings.plan, survey, BROAD * spacing) - readings.heights
         return readings.at_heights(readings.heights + self.smoothed * offsets)

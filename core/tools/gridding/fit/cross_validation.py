@@ -25,8 +25,8 @@ from .trend import Trend
 BLOCK = 0.75  # its radius, in spacings
 STRIP = 0.4  # half the width of what is left out with a line, in spacings
 # A reading is on a line if so many of its nearest vary across it by under this share.
-IN_LINE = 7
-NARROW = 0.1
+IN_LINE = 5
+NARROW = 0.03
 # Readings that are predicted, all over the survey: so many, or one in so many of a large one.
 TESTS = 1200
 MANY = 30
@@ -40,8 +40,8 @@ GREAT = 10.0  # in a typical error, no test counts for more than this many times
 class Trials:
     """The readings that are `tested`, and those `near` each that predict it.
 
-    Half the tests are made `without_line`, and the others without their block. A station that is on
-    no line is a line by itself. A test is `between` readings if it has some on both sides of its line.
+    Half the tests are made `without_line`, and the others without their block. A station is a line
+    by itself. A test is `between` readings if it has some on both sides of its line.
     """
 
     tested: Array

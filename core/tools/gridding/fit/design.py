@@ -106,7 +106,7 @@ class Design:
         faded = ((radial / highest - FADING) / (1 - FADING)).clip(0, 1)
         window = kept * np.cos(np.pi / 2 * faded) ** 2 / np.prod(empty.lengths)
         self._varying = []
-        self._deep = np.zeros(radial.shape)
+        self._deep: Array = np.zeros(radial.shape)
         x, y = layout.around_the_period()
         for index, spectrum in enumerate(side.spectra(radial)):
             if strengths and index < strengths.layers:

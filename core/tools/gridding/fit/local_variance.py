@@ -1,8 +1,8 @@
 """Estimating how strong each layer of sources is from place to place.
 
 With one strength for the whole survey, a great anomaly rings into the quiet ground around it. Each
-reading is predicted from a coarser selection of the others. Its error is shared among the layers and
-the noise as the model expects, and the local mean of each share gives that part's new variance.
+reading is predicted from a coarser selection of the others. Its error is shared among the layers
+and the noise as the model expects, and the local mean of each share gives that part's new variance.
 """
 
 from __future__ import annotations

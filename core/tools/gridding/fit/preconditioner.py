@@ -91,7 +91,7 @@ def shared_innovations(
 ) -> tuple[Array, Array]:
     """Each reading's error when it is predicted from earlier ones, in standard deviations.
 
-    Also gives the share of its variance that is due to the noise and to the first `layers`, as rows.
+    Also gives rows of the shares of its variance that are due to the noise and the first `layers`.
     """
     trend = Trend.of(readings, sources)
     values = readings.values - trend.terms @ trend.start

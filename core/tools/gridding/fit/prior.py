@@ -89,8 +89,8 @@ class SourceLayers:
 class EquivalentSources:
     """The layers on each side, the variance of a regional gradient, and the readings' noise.
 
-    A reading's noise has the variance `noise` times its own, plus `nugget`, plus that of the field's
-    change over `slack` metres. Any `strengths` scale the noise and the layers from place to place.
+    A reading's noise has the variance `noise` times its own, plus `nugget`, plus that of the
+    field's change over `slack` metres. Any `strengths` scale the noise and the layers locally.
     """
 
     sides: tuple[SourceLayers, ...]
@@ -113,7 +113,7 @@ class EquivalentSources:
     def typical_variances(self, readings: Readings) -> Array:
         """What the noise and then each layer add to the reading that is nearest to the sources."""
         sample = readings[:: len(readings) // SAMPLE + 1]
-        layers = sum(side.beyond(sample, 0.0) for side in self.sides).max(axis=0)
+        layers = np.sum([side.beyond(sample, 0.0) for side in self.sides], axis=0).max(axis=0)
         return np.append(self.noise * readings.typical_variance + self.nugget, layers)
 
     def noise_of(self, readings: Readings) -> Array:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ....datatypes.points import Column
 from ....errors import RectharmError
@@ -93,6 +94,12 @@ class Lines:
             headings[side_by_side] = (-1.0) ** passes * self.strike
         return np.asarray(headings)
 
+    @property
+    def forward(self) -> Array:
+        """For each reading, the unit vector east and north along which it was taken."""
+        headings = self.headings[self.index] * (self.index >= 0)
+        return np.column_stack([headings.real, headings.imag])
+
     @cached_property
     def order(self) -> Array:
         """The readings that are on a line: line by line, and along each."""
@@ -124,8 +131,11 @@ def named_lines(column: Column, rows: Array, plan: Array, spacing: float) -> Lin
     for members in np.split(numbered.order, np.cumsum(np.bincount(numbers[numbers >= 0]))[:-1]):
         jumps = np.abs(np.diff(across[members])) > ASIDE * spacing
         in_turn = members[np.argsort(rows[members])]
-        if jumps.sum() > OFTEN * len(members) or _steps_back(numbered.along[in_turn]):
-            tracks[in_turn], sensors[in_turn] = _tracks(plan[in_turn], rows[in_turn], spacing)
+        count = count_sensors(plan[in_turn])
+        turns_back = count and _steps_back(numbered.along[in_turn])
+        if count > 1 or turns_back or jumps.sum() > OFTEN * len(members):
+            own, sensors[in_turn] = _tracks(plan[in_turn], rows[in_turn], count, spacing)
+            tracks[in_turn] = _with_strays(own, plan[in_turn])
     index, first = _numbered(np.column_stack([numbers, tracks]), numbers >= 0, rows)
     names = _told_apart([numbered.names[number] for number in numbers[first]])
     return Lines.of(names, index, plan, rows, sensors)
@@ -134,9 +144,10 @@ def named_lines(column: Column, rows: Array, plan: Array, spacing: float) -> Lin
 def found_lines(rows: Array, plan: Array, spacing: float) -> Lines | None:
     """The lines of readings that have no numbers, or None if they do not lie on lines."""
     order = np.argsort(rows)
+    count = count_sensors(plan[order])
     tracks = np.empty(len(rows), np.intp)
     sensors = np.empty(len(rows), np.intp)
-    tracks[order], sensors[order] = _tracks(plan[order], rows[order], spacing)
+    tracks[order], sensors[order] = _tracks(plan[order], rows[order], count, spacing)
     if not _are_lines(tracks) or np.mean(tracks < 0) > TIES:
         return None
     index, first = _numbered(tracks[:, None], tracks >= 0, rows)
@@ -145,14 +156,21 @@ def found_lines(rows: Array, plan: Array, spacing: float) -> Lines | None:
 
 
 def _steps_back(along: Array) -> bool:
-    """Whether many of the rows go back along the line, as when sensors in a file take turns."""
+    """Whether many of the rows go back along the line, as when it was taken out and back."""
     steps = np.diff(along)
     return bool(min(np.sum(steps > 0), np.sum(steps < 0)) > OFTEN * len(along))
 
 
-def _tracks(path: Array, rows: Array, spacing: float) -> tuple[Array, Array]:
-    """The track and the sensor of each of these places, which are in the table's order."""
-    count = count_sensors(path)
+def _with_strays(tracks: Array, plan: Array) -> Array:
+    """Put a reading that is on no track on the nearest one."""
+    on = tracks >= 0
+    if on.all() or not on.any():
+        return tracks
+    return np.asarray(tracks[on][cKDTree(plan[on]).query(plan)[1]])
+
+
+def _tracks(path: Array, rows: Array, count: int, spacing: float) -> tuple[Array, Array]:
+    """The track and the sensor of each place, in a table's order that shows `count` sensors."""
     if not count:
         return chains(path), np.zeros(len(path), np.intp)
     sensors = (rows - rows[0]) % count
@@ -164,7 +182,7 @@ def _tracks(path: Array, rows: Array, spacing: float) -> tuple[Array, Array]:
 
 
 def _numbered(keys: Array, on: Array, rows: Array) -> tuple[Array, Array]:
-    """Number the distinct rows of `keys` in the table's order, and give each one's first reading."""
+    """Number the distinct rows of `keys` in the table's order, and give the first of each."""
     order = np.flatnonzero(on)[np.argsort(rows[on])]
     _, first, group = np.unique(groups(keys[order]), return_index=True, return_inverse=True)
     index = np.full(len(rows), -1, np.intp)
@@ -186,7 +204,7 @@ def _told_apart(names: list[str]) -> list[str]:
 def _are_lines(index: Array) -> bool:
     counts = np.bincount(index[index >= 0])
     typical = np.median(np.repeat(counts, counts)) if counts.size else 0
-    return np.count_nonzero(counts) >= FEWEST and bool(typical >= FEWEST)
+    return bool(min(np.count_nonzero(counts), typical) >= FEWEST)
 
 
 def _label(value: object) -> str:

@@ -24,6 +24,7 @@ def size_of_stripes(fit: ScatteredFit) -> float:
     chain = chains(plan)
     if chain.max() + 1 < FEWEST:
         return 0.0
+    chain[chain >= 0] = np.unique(chain[chain >= 0], return_inverse=True)[1]
     rows = np.arange(len(plan))
     lines = Lines.of([""] * (chain.max() + 1), chain, plan, rows, 0 * rows)
     useful = fit.trials.without_line & (chain[fit.trials.tested] >= 0)
@@ -36,7 +37,7 @@ def size_of_stripes(fit: ScatteredFit) -> float:
         return 0.0
     means = sums[both] / counts[both]
     ranks = means.argsort(axis=0).argsort(axis=0)  # so that one dyke along the lines is not enough
-    correlation = np.corrcoef(ranks.T)[0, 1]
+    correlation = np.asarray(np.corrcoef(ranks.T))[0, 1]
     if correlation < max(ALIKE, SIGNIFICANT / np.sqrt(both.sum() - 1)):
         return 0.0
     return float(np.median(np.abs(means.mean(axis=1))))

@@ -13,7 +13,7 @@ from ..fit.readings import Readings, groups
 from .lines import Lines
 
 #: The terms of Legendre's series along a line, with the spacings that a line must span to get each.
-ALONG = {"offset": 0.0, "drift": 4.0, "bend": 8.0}
+ALONG = {"offset": 0.0, "drift": 6.0, "bend": 12.0}
 #: The kinds of term that each line has for itself, and those that lines share.
 OWN = (*ALONG, "wander")
 SHARED = ("heading", "sensor", "lag")
@@ -22,10 +22,12 @@ GEOLOGY = tuple(f"geology {name}" for name in ALONG)
 # so many spacings apart. The readings set how far, which is nothing if ties and lines agree.
 KNOTS = 2.0
 # Geology that runs along the lines is a sum of Gaussian ridges, of this width and this far apart in
-# spacings. Unlike a line's own error, a ridge shows on the lines beside it, and on the ties.
-RIDGE = 0.6
-RIDGES_APART = 0.7
-RIDGES_FELT = 3  # on each side of a reading
+# spacings. Unlike a line's own error, a ridge shows on the lines beside it, and on the ties. With
+# a width of 0.6, more of a narrow dyke was seen to pass for errors of level.
+RIDGE = 0.45
+RIDGES_APART = 0.525
+RIDGES_FELT = 4  # on each side of a reading
+WIDENING = (0.7, 1.7)  # the bounds of that with height, within which so many ridges are enough
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ class Terms:
             **_along_lines(lines, spacing),
             "wander": _wander(lines, spacing),
             **_shared(readings, lines, used),
-            **_ridges(readings.plan, lines, spacing),
+            **_ridges(readings, lines, spacing),
         }
         kinds = np.concatenate([np.repeat(name, part.shape[1]) for name, part in parts.items()])
         return cls(sparse.hstack(list(parts.values()), "csr"), kinds)
@@ -101,11 +103,16 @@ def _shared(readings: Readings, lines: Lines, used: Array) -> dict[str, sparse.c
     }
 
 
-def _ridges(plan: Array, lines: Lines, spacing: float) -> dict[str, sparse.csr_matrix]:
+def _ridges(readings: Readings, lines: Lines, spacing: float) -> dict[str, sparse.csr_matrix]:
+    """Higher up, a ridge is lower and wider."""
+    plan = readings.plan
     turned = (plan[:, 0] + 1j * plan[:, 1]) / lines.strike
     across = (turned.imag - turned.imag.min()) / (RIDGES_APART * spacing) + RIDGES_FELT
     near = np.rint(across).astype(np.intp)[:, None] + np.arange(-RIDGES_FELT, RIDGES_FELT + 1)
-    heights = np.exp(-0.5 * ((near - across[:, None]) * RIDGES_APART / RIDGE) ** 2)
+    above = (readings.heights - np.median(readings.heights)) / (RIDGE * spacing)
+    widening = (1 + above).clip(*WIDENING)[:, None]
+    offsets = (near - across[:, None]) * RIDGES_APART / RIDGE
+    heights = np.exp(-0.5 * (offsets / widening) ** 2) / widening
     starts = np.arange(len(plan) + 1) * near.shape[1]
     along = np.interp(turned.real, [turned.real.min(), turned.real.max()], [-1, 1])
     return {

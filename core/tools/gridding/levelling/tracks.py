@@ -68,16 +68,31 @@ def chains(plan: Array) -> Array:
     Chains are sought in the commonest direction, and then in that of the places that are left.
     """
     numbers = np.full(len(plan), -1, np.intp)
+    free = np.arange(len(plan))
     for _ in range(DIRECTIONS):
-        free = np.flatnonzero(numbers < 0)
         if len(free) <= max(SHORTEST, CANDIDATES):
             break
         turned = _turned(plan[free])
         chain = _linked(turned)
         long = np.bincount(chain)[chain] >= SHORTEST
-        if long.any():
-            numbers[free[long]] = numbers.max() + 1 + _joined(turned[long], chain[long])
+        if not long.any():
+            break
+        numbers[free[long]] = numbers.max() + 1 + _joined(turned[long], chain[long])
+        long[long] = ~_interlopers(turned[long].real, chain[long])
+        free = free[~long]
     return numbers
+
+
+def _interlopers(along: Array, chain: Array) -> Array:
+    """The places that lie within one step of their chain, as a tie's does where it crosses."""
+    order = np.lexsort((along, chain))
+    spans = np.full(len(order), np.inf)  # from the place before each to the one after it
+    inner = chain[order[2:]] == chain[order[:-2]]
+    spans[1:-1] = np.where(inner, along[order[2:]] - along[order[:-2]], np.inf)
+    least = (spans < np.roll(spans, 1)) & (spans <= np.roll(spans, -1))
+    found = np.empty(len(order), bool)
+    found[order] = least & (spans < 0.75 * np.median(spans))
+    return found
 
 
 def _turned(plan: Array) -> Array:

@@ -119,7 +119,7 @@ def test_outliers_are_resisted_and_otherwise_pointed_out(grid, jobs):
     assert "Resist outliers" in jobs.warnings[-1]
     weights = grid(values=spoilt, robust=True)["weight"]
     assert error(jobs.output) < 0.01
-    assert ((weights < 0.1) == wrong).all()
+    np.testing.assert_array_equal(np.flatnonzero(weights < 0.1), np.flatnonzero(wrong))
 
 
 @pytest.mark.accuracy

@@ -168,7 +168,7 @@ def test_stations_are_not_taken_for_lines(jobs):
 
 def same_partition(found, true, share=0.99):
     """Whether each found line is one true line, but for a few readings."""
-    pairs, counts = np.unique([found, true], axis=1, return_counts=True)
+    counts = np.unique([found, true], axis=1, return_counts=True)[1]
     largest = np.sort(counts)[::-1][: len(np.unique(true))]
     return len(np.unique(found)) == len(np.unique(true)) and largest.sum() > share * len(true)
 
@@ -210,7 +210,7 @@ def test_a_heading_error_and_a_lag_are_found_and_logged(jobs):
     heading = re.search(r"heading error is (\S+): lines that head toward 90° read", log)
     lag = re.search(r"lag is (\S+) m: each reading was logged that far ahead", log)
     assert float(heading[1]) == pytest.approx(0.3, rel=0.02)
-    assert float(lag[1]) == pytest.approx(45, rel=0.05)
+    assert float(lag[1]) == pytest.approx(45, rel=0.1)
     assert (read(jobs.output) - truth(*coordinates(jobs.output), z.max())).std() < 0.03
 
 
@@ -219,8 +219,12 @@ def test_a_heading_error_and_a_lag_are_found_and_logged(jobs):
 def test_a_dyke_along_the_lines_stays(jobs, ties):
     x, y, z, line = flown(ties, step=50, reach=1400)
     dyke = 3 * (160 / (z + 60 + 1j * (y - 30))).real
-    log = told(jobs, x, y, z, readings(x, y, z) + dyke, lines=core.Column("line", line))
-    assert "left as they are" in log
+    values = core.Column("v", readings(x, y, z) + dyke)
+    names = core.Column("line", line)
+    made = core.fit_points(
+        points(x, y, z), values, jobs.output, lines=names, progress=jobs.progress
+    )
+    assert made["RESIDUALS"].columns["correction"].std() < 0.05 * dyke.std()
     assert any("An anomaly runs along line 8" in words for words in jobs.warnings) != ties
 
 

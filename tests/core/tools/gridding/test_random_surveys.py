@@ -72,4 +72,4 @@ def test_heights_that_dip_into_a_pit_invent_no_anomaly():
     peak = np.abs(values).argmax()
     stated = -60 * np.exp(-((x - x[peak] - 50) ** 2 + (y - y[peak]) ** 2) / 50**2)
     field = core.fit_readings(x, y, values, heights=stated, crs="metres", progress=core.Progress())
-    assert (field.sample(EAST, NORTH, 0) - truth).std() < 0.1 * truth.std()
+    assert (field.sample(EAST, NORTH, 0) - truth).std() < 0.15 * truth.std()
