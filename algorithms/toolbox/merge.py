@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingParameterMultipleLayers, QgsProcessingParameterString
+from qgis.core import (
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterMultipleLayers,
+    QgsProcessingParameterString,
+)
 
 from ... import core
 from ...core.tools.filters.options import parse_heights
@@ -19,11 +23,12 @@ class Merge(Algorithm):
     PAGE = "merging"
     TAGS = "merge,mosaic,knit,stitch,suture,join,compilation,datum,seam,gravity,magnetic"
     HELP = """
-        Joins overlapping or abutting grids into one field at one height, with no seam.
+        Joins overlapping or abutting grids into one field at one height.
 
         They may differ in height, cell size, CRS, datum and noise. The <b>first</b> sets the datum
         and the CRS, and the others' offsets are found from where they meet. The finest detail is
-        kept wherever there is any.
+        kept wherever there is any. Grids are blended only where they overlap, and their rims count
+        least.
 
         Give the <b>heights</b> in the order of the grids, such as 0;300. The result is at the
         greatest, unless you give another. The <b>report</b> maps the misfit in each overlap."""
@@ -45,6 +50,14 @@ class Merge(Algorithm):
             ),
             parameters.rectangle(tr("Where the result is wanted. Empty means everywhere.")),
             parameters.cell_size(tr("If not set, that of the finest grid.")),
+            parameters.advanced(
+                QgsProcessingParameterCrs("CRS", tr("CRS of grids that have none"), optional=True),
+                tr("Grids that state a CRS keep their own."),
+            ),
+            parameters.advanced(
+                parameters.number("NODATA", tr("A value that means no data"), None),
+                tr("Such as -9999, in any of the grids."),
+            ),
             parameters.memory(),
             parameters.raster_output("OUTPUT", tr("Merged field"), optional=False),
             *parameters.quality_outputs(),
@@ -57,4 +70,7 @@ class Merge(Algorithm):
         settings["heights"] = parse_heights(arguments.text("HEIGHTS"))
         settings["tilt"] = arguments.read("Boolean", "TILT")
         settings["rectangle"] = arguments.rectangle(None)
+        settings["crs"] = arguments.optional_crs("CRS")
+        dummy = arguments.optional_number("NODATA")
+        settings["nodata"] = [] if dummy is None else [dummy]
         return lambda progress: core.merge_grids(*given, progress=progress, **settings)

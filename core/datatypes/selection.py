@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..errors import RectharmError
@@ -47,6 +47,12 @@ class Source:
         """What to call it in messages and in the names of results."""
         part = PART.fullmatch(os.fspath(self.path))
         return self.name or Path(self.file).stem + (f" {part['name']}" if part else "")
+
+
+def with_no_data(source: Source, values: Sequence[float]) -> Source:
+    """The source with further values that mean no data."""
+    ranges = tuple((float(value), float(value)) for value in values)
+    return replace(source, no_data=(*source.no_data, *ranges))
 
 
 @dataclass(frozen=True)

@@ -94,6 +94,26 @@ def smoothed_cg(
     return None
 
 
+def conjugate_gradients(matvec: Operator, rhs: Array, tolerance: float, most_steps: int) -> Array:
+    """Solve matvec(x) = rhs for a positive definite operator, to a relative `tolerance`."""
+    solution = np.zeros_like(rhs)
+    residual = rhs.copy()
+    direction = rhs
+    remaining = energy(rhs)
+    enough = tolerance**2 * remaining
+    for _ in range(most_steps):
+        if remaining <= enough:
+            break
+        change = matvec(direction)
+        length = remaining / np.sum(direction * change)
+        solution += length * direction
+        residual -= length * change
+        previous = remaining
+        remaining = energy(residual)
+        direction = residual + remaining / previous * direction
+    return solution
+
+
 def cgls(matvec: Operator, adjoint: Operator, rhs: Array, enough: float, steps: int) -> Array:
     """Solve adjoint(matvec(x)) = rhs in so many steps, or to a residual energy of `enough`."""
     solution = np.zeros_like(rhs)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from scipy import ndimage
@@ -12,13 +13,14 @@ from ..datatypes.selection import Source
 from ..errors import RectharmError
 from ..io.access import Dataset
 from ..io.crs.hints import hinted_crs
+from ..io.crs.parsing import parse_crs
 from ..io.crs.stated import stated_crs
 from ..io.lattice import Lattice, border
 from ..io.opening import open_source
 from ..io.provenance import reduction_of
 from ..io.read_cells import unit_of
 from ..io.transform import Affine
-from ..io.values import read_values
+from ..io.values import read_values, working_type
 from ..numerics.coarse_cells import block_means
 from ..numerics.grid import Array, Window
 from ..projection.placement import Placement, is_placed
@@ -77,6 +79,8 @@ class SecondRaster:
 
     def _in_pieces(self, onto: Placement, progress: Progress) -> Array:
         shape = onto.lattice.shape
+        if own := _own_cells(self.whole, onto):
+            return self._copied(own, progress)
         window = _window(self.whole, onto)
         if window is None:
             return np.full(shape, np.nan, np.float32)
@@ -106,6 +110,37 @@ class SecondRaster:
         place = Placement(lattice)
         positions = Positions(lambda r, c: place.cells(*onto.coordinates(r, c)), shape)
         return _resampled(values, positions, onto.lattice, progress.part(0.3, 1))
+
+    def _copied(self, wanted: Window, progress: Progress) -> Array:
+        """A window of its own cells, which may run past its edges."""
+        values = np.full(wanted.shape, np.nan, working_type(self._dataset, self._source.band))
+        inside = wanted.within(Window(0, 0, *self.whole.shape))
+        if min(inside.shape):
+            place = inside.moved(-wanted.row, -wanted.col).slices
+            values[place] = read_values(self._dataset, self._source, inside, 0, progress)
+        return values
+
+
+def _own_cells(whole: Lattice, onto: Placement) -> Window | None:
+    """The window of a raster that these cells are, if they are one. It needs no resampling."""
+    if onto.centre or onto.lattice.crs != whole.crs or math.prod(onto.lattice.shape) > AT_ONCE:
+        return None
+    rows, cols = onto.lattice.shape
+    corners = np.array([[0, cols, 0], [0, 0, rows]])
+    there = np.array((~whole.transform * onto.lattice.transform) * (corners[0], corners[1]))
+    col, row = np.rint(there[:, 0]).astype(np.int64).tolist()
+    if np.abs(there - corners - [[col], [row]]).max() >= COINCIDENT:
+        return None
+    # Longitudes beyond the raster's own may come round to it again.
+    past_sides = col < 0 or col + cols > whole.shape[1]
+    if past_sides and _is_geographic(whole.crs):
+        return None
+    return Window(row, col, rows, cols)
+
+
+@lru_cache(maxsize=32)
+def _is_geographic(crs: str | None) -> bool:
+    return crs is not None and parse_crs(crs).is_geographic
 
 
 def second_lattice(dataset: Dataset, source: Source, progress: Progress) -> Lattice:

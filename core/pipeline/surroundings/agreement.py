@@ -57,9 +57,9 @@ class Agreement:
         related = _correlation(x, y), _correlation(_slopes(other, lag), _slopes(one, lag))
         return cls(both.sum() / lag**2, float(apart.mean()), float(apart.std()), ratio, *related)
 
-    def check(self, first: str, second: str) -> None:
+    def check(self, first: str, second: str, meeting: str = "overlap") -> None:
         """Refuse grids with these titles if they cannot be of one quantity in one unit."""
-        both = f'Where they overlap, "{first}" and "{second}"'
+        both = f'Where they {meeting}, "{first}" and "{second}"'
         if (
             min(self.correlation, self.detail) < -RELATED
             or max(self.correlation, self.detail) < -UNRELATED

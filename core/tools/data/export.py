@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ...datatypes.selection import Source
+from ...datatypes.selection import Source, with_no_data
 from ...errors import RectharmError
 from ...io.crs.stated import stated_crs
 from ...io.geosoft.reading import MOST_CELLS
@@ -29,6 +30,7 @@ def export_geosoft(
     band: int | None = None,
     crs: str | None = None,
     unit: str | None = None,
+    nodata: Sequence[float] = (),
     progress: Progress = LOGGED,
 ) -> Path:
     """Write a raster as a Geosoft grid for Oasis montaj, with its CRS and unit in an XML file.
@@ -42,10 +44,12 @@ def export_geosoft(
         band: The band to export. By default, the first.
         crs: A CRS that replaces the raster's own.
         unit: The unit of the values, such as nT. By default, the raster's own.
+        nodata: A value that means no data. It may be given several times.
     """
     source = source if isinstance(source, Source) else Source(source)
     output = Path(output)
     source = replace(source, band=source.band if band is None else band, crs=crs or source.crs)
+    source = with_no_data(source, nodata)
     if output.suffix.lower() != ".grd":
         raise RectharmError(f'"{output.name}" is to be a Geosoft grid. End the name with .grd.')
     # Oasis montaj keeps an earlier grid's CRS in the .gi file too, where it would outlive it.

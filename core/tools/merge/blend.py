@@ -1,109 +1,174 @@
-"""Blending the continued grids, a tile at a time."""
+"""Blending grids where they overlap, a tile at a time. Elsewhere each stays as it is.
+
+Detail comes from the grid that is trusted most, by weights that are sharp and shun every rim. Those
+would turn a broad misfit into a step, so that is spread over the overlap by a plain, gentle feather.
+"""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage
 
-from ...io.lattice import Lattice
 from ...numerics.grid import Array, Window
-from ...projection.placement import Placement
-from ...reading.second_raster import SecondRaster
 from ...runtime.progress import Progress
-from .datums import Datum
-from .neighbourhood import Patch
-from .sutures import Suture
+from .cells import Cells, around
+from .layers import Layer
+from .trust import RIM, depths_of, trust_at
 
+TILE = 768  # cells along a side, of which one tile takes some 100 MB to blend
 # No tuning of the constants below is on record.
-# A grid's weight rises from this many cells outside its edge, over twice the coarsest grid's cell
-# but within these numbers of cells.
-OUTSIDE = 2.5
+# A grid's weight rises over twice the coarsest grid's cell, but within these numbers of cells.
 FEATHERS = (16, 64)
-SLIVER = 1.5  # cells: a gap this near to two grids lies between them, and is filled
 MOST_PREFERRED = 1e4  # times the poorest grid's weight
-LEAST_WEIGHT = 1e-12  # of a cell that has a value, so that it is kept if no other grid has one
+BROAD = 0.2  # the share of that width over which a misfit is averaged
 ROUNDING = 2.0  # cells, over which distances are smoothed so that weights have no creases
 
 
 @dataclass(frozen=True)
-class Layer:
-    """A grid as it was `given` and as it was `continued`, with what is to be added to it.
+class _Piece:
+    """A `layer` on a `window` of the cells: where it is `known`, and its `values`."""
 
-    `preference` is its weight deep inside. Its error has the `variance`, and perhaps that of
-    `edges` too.
-    """
-
-    given: SecondRaster
-    continued: SecondRaster
-    datum: Datum
-    sutures: Sequence[Suture]
-    preference: float
-    variance: float
-    edges: Patch | None
+    layer: Layer
+    window: Window
+    known: Array
+    values: Array
 
 
-def feather_for(coarsest: float, cell: float) -> int:
-    return int(np.clip(2 * coarsest / cell, *FEATHERS))
+@dataclass(frozen=True)
+class _Weighted:
+    """A piece's `values` and their `variance`, `at` some cells, with the results of `_weights`."""
+
+    at: tuple[slice, slice]
+    values: Array
+    variance: Array | float
+    sharp: Array
+    gentle: Array
+    trust: Array
 
 
-def blended(
-    layers: Sequence[Layer], whole: Lattice, tile: Window, feather: int, progress: Progress
+def blended_tiles(
+    layers: Sequence[Layer], height: float, cells: Cells, progress: Progress
+) -> Iterator[tuple[Window, Array, Array]]:
+    """Each tile of the cells, with the merged field at a height and its standard deviation."""
+    coarsest = max(layer.part.cell for layer in layers)
+    feather = cells.size * float(np.clip(2 * coarsest / cells.size, *FEATHERS))
+    guessed = min(max(layer.part.guessed for layer in layers), TILE * cells.size)
+    halo = 3 * feather + guessed + 4 * ROUNDING * max(cells.dx, cells.dy)
+    spans = [cells.under(*around(layer.part.box), layer.part.crs) for layer in layers]
+    tiles = cells.tiles(TILE)
+    for index, tile in enumerate(tiles):
+        view = cells.grown(tile, halo)
+        pieces = []
+        for number, (layer, span) in enumerate(zip(layers, spans)):
+            progress.advance((index + number / len(layers) / 2) / len(tiles))
+            # A continued grid may lap over its neighbours.
+            reach = feather if layer.part.height != height else 0
+            window = cells.grown(span, reach).grown(2, 2).within(view)
+            if min(window.shape):
+                known, values = layer.at(height, cells.cut(window), progress)
+                if known.any():
+                    pieces.append(_Piece(layer, window.moved(-view.row, -view.col), known, values))
+        mean, sigma = _blended(pieces, height, cells.cut(view), feather, progress)
+        inner = tile.moved(-view.row, -view.col).slices
+        yield tile, mean[inner], sigma[inner]
+
+
+def _blended(
+    pieces: list[_Piece], height: float, cells: Cells, feather: float, progress: Progress
 ) -> tuple[Array, Array]:
-    """The merged field on a tile, and its standard deviation."""
-    halo = feather + math.ceil(OUTSIDE + 4 * ROUNDING)
-    around = whole.cut(tile.grown(halo, halo))
-    inner = Window(halo, halo, *tile.shape).slices
-    total, mean, squares, variances, near = np.zeros((5, *tile.shape))
-    covered = np.zeros(tile.shape, bool)
-    for layer in layers:
-        known = np.isfinite(layer.given.on(Placement(around), progress))
-        if not known.any():
-            continue
-        depth = _depths(known, feather)
-        covered |= known[inner]
-        near += depth[inner] >= -SLIVER
-        smooth = np.minimum(depth, ndimage.gaussian_filter(depth, ROUNDING) + 1)[inner]
-        ramp = np.sin(np.pi / 2 * np.clip((smooth + OUTSIDE) / (feather + OUTSIDE), 0, 1))
-        values, variance = (each[inner] for each in _corrected(layer, around, progress))
-        weight = (ramp**3 + LEAST_WEIGHT * known[inner]) * layer.preference**ramp
-        weight[np.isnan(values)] = 0
-        # A running mean and spread, which keep their precision on any level.
-        total += weight
-        step = np.nan_to_num(values - mean)
-        share = weight / np.where(total > 0, total, 1)
-        mean += share * step
-        squares += weight * (1 - share) * step**2
-        variances += weight * variance
-    total = np.where((covered | (near > 1)) & (total > 0), total, np.nan)
-    return np.where(np.isnan(total), np.nan, mean), np.sqrt((variances + squares) / total)
+    weighted = _weighted(pieces, height, cells, feather, progress)
+    sharp, gentle, trusts, shared, mean, variance = np.zeros((6, *cells.shape))
+    for each in weighted:
+        sharp[each.at] += each.sharp
+        gentle[each.at] += each.gentle
+        shared[each.at] += each.trust * trusts[each.at]  # the sum over all pairs of grids
+        trusts[each.at] += each.trust
+    gaps = sharp == 0
+    sharp[gaps] = gentle[gaps] = 1
+    for each in weighted:
+        mean[each.at] += each.sharp / sharp[each.at] * each.values
+
+    feathered = mean.copy()
+    for each in weighted:
+        progress.check()
+        share = each.sharp / sharp[each.at]
+        misfit = np.where(share > 0, each.values - mean[each.at], 0)
+        variance[each.at] += share * (each.variance + misfit**2)
+        change = each.gentle / gentle[each.at] - share
+        if change.any():
+            weights = (share > 0) * shared[each.at] ** 4
+            feathered[each.at] += change * _smoothed(misfit, weights, BROAD * feather / cells.size)
+    feathered[gaps] = variance[gaps] = np.nan
+    sigma = np.sqrt(variance)
+    _close_slivers(feathered, sigma, pieces)
+    return feathered, sigma
 
 
-def _depths(known: Array, feather: int) -> Array:
-    """Cells from the edge of the data: positive inside it, and negative outside."""
-    if known.all():
-        return np.full(known.shape, feather + 4 * ROUNDING)
-    inside = np.minimum(ndimage.distance_transform_edt(known), feather + 4 * ROUNDING)
-    return np.asarray(inside - np.minimum(ndimage.distance_transform_edt(~known), 4 * OUTSIDE))
+def _weighted(
+    pieces: list[_Piece], height: float, cells: Cells, feather: float, progress: Progress
+) -> list[_Weighted]:
+    covered, measured = np.zeros((2, *cells.shape), bool)
+    for piece in pieces:
+        covered[piece.window.slices] |= piece.known
+        if piece.layer.part.height == height:
+            measured[piece.window.slices] |= piece.known
+    weighted = []
+    for piece in pieces:
+        progress.check()
+        at = piece.window.slices
+        own = cells.cut(piece.window)
+        used = piece.known
+        if piece.layer.part.height != height:
+            # Two continued grids guess differently at the ground beyond both, and so must fade.
+            used = used | (covered[at] & ~measured[at] & (own.distance_to(used) < feather))
+        used = used & np.isfinite(piece.values)
+        sharp, gentle, trust = used * _weights(piece.layer, own, used, covered[at], feather)
+        values = np.where(used, piece.values, 0)
+        weighted.append(_Weighted(at, values, piece.layer.variance_on(own), sharp, gentle, trust))
+    return weighted
 
 
-def _corrected(layer: Layer, cells: Lattice, progress: Progress) -> tuple[Array, Array]:
-    """Its values on the merged datum, and their variance."""
-    values = layer.continued.on(Placement(cells), progress).astype(float)
-    rows, cols = np.indices(cells.shape)
-    x, y = cells.centres(rows, cols)
-    values += layer.datum.at(x, y)
-    variance = np.full(cells.shape, layer.variance + layer.datum.variance)
-    if layer.sutures:
-        reach = sum(each.reach.on(cells) for each in layer.sutures)
-        stitch = sum(each.surface.on(cells) for each in layer.sutures)
-        # Where two sutures meet, their mean is taken and not their sum.
-        stitch = stitch / np.hypot(1, np.maximum(reach - 1, 0) * math.sqrt(3))
-        values += stitch
-        variance = variance + np.square(stitch) / 2
-    if layer.edges:
-        variance = variance + layer.edges.on(cells, 1)
-    return values, variance
+def _weights(layer: Layer, cells: Cells, used: Array, covered: Array, feather: float) -> Array:
+    """The sharp weight, the gentle one and the trust. Both weights end at the preference."""
+    part = layer.part
+    rim = min(RIM * part.cell, feather / 2)
+    from_edge = np.minimum(depths_of(part, cells, ~used), feather)
+    from_seam = np.minimum(depths_of(part, cells, covered & ~used), feather)
+    from_seam = np.minimum(from_seam, ndimage.gaussian_filter(from_seam, ROUNDING) + cells.size)
+    inside = trust_at(feather, rim)
+    trust = trust_at(from_edge, rim) / inside
+    ramp = from_seam / feather
+    preference = min(layer.preference, MOST_PREFERRED)
+    # Against a grid that is whole, this gives a share that rises evenly.
+    gentle = ramp / (1 - ramp + ramp / preference)
+    sharp = gentle * trust * trust_at(from_seam, rim) / inside
+    return np.array([sharp, gentle, trust])
+
+
+def _smoothed(values: Array, weights: Array, cells: float) -> Array:
+    """Their weighted mean under a Gaussian whose deviation is so many cells."""
+    total = ndimage.gaussian_filter(weights, cells)
+    return np.asarray(ndimage.gaussian_filter(weights * values, cells) / np.where(total, total, 1))
+
+
+def _close_slivers(mean: Array, sigma: Array, pieces: list[_Piece]) -> None:
+    """In place, interpolate over gaps of one cell between two grids, as resampling leaves."""
+    for axis in (0, 1):
+        sides = np.zeros(mean.shape, bool)
+        for piece in pieces:
+            lines = np.moveaxis(piece.known, axis, 0)
+            np.moveaxis(sides[piece.window.slices], axis, 0)[1:-1] |= lines[:-2] & lines[2:]
+        values, errors, own_gaps = (np.moveaxis(each, axis, 0) for each in (mean, sigma, sides))
+        between = np.isnan(values[2:-2]) & np.isfinite(values[1:-3] + values[3:-1])
+        at, line = np.nonzero(between & ~own_gaps[2:-2])
+        at += 2
+        near = (values[at - 1, line] + values[at + 1, line]) / 2
+        far = (values[at - 2, line] + values[at + 2, line]) / 2
+        curvature = np.nan_to_num(near - far) / 3
+        values[at, line] = near + curvature
+        errors[at, line] = np.hypot(
+            np.maximum(errors[at - 1, line], errors[at + 1, line]), curvature
+        )

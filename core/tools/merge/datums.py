@@ -8,85 +8,123 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from ...io.crs.parsing import parse_crs
+from ...io.lattice import full_turn
 from ...numerics.grid import Array
 from ...numerics.precision import TINY
-from .overlaps import Overlap, box_of
-from .parts import Part
+from .cells import Cells
+from .comparison import INDEPENDENT, deviation, weighted_median
+from .overlaps import Overlap
+from .parts import FEWEST, Part
 
 # No tuning of the constants below is on record.
-INDEPENDENT = 8  # samples in an overlap: its misfit is mostly a few broad warps
 # A grid's tilt, from its middle to its edge, is expected to be within so many times the misfits.
 TILT = 3.0
-OUTLYING = 2.0  # deviations beyond which a cell counts for less
+OUTLYING = 1.5  # deviations beyond which a cell counts for less
 ROUNDS = 4  # passes to find such cells
 
 
 @dataclass(frozen=True)
 class Datum:
-    """What is added to a grid: an `offset`, and a `tilt` from its `middle` to its `half` sides.
+    """What is added to a `part`: an `offset`, and a `tilt` from its middle to its sides.
 
-    `variance` is the offset's. A grid that is not `tied` touches none that leads to the first.
+    `variance` is the offset's. Grids of one `group` are joined by overlaps, and share a datum.
     """
 
+    part: Part
     offset: float
     tilt: Array
-    middle: Array
-    half: Array
     variance: float
-    tied: bool
+    group: int
 
-    def at(self, x: Array, y: Array) -> Array:
-        east, north = self.tilt / self.half
-        return np.asarray(self.offset + east * (x - self.middle[0]) + north * (y - self.middle[1]))
+    def on(self, cells: Cells) -> Array | float:
+        if not self.tilt.any():
+            return self.offset
+        return np.asarray(self.offset + _places(self.part, cells) @ self.tilt)
+
+
+@dataclass(frozen=True)
+class _Equations:
+    """One overlap's `terms` of the `unknowns` with these indices, which should give its `excess`."""
+
+    unknowns: Array
+    terms: Array
+    excess: Array
+    weights: Array
+    doubt: float
+
+    @classmethod
+    def of(cls, overlap: Overlap, parts: list[Part], tilt: bool) -> _Equations:
+        used = overlap.weights > 0
+        terms = []
+        for index, sign in ((overlap.first, 1), (overlap.second, -1)):
+            terms.append(np.full((used.sum(), 1), sign))
+            if tilt:
+                terms.append(sign * _places(parts[index], overlap.cells)[used])
+        each = 3 if tilt else 1
+        unknowns = np.add.outer([each * overlap.first, each * overlap.second], range(each)).ravel()
+        weights = overlap.weights[used] / overlap.weights.sum()
+        return cls(unknowns, np.hstack(terms), overlap.excess[used], weights, overlap.doubt)
 
 
 def find_datums(parts: list[Part], overlaps: list[Overlap], tilt: bool) -> list[Datum]:
     """By least squares. The first grid stays as it is, as does the first of any separate group."""
     count = len(parts)
-    boxes = np.array([box_of(part) for part in parts])
-    middles = boxes.mean(axis=1)
-    halves = np.ptp(boxes, axis=1) / 2
     links = np.reshape([(each.first, each.second) for each in overlaps], (-1, 2)).astype(int).T
     graph = sparse.coo_matrix((np.ones(len(overlaps)), tuple(links)), (count, count))
-    groups = csgraph.connected_components(graph, directed=False)[1]
-    free = np.tile([True, tilt, tilt], (count, 1))
+    _, groups = csgraph.connected_components(graph, directed=False)
+    free = np.ones((count, 3 if tilt else 1), bool)
     free[np.unique(groups, return_index=True)[1]] = False
-
-    def equations(overlap: Overlap) -> tuple[Array, Array, Array]:
-        used = overlap.weights > 0
-        places = np.column_stack([axis[used] for axis in overlap.places])
-        terms = np.zeros((len(places), count, 3))
-        for index, sign in ((overlap.first, 1), (overlap.second, -1)):
-            terms[:, index, 0] = sign
-            terms[:, index, 1:] = sign * (places - middles[index]) / halves[index]
-        return terms[:, free], overlap.excess[used], overlap.weights[used]
-
-    systems = [equations(overlap) for overlap in overlaps]
-    found = np.zeros((count, 3))
-    variances = np.zeros((count, 3))
-    spread = max((d.std() for _, d, _ in systems), default=0.0)
-    for step in range(ROUNDS if systems else 0):
-        expected_tilt = TILT * spread + TINY
-        normal = np.diag(np.tile([0, 1, 1], (count, 1))[free] / expected_tilt**2)
-        rhs = np.zeros(len(normal))
-        for terms, excess, weights in systems:
-            residuals = excess - (terms @ found[free] if step else np.median(excess))
-            scale = 1.48 * np.median(np.abs(residuals)) + 1e-3 * spread + TINY
-            weights = weights * np.minimum(OUTLYING * scale / (np.abs(residuals) + TINY), 1)
-            weighted = terms.T * (weights * INDEPENDENT / weights.sum() / scale**2)
-            normal += weighted @ terms
-            rhs += weighted @ excess
-        found[free] = np.linalg.solve(normal, rhs)
-        variances[free] = np.linalg.inv(normal).diagonal()
+    found, variances = np.zeros((2, count, 3))
+    if overlaps:
+        systems = [_Equations.of(overlap, parts, tilt) for overlap in overlaps]
+        found[:, : free.shape[1]], variances[:, : free.shape[1]] = _solved(systems, free)
     return [
-        Datum(float(own[0]), own[1:], middle, half, float(variance), bool(group == groups[0]))
-        for own, middle, half, variance, group in zip(
-            found, middles, halves, variances[:, 0], groups
-        )
+        Datum(part, float(own[0]), own[1:], float(variance[0]), int(group))
+        for part, own, variance, group in zip(parts, found, variances, groups)
     ]
 
 
 def misfit_of(overlap: Overlap, datums: list[Datum]) -> Array:
     """The second grid's excess over the first, once both are on their datums."""
-    first, second = (datums[i].at(*overlap.places) for i in (overlap.first, overlap.second))
+    first, second = (datums[index].on(overlap.cells) for index in (overlap.first, overlap.second))
     return np.asarray(overlap.excess + second - first)
+
+
+def _solved(systems: list[_Equations], free: Array) -> tuple[Array, Array]:
+    """The unknowns that are `free`, and their variances, by Huber's reweighting from medians."""
+    is_tilt = np.broadcast_to(np.arange(free.shape[1]) > 0, free.shape).ravel()
+    solving = np.flatnonzero(free)
+    found, variances = np.zeros((2, free.size))
+    residuals = [each.excess - weighted_median(each.excess, each.weights) for each in systems]
+    spread = max(each.std() for each in residuals)
+    # Rounding alone is no measure of how well two grids agree.
+    least = 1e-7 * max(np.abs(each.excess).max() for each in systems) + 1e-6 * spread + TINY
+    for _ in range(ROUNDS):
+        scales = np.array([deviation(r, each.weights) for r, each in zip(residuals, systems)])
+        typical = np.median(scales)
+        normal = np.diag(is_tilt / (TILT * spread + least) ** 2)
+        rhs = np.zeros(free.size)
+        for system, misfits, scale in zip(systems, residuals, scales):
+            cells = 1 / np.sum(system.weights**2)
+            if cells < FEWEST:  # so few may agree by chance
+                scale = max(scale, typical)
+            scale += least
+            variance = scale**2 / min(INDEPENDENT, cells / INDEPENDENT) + system.doubt**2
+            weights = system.weights / np.maximum(np.abs(misfits) / (OUTLYING * scale), 1)
+            weighted = system.terms.T * (weights / weights.sum() / variance)
+            normal[np.ix_(system.unknowns, system.unknowns)] += weighted @ system.terms
+            rhs[system.unknowns] += weighted @ system.excess
+        covariance = np.linalg.inv(normal[np.ix_(solving, solving)])
+        found[solving] = np.linalg.solve(normal[np.ix_(solving, solving)], rhs[solving])
+        variances[solving] = covariance.diagonal()
+        residuals = [each.excess - each.terms @ found[each.unknowns] for each in systems]
+    return found.reshape(free.shape), variances.reshape(free.shape)
+
+
+def _places(part: Part, cells: Cells) -> Array:
+    """Each cell's x and y along the last axis, from -1 to 1 over a grid's box."""
+    places = np.stack(cells.places(part.crs), axis=-1) - part.box.mean(axis=0)
+    if turn := full_turn(parse_crs(part.crs or "metres")):
+        places[..., 0] = (places[..., 0] + turn / 2) % turn - turn / 2
+    return np.asarray(places / np.ptp(part.box, axis=0) * 2)

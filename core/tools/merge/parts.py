@@ -1,127 +1,227 @@
-"""The grids that are to be merged: where each lies, and how good it is."""
+"""The grids that are to be merged: where each lies, and what a first look at it shows."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from ...datatypes.selection import Rectangle, Source
+from ...datatypes.selection import Source
 from ...errors import RectharmError
 from ...harmonics.prior.likelihood import estimate_prior
 from ...harmonics.prior.model import Prior
 from ...io.access import Dataset
+from ...io.crs.hints import hinted_crs
 from ...io.crs.parsing import parse_crs
 from ...io.crs.stated import stated_crs
-from ...io.lattice import Lattice, border, window_of
+from ...io.dummies import dummies_among
+from ...io.lattice import Lattice
 from ...io.opening import open_source
+from ...io.provenance import reduction_of, settings_of
+from ...io.read_cells import unit_of
 from ...io.values import read_values
 from ...numerics.grid import Array, Grid, Window
-from ...numerics.precision import TINY
-from ...pipeline.surroundings.agreement import check_units
-from ...projection.footprint import measure
-from ...projection.new_lattice import extended, lattice_over, together
-from ...projection.placement import carried, is_placed
-from ...reading.second_raster import SecondRaster
+from ...pipeline.flaws import report_filling
+from ...projection.footprint import Footprint, measure
+from ...projection.new_lattice import together
+from ...projection.placement import is_placed
+from ...reading.fillings import filling_along_rim
+from ...reading.second_raster import second_lattice
 from ...runtime.progress import Progress, repeating
+from .cells import Cells
+from .rasters import OpenRasters, RasterFile
 
+#: The setting that says how many metres inside its edge of data a grid's readings start.
+GUESSED_RIM = "GUESSED_RIM_M"
 # These are judgements, and not tuned.
 SAMPLE = 160  # cells along a side of the window from which a grid's spectrum and noise come
-ALIKE = 1.01  # cells that differ by less than this factor are of one size
+FEWEST = 16  # cells with data, under which a grid is not fitted
 
 
 @dataclass(frozen=True)
 class Part:
-    """One grid, measured at `height`. `x` and `y` outline it in the first grid's CRS."""
+    """One grid, measured at `height`.
 
-    source: Source
-    raster: SecondRaster
+    `cells` are its own, upright, and `sample` is a window of them. `box` has the least and the
+    greatest x and y in `crs`, which is the first grid's. A grid that is not `placed` stated no CRS
+    that ties it to the Earth. Its values within `guessed` metres of its edge lie beyond its
+    readings. `dummies` are values that probably mean no data. `normal` is the normal gravity that
+    is taken off as it is read.
+    """
+
+    file: RasterFile
+    cells: Cells
+    footprint: Footprint
+    crs: str | None
+    box: Array
+    placed: bool
     height: float
-    cell: float
-    prior: Prior
+    unit: str
+    reduced: str
     double: bool
-    x: Array
-    y: Array
+    guessed: float
+    sample: Array
+    dummies: tuple[float, ...] = ()
+    normal: float = 0.0
 
     @property
     def title(self) -> str:
-        return self.source.title
+        return self.file.source.title
+
+    @property
+    def cell(self) -> float:
+        return self.cells.size
+
+    @cached_property
+    def prior(self) -> Prior:
+        return estimate_prior(Grid(self.sample, self.cells.dx, self.cells.dy))
+
+    @cached_property
+    def spread(self) -> float:
+        """The standard deviation of its values."""
+        return float(np.nanstd(self.sample, dtype=float))
+
+    @cached_property
+    def noise(self) -> float:
+        """The deviation of its noise, from third differences both ways, which a field lacks."""
+        differences = np.diff(np.diff(self.sample.astype(float), 3, axis=0), 3, axis=1)
+        sizes = np.abs(differences[np.isfinite(differences)])
+        # Such differences multiply white noise by 20, and the median size is 0.6745 deviations.
+        return float(np.median(sizes)) / 20 / 0.6745 if sizes.size else 0.0
+
+    def on(self, cells: Cells, progress: Progress) -> Array:
+        """Its values on other cells, with NaN where it has none."""
+        return self.file.on(cells.lattice, progress) - self.normal
 
 
 def open_parts(
-    sources: Sequence[Source], heights: Sequence[float], stack: ExitStack, progress: Progress
+    sources: Sequence[Source],
+    heights: Sequence[float],
+    crs: str | None,
+    rasters: OpenRasters,
+    progress: Progress,
 ) -> list[Part]:
-    """Their files stay open until the `stack` is closed."""
+    """Look at each grid. `crs` is that of any grid which states none."""
+    stated = [_with_crs(source, crs) for source in sources]
+    if crs and stated == list(sources):
+        progress.warn_of(
+            "unused-setting",
+            "Every grid states its own CRS, so the one that was given is not used. To correct a "
+            "wrong one, set it on that layer, or as the `crs` of its `Source`.",
+        )
     parts: list[Part] = []
-    for index, (source, height) in enumerate(zip(sources, heights)):
-        progress.advance(index / len(sources))
-        dataset = stack.enter_context(open_source(source, progress))
-        crs = parts[0].raster.whole.crs if parts else stated_crs(dataset, source, progress)
-        source = source if parts else replace(source, crs=crs or "metres")
-        raster = SecondRaster(dataset, source, crs, progress)
-        if not (is_placed(raster.whole.crs) and is_placed(crs)):
-            source = replace(source, crs=crs or "metres")
-            raster.whole = replace(raster.whole, crs=crs)
-        for other in parts:
-            check_units(other.title, source.title, (other.raster.unit, raster.unit))
-        whole = raster.whole
-        ground = measure(raster.whole)
-        rows, cols = border(-0.5, -0.5, whole.shape[0] - 0.5, whole.shape[1] - 0.5)
-        x, y = whole.centres(rows, cols)
-        x, y = carried(x, y, whole.crs, crs)
-        if not np.isfinite([*x, *y, ground.dx, ground.dy]).all():
+    for index, (source, height) in enumerate(zip(stated, heights)):
+        step = progress.share(index, len(sources))
+        step.advance(0)
+        parts.append(_opened(source, height, parts[0] if parts else None, rasters, step))
+    return _on_one_side_of_the_date_line(parts)
+
+
+def _with_crs(source: Source, crs: str | None) -> Source:
+    if source.crs or not crs:
+        return source
+    with open_source(source) as dataset, suppress(RectharmError):  # a CRS that cannot be read
+        if is_placed(dataset.crs or hinted_crs(dataset, False)):
+            return source
+    return replace(source, crs=crs)
+
+
+def _opened(
+    source: Source, height: float, first: Part | None, rasters: OpenRasters, progress: Progress
+) -> Part:
+    with open_source(source, progress) as dataset:
+        own = _own_crs(dataset, source, first, progress)
+        crs = first.crs if first else own
+        # Most grids share a CRS, and sharing its spelling too spares them every transformation.
+        shared = not (own and crs and is_placed(own) and is_placed(crs)) or _same(own, crs)
+        lattice = Lattice(dataset.shape, dataset.transform, crs if shared else own)
+        footprint = measure(lattice)
+        cells = Cells.of(lattice.upright(), footprint)
+        outline = np.array(cells.outline(crs))
+        if not np.isfinite([*outline.ravel(), cells.dx, cells.dy]).all():
             raise RectharmError(
                 f'"{source.title}" lies off the map in the first grid\'s CRS. Check both CRSs, or '
                 "put a grid with a wider CRS first."
             )
-        sample = Grid(_sample(dataset, source, repeating(progress)), ground.dx, ground.dy)
-        prior = estimate_prior(sample)
-        double = dataset.bands[source.band - 1].dtype == "float64"
-        parts.append(Part(source, raster, height, sample.cell, prior, double, x, y))
-    ends = np.cumsum([len(part.x) for part in parts])[:-1]
-    unbroken = together(np.concatenate([part.x for part in parts]), parts[0].raster.whole.crs)
-    return [replace(part, x=x) for part, x in zip(parts, np.split(unbroken, ends))]
+        outline[0] = together(outline[0], crs)
+        sample, dummies = _first_look(dataset, source, lattice, progress)
+        return Part(
+            RasterFile(source, lattice, rasters),
+            cells,
+            footprint,
+            crs,
+            np.array([outline.min(axis=1), outline.max(axis=1)]),
+            is_placed(own),
+            height,
+            unit_of(dataset, source),
+            reduction_of(dataset, source.band),
+            dataset.bands[source.band - 1].dtype == "float64",
+            _guessed_rim(dataset),
+            sample,
+            dummies,
+        )
 
 
-def merged_lattice(parts: list[Part], size: float | None, rectangle: Rectangle | None) -> Lattice:
-    """Over all the grids, in the first one's CRS. Those of the finest are kept if they can be."""
-    crs = parts[0].raster.whole.crs
-    least = min(part.cell for part in parts)
-    x = np.concatenate([part.x for part in parts])
-    y = np.concatenate([part.y for part in parts])
-    own = next(part for part in parts if part.cell < ALIKE * least).raster.whole
-    same = own.crs == crs or parse_crs(own.crs or "metres").equals(parse_crs(crs or "metres"))
-    if size is None and same and not (own.transform.b or own.transform.d):
-        box = Rectangle(x.min(), y.min(), x.max(), y.max())
-        lattice = replace(extended(own.upright(), box), crs=crs)
-    else:
-        lattice = lattice_over(x, y, crs, float(f"{least:.3g}") if size is None else size, True)
-    return lattice.cut(window_of(lattice, rectangle, "the grids"))
+def _own_crs(
+    dataset: Dataset, source: Source, first: Part | None, progress: Progress
+) -> str | None:
+    if first is None:
+        return stated_crs(dataset, source, progress)
+    own = second_lattice(dataset, source, progress).crs
+    if own is None and first.placed and not first.cells.turn:
+        # This refuses coordinates that could be degrees.
+        own = stated_crs(dataset, source, repeating(progress))
+    if is_placed(own) != first.placed:
+        progress.warn_of(
+            "crs",
+            f'Only one of "{source.title}" and "{first.title}" has a CRS, so both are taken to '
+            "have the same coordinates.",
+        )
+    return own
 
 
-def own_errors(parts: list[Part], height: float, order: int) -> Array:
-    """Each grid's error variance at `height`, away from its edges, in a derivative of this order.
+def _same(one: str, other: str) -> bool:
+    return one == other or parse_crs(one).equals(parse_crs(other), ignore_axis_order=True)
 
-    It comes from its noise, and from the detail that its cells or its height lose. The field's
-    spectrum is that of the grid which sees most of it.
-    """
-    best = min(parts, key=lambda part: part.cell + part.height)
-    k = np.geomspace(1e-3, math.pi, 400) / min(part.cell for part in parts)
-    areas = k ** (1 + 2 * order) * np.gradient(k) / (2 * math.pi)
-    signal = np.log(best.prior.radial_spectrum(k) + TINY) - 2 * k * (height - best.height)
-    signal = np.exp(np.minimum.accumulate(signal))
-    variances = []
-    for part in parts:
-        growth = np.exp(np.clip(2 * k * (part.height - height), -200, 200))
-        noise = (part.prior.noise_variance + TINY) * part.cell**2 * growth
-        kept = np.where(k < math.pi / part.cell, 1.0, 0.0)
-        if part.height > height:
-            kept *= signal / (signal + noise)  # the Wiener filter of downward continuation
-        variances.append(areas @ ((1 - kept) ** 2 * signal + kept**2 * noise + 1e-6 * signal))
-    return np.array(variances) + TINY
+
+def _guessed_rim(dataset: Dataset) -> float:
+    try:
+        metres = float(settings_of(dataset).get(GUESSED_RIM, 0))
+    except ValueError:
+        return 0.0
+    return metres if 0 < metres < math.inf else 0.0
+
+
+def _first_look(
+    dataset: Dataset, source: Source, lattice: Lattice, progress: Progress
+) -> tuple[Array, tuple[float, ...]]:
+    """A sample of the values, upright and without any dummies, and those dummies."""
+    sample = _sample(dataset, source, repeating(progress))
+    # A collar of dummies shows in the corners, which are all of a small grid.
+    whole = Window(0, 0, *dataset.shape)
+    rows, cols = ({0, max(count - 2 * SAMPLE, 0)} for count in whole.shape)
+    corners = [
+        Window(row, col, 2 * SAMPLE, 2 * SAMPLE).within(whole) for row in rows for col in cols
+    ]
+    dummies = set()
+    for corner in corners:
+        reading = progress.quiet() if corner == whole else repeating(progress)
+        values = read_values(dataset, source, corner, 0, reading)
+        if np.isnan(values).all():
+            continue
+        dummies |= {value for value, _ in dummies_among(values)}
+        filling = filling_along_rim(values)
+        if filling and filling.value not in dummies:
+            report_filling(filling, lattice.cut(corner), source.title, progress)
+            dummies.add(filling.value)
+    readings = np.where(np.isin(sample, list(dummies)), np.nan, sample)
+    if np.isfinite(readings).sum() >= FEWEST:
+        sample = readings
+    return sample[lattice.flip], tuple(sorted(dummies))
 
 
 def _sample(dataset: Dataset, source: Source, progress: Progress) -> Array:
@@ -136,6 +236,16 @@ def _sample(dataset: Dataset, source: Source, progress: Progress) -> Array:
             best = max(best, values, key=lambda each: np.isfinite(each).sum())
         if np.isfinite(best).mean() > 0.5:
             break
-    if np.isfinite(best).sum() < 16:
+    if np.isfinite(best).sum() < FEWEST:
         raise RectharmError(f'Too little data of "{source.title}" was found. Leave it out.')
     return best
+
+
+def _on_one_side_of_the_date_line(parts: list[Part]) -> list[Part]:
+    """Move boxes in degrees by whole turns, so that no jump lies between them."""
+    turn = parts[0].cells.turn
+    if not turn:
+        return parts
+    middles = np.array([part.box[:, 0].mean() for part in parts])
+    shifts = turn * np.rint((together(middles, parts[0].crs) - middles) / turn)
+    return [replace(part, box=part.box + (shift, 0)) for part, shift in zip(parts, shifts)]
