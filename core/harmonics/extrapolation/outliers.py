@@ -3,7 +3,8 @@
 A smooth prior extrapolates from high differences of the outermost cells, and so magnifies their
 errors hundreds of times. Two tests find what must not be extrapolated. One gives a noise variance
 to single cells, by their leave-one-out misfits. The other tests whole rows along a gap, since an
-error that a row shares can be plausible in each cell and still bend the extrapolation.
+error that a row shares can be plausible in each cell and still bend the extrapolation. A
+source under the rim makes rows unlikely too, but is told from a seam by going on inward.
 """
 
 from __future__ import annotations
@@ -50,6 +51,12 @@ CARRIED_OVER = 0.5
 # A move under this share of the field's change over four cells does no harm. With none, the error
 # changed by under 1%.
 HARMLESS = 0.05
+# A row carries on a source's anomaly if the cells further in foretell its step to within the first
+# share, and not at all from the second. The step must also be steep: from the first to the second
+# share of the field's usual change over four cells. Both pairs were tuned on 30 random dykes under
+# the rim, and on 32 grids with seams or resampled edges.
+FORETOLD = (0.4, 0.7)
+STEEP = (0.5, 1.0)
 # The cells further in than a row, without which it cannot be tested. With no such limit, the error
 # on strips seven cells wide was up to 3.5 times as large.
 FEWEST_INNER_CELLS = 20
@@ -91,12 +98,18 @@ class Screening:
 
 
 def screen(
-    systems: list[Systems], innovations: Array, depths: Array, influence: Array, local_change: float
+    systems: list[Systems],
+    values: Array,
+    innovations: Array,
+    depths: Array,
+    influence: Array,
+    local_change: float,
 ) -> Screening:
-    """Find outliers in each field of each system, whose cells are in falling order of `depths`.
+    """Find outliers in the `values` of each field of each system.
 
-    A cell of no depth is padding. `influence` is that on a sample of estimates, and zero on their
-    padding. `local_change` is the field's usual change over four cells.
+    The cells are in falling order of `depths`. A cell of no depth is padding. `influence` is that
+    on a sample of estimates, and zero on their padding. `local_change` is the field's usual change
+    over four cells.
     """
     innovations = innovations.copy()
     errors = np.zeros(innovations.shape)
@@ -118,7 +131,22 @@ def screen(
         errors[index, field, found.cells] = found.errors
         innovations[index, field] -= system.whitening[:, found.cells] @ found.errors
 
-    rejected = _rejected_rows(innovations, depths, influence, HARMLESS * local_change)
+    harmless = HARMLESS * local_change
+    rejected = _rejected_rows(innovations, depths, influence, harmless, np.ones(errors.shape))
+    doubted = np.flatnonzero(rejected.any(axis=(1, 2)))  # few, so that only they are measured
+    if doubted.size:
+        kept = values - errors
+        abruptness = np.array(
+            [
+                _abruptness(
+                    systems[index], kept[index], innovations[index], depths[index], local_change
+                )
+                for index in doubted
+            ]
+        )
+        rejected[doubted] = _rejected_rows(
+            innovations[doubted], depths[doubted], influence[doubted], harmless, abruptness
+        )
     aside = innovations * rejected
     for index in np.flatnonzero(rejected.any(axis=(1, 2))).tolist():
         errors[index] += product(aside[index], systems[index].factors[0]) * systems[index].deviation
@@ -165,10 +193,44 @@ def outlying_cells(system: Systems, innovations: Array) -> CellErrors | None:
     return found
 
 
-def _rejected_rows(innovations: Array, depths: Array, influence: Array, harmless: float) -> Array:
+def _abruptness(
+    system: Systems, values: Array, innovations: Array, depths: Array, local_change: float
+) -> Array:
+    """For the cells of each outer row: 0 if it carries on an anomaly from further in, and up to 1.
+
+    Over a source the field changes fast, but the cells further in foretell nearly all of the step
+    to the next row. They foretell nothing of a seam.
+    """
+    places = system.rows[0] + 1j * system.cols[0]
+    abruptness = np.ones(values.shape)
+    steepest = np.zeros(len(values))
+    for depth in range(OUTER_ROWS, 0, -1):
+        row = np.flatnonzero(depths == depth)
+        further_in = np.flatnonzero(depths > depth)
+        if not (row.size and further_in.size):
+            continue
+        distances = np.abs(places[row, None] - places[further_in])
+        nearest = further_in[distances.argmin(axis=1)]
+        steps = _rms((values[:, row] - values[:, nearest]) / distances.min(axis=1))
+        misfits = innovations[:, row] @ system.factors[0][np.ix_(row, row)] * system.deviation
+        steepest = np.maximum(steepest, steps)
+        surprising = np.interp(_rms(misfits) / (steps + TINY), FORETOLD, (0, 1))
+        ordinary = np.interp(steepest / (local_change + TINY), STEEP, (1, 0))
+        abruptness[:, row] = np.maximum(surprising, ordinary)[:, None]
+    return abruptness
+
+
+def _rms(values: Array) -> Array:
+    return np.asarray(np.sqrt(np.mean(values**2, axis=-1)))
+
+
+def _rejected_rows(
+    innovations: Array, depths: Array, influence: Array, harmless: float, abruptness: Array
+) -> Array:
     """Going outward, drop a row that moves the estimates implausibly far, and all beyond it.
 
-    It returns the share of each innovation that is dropped. The letters of the sums stand for
+    It returns the share of each innovation that is dropped. That is no more than the row's
+    `abruptness`, unless a cell breaks the prior's smoothness. The letters of the sums stand for
     system, field, cell and estimate.
     """
     rejected = np.zeros(innovations.shape)
@@ -194,6 +256,7 @@ def _rejected_rows(innovations: Array, depths: Array, influence: Array, harmless
         allowed = np.maximum(local.clip(LOCAL_AMPLITUDE**-2, LOCAL_AMPLITUDE**2), carried)
         allowed += harmless**2 * estimates / expected
         excess = (np.sqrt(moved / allowed) - DOWNWEIGHTED) / (REJECTED - DOWNWEIGHTED)
+        excess = np.minimum(excess, (abruptness * row).max(axis=2))
         excess[(squares * row).max(axis=2) > ALARM**2] = 1
 
         share = np.maximum(share, excess.clip(0, 1) * tested)

@@ -82,7 +82,9 @@ class Stack:
         """
         singly = [systems[group] for group in range(len(values))]
         innovations = systems.innovations(values)
-        screening = screen(singly, innovations, self.depths, influence, kriging.local_change)
+        screening = screen(
+            singly, values, innovations, self.depths, influence, kriging.local_change
+        )
         firsts = values[..., 0] - screening.errors[..., 0]
         weights = systems.weights(screening.innovations, firsts)
 

@@ -59,6 +59,17 @@ def test_a_seam_along_the_edge_is_not_carried_on_as_a_slope(columns):
 
 
 @pytest.mark.accuracy
+def test_a_dyke_under_the_rim_is_not_taken_for_a_seam():
+    x, y = centres((48, 48))
+    across = x - x.min() - 30
+    dyke = 300 * 300 * np.exp(-0.3j) / (300 + 1j * across)
+    rocks = Masses.random(5, 30, 4000, (500, 2000))
+    model, _ = fitted((dyke.real + rocks(x, y)).astype("float32"))
+    truth = rocks(x, y, "z") - (dyke / (300 + 1j * across)).real
+    assert misfit(model.evaluate(core.vertical_derivative()), truth) < 0.15
+
+
+@pytest.mark.accuracy
 @pytest.mark.parametrize("method", ["cubic", "bilinear", "lanczos"])
 def test_a_resampled_grid_continues_about_as_well_as_the_original(method):
     result = fitted(resampled(DEEP(X, Y), method))[0].evaluate(UP)
