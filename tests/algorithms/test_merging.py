@@ -8,12 +8,11 @@ from fields import CROWDED, centres, misfit
 from rasters import LOCAL, Affine, centred, read, write
 from terrain import local
 
-pytestmark = pytest.mark.usefixtures("fixed_prior_in_module")
-
 TEMPORARY = "TEMPORARY_OUTPUT"
 X, Y = centres((40, 60), 150, 150)
 
 
+@pytest.mark.usefixtures("fixed_prior")
 def test_a_layer_and_a_file_are_merged_and_arrive_named(processing, tmp_path):
     cells, values = centred(X.shape, 150, 150), CROWDED(X, Y).astype("float32")
     west = write(tmp_path / "w.tif", values[:, :35], cells, LOCAL)
@@ -23,6 +22,17 @@ def test_a_layer_and_a_file_are_merged_and_arrive_named(processing, tmp_path):
     processing.runAndLoadResults("rectharm:merge", given)
     (made,) = QgsProject.instance().mapLayersByName("west merged")
     np.testing.assert_allclose(read(made.source()), values, atol=1e-3)
+
+
+@pytest.mark.usefixtures("fixed_prior")
+def test_a_dummy_and_a_missing_crs_can_be_declared(processing, tmp_path):
+    cells, values = Affine(0.002, 0, 15, 0, -0.001, 60), CROWDED(X, Y).astype("float32")
+    west = write(tmp_path / "w.tif", values[:, :35], cells, None)
+    collared = np.where(np.arange(60) < 28, -9999, values)[:, 25:].astype("float32")
+    east = write(tmp_path / "e.tif", collared, cells * Affine.translation(25, 0), None)
+    given = {"INPUTS": [str(west), str(east)], "CRS": "EPSG:4326", "NODATA": -9999}
+    made = processing.run("rectharm:merge", given | {"OUTPUT": TEMPORARY})
+    np.testing.assert_allclose(read(made["OUTPUT"]), values, atol=1e-3)
 
 
 def test_surroundings_and_their_height_reach_the_job(processing, tmp_path):

@@ -1,7 +1,7 @@
 """Blending grids where they overlap, a tile at a time. Elsewhere each stays as it is.
 
-Detail comes from the grid that is trusted most, by weights that are sharp and shun every rim. Those
-would turn a broad misfit into a step, so that is spread over the overlap by a plain, gentle feather.
+Detail comes from the grid that is trusted most, by sharp weights that shun every rim. Those would
+turn a broad misfit into a step, so that is spread over the overlap by a plain, gentle feather.
 """
 
 from __future__ import annotations
@@ -138,13 +138,13 @@ def _weights(layer: Layer, cells: Cells, used: Array, covered: Array, feather: f
     from_edge = np.minimum(depths_of(part, cells, ~used), feather)
     from_seam = np.minimum(depths_of(part, cells, covered & ~used), feather)
     from_seam = np.minimum(from_seam, ndimage.gaussian_filter(from_seam, ROUNDING) + cells.size)
-    inside = trust_at(feather, rim)
-    trust = trust_at(from_edge, rim) / inside
+    trust = trust_at(from_edge, rim) / trust_at(feather, rim)
     ramp = from_seam / feather
     preference = min(layer.preference, MOST_PREFERRED)
     # Against a grid that is whole, this gives a share that rises evenly.
     gentle = ramp / (1 - ramp + ramp / preference)
-    sharp = gentle * trust * trust_at(from_seam, rim) / inside
+    earned = ramp * trust if part.guessed else ramp  # a guess has no detail to prefer
+    sharp = ramp * trust * trust_at(from_seam, rim) * preference**earned
     return np.array([sharp, gentle, trust])
 
 

@@ -30,7 +30,7 @@ POOR = 0.5
 # Other heights are named if they leave so many times less misfit. By the second, they are certain.
 BETTER = 2.0
 FAR_BETTER = 5.0
-# These differences of height, in cells, are tried if one grid's signal is so many times the other's.
+# These differences of height, in cells, are tried if one signal is so many times the other.
 TRIED_RISES = (1, 2, 3, 4, 6, 10)
 UNLIKE = 1.5
 

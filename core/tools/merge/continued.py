@@ -40,7 +40,7 @@ from .trust import gives_way, trust_in
 CORE = 256  # cells along a side of the blocks in which a correction is found
 HALO = 64  # cells around each, over which it fades
 CELLS_PER_RISE = 4  # the most that a correction needs, since it is seen from above
-ERROR_CELLS = 1 << 14  # on which the error of a continuation is mapped
+ERROR_CELLS = 1 << 12  # on which the error of a continuation is mapped
 
 
 @dataclass(frozen=True)
@@ -167,7 +167,7 @@ def _corrections(
 def _lacking(
     layer: Layer, mosaic: RasterFile, cells: Cells, higher: list[Layer], progress: Progress
 ) -> Array:
-    """What the fit of a mosaic lacks beyond it, by its misfit to the grids of each greater height."""
+    """What the fit of a mosaic lacks beyond it, by its misfit to the higher grids."""
     part = layer.part
     padded = cells.cut(cells.whole.grown(1, 1))  # so that the grids' outer edges show
     inside = Window(1, 1, *cells.shape).slices

@@ -45,7 +45,7 @@ class Datum:
 
 @dataclass(frozen=True)
 class _Equations:
-    """One overlap's `terms` of the `unknowns` with these indices, which should give its `excess`."""
+    """One overlap's `terms` of the `unknowns` with these indices, to give its `excess`."""
 
     unknowns: Array
     terms: Array

@@ -40,7 +40,7 @@ def neighbours_of(parts: list[Part]) -> list[list[int]]:
 def reach_of(part: Part) -> Array:
     """A grid's box, grown by a cell or more."""
     cell = np.ptp(part.box, axis=0).max() / min(part.cells.shape)
-    return np.asarray(part.box + [[-cell], [cell]])
+    return np.array([part.box[0] - cell, part.box[1] + cell])
 
 
 def box_around(parts: list[Part]) -> Array:

@@ -248,4 +248,4 @@ def _on_one_side_of_the_date_line(parts: list[Part]) -> list[Part]:
         return parts
     middles = np.array([part.box[:, 0].mean() for part in parts])
     shifts = turn * np.rint((together(middles, parts[0].crs) - middles) / turn)
-    return [replace(part, box=part.box + (shift, 0)) for part, shift in zip(parts, shifts)]
+    return [replace(part, box=np.add(part.box, (shift, 0))) for part, shift in zip(parts, shifts)]

@@ -12,7 +12,7 @@ from .parts import Part
 
 # No grid's slopes are taken to be surer than this share of their variance, so that a trifling
 # difference in noise does not decide between two good grids. It is a judgement, and not tuned.
-SUREST_SLOPES = 1e-3
+SUREST_SLOPES = 1e-4
 SUREST_VALUES = 1e-6
 
 

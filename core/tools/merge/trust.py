@@ -1,4 +1,4 @@
-"""How far each cell of a grid is trusted: least on its rim, and hardly at all where it is a guess."""
+"""How far a grid's cells are trusted: least on its rim, and hardly at all where guessed."""
 
 from __future__ import annotations
 
