@@ -14,7 +14,7 @@ from ...numerics.grid import Array
 from ...numerics.krylov import conjugate_gradients
 from .cells import Cells
 
-# No wave is amplified by more than one over this. It was tuned on random pairs of synthetic grids.
+# No wave is amplified by more than one over this. It is a judgement, and not tuned.
 DAMPING = 0.02
 TOLERANCE = 1e-4  # of the misfit
 MOST_STEPS = 100  # twice what that damping and tolerance can need

@@ -15,7 +15,7 @@ from .meeting import Meeting
 from .quantities import unlike_reductions
 from .trust import RIM
 
-# These are judgements. They were checked, but not tuned, on random pairs of grids.
+# These are judgements, and not tuned. They refuse none of the benchmarks' random surveys.
 # Ground is quiet where a grid varies by under so many times its noise, or by under this share of
 # its own anomalies elsewhere.
 NOISY = 5.0

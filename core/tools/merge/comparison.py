@@ -114,11 +114,12 @@ def on_two_levels(
     for field in (raised, higher):
         level = field[plain.used].mean()
         sides.append(level + unexplained(field - level) / kept)
-    careful = Comparison(*sides, np.where(usable, weights * kept**2, 0), abutting)
+    careful = Comparison(sides[0], sides[1], np.where(usable, weights * kept**2, 0), abutting)
     return _best([plain, careful])
 
 
 def _weights(trusts: Array) -> Array:
+    """The high power leaves a narrow overlap to its middle, which both grids have measured."""
     return np.asarray(trusts.prod(axis=0) ** 4)
 
 

@@ -24,7 +24,7 @@ class OpenRasters:
 
     def read(self, source: Source, whole: Lattice, onto: Lattice, progress: Progress) -> Array:
         """The values of a raster whose cells are `whole`, on other cells. Gaps are NaN."""
-        raster, stack = self._open.pop(source, None) or _opened(source, whole)
+        raster, stack = self._open.pop(source) if source in self._open else _opened(source, whole)
         with stack:  # through which a fault of GDAL becomes an error that names this raster
             values = raster.on(Placement(onto), progress.quiet())
             self._open[source] = raster, stack.pop_all()

@@ -181,6 +181,7 @@ def test_a_correction_in_blocks_is_that_of_the_whole(jobs, part, monkeypatch, fi
 
 
 @pytest.mark.accuracy
+@pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.parametrize("height", [300, -100])
 def test_abutting_grids_that_are_both_continued_leave_no_step(jobs, part, height):
     found = merged(jobs, part("w", -3000, 0), part("e", 0, 3000), height=height)
@@ -280,7 +281,7 @@ def test_each_grid_needs_a_height_if_any_has_one(jobs):
 
 
 @pytest.mark.accuracy
-def test_swapped_and_forgotten_heights_are_named(jobs, part):
+def test_swapped_and_forgotten_heights_are_named(jobs, part, fixed_prior):
     parts = part("w", -3000, 1000, 200), part("e", -1000, 3000, 200, 800)
     with pytest.raises(core.RectharmError, match="heights seem to be swapped"):
         merged(jobs, *parts, heights=[800, 0])
@@ -302,6 +303,7 @@ def test_the_command_declares_a_dummy_which_is_otherwise_named_once(jobs, part, 
     assert np.isnan(read(jobs.output)[:, -2:]).all()
 
 
+@pytest.mark.accuracy
 @pytest.mark.usefixtures("fixed_prior")
 def test_a_missing_crs_is_asked_for_and_can_be_given(jobs, part, tmp_path):
     cells = Affine(0.004, 0, 14.98, 0, -0.002, 60.01)
