@@ -67,7 +67,7 @@ def _grid(lines: QgsMapLayer) -> QgsMapLayer:
 
     gestures.choose(lines, "Grid Scattered")
     (dialog,) = gestures.dialogs()
-    dialog.setParameters({"UNIT": "nT"})
+    dialog.setParameters({"UNIT": "nT", "LINE_FIELD": "line"})
     dialog.setGeometry(540, 70, 700, 680)
     _shoot("gridding")
     dialog.runButton().click()

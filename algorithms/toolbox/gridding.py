@@ -23,7 +23,7 @@ Each reading is used at its own height: from a field, or else from the points' Z
 by default at the top of the survey. A lower one is sharper, but must stay above the rocks. It can
 also be <b>draped</b> on the survey's own surface, or on a given one.
 
-Damping and the shortest wavelength are chosen by cross-validation, and the log gives them, with the
+Damping and the shortest wavelength are chosen from the readings, and the log gives them, with the
 error to expect. Cells far from any reading are left empty.
 
 Lone spikes are left out and named. <b>Resist outliers</b> also takes the weight from lesser errors,
@@ -123,8 +123,8 @@ class FitPoints(Gridder):
         Makes a grid from gravity or magnetic readings that were taken at any places and heights,
         such as flight lines or ground stations.
         {GRIDDING_HELP}
-        Give the field of <b>line numbers</b> to level the lines against one another. Lines that are
-        level already are left nearly alone.
+        Give the field of <b>line numbers</b> to level the lines against one another. That also takes
+        out a heading error and a lag. Lines that are level already are left alone.
 
         Absolute gravity in mGal is recognised. <b>Subtract normal gravity</b> turns it into the
         free-air anomaly.
@@ -141,10 +141,12 @@ class FitPoints(Gridder):
                 explained(
                     optional(
                         parameters.switch(
-                            "FIND_LINES", tr("Or level lines found from the readings' order")
+                            "FIND_LINES", tr("Or level lines found from the readings' places")
                         )
                     ),
-                    tr("A line ends at each turn or leap."),
+                    tr(
+                        "From the order of the rows if they follow the lines, and else by geometry."
+                    ),
                 ),
                 parameters.switch("ANOMALY", tr("Subtract normal gravity")),
                 parameters.advanced(model_parameters.sources(), tr("Rocks are internal.")),

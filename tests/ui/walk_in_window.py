@@ -103,7 +103,13 @@ def test_the_walk_through(tmp_path):
 
     for height in (200, 400):
         choose(lines, "Grid Scattered")
-        run(UNIT="nT", HEIGHT=height, CELL_SIZE=400, OUTPUT=loaded(tmp_path / "grid.tif"))
+        run(
+            UNIT="nT",
+            LINE_FIELD="line",
+            HEIGHT=height,
+            CELL_SIZE=400,
+            OUTPUT=loaded(tmp_path / "grid.tif"),
+        )
         assert len(entries()) == 2
         grid = layer_named(entries()[0])
         assert str(height) in grid.name()

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.spatial import Delaunay, cKDTree
+from scipy.spatial import cKDTree
 
 from ....numerics.grid import Array
 
@@ -174,7 +174,9 @@ def _measured_spacing(plan: Array) -> float:
     dips = (size for growth, size in sorted(tried) if growth < DIP * tried[-1][0])
     spacing = next(filter(covers, dips), spacing)
     probes = starts + spacing * steps
-    within = Delaunay(starts, qhull_options="QJ").find_simplex(probes) >= 0
+    axes = np.linalg.eigh(np.cov(starts.T))[1]  # across the strip and along it
+    bounds = starts @ axes
+    within = ((probes @ axes >= bounds.min(axis=0)) & (probes @ axes <= bounds.max(axis=0))).all(1)
     inner = 4 * float(np.median(tree.query(probes[within])[0])) if within.any() else spacing
     return inner if inner < spacing and covers(inner) else spacing
 

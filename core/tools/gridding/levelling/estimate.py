@@ -21,7 +21,7 @@ from .jumps import find_jumps
 from .lag import first_lag
 from .lines import Lines
 from .mixed_model import Equations, Posterior
-from .terms import ALONG, GEOLOGY, OWN, SHARED, Terms
+from .terms import ALONG, GEOLOGY, OWN, RIDGES, SHARED, Terms
 from .whitening import Averaged
 
 # No tuning of the constants below is on record, except where a comment says what was seen.
@@ -42,24 +42,37 @@ TRUSTED = 1e-4
 # full from the second. It is dropped as the crossovers' misfit grows between the next two factors.
 CONVINCING = (2.0, 4.0)
 WORSE = (1.0, 1.1)
+CONFOUNDED = 0.25  # the correlation of two terms, from which they are not told apart
 
 
 @dataclass(frozen=True)
 class Levelling:
-    """The `corrections` to add to the readings, and the `moves` east and north that undo the lag.
+    """The `corrections` to add to the readings, and the `shared` errors among them, by kind.
 
-    `shared` has what is taken out for each of the SHARED kinds. `jumps` lists the lines that start
-    a new level. `geology` is what runs along the lines and is left in each reading. `kept` is the
+    `jumps` lists the lines that start a new level. `geology` is what runs along the lines and is
+    left in each reading. A lag is sought only if the `lag_is_told` from geology. `kept` is the
     share of the estimated corrections that the crossovers bear out.
     """
 
     lines: Lines
     corrections: Array
-    moves: Array
     shared: dict[str, Array]
     jumps: list[int]
     geology: Array
-    kept: float
+    lag_is_told: bool
+    kept: float = 1.0
+
+    @property
+    def moves(self) -> Array:
+        """The metres east and north that undo the lag, for each reading."""
+        return np.asarray(-self.shared["lag"] * self.lines.forward)
+
+    def scaled(self, share: float) -> Levelling:
+        """With only this share of the changes to the values."""
+        shared = {k: errors * (1 if k == "lag" else share) for k, errors in self.shared.items()}
+        jumps = self.jumps if share else []
+        corrections = share * self.corrections
+        return replace(self, corrections=corrections, shared=shared, jumps=jumps, kept=share)
 
     def applied(self, readings: Readings) -> Readings:
         places = readings.places + np.pad(self.moves, ((0, 0), (0, 1)))
@@ -84,6 +97,9 @@ def level_lines(
         before = survey.terms @ errors
         step = progress.share(index, ROUNDS)
         halves, detail = survey.equations(errors, spacing, sides, index > 0, step)
+        lag_is_told = _tells_lag(halves[0] + halves[1], terms)
+        if not lag_is_told:
+            halves = [half.without(terms.among("lag")) for half in halves]
         equations = halves[0] + halves[1]
         if index < FRESH:
             variances = _first_variances(terms, survey.readings, spacing)
@@ -95,12 +111,22 @@ def level_lines(
         after = survey.terms @ errors
         if index and np.std(after - before) <= SETTLED * max(np.std(after), detail):
             break
-    geology = terms.matrix @ (posterior.estimates * terms.among(*GEOLOGY))
+    geology = terms.matrix @ (posterior.estimates * terms.among(*RIDGES))
     held_out = [half.less(levels) for half in halves]
     errors = levels + posterior.estimates * _confirmed(held_out, posterior.variances, terms)
-    whole = _levelling(lines, terms, errors, jumps, geology, 1.0)
-    kept = _borne_out(given, whole, used)
-    return _levelling(lines, terms, kept * errors, jumps if kept else [], geology, kept)
+    corrections = -(terms.matrix @ (errors * ~terms.among("lag")))
+    corrections[lines.index >= 0] -= corrections[lines.index >= 0].mean()
+    shared = {kind: errors[terms.among(kind)] for kind in SHARED}
+    whole = Levelling(lines, corrections, shared, jumps, geology, lag_is_told)
+    return whole.scaled(_borne_out(given, whole, used))
+
+
+def _tells_lag(equations: Equations, terms: Terms) -> bool:
+    """Whether the lines alternate evenly enough to tell a lag from oblique geology."""
+    (lag,) = np.flatnonzero(terms.among("lag"))
+    (shear,) = np.flatnonzero(terms.among("shear"))
+    normal = equations.normal
+    return bool(normal[lag, shear] ** 2 <= CONFOUNDED**2 * normal[lag, lag] * normal[shear, shear])
 
 
 def _first_variances(terms: Terms, readings: Readings, spacing: float) -> Array:
@@ -108,6 +134,7 @@ def _first_variances(terms: Terms, readings: Readings, spacing: float) -> Array:
     if terms.among("wander").any():
         variances[terms.among(*ALONG)] *= TRUSTED
     variances[terms.among("lag")] = spacing**2
+    variances[terms.among("shear")] = 1.0
     return variances
 
 
@@ -116,19 +143,21 @@ def _solved(
 ) -> tuple[Posterior, list[int], Array]:
     """The posterior of what is left when the jumps are taken out, and those jumps."""
     kinds = np.unique(terms.kinds, return_inverse=True)[1]
-    is_geology = terms.among(*GEOLOGY)
+    is_ridge = terms.among(*RIDGES)
+    is_shear = terms.among("shear")
 
     def improved(equations: Equations, variances: Array) -> Array:
         for _ in range(steps):
             variances = Posterior(equations, variances).better_variances(kinds)
             # Beside a dyke the geology may have any shape, so lines there are left alone.
-            variances[is_geology] = ndimage.maximum_filter1d(variances[is_geology], 3)
+            variances[is_ridge] = ndimage.maximum_filter1d(variances[is_ridge], 3)
+            variances[is_shear] = 1.0  # it is always allowed for
         return variances
 
     variances = improved(equations, variances)
     # A line with a large variance of its own would hide a jump beside it.
     alike = np.array([np.median(variances[kinds == kind]) for kind in np.unique(kinds)])[kinds]
-    variances = np.where(is_geology, variances, alike)
+    variances = np.where(is_ridge, variances, alike)
     jumps, levels = find_jumps(Posterior(equations, variances), int(terms.among("offset").sum()))
     equations = equations.less(levels)
     return Posterior(equations, improved(equations, variances)), jumps, levels
@@ -147,17 +176,6 @@ def _confirmed(halves: list[Equations], variances: Array, terms: Terms) -> Array
             size += (own * estimates) @ other.normal @ (own * estimates)
         shares[own] = np.interp(gain / np.sqrt(size), CONVINCING, [0, 1])
     return shares
-
-
-def _levelling(
-    lines: Lines, terms: Terms, errors: Array, jumps: list[int], geology: Array, kept: float
-) -> Levelling:
-    on = lines.index >= 0
-    corrections = -(terms.matrix @ (errors * ~terms.among("lag")))
-    corrections[on] -= corrections[on].mean()
-    shared = {kind: errors[terms.among(kind)] for kind in SHARED}
-    moves = -shared["lag"] * lines.forward
-    return Levelling(lines, corrections, moves, shared, jumps, geology, kept)
 
 
 def _borne_out(given: Readings, levelling: Levelling, used: Array) -> float:

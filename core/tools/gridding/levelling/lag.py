@@ -18,7 +18,7 @@ from ..fit.readings import Readings
 # These are judgements, and not tuned.
 LAGS = np.linspace(-1.5, 1.5, 25)  # that are tried, in spacings
 TESTS = 6000  # the most readings that are compared
-NEIGHBOURS = 8  # from the lines beside each
+NEIGHBOURS = 4  # from the line on each side
 CLEAR = 0.02  # the share by which a lag must lower the misfit
 
 
@@ -32,21 +32,36 @@ def first_lag(readings: Readings, headings: Array, line: Array, spacing: float) 
         return 0.0
     tested = tested[np.argsort(readings.lots(spacing, 3)[tested])[:TESTS]]
     tree = cKDTree(readings.plan[others], balanced_tree=False)
-    own_line = np.unique(line[tested], return_inverse=True)[1]
-    every_line = np.arange(own_line.max() + 1)
+    leftward = headings[tested] @ [[0, 1], [-1, 0]]
+    sides = (spacing * leftward, -spacing * leftward)
 
-    def misfit(lag: float) -> float:
-        places = readings.plan[tested] - 2 * lag * headings[tested]
+    def offsets(side: Array) -> Array:
+        """Positive where the line that is nearest to that side truly lies toward it."""
+        beside = others[nearest(tree, readings.plan[tested] + side, 2)[1][:, 0]]
+        return np.asarray(np.sum((readings.plan[beside] - readings.plan[tested]) * side, axis=1))
+
+    flanked = (offsets(sides[0]) > 0) & (offsets(sides[1]) > 0)
+    if flanked.mean() < 0.5:
+        return 0.0
+    tested = tested[flanked]
+    own_line = np.unique(line[tested], return_inverse=True)[1]
+
+    def errors(side: Array, lag: float) -> Array:
+        places = readings.plan[tested] + side[flanked] - 2 * lag * headings[tested]
         distances, near = nearest(tree, places, NEIGHBOURS)
         # The farthest has no weight, so the misfit does not jump where it is exchanged.
         weights = distances[:, -1:] ** 2 - distances**2 + TINY
-        errors = readings.values[tested] - np.average(readings.values[others[near]], 1, weights)
-        errors -= np.asarray(ndimage.median(errors, own_line, every_line))[own_line]
-        return float(np.sqrt(np.abs(errors)).mean())  # which one great anomaly does not decide
+        found = readings.values[tested] - np.average(readings.values[others[near]], 1, weights)
+        levels = ndimage.median(found, own_line, np.arange(own_line.max() + 1))
+        return np.asarray(found - np.asarray(levels)[own_line])
 
-    misfits = np.array([misfit(lag * spacing) for lag in LAGS])
-    best = int(misfits.argmin())
-    if best in (0, len(LAGS) - 1) or misfits[best] > (1 - CLEAR) * misfits[len(LAGS) // 2]:
+    left, right = (np.array([errors(side, lag * spacing) for lag in LAGS]) for side in sides)
+    # A root of the errors, so that one great anomaly does not decide.
+    both, *alone = (np.sqrt(np.abs(each)).mean(axis=1) for each in (left + right, left, right))
+    best = int(both.argmin())
+    if best in (0, len(LAGS) - 1) or both[best] > (1 - CLEAR) * both[len(LAGS) // 2]:
         return 0.0
-    curve, slope, _ = np.polyfit(LAGS[best - 1 : best + 2], misfits[best - 1 : best + 2], 2)
+    if any(LAGS[each.argmin()] * LAGS[best] <= 0 for each in alone):
+        return 0.0  # geology that crosses the lines obliquely shifts one side each way
+    curve, slope, _ = np.polyfit(LAGS[best - 1 : best + 2], both[best - 1 : best + 2], 2)
     return float(-slope / (2 * curve) * spacing)

@@ -35,6 +35,11 @@ class Equations:
             self.normal + other.normal, self.rhs + other.rhs, self.chance + other.chance
         )
 
+    def without(self, unknowns: Array) -> Equations:
+        """The equations with nothing to say of these, which are then estimated as zero."""
+        rest = sparse.diags(1.0 * ~unknowns)
+        return Equations((rest @ self.normal @ rest).tocsr(), rest @ self.rhs, rest @ self.chance)
+
     def less(self, known: Array) -> Equations:
         """The equations for what these values of the unknowns leave."""
         return Equations(self.normal, self.rhs - self.normal @ known, self.chance)

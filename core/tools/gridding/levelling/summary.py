@@ -61,6 +61,8 @@ def _shared(levelling: Levelling, unit: str) -> str:
             f"The heading error is {amount(abs(heading))}: lines that head toward {azimuth}° read "
             "that much high, and the opposite ones as much low."
         )
+    if not levelling.lag_is_told:
+        sentences[1] = "The lines alternate too unevenly to tell a lag from oblique geology."
     if lag:
         sentences[1] = (
             f"The lag is {abs(lag):.3g} m: each reading was logged that far "

@@ -17,7 +17,11 @@ ALONG = {"offset": 0.0, "drift": 6.0, "bend": 12.0}
 #: The kinds of term that each line has for itself, and those that lines share.
 OWN = (*ALONG, "wander")
 SHARED = ("heading", "sensor", "lag")
-GEOLOGY = tuple(f"geology {name}" for name in ALONG)
+#: Geology that runs along the lines looks like their errors of level.
+RIDGES = tuple(f"ridge {name}" for name in ALONG)
+#: Geology that crosses them obliquely looks like a lag, unless they alternate evenly. Its column
+#: holds the slope along the lines, which whitening multiplies by the offsets across them.
+GEOLOGY = (*RIDGES, "shear")
 # Ties are often left out of a survey's levelling, so each may also wander, between knots that are
 # so many spacings apart. The readings set how far, which is nothing if ties and lines agree.
 KNOTS = 2.0
@@ -87,6 +91,9 @@ def _shared(readings: Readings, lines: Lines, used: Array) -> dict[str, sparse.c
     """A reading that is logged a metre ahead of its place errs by the field's fall over that."""
     on = lines.index >= 0
     headings = (lines.headings / lines.strike)[lines.index] * on
+    crossing = (lines.headings / lines.strike).imag[lines.ties]
+    if min(np.sum(crossing > 0), np.sum(crossing < 0)) < 2:
+        headings = headings.real + 0j  # so few ties cannot tell it from their own offsets
     sensors = lines.sensors[lines.index, None] == np.arange(1, lines.sensors.max() + 1)
     order = lines.order[used[lines.order]]
     before, middle, after = order[:-2], order[1:-1], order[2:]
@@ -96,9 +103,11 @@ def _shared(readings: Readings, lines: Lines, used: Array) -> dict[str, sparse.c
     rises = readings.values[after] - readings.values[before]
     slopes[middle[inner]] = rises[inner] / np.maximum(runs[inner], np.median(runs[inner]) / 2)
     forward = np.sign((lines.headings / lines.axes).real)[lines.index]
+    along_strike = np.sign((lines.axes / lines.strike).real)[lines.index]
     return {
         "heading": sparse.csr_matrix(np.column_stack([headings.real, headings.imag])),
         "sensor": sparse.csr_matrix(sensors * on[:, None].astype(float)),
+        "shear": sparse.csr_matrix((slopes * ~lines.ties[lines.index] * along_strike)[:, None]),
         "lag": sparse.csr_matrix(-(forward * slopes)[:, None]),
     }
 
@@ -117,5 +126,5 @@ def _ridges(readings: Readings, lines: Lines, spacing: float) -> dict[str, spars
     along = np.interp(turned.real, [turned.real.min(), turned.real.max()], [-1, 1])
     return {
         name: sparse.csr_matrix(((heights * term[:, None]).ravel(), near.ravel(), starts))
-        for name, term in zip(GEOLOGY, _legendre(along, 1.0))
+        for name, term in zip(RIDGES, _legendre(along, 1.0))
     }

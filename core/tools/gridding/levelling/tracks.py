@@ -32,7 +32,8 @@ def count_sensors(path: Array) -> int:
         bends.append(np.median(np.hypot(*second.T)))
     if not bends:
         return 0
-    sensors = 1 + int(np.argmax(SMOOTHER * np.array(bends) < bends[0]))
+    zigzags = SMOOTHER * bends[0] > np.median(np.hypot(*np.diff(path, axis=0).T))
+    sensors = 1 + int(np.argmax(SMOOTHER * np.array(bends) < bends[0])) if zigzags else 1
     step = np.median(np.hypot(*(path[sensors:] - path[:-sensors]).T))
     tree = cKDTree(path, balanced_tree=False)
     fourth = tree.query(path[:: len(path) // SAMPLE + 1], min(5, len(path)))[0][:, -1]

@@ -45,7 +45,8 @@ MOST_LINES = 24
 class Averaged:
     """Means of the `readings` along each line in coarse-first order, with their `terms`.
 
-    A lag moves them along their `headings`. `kinds` names the terms, and `half` marks one half.
+    A lag moves them along their `headings`. `kinds` names the terms, `half` marks one half, and
+    `across` is each one's distance across the lines.
     """
 
     readings: Readings
@@ -54,6 +55,7 @@ class Averaged:
     kinds: Array
     headings: Array
     half: Array
+    across: Array
 
     @classmethod
     def of(
@@ -69,7 +71,9 @@ class Averaged:
         turned = (readings.plan @ [1, 1j]) / lines.strike
         half = np.floor(turned.real / (STRETCH * spacing)) % 2 == 0
         headings = averaging @ np.pad(lines.forward, ((0, 0), (0, 1)))
-        return cls(readings, stages, averaging @ terms.matrix, terms.kinds, headings, half)
+        return cls(
+            readings, stages, averaging @ terms.matrix, terms.kinds, headings, half, turned.imag
+        )
 
     def equations(
         self,
@@ -99,7 +103,12 @@ class Averaged:
         white = factor.matrix()
         residuals = white @ (level.values - trend.terms @ trend.start)
         weights = _weights(level, residuals, spacing)
-        terms = sparse.diags(weights) @ white @ self.terms
+        is_shear = self.kinds == "shear"
+        slopes = self.terms @ is_shear
+        shear = white @ (self.across * slopes) - self.across * (white @ slopes)
+        terms = white @ self.terms @ sparse.diags(1.0 * ~is_shear)
+        terms += sparse.csr_matrix(shear[:, None]) @ sparse.csr_matrix(is_shear)
+        terms = sparse.diags(weights) @ terms
         values = weights * residuals + terms @ errors
         nearby = terms[:, self.kinds == "offset"].getnnz(axis=1) <= MOST_LINES
         halves = []

@@ -234,3 +234,17 @@ def test_stripes_are_pointed_out_if_no_levelling_was_asked_for(jobs, size):
     x, y, z, line = flown(ties=False, step=50, reach=1400)
     told(jobs, x, y, z, readings(x, y, z) + size * stripes(x, line.astype(int)))
     assert any("out of level" in words for words in jobs.warnings) == bool(size)
+
+
+@pytest.mark.accuracy
+def test_oblique_dykes_under_pairs_of_lines_are_no_lag():
+    x, y, z, line = flown(ties=False, step=50)
+    x, y, z, line = (each[line % 3 > 0] for each in (x, y, z, line))
+    x = np.concatenate([np.sort(x[line == n])[:: 1 if n % 3 == 1 else -1] for n in np.unique(line)])
+    values = sum(
+        200 / (z + 100 + 1j * (x - y - start) / 2**0.5) for start in range(-3000, 3001, 900)
+    )
+    survey = Readings(np.column_stack([x, y, z]), values.real, np.ones(len(x)))
+    found = level_lines(survey, lines_of(x, y, line), x == x, 400, (False,), SILENT)
+    assert not found.moves.any()
+    assert not found.lag_is_told
