@@ -37,7 +37,7 @@ class Gridder(Algorithm):
     def add_parameters(
         self, fields: list[Parameter], own: list[Parameter], outputs: list[Parameter]
     ) -> None:
-        validated = tr("If not set, it is chosen by cross-validation.")
+        validated = tr("If not set, it is chosen from the readings.")
         self.add(
             points.point_input(tr("Readings")),
             *fields,
@@ -123,8 +123,8 @@ class FitPoints(Gridder):
         Makes a grid from gravity or magnetic readings that were taken at any places and heights,
         such as flight lines or ground stations.
         {GRIDDING_HELP}
-        Give the field of <b>line numbers</b> to level the lines against one another. That also takes
-        out a heading error and a lag. Lines that are level already are left alone.
+        Give the field of <b>line numbers</b> to level the lines against one another. That also
+        takes out a heading error and a lag. Lines that are level already are left alone.
 
         Absolute gravity in mGal is recognised. <b>Subtract normal gravity</b> turns it into the
         free-air anomaly.
@@ -144,9 +144,7 @@ class FitPoints(Gridder):
                             "FIND_LINES", tr("Or level lines found from the readings' places")
                         )
                     ),
-                    tr(
-                        "From the order of the rows if they follow the lines, and else by geometry."
-                    ),
+                    tr("From the order of the rows, or else from geometry."),
                 ),
                 parameters.switch("ANOMALY", tr("Subtract normal gravity")),
                 parameters.advanced(model_parameters.sources(), tr("Rocks are internal.")),

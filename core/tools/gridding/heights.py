@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ...datatypes.selection import Surface
 from ...errors import RectharmError
 from ...numerics.grid import Array
+from ...numerics.neighbours import nearest
 from ...pipeline.elevations import read_elevations
 from ...projection.new_lattice import all_centres
 from ...runtime.progress import Progress
+from ...runtime.threads import blocks
 from ...runtime.wording import counted
 from ..models.saved import SavedModel
-from .fit.surface import surface_at
+from .fit.readings import boxes
 from .load import PointSurvey
 from .options import Gridding
 
@@ -21,6 +24,9 @@ from .options import Gridding
 FENCE = 2.0
 # That matters only if a reading is beyond the fence by this share of the readings' spacing.
 HARMLESS = 0.25
+# The survey's surface is a Gaussian mean of so many squares, each of this share of the spacing.
+SQUARES = 32
+SQUARE = 0.5
 
 
 def level_for(heights: Array, spacing: float, gridding: Gridding, progress: Progress) -> float:
@@ -49,10 +55,22 @@ def level_for(heights: Array, spacing: float, gridding: Gridding, progress: Prog
 def own_surface(survey: PointSurvey, model: SavedModel, spacing: float) -> Array:
     """The readings' heights on the grid's cells, smooth enough to show no single line."""
     readings = survey.readings[~_high_outliers(survey.readings.heights, spacing)]
+    squares = readings.means(boxes(readings.plan, SQUARE * spacing))
+    tree = cKDTree(squares.plan)
     covered = model.covered.ravel()
     x, y = all_centres(model.grid)
+    centres = survey.metres(x, y, model.grid.crs)[covered]
+
+    def mean_near(places: Array) -> Array:
+        distances, near = nearest(tree, places, min(SQUARES, len(squares)))
+        # The farthest square has no weight, so the surface has no step where it is exchanged.
+        weights = np.exp(-5 * (distances / distances[:, -1:]) ** 2) - np.exp(-5) + 1e-12
+        return np.asarray(np.average(squares.heights[near], 1, weights))
+
     heights = np.full(len(covered), np.nan)
-    heights[covered] = surface_at(survey.metres(x, y, model.grid.crs)[covered], readings, spacing)
+    heights[covered] = np.concatenate(
+        [mean_near(centres[b]) for b in blocks(len(centres), 1 << 16)]
+    )
     return heights.reshape(model.grid.shape)
 
 

@@ -49,9 +49,9 @@ def draw_crossovers(misfits: Array, unit: str) -> bytes:
 def draw_dampings(fit: ScatteredFit, unit: str) -> bytes:
     figure = Figure((6, 4), constrained_layout=True)
     axes = figure.add_subplot(xscale="log", xlabel="slack (m)")
-    tried = fit.caution.tried
+    tried = fit.tried
     axes.plot(list(tried), list(tried.values()), "o-", color="0.3")
-    axes.axvline(fit.caution.slack, color="C1", label="chosen")
+    axes.axvline(fit.sources.slack, color="C1", label="chosen")
     axes.set(ylabel=_label("RMS error", unit), ylim=(0, 1.1 * max(tried.values()) or 1))
     axes.legend(loc="lower right")
     return png(figure)

@@ -35,7 +35,7 @@ class GriddingReport(ModelReport):
             self.figure(picture, "what is added to each reading", True)
             if misfits.size:
                 self.figure(draw_crossovers(misfits, model.unit), "misfits at crossovers")
-        if fit.caution.tried:
+        if fit.tried:
             self.heading("Cross-validation")
             self.paragraph(
                 "Each reading's noise includes the field's change over a distance, the slack. A "
@@ -68,12 +68,6 @@ def describe_fit(fit: ScatteredFit, unit: str) -> dict[str, str]:
         "Residuals": f"The residuals are {amount(np.sqrt(np.mean(used**2)))} RMS.",
         "Error": f"This model predicts a reading {errors}.",
     }
-    if fit.caution.smoothed:
-        facts["Heights"] = (
-            "The readings do not follow the heights' changes within a few spacings, as when those "
-            f"are a terrain model plus a clearance. {fit.caution.smoothed:.0%} of them is smoothed "
-            "out, for the fit and its residuals."
-        )
     if fit.separability is not None:
         facts["Separation"] = (
             f"Such readings reveal {fit.separability:.0%} of the difference between internal and "

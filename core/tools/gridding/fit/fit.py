@@ -12,7 +12,6 @@ from ....numerics.precision import TINY
 from ....runtime.blas import single_threaded
 from ....runtime.memory import MB, require_memory
 from ....runtime.progress import SILENT, Progress
-from .caution import Caution
 from .cross_validation import Trials
 from .design import CELLS_PER_WAVE, Layout, half_lost
 from .likelihood import estimate_sources
@@ -21,6 +20,7 @@ from .outliers import trust_in
 from .prior import SAMPLE, EquivalentSources
 from .readings import Readings, boxes, coarse_first, groups
 from .separation import separability
+from .slack import chosen_slack, least_slack
 from .solver import Solution, solve
 
 # No tuning of the constants below is on record.
@@ -67,7 +67,8 @@ class ScatteredFit:
 
     The `readings` were fitted with these `sources`, after any averaging. `noise` is the standard
     deviation that a typical one was given. The `trials` test this very model, with these
-    `errors`, where kriging `expected` these variances.
+    `errors`, where kriging `expected` these variances. `tried` has the RMS error of each slack
+    that was.
     """
 
     solution: Solution
@@ -76,7 +77,7 @@ class ScatteredFit:
     readings: Readings
     sources: EquivalentSources
     noise: float
-    caution: Caution
+    tried: dict[float, float]
     trials: Trials
     errors: Array
     expected: Array
@@ -157,13 +158,15 @@ def _fit_once(
         sources = with_strengths(readings, sources, spacing, known_noise, progress.part(0.06, 0.2))
     trials = Trials.among(readings, spacing)
     enough = len(readings) >= FEW and boxes(readings.plan, spacing).max() >= FEW_BLOCKS
-    caution = Caution.least(spacing)
-    if enough and not known_noise:
-        caution = Caution.chosen(readings, sources, trials, spacing, progress.part(0.2, 0.25))
     wavelength = choices.wavelength or _shortest(readings, spacing, sources, choices.cell)
-    sources = replace(sources, slack=0.0 if known_noise else caution.slack)
-    given = caution.applied(given, readings, spacing)
-    readings = caution.applied(readings, readings, spacing)
+    tried: dict[float, float] = {}
+    if not known_noise:
+        slack = least_slack(spacing)
+        if enough:
+            slack, tried = chosen_slack(
+                readings, sources, trials, spacing, progress.part(0.2, 0.25)
+            )
+        sources = replace(sources, slack=slack)
 
     layout = Layout.around(given.plan, wavelength)
     _check_memory(len(readings), layout.period[0] * layout.period[1], choices)
@@ -180,7 +183,7 @@ def _fit_once(
         readings,
         sources,
         noise,
-        caution,
+        tried,
         trials,
         errors,
         expected,

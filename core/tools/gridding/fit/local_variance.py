@@ -50,8 +50,8 @@ def with_strengths(
             expected = cells.summed(spreading @ shares[part], reach)
             maps[part] = np.maximum((found + DOUBT) / (expected + DOUBT), WEAKEST)
         maps = _stiffened(maps, typical, depths[depths < spacing])
-        if known_noise:
-            maps[0] = 1.0
+        if known_noise or index == ROUNDS - 1:
+            maps[0] = 1.0  # what was rougher than the noise has passed to the layers
         strengths = Strengths(cells, np.log(maps))
         sources = replace(sources, strengths=strengths)
         factors = strengths.at(readings.plan).T
@@ -59,13 +59,13 @@ def with_strengths(
 
 
 def _stiffened(maps: Array, typical: Array, depths: Array) -> Array:
-    """Make whatever is rougher than the typical ground as stiff as minimum curvature is.
+    """Make whatever is rougher than the typical ground as stiff as a spline in tension is.
 
-    That method's variance grows as the square of the depth. Noise or shallow sources alone would
-    let an anomaly sag between the lines.
+    Its variance grows in step with the depth. Noise or shallow sources alone would let an anomaly
+    sag between the lines. As its square, which is minimum curvature, real ones overshoot.
     """
     maps = maps.copy()
-    growths = np.append(1, (depths[1:] / depths[:-1]) ** 2)
+    growths = np.append(1, depths[1:] / depths[:-1])
     for layer, growth in enumerate(growths, 1):
         excess = (maps[layer - 1] - 1) * typical[layer - 1]
         maps[layer] = np.maximum(maps[layer], growth * excess / (typical[layer] + TINY))

@@ -74,9 +74,6 @@ class Readings:
         """How good a test of the fit each reading is: 1, or less for one that is far poorer."""
         return np.minimum(4 * self.typical_variance / self.variances, 1)
 
-    def at_heights(self, heights: Array) -> Readings:
-        return replace(self, places=np.column_stack([self.plan, heights]))
-
     def lots(self, spacing: float, draw: int) -> Array:
         """A random number from 0 to 1 for each, which depends on its place and kind alone.
 

@@ -31,10 +31,7 @@ ROUNDS = 4
 SETTLED = 0.05
 # Steps of the variances, before and again after jumps are sought. With 3, a dyke along the lines
 # was seen to pass in part for errors of level.
-STEPS = 6
-# After so many rounds the variances go on from where they were, by fewer steps.
-FRESH = 2
-LATER_STEPS = 2
+STEPS = 5
 # With ties, the lines' own terms start with this share of the variance of the ties' wander. From an
 # even start, the lines may take up the ties' errors and never give them back.
 TRUSTED = 1e-4
@@ -93,6 +90,7 @@ def level_lines(
     survey = Averaged.of(given, lines, terms, used, spacing)
     lag = first_lag(given[used], lines.forward[used], lines.index[used], spacing)
     errors = lag * terms.among("lag")
+    variances = _first_variances(terms, survey.readings, spacing)
     for index in range(ROUNDS):
         before = survey.terms @ errors
         step = progress.share(index, ROUNDS)
@@ -101,10 +99,7 @@ def level_lines(
         if not lag_is_told:
             halves = [half.without(terms.among("lag")) for half in halves]
         equations = halves[0] + halves[1]
-        if index < FRESH:
-            variances = _first_variances(terms, survey.readings, spacing)
-        steps = STEPS if index < FRESH else LATER_STEPS
-        posterior, jumps, levels = _solved(equations, variances, terms, steps)
+        posterior, jumps, levels = _solved(equations, variances, terms)
         variances = posterior.variances
         # The geology stays in the readings. Taken out, it would make the rest look too certain.
         errors = (posterior.estimates + levels) * ~terms.among(*GEOLOGY)
@@ -139,7 +134,7 @@ def _first_variances(terms: Terms, readings: Readings, spacing: float) -> Array:
 
 
 def _solved(
-    equations: Equations, variances: Array, terms: Terms, steps: int
+    equations: Equations, variances: Array, terms: Terms
 ) -> tuple[Posterior, list[int], Array]:
     """The posterior of what is left when the jumps are taken out, and those jumps."""
     kinds = np.unique(terms.kinds, return_inverse=True)[1]
@@ -147,7 +142,7 @@ def _solved(
     is_shear = terms.among("shear")
 
     def improved(equations: Equations, variances: Array) -> Array:
-        for _ in range(steps):
+        for _ in range(STEPS):
             variances = Posterior(equations, variances).better_variances(kinds)
             # Beside a dyke the geology may have any shape, so lines there are left alone.
             variances[is_ridge] = ndimage.maximum_filter1d(variances[is_ridge], 3)
