@@ -23,7 +23,8 @@ from .strengths import MapCells, Strengths
 ROUNDS = 3  # one gives errors 15% larger among strong bodies, and two 7%
 SMOOTHING = 0.6  # spacings, or a layer's depth if that is more; 1 gives errors 3% larger
 DEEPEST = 2.5  # spacings; deeper layers are the same everywhere
-DOUBT = 0.5  # the weight, in readings, of the typical strength
+DOUBT = 2.0  # the weight, in readings, of the typical strength; with 0.5, Clear Lake errs 7% more
+ROUGH = 3.0  # times the typical variance, which chance alone seldom reaches
 WEAKEST = 0.1  # of the typical variance; 0.5 does as well
 
 
@@ -50,8 +51,10 @@ def with_strengths(
             expected = cells.summed(spreading @ shares[part], reach)
             maps[part] = np.maximum((found + DOUBT) / (expected + DOUBT), WEAKEST)
         maps = _stiffened(maps, typical, depths[depths < spacing])
-        if known_noise or index == ROUNDS - 1:
-            maps[0] = 1.0  # what was rougher than the noise has passed to the layers
+        if known_noise:
+            maps[0] = 1.0
+        elif index == ROUNDS - 1:
+            maps[0] = np.sqrt(maps[0])  # the layers have taken the excess too, so less is noise
         strengths = Strengths(cells, np.log(maps))
         sources = replace(sources, strengths=strengths)
         factors = strengths.at(readings.plan).T
@@ -67,6 +70,6 @@ def _stiffened(maps: Array, typical: Array, depths: Array) -> Array:
     maps = maps.copy()
     growths = np.append(1, depths[1:] / depths[:-1])
     for layer, growth in enumerate(growths, 1):
-        excess = (maps[layer - 1] - 1) * typical[layer - 1]
+        excess = (maps[layer - 1] - ROUGH) * typical[layer - 1]
         maps[layer] = np.maximum(maps[layer], growth * excess / (typical[layer] + TINY))
     return maps

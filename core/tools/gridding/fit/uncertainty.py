@@ -77,7 +77,8 @@ def grid_errors(fit: ScatteredFit, spacing: float, places: Array, progress: Prog
 
     each(krige, blocks(len(patches), 8), progress)
     # What the fit takes for noise on rough ground, or leaves out as too short, is field too.
-    unresolved = sources.noise_of(targets) - sources.noise * typical - sources.nugget
+    unresolved = replace(sources, slack=0.0).noise_of(targets)
+    unresolved -= sources.noise * typical + sources.nugget
     variances += unresolved.clip(0) + sources.beyond(
         targets, half_lost(fit.solution.layout.wavelength)
     )

@@ -31,7 +31,11 @@ ROUNDS = 4
 SETTLED = 0.05
 # Steps of the variances, before and again after jumps are sought. With 3, a dyke along the lines
 # was seen to pass in part for errors of level.
-STEPS = 5
+STEPS = 6
+# After so many rounds the variances go on from where they were. If they did from the first, ridges
+# of geology would keep the stripes that they took while the field's model was poor.
+FRESH = 2
+DYKE = 4.0  # times the usual variance, from which a ridge counts as a dyke
 # With ties, the lines' own terms start with this share of the variance of the ties' wander. From an
 # even start, the lines may take up the ties' errors and never give them back.
 TRUSTED = 1e-4
@@ -89,22 +93,26 @@ def level_lines(
     terms = Terms.of(given, lines, used, spacing)
     survey = Averaged.of(given, lines, terms, used, spacing)
     lag = first_lag(given[used], lines.forward[used], lines.index[used], spacing)
-    errors = lag * terms.among("lag")
-    variances = _first_variances(terms, survey.readings, spacing)
+    is_lag = terms.among("lag")
+    errors = lag * is_lag
     for index in range(ROUNDS):
         before = survey.terms @ errors
         step = progress.share(index, ROUNDS)
         halves, detail = survey.equations(errors, spacing, sides, index > 0, step)
-        lag_is_told = _tells_lag(halves[0] + halves[1], terms)
+        # In the first round a great anomaly would decide the lag, so that stays as it is.
+        lag_is_told = index > 0 and _tells_lag(halves[0] + halves[1], terms)
+        fixed = errors * is_lag * (index == 0)
         if not lag_is_told:
-            halves = [half.without(terms.among("lag")) for half in halves]
-        equations = halves[0] + halves[1]
-        posterior, jumps, levels = _solved(equations, variances, terms)
+            halves = [half.less(fixed).without(is_lag) for half in halves]
+        if index < FRESH:
+            variances = _first_variances(terms, survey.readings, spacing)
+        posterior, jumps, levels = _solved(halves[0] + halves[1], variances, terms)
         variances = posterior.variances
         # The geology stays in the readings. Taken out, it would make the rest look too certain.
-        errors = (posterior.estimates + levels) * ~terms.among(*GEOLOGY)
+        errors = (posterior.estimates + levels + fixed) * ~terms.among(*GEOLOGY)
         after = survey.terms @ errors
-        if index and np.std(after - before) <= SETTLED * max(np.std(after), detail):
+        settled = np.std(after - before) <= SETTLED * max(np.std(after), detail)
+        if settled and index:
             break
     geology = terms.matrix @ (posterior.estimates * terms.among(*RIDGES))
     held_out = [half.less(levels) for half in halves]
@@ -145,14 +153,19 @@ def _solved(
         for _ in range(STEPS):
             variances = Posterior(equations, variances).better_variances(kinds)
             # Beside a dyke the geology may have any shape, so lines there are left alone.
-            variances[is_ridge] = ndimage.maximum_filter1d(variances[is_ridge], 3)
+            ridges = variances[is_ridge]
+            dykes = ndimage.maximum_filter1d(ridges * (ridges > DYKE * np.median(ridges)), 3)
+            variances[is_ridge] = np.maximum(ridges, dykes)
             variances[is_shear] = 1.0  # it is always allowed for
         return variances
 
     variances = improved(equations, variances)
     # A line with a large variance of its own would hide a jump beside it.
     alike = np.array([np.median(variances[kinds == kind]) for kind in np.unique(kinds)])[kinds]
+    # Two lines that err alike look like a dyke. So a ridge must be more than lines usually err by.
+    usual = alike[0]
     variances = np.where(is_ridge, variances, alike)
+    variances[is_ridge & (variances < DYKE * usual)] *= TRUSTED
     jumps, levels = find_jumps(Posterior(equations, variances), int(terms.among("offset").sum()))
     equations = equations.less(levels)
     return Posterior(equations, improved(equations, variances)), jumps, levels
