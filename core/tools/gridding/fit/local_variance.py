@@ -53,8 +53,6 @@ def with_strengths(
         maps = _stiffened(maps, typical, depths[depths < spacing])
         if known_noise:
             maps[0] = 1.0
-        elif index == ROUNDS - 1:
-            maps[0] = np.sqrt(maps[0])  # the layers have taken the excess too, so less is noise
         strengths = Strengths(cells, np.log(maps))
         sources = replace(sources, strengths=strengths)
         factors = strengths.at(readings.plan).T
