@@ -58,9 +58,8 @@ def describe_fit(fit: ScatteredFit, unit: str) -> dict[str, str]:
         averaged = f", as {len(fit.readings):,} means of close neighbours"
     tests = zip(("a block around it", "its own line or station"), fit.held_out)
     errors = ", and ".join(f"to {amount(size)} RMS with {what} left out" for what, size in tests)
-    slack = (
-        f", and for the field's change over {fit.sources.slack:.2g} m" if fit.sources.slack else ""
-    )
+    metres = float(f"{fit.sources.slack:.2g}")
+    slack = f", and for the field's change over {metres:g} m" if metres else ""
     facts = {
         "Readings": f"{len(used):,} readings are fitted{averaged}.",
         "Truncation": f"The shortest wavelength is {fit.solution.layout.wavelength:.6g} m.",

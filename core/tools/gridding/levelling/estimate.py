@@ -182,7 +182,8 @@ def _confirmed(halves: list[Equations], variances: Array, terms: Terms) -> Array
         for estimates, other in zip(found, halves[::-1]):
             gain += (own * estimates) @ other.less(~own * estimates).rhs
             size += (own * estimates) @ other.normal @ (own * estimates)
-        shares[own] = np.interp(gain / np.sqrt(size), CONVINCING, [0, 1])
+        if size >= 1:  # or its effect is under one standard error
+            shares[own] = np.interp(gain / np.sqrt(size), CONVINCING, [0, 1])
     return shares
 
 
