@@ -39,7 +39,10 @@ class Merge(Algorithm):
             QgsProcessingParameterMultipleLayers(
                 "INPUTS", tr("Grids, the reference first"), RASTERS
             ),
-            parameters.explained(heights, tr("Such as 0;300. If not set, they are all at 0.")),
+            parameters.explained(
+                heights,
+                tr("Such as 0;300. If not set: 0, or where they were gridded."),
+            ),
             parameters.explained(
                 parameters.metres("HEIGHT", tr("Height of the result (m)"), None),
                 tr("On the datum of those heights. Below a grid's, that grid is damped."),

@@ -13,6 +13,7 @@ from ..datatypes.selection import Source
 from ..errors import RectharmError
 from ..io.opening import open_source
 from ..io.outputs import PathLike
+from ..io.provenance import gridded_level
 from ..pipeline.fit import fit_survey
 from ..reading.survey import Survey
 from ..runtime.progress import LOGGED, Progress
@@ -117,7 +118,7 @@ def fit(
         unit: A unit that replaces the input's, such as "nT".
         level: The height in metres at which the grid was measured, which sets the datum for
             `sample`, `grid` and `save`. By default it is a DataArray's `upward`, a `GridFile`'s
-            `level`, or else 0.
+            `level`, that at which we gridded a file from readings, or else 0.
         progress: By default, warnings are Python's and the log goes to the logger "rectharm".
     """
     pair = (spacing, spacing) if isinstance(spacing, (int, float)) else spacing
@@ -135,8 +136,8 @@ def fit(
     if isinstance(grid, (str, os.PathLike, Source)):
         if pair:
             raise RectharmError("A file knows its own cells. Leave `spacing` out.")
-        survey = _read_file(grid, crs, progress)
-        own_level = grid.level if isinstance(grid, GridFile) else 0.0
+        survey, stated = _read_file(grid, crs, progress)
+        own_level = grid.level if isinstance(grid, GridFile) else stated
     else:
         if is_labelled(grid):
             dataset, restore = from_labelled(cast(Any, grid), pair, crs, level, progress)
@@ -154,10 +155,14 @@ def fit(
     return FittedGrid(fitted, restore, progress)
 
 
-def _read_file(file: PathLike | Source, crs: str | None, progress: Progress) -> Survey:
+def _read_file(
+    file: PathLike | Source, crs: str | None, progress: Progress
+) -> tuple[Survey, float]:
+    """With the height at which it was gridded, or else 0."""
     source = file if isinstance(file, Source) else Source(file)
     source = replace(source, crs=crs or source.crs)
     with open_source(source, progress) as dataset:
         survey = survey_of(dataset, source, progress.part(0, 0.1))
+        level = gridded_level(dataset) or 0.0
     earlier = source.path.files if isinstance(source.path, GridFile) else ()
-    return replace(survey, files=(*survey.files, *earlier))
+    return replace(survey, files=(*survey.files, *earlier)), level

@@ -36,3 +36,17 @@ def reduction_in(description: str) -> str:
 
 def reduction_setting(reduced: str) -> dict[str, str]:
     return {REDUCED: reduced} if reduced else {}
+
+
+def gridded_level(dataset: Dataset) -> float | None:
+    """The height of a level grid that we made from readings, on their datum, or of its merge.
+
+    The height of any other result is only how far it was moved.
+    """
+    settings = settings_of(dataset)
+    if not ("GUESSED_RIM_M" in settings or {"BASIS", "NOISE"} <= settings.keys()):
+        return None
+    try:
+        return float(settings.get("HEIGHT_M", ""))
+    except ValueError:
+        return None  # it is draped

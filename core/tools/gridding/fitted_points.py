@@ -19,7 +19,7 @@ from .fit.fit import ScatteredFit
 from .fit.uncertainty import grid_errors
 from .levelling.crossovers import crossover_misfits
 from .levelling.stripes import size_of_stripes
-from .levelling.summary import describe_levelling, doubt_of_geology
+from .levelling.summary import describe_levelling, doubt_of_geology, gross_lines
 from .load import PointSurvey
 from .misfits import report_misfits
 from .options import Gridding
@@ -61,7 +61,8 @@ class FittedPoints:
         heights = np.broadcast_to(maps.height, lattice.shape)[maps.wanted]
         sigma = np.full(lattice.shape, np.nan)
         sigma[maps.wanted] = self.errors_at(x, y, lattice.crs, heights, progress)
-        return Band(sigma, f"error of {maps.description(PRODUCTS['FIELD'])}", self.model.unit)
+        where = maps.description(PRODUCTS["FIELD"])
+        return Band(sigma, f"error of the grid, {where}", self.model.unit)
 
 
 def fit_point_survey(
@@ -108,15 +109,21 @@ def fit_point_survey(
 def _warn_of_lines(fitted: FittedPoints, progress: Progress) -> None:
     fit = fitted.fit
     unit = fitted.model.unit
-    if levelling := fitted.cleaned.levelling:
-        if doubt := doubt_of_geology(levelling, float(np.median(np.abs(fit.errors))), unit):
-            progress.warn_of("levelling", doubt)
-    elif fit.readings.directions is None and (size := size_of_stripes(fit)):
+    levelling = fitted.cleaned.levelling
+    if levelling:
+        detail = float(np.median(np.abs(fit.errors)))
+        for doubt in (doubt_of_geology(levelling, detail, unit), gross_lines(levelling, unit)):
+            if doubt:
+                progress.warn_of("levelling", doubt)
+    if fit.readings.directions is None and (size := size_of_stripes(fit)):
+        remedy = "To level them, choose the field of line numbers, or have the lines found."
+        if levelling:
+            remedy = "Levelling could not tell that from geology. Tie lines would."
+        amount = f"{size:.2g} {unit}".rstrip()
         progress.warn_of(
             "levelling",
-            f"The lines are out of level: a typical one is {f'{size:.2g} {unit}'.rstrip()} from "
-            "its neighbours all along, which stripes the grid. To level them, choose the field of "
-            "line numbers, or have the lines found.",
+            f"The lines are out of level: a typical one is {amount} from its neighbours all along, "
+            f"which stripes the grid. {remedy}",
         )
 
 

@@ -184,8 +184,8 @@ def _check_gravity(values: Array, absolute: bool, points: Points, progress: Prog
 def _check_count(usable: Array, points: Points) -> None:
     if (count := np.count_nonzero(usable.any(axis=0))) < FEWEST:
         raise RectharmError(
-            f'Only {count} points of "{points.name}" have a place, a height and a value, and '
-            f"{FEWEST} are needed. Check the fields, the selection and any rectangle."
+            f'Only {counted(count, "point")} of "{points.name}" had a place, a height and a '
+            f"value, and {FEWEST} are needed. Check the fields, the selection and any rectangle."
         )
 
 

@@ -16,6 +16,7 @@ from .fit.readings import Readings
 REJECTED = 0.1  # a reading with less trust than this is called an outlier
 VISIBLE = 0.1  # a residual below this share of the anomaly there is not warned of
 NEIGHBOURS = 9  # readings, of which the largest is the anomaly there
+ROUNDING = 1e-6  # of the readings, which is all that constant ones vary by
 POOR = 0.7  # residuals of this share of the readings' deviation hold half of their variance
 
 
@@ -24,11 +25,12 @@ def report_misfits(cleaned: Cleaned, fit: ScatteredFit, robust: bool, progress: 
     if not robust:
         values = cleaned.readings.values
         sound = values[~cleaned.spikes]
+        least = max(sound.std(), ROUNDING * np.abs(sound).max())
         plan = cleaned.readings.plan
         doubted &= ~cleaned.spikes
         near = cKDTree(plan, balanced_tree=False).query(plan[doubted], NEIGHBOURS)[1]
         anomalies = np.abs(values[near] - np.median(sound)).max(axis=1)
-        doubted[doubted] = np.abs(fit.residuals[doubted]) > VISIBLE * anomalies.clip(sound.std())
+        doubted[doubted] = np.abs(fit.residuals[doubted]) > VISIBLE * anomalies.clip(least)
     outliers = np.count_nonzero(doubted)
     if robust:
         progress.info(f"Found {counted(outliers, 'outlier')}. Outliers get almost no weight.")

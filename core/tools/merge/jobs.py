@@ -26,6 +26,7 @@ from .continued import Continuing
 from .datums import find_datums
 from .layers import Layer
 from .layout import check_places, merged_cells, neighbours_of, tell_of_size
+from .levels import levels_of
 from .overlaps import find_overlaps
 from .parts import GUESSED_RIM, Part, open_parts
 from .quality import own_variances, preferences_of
@@ -62,7 +63,8 @@ def merge_grids(
 
     Args:
         inputs: The grids. The first sets the datum and the CRS.
-        heights: The level of each, in metres on any one datum. By default, they are all at 0.
+        heights: The level of each, in metres on any one datum. By default, they are all at 0,
+            unless they were all gridded from readings and `height` is not given either.
         height: The level of the result. By default, the highest of those.
         tilt: Whether to estimate each grid's tilt as well as its offset.
         cell_size: That of the result, in metres. By default, the finest grid's.
@@ -70,14 +72,14 @@ def merge_grids(
         crs: The CRS of any grid that states none, such as EPSG:4326, or "metres" for local grids.
         nodata: A value that means no data in any of the grids. It may be given several times.
     """
-    levels = _levels(inputs, heights)
-    level = max(levels) if height is None else float(height)
-    check_settings(level)
+    check_settings(height or 0.0)
     page, progress = MergeReport.if_wanted(report, progress)
     progress = each_warning_once(progress)
     sources = [with_no_data(source, nodata) for source in inputs]
     with outputs_to([output, error], [report]) as staging, ExitStack() as stack:
         stack.enter_context(small_cache())
+        levels = levels_of(sources, heights, height, progress)
+        level = max(levels) if height is None else float(height)
         rasters = OpenRasters()
         parts = open_parts(sources, levels, crs, rasters, progress.part(0, 0.05))
         unit = shared_unit(parts)
@@ -125,19 +127,6 @@ def merge_grids(
             write_text(page.render(parts, datums, overlaps, merged, cells.lattice), report, staging)
         progress.advance(1)
     return results
-
-
-def _levels(inputs: Sequence[Source], heights: Sequence[float]) -> list[float]:
-    if len(inputs) < 2:
-        raise RectharmError("Choose at least two grids to merge.")
-    if len(heights) not in (0, len(inputs)):
-        raise RectharmError(
-            f"There are {len(inputs)} grids, but the number of heights is {len(heights)}. Give one "
-            'for each, in the same order, such as "0;300".'
-        )
-    for height in heights:
-        check_settings(height)
-    return [float(height) for height in heights] or [0.0] * len(inputs)
 
 
 def _tags(parts: list[Part], level: float) -> dict[str, str]:

@@ -43,6 +43,7 @@ TRUSTED = 1e-4
 # full from the second. It is dropped as the crossovers' misfit grows between the next two factors.
 CONVINCING = (2.0, 4.0)
 WORSE = (1.0, 1.1)
+GROSS = 10.0  # times the upper quartile of the lines' corrections
 CONFOUNDED = 0.25  # the correlation of two terms, from which they are not told apart
 
 
@@ -89,7 +90,10 @@ def level_lines(
     sides: tuple[bool, ...],
     progress: Progress,
 ) -> Levelling:
-    """Only the `used` readings inform it, and all get corrections. Those have a mean of zero."""
+    """Only the `used` readings inform it, and all get corrections. Those have a mean of zero.
+
+    That mean leaves out any line that is grossly wrong, which would move the survey's datum.
+    """
     terms = Terms.of(given, lines, used, spacing)
     survey = Averaged.of(given, lines, terms, used, spacing)
     lag = first_lag(given[used], lines.forward[used], lines.index[used], spacing)
@@ -118,10 +122,17 @@ def level_lines(
     held_out = [half.less(levels) for half in halves]
     errors = levels + posterior.estimates * _confirmed(held_out, posterior.variances, terms)
     corrections = -(terms.matrix @ (errors * ~terms.among("lag")))
-    corrections[lines.index >= 0] -= corrections[lines.index >= 0].mean()
+    sound = np.isin(lines.index, np.flatnonzero(~are_gross(lines.means(corrections))))
+    corrections[lines.index >= 0] -= corrections[sound].mean()
     shared = {kind: errors[terms.among(kind)] for kind in SHARED}
     whole = Levelling(lines, corrections, shared, jumps, geology, lag_is_told)
     return whole.scaled(_borne_out(given, whole, used))
+
+
+def are_gross(offsets: Array) -> Array:
+    """Which lines' corrections are far beyond those of the rest."""
+    sizes = np.abs(offsets - np.median(offsets))
+    return np.asarray(sizes > GROSS * np.percentile(sizes, 75))
 
 
 def _tells_lag(equations: Equations, terms: Terms) -> bool:

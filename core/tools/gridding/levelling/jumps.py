@@ -8,8 +8,10 @@ from ....numerics.grid import Array
 from ....numerics.precision import TINY
 from .mixed_model import Posterior
 
-# These are judgements, and not tuned.
-SIGNIFICANT = 4.0  # standard errors
+SIGNIFICANT = 4.0  # standard errors; a judgement, not tuned
+# A jump must also be so many times a line's usual error. A false one moves much of the map, and two
+# neighbours that happened to err in opposite ways were seen to pass for one of 6 times that.
+HIGH = 9.0
 MOST_JUMPS = 10
 
 
@@ -37,12 +39,16 @@ def find_jumps(posterior: Posterior, count: int) -> tuple[list[int], Array]:
         best = int(scores.argmax())
         if scores[best] < SIGNIFICANT:
             break
-        chosen.append(best)
         shape = np.zeros(len(rhs))
         shape[slice(best, count) if best < count else best - count] = 1
-        shapes = np.column_stack([shapes, shape])
+        more = np.column_stack([shapes, shape])
         # Since the shapes hold offsets alone, this is the information that the rest leaves on them.
-        weighted = shapes.T / posterior.variances
-        information = weighted @ posterior.solve(normal @ shapes)
-        levels = shapes @ np.linalg.lstsq(information, weighted @ posterior.solve(rhs), None)[0]
+        weighted = more.T / posterior.variances
+        information = weighted @ posterior.solve(normal @ more)
+        sizes = np.linalg.lstsq(information, weighted @ posterior.solve(rhs), None)[0]
+        if best < count and abs(sizes[-1, 0]) < HIGH * np.sqrt(np.median(variances)):
+            break
+        chosen.append(best)
+        shapes = more
+        levels = shapes @ sizes
     return sorted(index for index in chosen if 1 < index < count - 1), levels[:, 0]

@@ -24,6 +24,7 @@ SHORTEST = 2.0  # spacings, which a typical line must span if it was found witho
 # A number holds several tracks if this share of its steps along it jump so many spacings across.
 OFTEN = 0.05
 ASIDE = 0.2
+AGAIN = 1.8  # times its length, from which the rows cover a line again
 IN_ORDER = 0.9  # the correlation of row and distance along a line that shows its direction
 
 
@@ -100,6 +101,11 @@ class Lines:
         headings = self.headings[self.index] * (self.index >= 0)
         return np.column_stack([headings.real, headings.imag])
 
+    def means(self, values: Array) -> Array:
+        """For each line, the mean of its readings' values."""
+        on = self.index >= 0
+        return np.asarray(np.bincount(self.index[on], values[on]) / np.bincount(self.index[on]))
+
     @cached_property
     def order(self) -> Array:
         """The readings that are on a line: line by line, and along each."""
@@ -109,9 +115,7 @@ class Lines:
     @cached_property
     def lengths(self) -> Array:
         """Those of evenly read lines with the same spread of readings."""
-        on = self.index >= 0
-        squares = np.bincount(self.index[on], self.along[on] ** 2) / np.bincount(self.index[on])
-        return np.asarray(np.sqrt(12 * squares))
+        return np.asarray(np.sqrt(12 * self.means(self.along**2)))
 
 
 def named_lines(column: Column, rows: Array, plan: Array, spacing: float) -> Lines:
@@ -122,7 +126,7 @@ def named_lines(column: Column, rows: Array, plan: Array, spacing: float) -> Lin
     if not _are_lines(numbers):
         raise RectharmError(
             f'"{column.name}" does not number lines: it has {len(found):,} different values among '
-            f"{len(rows):,} readings. Choose the field of line numbers, or none."
+            f"{len(rows):,} readings. Choose a field that numbers three lines or more, or none."
         )
     tracks = np.zeros(len(rows), np.intp)
     sensors = np.zeros(len(rows), np.intp)
@@ -156,9 +160,8 @@ def found_lines(rows: Array, plan: Array, spacing: float) -> Lines | None:
 
 
 def _steps_back(along: Array) -> bool:
-    """Whether many of the rows go back along the line, as when it was taken out and back."""
-    steps = np.diff(along)
-    return bool(min(np.sum(steps > 0), np.sum(steps < 0)) > OFTEN * len(along))
+    """Whether the rows cover the line more than once, as when one sensor's follow another's."""
+    return bool(np.abs(np.diff(along)).sum() > AGAIN * np.ptp(along))
 
 
 def _with_strays(tracks: Array, plan: Array) -> Array:

@@ -7,8 +7,10 @@ from collections.abc import Iterable
 import numpy as np
 
 from ....numerics.grid import Array
-from .estimate import Levelling
+from .estimate import Levelling, are_gross
 
+NAMED = 5  # lines, in a warning
+SIGNIFICANT = 3.0  # standard errors, from which a heading error is more than the lines' own
 STANDING_OUT = 1.0  # times the error between lines; a judgement, not tuned
 
 
@@ -28,10 +30,10 @@ def describe_levelling(levelling: Levelling, misfits: Array, unit: str) -> dict[
             f" The crossovers speak against the corrections, so only {levelling.kept:.0%} of them "
             "is applied."
         )
-    elif not (levelling.corrections.any() or levelling.moves.any()):
+    elif not levelling.corrections.any():
         words = (
-            f"The {len(names):,} lines are left as they are, since no correction predicts held-out "
-            "readings better."
+            f"The levels of the {len(names):,} lines are left as they are, since no correction "
+            "predicts held-out readings better."
         )
     crossings = (
         "No lines cross, so each is levelled against its neighbours alone. An error that changes "
@@ -55,7 +57,9 @@ def _shared(levelling: Levelling, unit: str) -> str:
     heading = complex(shared["heading"][0], shared["heading"][1]) * levelling.lines.strike
     (lag,) = shared["lag"]
     sentences = ["No heading error is found.", "No lag is found."]
-    if heading:
+    offsets = levelling.lines.means(levelling.corrections)
+    own = offsets + (levelling.lines.headings * np.conj(heading)).real
+    if abs(heading) > SIGNIFICANT * own.std() / np.sqrt(len(own)):
         azimuth = round(np.degrees(np.arctan2(heading.real, heading.imag))) % 360
         sentences[0] = (
             f"The heading error is {amount(abs(heading))}: lines that head toward {azimuth}° read "
@@ -74,24 +78,40 @@ def _shared(levelling: Levelling, unit: str) -> str:
             f"{count} sensors take turns. The later ones exceed the first by {sensors}."
         )
     if not levelling.lines.has_directions:
-        sentences.append("The rows show no turns, so the lines are taken to run to and fro.")
+        sentences.append(
+            "The rows show no turns, so the lines are taken to run to and fro, and "
+            "either direction may be the reverse."
+        )
     return " ".join(sentences)
 
 
 def doubt_of_geology(levelling: Levelling, detail: float, unit: str) -> str:
-    """Name the lines along which a narrow anomaly runs, if it is well above the `detail`."""
+    """Name the line along which a narrow anomaly runs, if it is well above the `detail`."""
     lines = levelling.lines
-    on = lines.index >= 0
-    means = np.bincount(lines.index[on], levelling.geology[on]) / np.bincount(lines.index[on])
     across = np.argsort((lines.middles / lines.strike).imag)
-    sizes = np.abs(np.diff(means[across], 2)) / 2  # by which a line exceeds those beside it
+    means = np.pad(lines.means(levelling.geology)[across], 1, "reflect")
+    sizes = np.abs(np.diff(means, 2)) / 2  # by which a line exceeds those beside it
     if lines.ties.any() or sizes.max() < STANDING_OUT * detail:
         return ""
-    name = lines.names[across[sizes.argmax() + 1]]
+    amount = f"{sizes.max():.2g} {unit}".rstrip()
     return (
-        f"An anomaly runs along line {name}, {f'{sizes.max():.2g} {unit}'.rstrip()} from the lines "
-        "beside it. It shows on those too, so it is left as geology, but without tie lines it "
-        "cannot be told for certain from an error of level."
+        f"An anomaly runs along line {lines.names[across[sizes.argmax()]]}, {amount} from the "
+        "lines beside it. It is left as geology, but without tie lines it cannot be told for "
+        "certain from an error of level."
+    )
+
+
+def gross_lines(levelling: Levelling, unit: str) -> str:
+    """Name the lines that were far more out of level than the rest."""
+    offsets = levelling.lines.means(levelling.corrections)
+    worst = [index for index in np.argsort(-np.abs(offsets)) if are_gross(offsets)[index]]
+    if not worst:
+        return ""
+    names = levelling.lines.names
+    listed = (f"{names[index]} by {offsets[index]:.4g} {unit}".rstrip() for index in worst[:NAMED])
+    return (
+        f"These lines were corrected by far more than the rest: {'; '.join(listed)}. If a sensor "
+        "failed on one, remove it, since levelling cannot bring back its detail."
     )
 
 

@@ -15,6 +15,7 @@ from rectharm.core.tools.gridding.fit.readings import Readings
 from rectharm.core.tools.gridding.levelling.crossovers import crossover_misfits
 from rectharm.core.tools.gridding.levelling.estimate import level_lines
 from rectharm.core.tools.gridding.levelling.lines import found_lines, named_lines
+from rectharm.core.tools.gridding.levelling.summary import gross_lines
 
 from rasters import coordinates, read
 
@@ -56,6 +57,14 @@ def test_level_lines_that_cross_at_different_heights_are_left_alone():
 def test_one_bad_line_among_good_ones():
     found, errors = levelled(lambda x, line: 0.5 * (line == 9), False)
     assert (errors + found.corrections).std() < 0.15 * errors.std()
+    assert abs(found.corrections[errors == 0].mean()) < 1e-3  # the good lines keep their datum
+    assert "rest: 9 by -0.5" in gross_lines(found, "")
+
+
+def test_one_sensors_rows_may_follow_the_others():
+    x, y, _, line = np.tile(flown(ties=False), 2)
+    sensor = np.arange(len(x)) >= len(x) // 2
+    assert same_partition(lines_of(x, y + 15 * sensor, line).index, 2 * line + sensor)
 
 
 @pytest.mark.accuracy
