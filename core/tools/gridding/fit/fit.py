@@ -241,7 +241,7 @@ def _separability(readings: Readings, sources: EquivalentSources) -> float:
 def _check_memory(count: int, cells: int, choices: Choices) -> None:
     sides = len(SIDES[choices.sources])
     require_memory(
-        300 * MB + (1000.0 + 600.0 * sides) * count + (120.0 + 160.0 * sides) * cells,
+        300 * MB + (1000.0 + 600.0 * sides) * count + (120.0 + 130.0 * sides) * cells,
         choices.memory,
         f"Fitting {count:,} readings",
         "Pick a smaller rectangle, or set a longer shortest wavelength under Advanced.",
