@@ -37,6 +37,7 @@ def pytest_collection_modifyitems(items):
         return 2 if item.path in slow_files else 3
 
     items.sort(key=place)
+    gc.freeze()  # or every collection would search all the modules and tests again
 
 
 def pytest_collection_finish():

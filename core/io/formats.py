@@ -21,6 +21,8 @@ DRIVERS = {
     "bil": "EHdr",
     "sdat": "SAGA",
 }
+# The table that older versions of GDAL put in a GeoPackage with no features.
+PLACEHOLDER = "ogr_empty_table"
 # Seconds to wait for a database that another program is writing.
 PATIENCE = 2.0
 # A spreadsheet would run text that starts like this, unless it is only a number.
@@ -59,7 +61,7 @@ def read_only_uri(path: PurePath) -> str:
 
 def keep_other_layers(target: Path) -> None:
     """Refuse to replace a GeoPackage that may hold more than the layer of its own name."""
-    if target.suffix.lower() == ".gpkg" and layers_in(target) - {target.stem}:
+    if target.suffix.lower() == ".gpkg" and layers_in(target) - {target.stem, PLACEHOLDER}:
         raise RectharmError(
             f'"{target.name}" holds other layers, which writing it would erase. Choose a new name.'
         )

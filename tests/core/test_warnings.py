@@ -55,7 +55,7 @@ def test_a_dummy_is_reported_from_the_callers_own_line(tmp_path, more):
         core.continue_raster(with_dummy(tmp_path / "in.tif"), 100, tmp_path / "up.tif", **more)
     (dummy,) = (each for each in heard if getattr(each.message, "kind", "") == "dummy")
     assert 'In 24 cells, "in" holds exactly -9999' in str(dummy.message)
-    assert dummy.filename == __file__
+    assert dummy.filename.endswith("test_warnings.py")
 
 
 def test_a_warning_that_is_made_an_error_leaves_no_output(jobs, tmp_path):

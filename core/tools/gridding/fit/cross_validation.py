@@ -52,7 +52,7 @@ class Trials:
     @classmethod
     def among(cls, readings: Readings, spacing: float) -> Trials:
         lots = readings.lots(spacing, 1) / readings.worth
-        tested = np.argsort(lots)[: max(TESTS, len(readings) // MANY)]
+        tested = np.argsort(lots, kind="stable")[: max(TESTS, len(readings) // MANY)]
         tested = tested[lots[tested] < 1]
         tree = cKDTree(readings.plan, balanced_tree=False)
         distances, near = tree.query(readings.plan[tested], min(SEARCHED, len(readings)))
@@ -66,7 +66,7 @@ class Trials:
         hidden = np.where(without_line[:, None], line, distances < BLOCK * spacing)
         # In a dense cluster the farthest of the hidden are used too, so that enough are left.
         farness = distances / (distances[:, -1:] + TINY)
-        order = np.argsort(np.where(hidden, 3 - farness, farness), axis=1)
+        order = np.argsort(np.where(hidden, 3 - farness, farness), axis=1, kind="stable")
         used = order[:, : min(NEIGHBOURS, near.shape[1] // 2)]
         sides = np.take_along_axis(across, used, axis=1) / (STRIP * spacing)
         between = (sides.min(axis=1) < -1) & (sides.max(axis=1) > 1)

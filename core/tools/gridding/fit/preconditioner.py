@@ -135,7 +135,7 @@ def _groups_and_neighbours(places: Array, size: int) -> Array:
     while start < len(places):
         stop = min(max(2 * start, size), len(places))
         groups = _split(places, np.arange(start, stop), size)
-        groups = [groups[i] for i in rng.permutation(len(groups))]
+        groups = [np.sort(groups[i]) for i in rng.permutation(len(groups))]
         stage = np.full((len(groups), count + size), -1, np.int32)
         for number, group in enumerate(groups):
             stage[number, -len(group) :] = group
@@ -158,5 +158,6 @@ def _split(places: Array, members: Array, size: int) -> list[Array]:
         return [members]
     own = places[members]
     half = -(-len(members) // size) // 2 * size
-    order = members[np.argpartition(own[:, np.ptp(own, axis=0).argmax()], half)]
+    # A partition would be quicker, but its order differs between versions of numpy.
+    order = members[np.argsort(own[:, np.ptp(own, axis=0).argmax()], kind="stable")]
     return _split(places, order[:half], size) + _split(places, order[half:], size)

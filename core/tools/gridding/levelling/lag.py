@@ -30,7 +30,7 @@ def first_lag(readings: Readings, headings: Array, line: Array, spacing: float) 
     tested = np.flatnonzero(forward > 0.5)
     if min(len(tested), len(others)) <= NEIGHBOURS:
         return 0.0
-    tested = tested[np.argsort(readings.lots(spacing, 3)[tested])[:TESTS]]
+    tested = tested[np.argsort(readings.lots(spacing, 3)[tested], kind="stable")[:TESTS]]
     tree = cKDTree(readings.plan[others], balanced_tree=False)
     leftward = headings[tested] @ [[0, 1], [-1, 0]]
     sides = (spacing * leftward, -spacing * leftward)

@@ -256,4 +256,3 @@ def test_oblique_dykes_under_pairs_of_lines_are_no_lag():
     survey = Readings(np.column_stack([x, y, z]), values.real, np.ones(len(x)))
     found = level_lines(survey, lines_of(x, y, line), x == x, 400, (False,), SILENT)
     assert not found.moves.any()
-
