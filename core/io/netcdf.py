@@ -94,8 +94,7 @@ def axis_unit(dataset: Dataset) -> str:
     for key, unit in dataset.tags().items():
         name, _, attribute = key.partition("#")
         if attribute == "units" and name != variable and _along_columns(dataset, (name,)):
-            # GDAL's own axes are in the CRS's unit, but 3.2 calls international feet "m".
-            return "" if unit == "m" and "NC_GLOBAL#GDAL" in dataset.tags() else unit
+            return unit
     return ""
 
 

@@ -139,6 +139,16 @@ def keep_crs(wkt: str | None, path: Path) -> None:
     if found and parse_crs(found).equals(parse_crs(wkt), ignore_axis_order=True):
         return
     _add_to_side_file(path, "SRS", html.escape(wkt, False))
+    with backend().open(path) as file:
+        found = file.crs
+    if found and not np.isclose(_metres_in_unit(found), _metres_in_unit(wkt), rtol=1e-4):
+        raise RectharmError(
+            f'With this GDAL, "{path.name}" would lose the unit of its CRS. Write a .tif instead.'
+        )
+
+
+def _metres_in_unit(wkt: str) -> float:
+    return float(parse_crs(wkt).axis_info[0].unit_conversion_factor)
 
 
 def _keep_settings(tags: Mapping[str, str], path: Path) -> None:

@@ -6,8 +6,6 @@ import numpy as np
 
 from .grid import Array
 
-ROUNDING = 1e-6  # a little over that of single precision
-
 
 class RingAverage:
     """Rings between `edges`, for a transform whose wavenumbers have the sizes `radial`.
@@ -16,8 +14,7 @@ class RingAverage:
     """
 
     def __init__(self, radial: Array, edges: Array, where: Array | None = None) -> None:
-        # Waves often lie on an edge exactly, and rounding must not decide their ring.
-        self._ring = np.digitize(radial, edges * (1 - ROUNDING))  # the end bins are no rings
+        self._ring = np.digitize(radial, edges)  # the first and the last bin are no rings
         if where is not None:
             self._ring[~where] = 0
         self._bins = len(edges) + 1

@@ -71,7 +71,8 @@ class Rings:
         laplacian_gain = -(east**2 + north**2)
         result = periodogram.transform(values)
         whitened = periodogram.transform(np.pad(laplacian, 1, "edge"))
-        short = self.radial > WHITENED_FROM * self.step
+        # Some waves lie on that bound exactly, and rounding must not decide their side.
+        short = self.radial > (WHITENED_FROM + 1e-3) * self.step
         np.divide(whitened, laplacian_gain, out=result, where=short)
         return result
 

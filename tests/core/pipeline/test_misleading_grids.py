@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import rasterio
 from hypothesis import given
 from hypothesis import strategies as st
 from pyproj import CRS
@@ -53,6 +54,10 @@ def test_our_own_netcdf_is_not_converted_again(jobs, tmp_path, unit):
         / CRS(crs := LOCAL.replace("units=m", f"units={unit}")).axis_info[0].unit_conversion_factor
     )
     path = write(tmp_path / "in.tif", FIELD, centred(FIELD.shape, cell, cell), crs)
+    if unit == "ft" and rasterio.env.GDALVersion.runtime() < rasterio.env.GDALVersion(3, 4):
+        with pytest.raises(core.RectharmError, match="would lose the unit of its CRS"):
+            core.continue_raster(path, 0, tmp_path / "a.nc")
+        return
     core.continue_raster(path, 0, tmp_path / "a.nc")
     assert misfit(jobs.gradients(tmp_path / "a.nc", "DZ")["DZ"], SLOPE) < 0.03
     np.testing.assert_allclose(bounds(jobs.folder / "DZ.tif"), bounds(path))
