@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg import lu_factor, lu_solve
 from scipy.sparse import linalg
 
 from ....numerics.grid import Array
@@ -14,6 +17,9 @@ from ....numerics.precision import TINY
 # No tuning of the constants below is on record.
 DRAWS = 48  # simulated surveys, which give a standard error to a tenth
 FREEDOM = 4.0  # of Student's t, so that one bad line does not set the variance of all
+# An unknown of which the data fixes under this share is left out of the factorisation.
+NEGLIGIBLE = 1e-3
+FULL = 0.05  # the share of a system's entries from which a dense factorisation is quicker
 LEAST = 1e-6  # of a variance, below which one step does not take it
 
 
@@ -53,14 +59,19 @@ class Posterior:
         self.variances = variances
         self._deviations = np.sqrt(variances)[:, None]
         scale = sparse.diags(self._deviations[:, 0])
-        system = scale @ equations.normal @ scale + sparse.identity(len(variances))
-        symmetric = {"SymmetricMode": True}
-        self._factor = linalg.splu(system.tocsc(), "MMD_AT_PLUS_A", 0.0, options=symmetric)
+        scaled = (scale @ equations.normal @ scale).tocsr()
+        self._matters = scaled.diagonal() > NEGLIGIBLE
+        coupling = scaled[:, self._matters]
+        self._coupling = coupling[~self._matters]
+        self._solver = _solver(coupling[self._matters] + sparse.identity(coupling.shape[1]))
         self.estimates = self.solve(equations.rhs[:, None])[:, 0]
 
     def solve(self, columns: Array) -> Array:
         """The estimates for other right-hand sides."""
-        return np.asarray(self._deviations * self._factor.solve(self._deviations * columns))
+        found = self._deviations * columns
+        found[self._matters] = self._solver(found[self._matters])
+        found[~self._matters] -= self._coupling @ found[self._matters]
+        return np.asarray(self._deviations * found)
 
     def simulated(self) -> Array:
         """Columns of the estimates that surveys would give if the variances were right."""
@@ -82,3 +93,13 @@ class Posterior:
         )
         uncertainties = np.minimum(variances * (1 - known).clip(0), typical)
         return np.asarray((FREEDOM * typical + squares + uncertainties) / (FREEDOM + 1) + TINY)
+
+
+def _solver(system: sparse.spmatrix) -> Callable[[Array], Array]:
+    """Factorise a positive definite system. Lines that all cross their ties fill it up."""
+    size = system.shape[0]
+    if not size:
+        return lambda columns: columns
+    if system.nnz > FULL * size**2:
+        return partial(lu_solve, lu_factor(system.toarray(), overwrite_a=True))
+    return linalg.splu(system.tocsc(), "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True}).solve

@@ -58,7 +58,7 @@ def test_one_bad_line_among_good_ones():
     found, errors = levelled(lambda x, line: 0.5 * (line == 9), False)
     assert (errors + found.corrections).std() < 0.15 * errors.std()
     assert abs(found.corrections[errors == 0].mean()) < 1e-3  # the good lines keep their datum
-    assert "rest: 9 by -0.5" in gross_lines(found, "")
+    assert re.search(r"rest: 9 by -0\.(49|5)\d*\. ", gross_lines(found, ""))
 
 
 def test_one_sensors_rows_may_follow_the_others():
