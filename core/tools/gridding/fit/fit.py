@@ -68,7 +68,7 @@ class ScatteredFit:
     The `readings` were fitted with these `sources`, after any averaging. `noise` is the standard
     deviation that a typical one was given. The `trials` test this very model, with these
     `errors`, where kriging `expected` these variances. `tried` has the RMS error of each slack
-    that was.
+    that was considered.
     """
 
     solution: Solution

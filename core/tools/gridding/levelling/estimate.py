@@ -205,5 +205,7 @@ def _borne_out(given: Readings, levelling: Levelling, used: Array) -> float:
     misfits = np.abs(crossover_misfits(lines, given.plan + levelling.moves, values))
     if not misfits.size:
         return 1.0
-    before, after = np.minimum(misfits, np.percentile(misfits, 90)).mean(axis=1)
-    return float(np.interp(after / (before + TINY), WORSE, [1, 0]))
+    # Capped misfits speak for most crossovers, and whole ones for a single bad line.
+    capped = np.minimum(misfits, np.percentile(misfits, 90))
+    before, after = np.mean([misfits, capped], axis=2).T
+    return float(np.interp(np.min(after / (before + TINY)), WORSE, [1, 0]))
