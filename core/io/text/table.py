@@ -23,6 +23,7 @@ class Table:
 
     `units` and `crs` are what the file or its side `files` state. `doubts` says, for a column that
     can be read in two ways, why it is refused. A table that is not `named` had no header.
+    `day` is the date that its header states, as YYYY-MM-DD.
     """
 
     file: TableFile
@@ -34,6 +35,7 @@ class Table:
     decimal: str | None = None
     doubts: Mapping[str, str] = field(default_factory=dict)
     named: bool = True
+    day: str | None = None
 
     def column(self, name: str) -> Column:
         """The column of this `name`, in upper or lower case, with or without a unit in brackets.
