@@ -1,0 +1,91 @@
+"""Opening the DEMs of a job, in the coordinates of its stations."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+
+import numpy as np
+
+from ...datatypes.selection import Source
+from ...errors import RectharmError
+from ...io.access import Dataset
+from ...io.crs.hints import hinted_crs
+from ...io.crs.parsing import parse_crs
+from ...io.crs.stated import stated_crs
+from ...io.lattice import Lattice
+from ...io.opening import open_source
+from ...numerics.grid import Array
+from ...projection.placement import is_placed
+from ...runtime.progress import Progress
+from .attraction import Relief
+from .dem import Dem, OpenDem
+
+# Nearer to a pole than this, in degrees, the cells of a DEM in degrees are slivers.
+POLAR = 1.0
+
+
+@contextmanager
+def open_dems(
+    dem: Source | None, outer: Source | None, progress: Progress
+) -> Iterator[list[OpenDem]]:
+    """Those that are given."""
+    with ExitStack() as stack:
+        sources = [source for source in (dem, outer) if source]
+        datasets = [stack.enter_context(open_source(source, progress)) for source in sources]
+        yield [as_dem(dataset, source, progress) for dataset, source in zip(datasets, sources)]
+
+
+def as_dem(dataset: Dataset, source: Source, progress: Progress) -> OpenDem:
+    stated = source.crs or dataset.crs or hinted_crs(dataset, True)
+    crs = stated_crs(dataset, source, progress) if stated else None
+    return OpenDem(dataset, source, Lattice(dataset.shape, dataset.transform, crs))
+
+
+def relief_around(
+    rasters: Sequence[OpenDem], x: Array, y: Array, crs: str | None, sea: bool, progress: Progress
+) -> Relief:
+    """Read what the stations need. The finer of two DEMs comes first, whichever was given so."""
+    dems = []
+    for index, raster in enumerate(rasters):
+        raster = _in_step_with(raster, crs, progress)
+        outermost = index == len(rasters) - 1
+        dem = Dem(raster, x, y, crs, outermost, progress.share(index, len(rasters)))
+        _check_poles(raster, dem)
+        dems.append(dem)
+    if dems[0].cell > dems[-1].cell * (1 + 1e-6):
+        progress.info(f'"{dems[1].title}" is the finer DEM, so it is used near the stations.')
+        return relief_around(rasters[::-1], x, y, crs, sea, progress.quiet())
+    for dem in dems:
+        progress.info(
+            f'"{dem.title}" has cells of {dem.cell:.4g} m, and lies between {dem.bounds[0]:.0f} and '
+            f"{dem.bounds[1]:.0f} m around the stations."
+        )
+    return Relief(dems, sea)
+
+
+def _in_step_with(raster: OpenDem, crs: str | None, progress: Progress) -> OpenDem:
+    if raster.lattice.crs is None:
+        if is_placed(crs):
+            progress.warn_of(
+                "crs", f'"{raster.title}" has no CRS, so it is taken to have that of the stations.'
+            )
+        return replace(raster, lattice=replace(raster.lattice, crs=crs))
+    if is_placed(raster.lattice.crs) != is_placed(crs):
+        raise RectharmError(
+            f'Either the stations or "{raster.title}" are on a local grid, and the other is not. '
+            "Give both the CRS of a map, or put both on the same local grid."
+        )
+    return raster
+
+
+def _check_poles(raster: OpenDem, dem: Dem) -> None:
+    lattice = raster.lattice
+    if lattice.crs and parse_crs(lattice.crs).is_geographic:
+        latitudes = lattice.centres(*dem.cells)[1]
+        if np.nanmax(np.abs(latitudes)) > 90 - POLAR:
+            raise RectharmError(
+                f'"{raster.title}" is in degrees, and a station is within {POLAR:g}° of a pole. '
+                "Warp the DEM to a polar projection."
+            )
