@@ -43,6 +43,7 @@ Job = Callable[[Progress], object]
 #: Each group's title, and its page of the manual.
 GROUPS = {
     "maps": ("Maps for reports", "maps"),
+    "reductions": ("From raw readings to anomalies", "bouguer"),
     "transform": ("Continuation and gradients", "using"),
     "filters": ("Filters", "filters"),
     "magnetic": ("Magnetic reductions", "magnetic"),
