@@ -5,6 +5,7 @@ from inspect import isfunction
 from .arrays.fitted import ErrorMaps, FittedGrid
 from .arrays.from_grid import fit
 from .arrays.from_readings import FittedReadings, ReadingErrors, fit_readings
+from .arrays.gravity import reduce_gravity
 from .arrays.grid_file import GridFile
 from .datatypes.checks import checked
 from .datatypes.points import Column, Points, TableFile
@@ -23,6 +24,8 @@ from .reading.profile import Profile, read_profile
 from .runtime.progress import Progress
 from .tools.bathymetry.jobs import Soundings, predict_bathymetry
 from .tools.bathymetry.prediction import SeaFloor
+from .tools.bouguer.jobs import bouguer_anomalies
+from .tools.bouguer.options import Reduction
 from .tools.data.export import export_geosoft
 from .tools.data.flight_lines import synthetic_lines
 from .tools.data.jobs import import_geosoft, write_synthetic
@@ -90,6 +93,7 @@ __all__ = [
     "Rectangle",
     "RectharmError",
     "RectharmWarning",
+    "Reduction",
     "Result",
     "Score",
     "SeaFloor",
@@ -100,6 +104,7 @@ __all__ = [
     "Table",
     "TableFile",
     "Window",
+    "bouguer_anomalies",
     "chain",
     "compare_bases",
     "compare_compression",
@@ -147,6 +152,7 @@ __all__ = [
     "raster_wavelets",
     "read_profile",
     "read_table",
+    "reduce_gravity",
     "reduce_to_equator",
     "reduce_to_pole",
     "sample_model",

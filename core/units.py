@@ -11,6 +11,7 @@ G = 6.6743e-11  # m³/(kg s²), CODATA 2018
 # Normal gravity at 45°, m/s². At the equator and the poles it differs by under 0.3%.
 GAMMA = 9.8062
 MGAL = 1e-5  # m/s²
+FOOT = 0.3048  # m
 
 
 LENGTHS = {
@@ -19,7 +20,7 @@ LENGTHS = {
     **dict.fromkeys(("dm", "decimetre", "decimetres", "decimeter", "decimeters"), 0.1),
     **dict.fromkeys(("cm", "centimetre", "centimetres", "centimeter", "centimeters"), 0.01),
     **dict.fromkeys(("mm", "millimetre", "millimetres", "millimeter", "millimeters"), 0.001),
-    **dict.fromkeys(("ft", "foot", "feet", "international foot"), 0.3048),
+    **dict.fromkeys(("ft", "foot", "feet", "international foot"), FOOT),
     **dict.fromkeys(("us survey foot", "us survey feet", "foot us", "ftus", "us ft"), 1200 / 3937),
     **dict.fromkeys(("fathom", "fathoms"), 1.8288),
 }

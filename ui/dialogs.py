@@ -53,7 +53,7 @@ class _FieldGuesser(QObject):
         if layer is None or layer.id() == self._layer_id:
             return
         self._layer_id = layer.id()
-        found = guess_columns(layer.fields().names())
+        found = guess_columns(layer.fields().names(), self._algorithm.groupId() == "reductions")
         found.pop("LINE_FIELD", None)  # which would switch levelling on unasked
         for role, column in found.items():
             if (wrapper := wrapper_of(self.parent(), role)) is not None:

@@ -28,8 +28,13 @@ DAILY = {
     "Reduce to the Pole…": "rectharm:reducetopole",
     "Euler Depths…": "rectharm:euler",
 }
-POINT_ENTRIES = {
+FROM_READINGS = {
+    "Bouguer and Terrain Corrections…": "rectharm:bouguer",
+    "Diurnal and IGRF Corrections…": "rectharm:magneticanomaly",
     "Grid Scattered Readings…": "rectharm:fitpoints",
+}
+POINT_ENTRIES = {
+    **FROM_READINGS,
     "Grid Three-Component Readings…": "rectharm:fitvectors",
     "Sample a Model Here…": "rectharm:sample",
 }
@@ -98,8 +103,8 @@ class Menus:
             self._add(drawing, text, partial(do.draw, algorithm))
         menu.addSeparator()
         if with_others:
-            gridding = partial(do.open, "rectharm:fitpoints")
-            add("Grid Scattered Readings…", gridding, _is_points, needed=False)
+            for text, algorithm in FROM_READINGS.items():
+                add(text, partial(do.open, algorithm), _is_points, needed=False)
             menu.addAction(tr("Merge Surveys…")).triggered.connect(do.merge)
             menu.addAction(tr("Manual")).triggered.connect(lambda: do.manual.open(CONTENTS))
         menu.addAction(tr("All Algorithms…")).triggered.connect(lambda: show_toolbox(self._iface))

@@ -12,7 +12,7 @@ from ...core.datatypes.products import SOURCES
 from ...core.datatypes.selection import Surface
 from ...core.errors import RectharmError
 from ..base import Algorithm, Arguments, Job
-from ..inputs import model_parameters, parameters, points
+from ..inputs import model_parameters, parameters, points, terrain
 from ..inputs.parameters import advanced, explained, number, optional
 from ..inputs.points import PointLayer
 from ..outputs.sinks import PointSink
@@ -29,6 +29,7 @@ error to expect. Cells far from any reading are left empty.
 Lone spikes are left out and named. <b>Resist outliers</b> also takes the weight from lesser errors,
 and takes a few times longer. <b>Residuals</b> are the points again, with each reading less the fit.
 """
+PUT_BACK = "For the free-air grid: the same as was used for the Bouguer anomaly."
 
 
 class Gridder(Algorithm):
@@ -128,6 +129,9 @@ class FitPoints(Gridder):
 
         Absolute gravity in mGal is recognised. <b>Subtract normal gravity</b> turns it into the
         free-air anomaly.
+
+        In hills, grid the complete Bouguer anomaly. With its DEM, under Advanced, the terrain is
+        then put back for a <b>free-air grid on the ground</b>.
         """
 
     def initAlgorithm(self, config: object = None) -> None:
@@ -148,11 +152,14 @@ class FitPoints(Gridder):
                 ),
                 parameters.switch("ANOMALY", tr("Subtract normal gravity")),
                 parameters.advanced(model_parameters.sources(), tr("Rocks are internal.")),
+                *(advanced(each, tr(PUT_BACK)) for each in terrain.terrain_inputs()),
+                *terrain.terrain_settings(),
             ],
             [
                 parameters.raster_output("OUTPUT", tr("Grid"), optional=False),
                 parameters.raster_output("HEIGHTS", tr("Heights of the grid"), False),
                 parameters.error_output(),
+                parameters.raster_output("FREE_AIR", tr("Free-air grid on the ground"), False),
                 model_parameters.TableDestination("CORRECTIONS", tr("Corrections of the lines")),
             ],
         )
@@ -164,7 +171,8 @@ class FitPoints(Gridder):
         settings["anomaly"] = arguments.read("Boolean", "ANOMALY")
         settings["lines"] = layer.columns.get("LINE_FIELD")
         settings["find_lines"] = arguments.read("Boolean", "FIND_LINES")
-        settings |= arguments.optional_outputs("CORRECTIONS", "HEIGHTS", "ERROR")
+        settings |= arguments.optional_outputs("CORRECTIONS", "HEIGHTS", "ERROR", "FREE_AIR")
+        settings |= terrain.read_terrain(arguments)
         return lambda progress: core.fit_points(
             table, values, output, core.Gridding(**gridding), progress=progress, **settings
         )

@@ -70,6 +70,7 @@ COMMANDS = {
     "profilewavelets": Command(public.profile_wavelets),
     "comparewavelets": Command(public.compare_compression),
     "comparebases": Command(public.compare_bases),
+    "bouguer": Command(public.bouguer_anomalies, flags={"values": "field"}, vector="output"),
     "fitpoints": Command(public.fit_points, flags=GRIDDING, vector="residuals"),
     "fitvectors": Command(
         public.fit_vectors,

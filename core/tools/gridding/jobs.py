@@ -6,11 +6,15 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ...datatypes.points import Column, Points, TableFile
+from ...datatypes.selection import Source
 from ...errors import RectharmError
 from ...io.outputs import PathLike
 from ...io.text.reader import from_table
 from ...io.writing import check_format
 from ...runtime.progress import LOGGED, Progress
+from ..bouguer.options import CRUSTAL, check_density
+from ..terrain.opening import open_dems
+from .free_air import Terrain
 from .options import Gridding
 from .run import RASTERS, VECTOR, GriddingJob, Results
 
@@ -32,6 +36,12 @@ def fit_points(
     model: PathLike | None = None,
     coefficients: PathLike | None = None,
     report: PathLike | None = None,
+    free_air: PathLike | None = None,
+    dem: Source | None = None,
+    outer_dem: Source | None = None,
+    density: float = CRUSTAL,
+    dry: bool = False,
+    dem_in_feet: bool = False,
     progress: Progress = LOGGED,
 ) -> Results:
     """Grid scattered readings, with equivalent sources (Dampney 1969) as the prior.
@@ -39,7 +49,7 @@ def fit_points(
     Returns:
         By key: the raster OUTPUT, in the readings' unit; RESIDUALS, whose column "residual" has
         each reading less the fit, in that unit; and, if they are asked for, the rasters HEIGHTS, in
-        metres, and ERROR, a standard deviation in the readings' unit.
+        metres, ERROR, a standard deviation in the readings' unit, and FREE_AIR, in mGal.
 
     Example:
         >>> x, y = np.random.default_rng(0).uniform(0, 3000, (2, 80))
@@ -60,7 +70,15 @@ def fit_points(
         find_lines: Whether to level lines that are found from the order of the readings.
         corrections: A CSV table to write, of what levelling adds to each line.
         heights: A raster to write, of the height of each cell of the grid.
+        free_air: A raster to write, of the free-air anomaly on the ground. The readings must be the
+            complete Bouguer anomaly, and the DEMs and the density those that it was made with.
     """
+    if bool(free_air) != bool(dem or outer_dem):
+        raise RectharmError(
+            "A DEM serves to put the terrain back, for a free-air grid. Give both the DEM and that "
+            "output, or neither."
+        )
+    check_density(density)
     if corrections and not (lines or find_lines):
         raise RectharmError(
             "Corrections come from levelling. Choose the field of line numbers, or have the lines "
@@ -87,7 +105,11 @@ def fit_points(
     outputs = {"OUTPUT": output}
     if heights:
         outputs["HEIGHTS"] = heights
-    return job.run(given, errors, outputs, anomaly=anomaly)
+    with open_dems(dem, outer_dem, dem_in_feet, progress) as dems:
+        if free_air:
+            outputs["FREE_AIR"] = free_air
+            job.terrain = Terrain(dems, density, not dry)
+        return job.run(given, errors, outputs, anomaly=anomaly)
 
 
 def fit_vectors(

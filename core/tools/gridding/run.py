@@ -23,7 +23,9 @@ from ...runtime.progress import Progress, each_warning_once
 from ..models.checks import check_heights, chosen_part
 from ..models.maps import Maps
 from ..models.outputs import write_model_files
+from ..models.saved import SavedModel
 from .fitted_points import FittedPoints, fit_point_survey
+from .free_air import Terrain
 from .heights import given_surface, own_surface
 from .levelling.summary import corrections_table
 from .load import read_points
@@ -55,6 +57,7 @@ class GriddingJob:
     lines: Column | bool = False
     corrections: PathLike | None = None
     error: PathLike | None = None
+    terrain: Terrain | None = None
 
     def __post_init__(self) -> None:
         self.gridding.check()
@@ -78,7 +81,10 @@ class GriddingJob:
             survey = read_points(
                 self.points, columns, uncertainties, self.gridding.rectangle, true_north, progress
             )
-            step = progress.part(0.05, 0.9)
+            if self.terrain:
+                self.terrain.check(survey, self.unit, progress.part(0, 0.05))
+            fitted_at = 0.4 if self.terrain else 0.9
+            step = progress.part(0.05, fitted_at)
             fitted = fit_point_survey(
                 survey, self.gridding, self.lines, self.points.name, self.unit, anomaly, step
             )
@@ -87,7 +93,10 @@ class GriddingJob:
             write_model_files(saved, self.model, self.coefficients, staging, progress.quiet())
             heights = self._heights(fitted)
             for index, (key, path) in enumerate(outputs.items()):
-                step = progress.part(0.9, 1).share(index, len(outputs))
+                step = progress.part(fitted_at, 1).share(index, len(outputs))
+                if key == "FREE_AIR":
+                    results[key] = self._free_air(saved, Path(path), staging, step)
+                    continue
                 part = "total" if key == "HEIGHTS" else RASTERS[key][0]
                 maps = Maps(chosen_part(saved, part), saved.grid, heights, 0.0, z_down, true_north)
                 results[key] = self._raster(key, maps, Path(path), staging, step)
@@ -116,6 +125,15 @@ class GriddingJob:
         plain = key == "OUTPUT" and self.gridding.height is None
         title = layer_name(saved.title, "grid" if plain else bands[0].description)
         return write_result(maps.raster(bands), path, title, kind, staging, progress)
+
+    def _free_air(
+        self, model: SavedModel, path: Path, staging: Staging, progress: Progress
+    ) -> Result:
+        raster = present(self.terrain).free_air(model, progress)
+        if self.page:
+            self.page.add_maps(model, list(raster.bands), "field")
+        title = f"{model.title} free-air on the ground"
+        return write_result(raster, path, title, "field", staging, progress.quiet())
 
     def _error_map(self, fitted: FittedPoints, maps: Maps, path: Path, staging: Staging) -> Result:
         step = self.progress.quiet()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -67,12 +67,13 @@ class Maps:
         where = "draped" if np.ndim(self.height) else f"at {self.height:g} m"
         return f"{name}, {where}".lstrip(", ")
 
-    def raster(self, bands: Sequence[Band]) -> Raster:
+    def raster(self, bands: Sequence[Band], more: Mapping[str, str] | None = None) -> Raster:
         settings = {
             **self.model.settings,
             "PRODUCT": bands[0].description,
             "HEIGHT_M": "draped" if np.ndim(self.height) else repr(float(self.height)),
             "Z_AXIS": "down" if self._view.z_down else "up",
+            **(more or {}),
         }
         kind = np.float64 if self.model.double else np.float32
         return Raster(bands, self.lattice, kind, tagged(settings))

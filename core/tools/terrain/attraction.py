@@ -7,28 +7,29 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
+from ...errors import RectharmError
 from ...numerics.grid import Array
 from ...runtime.progress import Progress
 from ...runtime.threads import each
 from .dem import Dem, groups_of
 from .footing import Footing, footing_of
 from .ground import SLIVER, Sectors, sectors_around
-from .kernels import cap, columns, layers
+from .kernels import cap, columns, layers, slab
 from .rings import CAP, SECTORS, Rings
 
 WATER = 1030.0  # kg/m³, of the sea
 STATIONS_AT_ONCE = 48  # whose sectors stay in a processor's cache
-# The DEM is bent through a station by a Gaussian of so many cells, but never steeply: the Gaussian
+# The DEM is bent through a station by a Gaussian of so many metres, but never steeply: the Gaussian
 # is also so many times as wide as the miss. Both were chosen at Clear Lake.
-BEND_CELLS = 3.0
-BEND_MISSES = 10.0
+BEND = 250.0
+BEND_MISSES = 4.0
 THINNEST_CRUST = 5000.0  # metres that are left between the sea floor and the mantle
 GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)  # the nodes through a root, as shares of it
 
 
 @dataclass(frozen=True)
 class Airy:
-    """Roots of a density `contrast`, below a crust of this `thickness`, that float rock of a `density`."""
+    """Roots with a `contrast`, below a crust's `thickness`, that float rock of a `density`."""
 
     density: float
     thickness: float
@@ -67,11 +68,21 @@ class Attraction:
         """The terrain correction in mGal."""
         return density * self.rock + WATER * self.water
 
+    def of_rock(self, heights: Array) -> Array:
+        """The attraction of the relief's rock alone, in mGal for each kg/m³."""
+        return cap(0.0, self.ground, heights) - self.rock
+
 
 def bouguer_cap(ground: Array, heights: Array, density: float, sea: bool) -> Array:
     """The mGal of rock from sea level up to the `ground`, or of the sea above it in rock's place."""
     rock = density * cap(0.0, ground, heights)
     return rock + sea * WATER * cap(np.minimum(ground, 0), 0.0, heights)
+
+
+def bouguer_slab(ground: Array, heights: Array, density: float, sea: bool) -> Array:
+    """The same on a flat Earth, and without end."""
+    rock = density * slab(0.0, ground, heights)
+    return rock + sea * WATER * slab(np.minimum(ground, 0), 0.0, heights)
 
 
 @dataclass(frozen=True)
@@ -95,7 +106,12 @@ class Relief:
         found = np.empty((len(fields(Attraction)), self.dems[0].cells.shape[1]))
         for stations, values in zip(groups, each(work, groups, progress)):
             found[:, stations] = values
-        return Attraction(*found)
+        attraction = Attraction(*found)
+        if np.isnan(attraction.elevation).all():
+            raise RectharmError(
+                f'"{self.dems[0].title}" has no elevation at any station. Check the CRS of both.'
+            )
+        return attraction
 
     def _of_group(
         self,
@@ -186,7 +202,7 @@ class _Place:
         """What takes the DEM through each station that stands on the ground."""
         underfoot = sectors.underfoot[:, None, None]
         miss = np.nan_to_num(self.heights - underfoot) * standing[:, None, None]
-        width = np.maximum(BEND_CELLS * sectors.cell, BEND_MISSES * np.abs(miss))
+        width = np.maximum(BEND, BEND_MISSES * np.abs(miss))
         return np.asarray(miss * np.exp(-((self.rings.radii[span, None] / width) ** 2)))
 
     def _column(self, top: Array | float, span: slice) -> Array:

@@ -164,7 +164,7 @@ class Dem:
         for index, piece in enumerate(pieces):
             progress.advance(index / len(pieces))
             rows, cols = piece.grown(apron, apron).slices
-            near = (first.T < (rows.stop, cols.stop)) & (last.T > (rows.start, cols.start))
+            near = ((rows.stop, cols.stop) > first.T) & ((rows.start, cols.start) < last.T)
             if near.all(axis=1).any():
                 level = self._read(piece, progress.part(0, 0))
                 for _ in range(number):

@@ -14,6 +14,11 @@ SLAB = 2 * np.pi * NEWTON
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(3)
 
 
+def slab(bottom: Array | float, top: Array | float, height: Array) -> Array:
+    """That of an endless slab between two elevations. A top below the bottom is a deficit."""
+    return np.asarray(SLAB * (np.abs(height - bottom) - np.abs(height - top)))
+
+
 def cap(bottom: Array | float, top: Array | float, height: Array) -> Array:
     """That of a spherical cap between two elevations, on its axis at a `height` (LaFehr 1991).
 

@@ -28,9 +28,11 @@ POLAR = 1.0
 
 @contextmanager
 def open_dems(
-    dem: Source | None, outer: Source | None, progress: Progress
+    dem: Source | None, outer: Source | None, in_feet: bool, progress: Progress
 ) -> Iterator[list[OpenDem]]:
-    """Those that are given."""
+    """Those that are given. The first may be `in_feet`."""
+    if dem and in_feet:
+        dem = replace(dem, unit="ft")
     with ExitStack() as stack:
         sources = [source for source in (dem, outer) if source]
         datasets = [stack.enter_context(open_source(source, progress)) for source in sources]
