@@ -31,13 +31,11 @@ BODIES = {
 }
 
 
-def stage() -> None:
+def arrange_window() -> None:
     """Runs inside QGIS, as do the functions below."""
     from qgis.PyQt.QtCore import Qt
     from qgis.PyQt.QtWidgets import QDockWidget, QToolBar
     from qgis.utils import iface
-
-    import gestures
 
     window = iface.mainWindow()
     window.setGeometry(0, 0, 1240, 760)
@@ -48,13 +46,21 @@ def stage() -> None:
     window.addToolBar(Qt.ToolBarArea.RightToolBarArea, window.findChild(QToolBar, TOOLBARS[-1]))
     if theme := os.environ.get("RECTHARM_THEME"):
         QgsApplication.setUITheme(theme)
+
+
+def stage() -> None:
+    from qgis.utils import iface
+
+    import gestures
+
+    arrange_window()
     survey = _grid(_run("syntheticlines"))
     _maps(survey)
     _profile(survey)
     dock = gestures.preview(survey, "FIELD", height=50)
     iface.zoomToActiveLayer()
     gestures.wait_until(lambda: not dock.busy)
-    _shoot("preview")
+    shoot("preview")
     dock.close()
     QgsProject.instance().clear()
     _depths(_run("syntheticsurvey"))
@@ -69,7 +75,7 @@ def _grid(lines: QgsMapLayer) -> QgsMapLayer:
     (dialog,) = gestures.dialogs()
     dialog.setParameters({"UNIT": "nT", "LINE_FIELD": "line"})
     dialog.setGeometry(540, 70, 700, 680)
-    _shoot("gridding")
+    shoot("gridding")
     dialog.runButton().click()
     survey = gestures.layer_named("synthetic grid", 300)
     print(dialog.findChild(QTextEdit, "txtLog").toPlainText())
@@ -100,7 +106,7 @@ def _maps(survey: QgsMapLayer) -> None:
     buttons = iface.mainWindow().findChildren(QToolButton)
     (button,) = (each for each in buttons if each.toolTip() == "Rectangular Harmonics")
     button.menu().popup(button.mapToGlobal(QPoint(-button.menu().sizeHint().width(), 0)))
-    _shoot("window")
+    shoot("window")
     button.menu().close()
     group = QgsProject.instance().layerTreeRoot().children()[0]
     gestures.choose_on(group, "Sheet")
@@ -108,7 +114,7 @@ def _maps(survey: QgsMapLayer) -> None:
     QgsLayoutExporter(designer.layout()).renderPageToImage(0, dpi=85).save(
         str(IMAGES / "sheet.png")
     )
-    _save(IMAGES / "sheet.png", "sheet")
+    save(IMAGES / "sheet.png", "sheet")
     designer.close()
 
 
@@ -120,7 +126,7 @@ def _profile(survey: QgsMapLayer) -> None:
     up = _run("continue", INPUT=survey, HEIGHT=1000, ERROR=TEMPORARY)
     dock = gestures.profile(up, (490_500, 7_004_000), (509_500, 7_001_500), "synthetic grid")
     iface.zoomToActiveLayer()
-    _shoot("profile")
+    shoot("profile")
     dock.close()
     project = QgsProject.instance()
     project.removeMapLayers([k for k, v in project.mapLayers().items() if " up 1000" in v.name()])
@@ -136,7 +142,7 @@ def _depths(survey: QgsMapLayer) -> None:
     spectrum = processing.run("rectharm:spectrum", given)
     print(Path(spectrum["DEPTHS"]).read_text(encoding="utf-8"))
     plots = re.findall(r"png;base64,([^\"']+)", Path(spectrum["REPORT"]).read_text("utf-8"))
-    _save(io.BytesIO(base64.b64decode(plots[0])), "spectrum")
+    save(io.BytesIO(base64.b64decode(plots[0])), "spectrum")
 
     contacts, sheets = (_run("euler", INPUT=survey, SHAPE=index) for index in (0, 1))
     _print_depths(contacts, sheets)
@@ -146,7 +152,7 @@ def _depths(survey: QgsMapLayer) -> None:
     iface.zoomToActiveLayer()
     iface.setActiveLayer(sheets)
     QgsProject.instance().layerTreeRoot().findLayer(sheets).setExpanded(True)
-    _shoot("euler")
+    shoot("euler")
 
 
 def _print_depths(contacts: QgsMapLayer, sheets: QgsMapLayer) -> None:
@@ -173,17 +179,17 @@ def _run(name: str, **given: object) -> QgsMapLayer:
     return next(node.layer() for node in root.findLayers() if node.name() != "sun shading")
 
 
-def _shoot(name: str) -> None:
+def shoot(name: str) -> None:
     from qgis.utils import iface
 
     import gestures
 
     iface.messageBar().clearWidgets()
     gestures.screenshot(IMAGES / f"{name}.png")
-    _save(IMAGES / f"{name}.png", name)
+    save(IMAGES / f"{name}.png", name)
 
 
-def _save(picture: Path | io.BytesIO, name: str) -> None:
+def save(picture: Path | io.BytesIO, name: str) -> None:
     """As a JPEG, since a palette would band the maps and a full PNG is four times as large."""
     Image.open(picture).convert("RGB").save(IMAGES / f"{name}.jpg", quality=85, subsampling=0)
     if isinstance(picture, Path):

@@ -209,6 +209,15 @@ def three_components(inputs, folder):
     return core.fit_vectors(stations.points(x, y, z), columns, outputs, settings, progress=QUIET)
 
 
+def gravity_stations(inputs, folder):
+    x, y, _ = stations.places(20)
+    heights = hills(x, y, 200)
+    readings = core.Column("g", 981_950 - 0.2 * heights)
+    return core.bouguer_anomalies(
+        stations.points(x, y, heights), readings, inputs.ground, progress=QUIET
+    )
+
+
 def geosoft(inputs, folder):
     exported = core.export_geosoft(inputs.flawed, folder / "a.grd", progress=QUIET)
     return core.import_geosoft(exported, folder / "out.tif", progress=QUIET)
@@ -275,6 +284,7 @@ JOBS = {
     "profilewavelets": table(core.profile_wavelets, "gravity", LINE),
     "comparewavelets": table(core.compare_compression, "tiny"),
     "comparebases": table(core.compare_bases, "gravity"),
+    "bouguer": gravity_stations,
     "fitpoints": levelled_lines,
     "fitvectors": three_components,
     "fit": lambda inputs, folder: core.fit_raster(

@@ -31,6 +31,11 @@ def local(path, values, cell=100.0):
     )
 
 
+def unplaced(path, values, cell):
+    """In metres, with no CRS."""
+    return write(path, np.asarray(values, "float32"), centred(np.shape(values), cell, cell), None)
+
+
 def inside(shape=SHAPE, rim=10):
     return np.pad(np.ones(np.subtract(shape, 2 * rim), bool), rim)
 

@@ -24,7 +24,7 @@ def expected_gravity(formula: str, latitude: Array, height: Array) -> Array:
 
 
 def atmosphere(height: Array) -> Array:
-    """The mGal of the air above a station, which the ellipsoid's mass includes (Wenzel 1985).
+    """The mGal of the air above a station, which the ellipsoid's mass includes.
 
     The parabola holds up to 10 km. From there the air thins by a factor of e in 6.4 km.
     """

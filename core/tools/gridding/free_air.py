@@ -16,7 +16,6 @@ from ...runtime.wording import counted
 from ...units import MGAL, in_metres_per_second2
 from ..bouguer.density import estimate_density
 from ..bouguer.misses import misses_of
-from ..models.checks import check_heights
 from ..models.maps import Maps
 from ..models.saved import SavedModel
 from ..terrain.attraction import bouguer_cap
@@ -56,8 +55,11 @@ class Terrain:
                 f"kg/m³, so they are no Bouguer anomaly. {remedy}"
             )
 
-    def free_air(self, model: SavedModel, progress: Progress) -> Raster:
-        """The model on the ground or the sea, plus the attraction of the relief there."""
+    def free_air(self, model: SavedModel, lowest: float, progress: Progress) -> Raster:
+        """The model on the ground or the sea, plus the attraction of the relief there.
+
+        The model is not continued below the `lowest` reading, where it would only be amplified.
+        """
         covered = model.covered
         x, y = (each[covered.ravel()] for each in all_centres(model.grid))
         relief = relief_around(self.dems, x, y, model.grid.crs, self.sea, progress.quiet())
@@ -67,8 +69,7 @@ class Terrain:
             words = f"The DEM has no elevation on {counted(lost, 'cell')}, which stay empty."
             progress.warn_of("gaps", words)
         heights = np.full(covered.shape, np.nan)
-        heights[covered] = on_surface
-        check_heights(model, heights[np.isfinite(heights)], progress)
+        heights[covered] = np.maximum(on_surface, lowest)
         maps = Maps(model, model.grid, heights)
         values = maps.band(FIELD, progress.quiet()).values
         values[covered] += bouguer_cap(found.ground, on_surface, self.density, self.sea)

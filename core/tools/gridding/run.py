@@ -23,7 +23,6 @@ from ...runtime.progress import Progress, each_warning_once
 from ..models.checks import check_heights, chosen_part
 from ..models.maps import Maps
 from ..models.outputs import write_model_files
-from ..models.saved import SavedModel
 from .fitted_points import FittedPoints, fit_point_survey
 from .free_air import Terrain
 from .heights import given_surface, own_surface
@@ -95,7 +94,7 @@ class GriddingJob:
             for index, (key, path) in enumerate(outputs.items()):
                 step = progress.part(fitted_at, 1).share(index, len(outputs))
                 if key == "FREE_AIR":
-                    results[key] = self._free_air(saved, Path(path), staging, step)
+                    results[key] = self._free_air(fitted, Path(path), staging, step)
                     continue
                 part = "total" if key == "HEIGHTS" else RASTERS[key][0]
                 maps = Maps(chosen_part(saved, part), saved.grid, heights, 0.0, z_down, true_north)
@@ -127,9 +126,11 @@ class GriddingJob:
         return write_result(maps.raster(bands), path, title, kind, staging, progress)
 
     def _free_air(
-        self, model: SavedModel, path: Path, staging: Staging, progress: Progress
+        self, fitted: FittedPoints, path: Path, staging: Staging, progress: Progress
     ) -> Result:
-        raster = present(self.terrain).free_air(model, progress)
+        model = fitted.model
+        lowest = float(fitted.survey.readings.heights.min())
+        raster = present(self.terrain).free_air(model, lowest, progress)
         if self.page:
             self.page.add_maps(model, list(raster.bands), "field")
         title = f"{model.title} free-air on the ground"

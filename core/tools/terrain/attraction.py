@@ -74,7 +74,7 @@ class Attraction:
 
 
 def bouguer_cap(ground: Array, heights: Array, density: float, sea: bool) -> Array:
-    """The mGal of rock from sea level up to the `ground`, or of the sea above it in rock's place."""
+    """The mGal of rock from sea level up to the `ground`, or of the sea in rock's place."""
     rock = density * cap(0.0, ground, heights)
     return rock + sea * WATER * cap(np.minimum(ground, 0), 0.0, heights)
 
@@ -129,7 +129,8 @@ class Relief:
         footing = footing_of(sectors, radii, heights, airborne, self.sea)
         ground = np.where(footing.aloft, footing.elevation, heights)
         place = _Place(heights[:, None, None], ground[:, None, None], rings)
-        rock, water = np.sum([place.correction(s, ~footing.aloft, self.sea) for s in sectors], 0)
+        miss = np.nan_to_num(heights - footing.elevation) * ~footing.aloft
+        rock, water = np.sum([place.correction(each, miss, self.sea) for each in sectors], 0)
         lacking = np.maximum(1 - np.sum([s.share for s in sectors], axis=0), 0)
         compensation = np.zeros(len(stations))
         if roots:
@@ -148,14 +149,14 @@ class _Place:
     ground: Array
     rings: Rings
 
-    def correction(self, sectors: Sectors, standing: Array, sea: bool) -> tuple[Array, Array]:
-        """What one DEM's rock and its water take from the cap."""
+    def correction(self, sectors: Sectors, miss: Array, sea: bool) -> tuple[Array, Array]:
+        """What one DEM's rock and its water take from the cap, once it is bent by each `miss`."""
         used = np.flatnonzero(sectors.share[:, 1 : self.rings.capped].any(axis=(0, 2))) + 1
         if not used.size:
-            return np.zeros(len(standing)), np.zeros(len(standing))
+            return np.zeros(len(miss)), np.zeros(len(miss))
         span = slice(used[0], used[-1] + 1)
         share = sectors.share[:, span]
-        height = sectors.height[:, span] + self._bend(sectors, standing, span)
+        height = sectors.height[:, span] + self._bend(miss[:, None, None], span)
         lost = self._column(self.ground, span) - self._rough(height, sectors.relief[:, span], span)
         rock = (share * lost).sum(axis=(1, 2))
         own = sectors.own[span, None]
@@ -198,10 +199,7 @@ class _Place:
         extremes = np.abs([added(bound, 0.0) for bound in dem.bounds])
         return reach, added(dem.mean, dem.deviation), extremes.max(axis=0)
 
-    def _bend(self, sectors: Sectors, standing: Array, span: slice) -> Array:
-        """What takes the DEM through each station that stands on the ground."""
-        underfoot = sectors.underfoot[:, None, None]
-        miss = np.nan_to_num(self.heights - underfoot) * standing[:, None, None]
+    def _bend(self, miss: Array, span: slice) -> Array:
         width = np.maximum(BEND, BEND_MISSES * np.abs(miss))
         return np.asarray(miss * np.exp(-((self.rings.radii[span, None] / width) ** 2)))
 

@@ -61,8 +61,8 @@ def relief_around(
         return relief_around(rasters[::-1], x, y, crs, sea, progress.quiet())
     for dem in dems:
         progress.info(
-            f'"{dem.title}" has cells of {dem.cell:.4g} m, and lies between {dem.bounds[0]:.0f} and '
-            f"{dem.bounds[1]:.0f} m around the stations."
+            f'"{dem.title}" has cells of {dem.cell:.4g} m, and lies between {dem.bounds[0]:.0f} '
+            f"and {dem.bounds[1]:.0f} m around the stations."
         )
     return Relief(dems, sea)
 

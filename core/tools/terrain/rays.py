@@ -10,8 +10,7 @@ from ...numerics.grid import Array
 from ...projection.footprint import Globe
 from .rings import AZIMUTHS, CAP, FARTHEST
 
-#: Metres along a ray at which it is placed exactly. Between them it is straight, and misses the
-#: geodesic by under a hundredth of a sector's width up to a latitude of 80°.
+#: Metres along a ray at which it is placed exactly. Between them it is straight among the cells.
 KNOTS = np.array([0, 2e3, 20e3, 70e3, CAP, 400e3, FARTHEST])
 
 

@@ -15,7 +15,8 @@ CAP = 166_735.0
 #: Metres to which the relief and its roots count in the isostatic anomaly. Beyond it they nearly
 #: cancel, and what is left hardly varies over a survey.
 FARTHEST = 1000e3
-# Rings are as wide as their sectors, so this count sets both. docs/benchmarks.md has its error.
+# Rings are as wide as their sectors, so this count sets both. Twice as many take four times as
+# long, and these are well within the error of any DEM (tests/core/tools/bouguer).
 SECTORS = 32
 ANGLE = 2 * math.pi / SECTORS
 AZIMUTHS = (np.arange(SECTORS) + 0.5) * ANGLE

@@ -1,0 +1,99 @@
+"""Retake the manual's pictures of real surveys: /usr/bin/python3 scripts/survey_pictures.py FOLDER.
+
+The folder has the data that docs/references.md credits. Name scenes after it to take those alone.
+"""
+
+from __future__ import annotations
+
+import base64
+import io
+import lzma
+import re
+import sys
+import tempfile
+from pathlib import Path
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsVectorLayer
+
+from headless import ROOT
+from real_window import make_profile, run_in_window
+from screenshots import TEMPORARY, arrange_window, save, shoot
+
+
+def clear_lake(data: Path, scratch: Path) -> None:
+    """Follows docs/bouguer.md."""
+    from qgis.PyQt.QtWidgets import QTextEdit
+    from qgis.utils import iface
+
+    import gestures
+
+    project = QgsProject.instance()
+    dems = [
+        gestures.add_raster(data / "clear-lake" / f"dem-{n}s.tif", f"DEM {n}″") for n in (3, 30)
+    ]
+    for dem in dems:
+        project.layerTreeRoot().findLayer(dem).setItemVisibilityChecked(False)
+        project.layerTreeRoot().findLayer(dem).setExpanded(False)
+    stations = project.addMapLayer(_lake_stations(data, scratch))
+    project.setCrs(QgsCoordinateReferenceSystem("EPSG:32610"))
+    gestures.choose(stations, "Bouguer")
+    iface.zoomToActiveLayer()
+    (dialog,) = gestures.dialogs()
+    report = scratch / "report.html"
+    given = {"DEM": dems[0].id(), "OUTER_DEM": dems[1].id(), "OUTPUT": TEMPORARY}
+    dialog.setParameters({**given, "REPORT": str(report)})
+    dialog.setGeometry(540, 70, 700, 680)
+    view = iface.mapCanvas().extent()
+    iface.mapCanvas().setCenter(view.center().project(0.36 * view.width(), 90))
+    iface.mapCanvas().refresh()
+    shoot("bouguer-dialog")
+    dialog.runButton().click()
+    anomalies = gestures.layer_named("Clear Lake complete Bouguer")
+    print(dialog.findChild(QTextEdit, "txtLog").toPlainText())
+    dialog.close()
+    project.layerTreeRoot().findLayer(stations).setItemVisibilityChecked(False)
+    plots = re.findall(r"png;base64,([^\"']+)", report.read_text("utf-8"))
+    save(io.BytesIO(base64.b64decode(plots[4])), "bouguer-density")
+
+    gestures.choose(anomalies, "Grid Scattered")
+    (dialog,) = gestures.dialogs()
+    dialog.setParameters({"CELL_SIZE": 250, "TARGET_CRS": "EPSG:32610"})
+    dialog.runButton().click()
+    gestures.wait_until(lambda: project.count() > 4, 120)
+    dialog.close()
+    project.layerTreeRoot().findLayer(anomalies).setItemVisibilityChecked(False)
+    iface.zoomToActiveLayer()
+    shoot("bouguer-map")
+
+
+def _lake_stations(data: Path, scratch: Path) -> QgsVectorLayer:
+    """The observed gravity alone, with heights above sea level."""
+    with lzma.open(data / "clear-lake-gravity.csv.xz", "rt") as file:
+        rows = [line.split(",") for line in file][1:]
+    heights = (data / "clear-lake" / "heights.csv").read_text().split()[1:]
+    lines = [f"{r[2]},{r[3]},{h.split(',')[1]},{r[7]}" for r, h in zip(rows, heights)]
+    path = scratch / "stations.csv"
+    path.write_text("\n".join(["longitude,latitude,height,gravity", *lines]))
+    uri = f"{path.as_uri()}?xField=longitude&yField=latitude&crs=EPSG:4326"
+    return QgsVectorLayer(uri, "Clear Lake", "delimitedtext")
+
+
+SCENES = {scene.__name__: scene for scene in (clear_lake,)}
+
+
+def stage(data: str, scratch: str, names: list[str]) -> None:
+    """Runs inside QGIS."""
+    arrange_window()
+    for name in names or SCENES:
+        SCENES[name](Path(data), Path(scratch))
+        QgsProject.instance().clear()
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        make_profile(Path(folder), ROOT)
+        given = str(Path(sys.argv[1]).resolve()), folder, sys.argv[2:]
+        code = f"import survey_pictures; survey_pictures.stage{given!r}"
+        status, output = run_in_window(code, Path(folder), [ROOT / "scripts"], 600)
+    print(output, end="")
+    sys.exit(status)
