@@ -6,6 +6,7 @@ from .arrays.fitted import ErrorMaps, FittedGrid
 from .arrays.from_grid import fit
 from .arrays.from_readings import FittedReadings, ReadingErrors, fit_readings
 from .arrays.grid_file import GridFile
+from .arrays.magnetometer import reduce_magnetometer
 from .datatypes.checks import checked
 from .datatypes.points import Column, Points, TableFile
 from .datatypes.results import Columns, Result
@@ -47,6 +48,7 @@ from .tools.layer_gravity.jobs import layer_gravity
 from .tools.magnetics.components import magnetic_components
 from .tools.magnetics.directions import Magnetism
 from .tools.magnetics.jobs import pseudogravity, reduce_to_equator, reduce_to_pole
+from .tools.magnetometer.jobs import magnetic_anomaly
 from .tools.merge.jobs import merge_grids
 from .tools.models.evaluate_jobs import evaluate_model, sample_model
 from .tools.models.fit_jobs import fit_raster
@@ -136,6 +138,7 @@ __all__ = [
     "integrate_vertically",
     "layer_gravity",
     "level_to_drape",
+    "magnetic_anomaly",
     "magnetic_components",
     "merge_grids",
     "neumann_integral",
@@ -147,6 +150,7 @@ __all__ = [
     "raster_wavelets",
     "read_profile",
     "read_table",
+    "reduce_magnetometer",
     "reduce_to_equator",
     "reduce_to_pole",
     "sample_model",

@@ -77,6 +77,7 @@ COMMANDS = {
         GRIDDING,
         "residuals",
     ),
+    "magneticanomaly": Command(public.magnetic_anomaly, flags={"values": "field"}, vector="output"),
     "fit": Command(public.fit_raster),
     "evaluate": Command(public.evaluate_model, flags={"like": "grid", "crs": "target_crs"}),
     "sample": Command(public.sample_model, vector="output"),
