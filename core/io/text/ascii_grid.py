@@ -37,7 +37,7 @@ def is_ascii_grid(start: str) -> bool:
 
 
 def read_ascii_grid(path: str, own_no_data: bool, with_crs: bool, progress: Progress) -> WholeGrid:
-    lines = read_lines(path, None, progress)
+    lines = read_lines(path, None, progress, long_lines=True)
     surfer = lines[0].startswith("DSAA")
     header, start = _surfer_header(lines) if surfer else _header(lines)
     null = header.pop("nodata_value", header.pop("nodata", header.pop("null", "")))

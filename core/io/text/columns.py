@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...runtime.progress import Progress
-from .numbers import FORMS, is_blank
+from .numbers import FORMS, is_blank, with_e
 from .splitting import Row
 
 ROWS_AT_ONCE = 10_000
@@ -51,8 +51,9 @@ def _plain_numbers(texts: Sequence[str], decimal: str | None) -> Sequence[object
     joined = "\n".join(texts)
     if "_" in joined or joined.count("\n") >= len(texts) or (decimal == "," and "." in joined):
         return None
-    if decimal == ",":
-        texts = joined.replace(",", ".").split("\n")
+    plain = with_e(joined.replace(",", ".") if decimal == "," else joined)
+    if plain != joined:
+        texts = plain.split("\n")
     for blanks in (False, True):
         with suppress(ValueError):
             numbers = (np.nan if is_blank(t) else float(t) for t in texts) if blanks else None

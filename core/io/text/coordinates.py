@@ -37,7 +37,9 @@ def words_of(name: str) -> list[str]:
 
 
 def names_coordinates(cells: Sequence[str]) -> bool:
-    return {kind[1] for kind in (_kind(cell, "") for cell in cells) if kind} == {0, 1}
+    return {
+        kind[1] for kind in (_kind(cell, "") for cell in cells if not cell[:1].isdigit()) if kind
+    } == {0, 1}
 
 
 def find_coordinates(units: Mapping[str, str], projected: bool, title: str) -> Pair | None:

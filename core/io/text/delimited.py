@@ -13,10 +13,14 @@ from ...datatypes.points import TableFile
 from ...errors import RectharmError
 from ...runtime.progress import Progress
 from ...runtime.wording import counted
+from ...units import same_unit
+from .cells import kind_of, values_in
 from .columns import gather
-from .header import Header, distinct, find_header, is_comment
-from .numbers import is_number
+from .conventions import by_convention
+from .coordinates import names_coordinates
+from .header import Header, distinct, find_header, header_cells, is_comment, is_units, stated_units
 from .splitting import COMMENTS, SAMPLE, Row
+from .stated_days import stated_day, with_days
 from .table import Table
 
 # The row with which Oasis montaj starts each line of a survey.
@@ -37,8 +41,14 @@ def table_of(
     """From `count` rows, which white space parts if they are `spaced`."""
     rows = iter(rows)
     head = list(islice(rows, SAMPLE))
-    header = find_header(head, spaced, file.header_row, name)
-    sorter = _Sorter(header, head, spaced, name)
+    header = by_convention(find_header(head, spaced, file.header_row, name), head)
+    if header.stray_units:
+        progress.warn_of(
+            "unit",
+            f'The row of units of "{name}" has "{header.stray_units[0]}", but not one unit for each '
+            f'column, so it is not used. Put the unit in the name, as in "height_ft".',
+        )
+    sorter = _Sorter(header, head, spaced, name, progress)
     found = gather(sorter.data(chain(head, rows)), file.decimal, count, progress)
     if not found.columns:
         raise RectharmError(
@@ -52,6 +62,9 @@ def table_of(
         say = progress.info if what == "remark" else partial(progress.warn_of, "left-out")
         some = counted(len(lines), "row")
         say(f'Left out {some} of "{name}", first on line {lines[0]}: {WHY[what]}')
+    for values in found.columns if header.nulls else ():
+        if isinstance(values, np.ndarray):
+            values[np.isin(values, header.nulls)] = np.nan
     added = sorter.line_columns(len(found.columns[0]))
     columns = dict(zip(distinct([*header.names, *added]), [*found.columns, *added.values()]))
     doubts = {
@@ -62,12 +75,13 @@ def table_of(
         if found.decimal != ","
     }
     units = dict(zip(header.names, header.units))
-    named = header.row is not None
-    return Table(file, name, columns, units, (str(file.path),), None, found.decimal, doubts, named)
+    files = (str(file.path),)
+    table = Table(file, name, columns, units, files, None, found.decimal, doubts, header.named)
+    return with_days(table, sorter.days, progress)
 
 
 WHY = {
-    "remark": "a remark, or the header again.",
+    "remark": "a remark, or the units again.",
     "comment": "it holds numbers, but starts as a comment does.",
     "total": "it is labelled as a total or another statistic, and is no reading.",
     "short": "it has fewer values than there are columns, and which are missing cannot be told.",
@@ -75,31 +89,57 @@ WHY = {
 
 
 class _Sorter:
-    """Passes on the rows of data, and notes survey lines and whatever else is among them."""
+    """Passes on the rows of data, and notes survey lines and whatever else is among them.
 
-    def __init__(self, header: Header, head: list[Row], spaced: bool, name: str) -> None:
+    Where files have been joined, each row's fields are put in the order of the first header.
+    """
+
+    def __init__(
+        self, header: Header, head: list[Row], spaced: bool, name: str, progress: Progress
+    ) -> None:
         self._header = header
         self._spaced = spaced
         self._name = name
-        self._names = [] if header.row is None else head[header.row]
+        self._progress = progress
+        self._names = [each.lower() for each in header.names]
+        self._written = [] if header.row is None else self._names_in(head[header.row])
+        titles = (row[0].strip(" :").lower() for row in head[: header.start] if row)
+        self._titles = set(filter(str.isalpha, titles))
         self._lines: list[tuple[int, str, str]] = []
+        self._count = len(header.names)
+        #: Under a later header, where each column is in a row, or -1. Empty under the first.
+        self._order: list[int] = []
+        #: A field in which a word shows that the row may be no reading.
+        self._numeric = min(header.numeric & set(range(self._count)), default=0)
         self.left_out: dict[str, list[int]] = {}
+        self.days: dict[int, str] = {}
 
     def data(self, rows: Iterator[Row]) -> Iterator[Row]:
-        count = len(self._header.names)
         start = self._header.start
+        unusual = {"", *TOTALS, *self._titles}
         passed = 0
         for index, row in enumerate(rows):
             label = row[0].strip(" :").lower() if row else ""
-            plain = len(row) == count and label and not label.startswith(COMMENTS)
-            if not (plain and index >= start and label not in TOTALS and row != self._names):
-                if line := LINE.fullmatch(" ".join(filter(None, row)).strip()):
-                    self._lines.append((passed, line[1].title(), line[2]))
+            plain = (
+                len(row) == self._count
+                and index >= start
+                and label not in unusual
+                and not label.startswith(COMMENTS)
+                and not row[self._numeric].lstrip()[:1].isalpha()
+            )
+            if not plain:
+                text = " ".join(filter(None, row)).strip()
+                if line := LINE.fullmatch(text):
+                    if self._names_in(row) != self._written:
+                        self._lines.append((passed, line[1].title(), line[2]))
                     continue
-                if index < start or not (row := self._mended(row, count, index + 1)):
+                if day := stated_day(text):
+                    self.days[passed] = day
+                    continue
+                if index < start or not (row := self._mended(row, self._count, index + 1)):
                     continue
             passed += 1
-            yield row
+            yield [row[at] if at >= 0 else "" for at in self._order] if self._order else row
 
     def line_columns(self, count: int) -> dict[str, list[str]]:
         """Each row's line and its kind, if rows between the readings name them."""
@@ -113,15 +153,18 @@ class _Sorter:
     def _mended(self, row: Row, count: int, line: int) -> Row:
         """The row with `count` fields, or with none if it is no reading."""
         cells = [cell.strip() for cell in row]
-        numbers = sum(map(is_number, cells))
+        numbers = len(values_in(cells))
         why = ""
-        if not any(cells) or (is_comment(row) and (numbers < 2 or len(row) < count)):
+        if not any(cells) or self._follows_header(row, numbers, line):
             return []
+        if is_comment(row) and (numbers < 2 or len(row) < count):
+            return []
+        is_title = cells[0].strip(":").lower() in self._titles and 2 * numbers < len(row)
         if is_comment(row):
             why = "comment" if len(row) <= count + 1 and numbers >= count / 2 else "remark"
         elif any(cell.strip(":").lower() in TOTALS for cell in cells):
             why = "total"
-        elif (numbers < 2 and (not numbers or len(row) != count)) or row == self._names:
+        elif not numbers or (len(row) != count and (numbers < 2 or is_title)):
             why = "remark"
         elif any(cells[count:]):
             raise ExtraFieldsError(
@@ -135,3 +178,67 @@ class _Sorter:
             self.left_out.setdefault(why, []).append(line)
             return []
         return (row + [""] * count)[:count]
+
+    def _names_in(self, row: Row) -> list[str]:
+        cells = [cell.lower() for cell in header_cells(row, self._spaced)]
+        while cells and not cells[-1]:
+            cells.pop()
+        return distinct(cells)
+
+    def _follows_header(self, row: Row, numbers: int, line: int) -> bool:
+        """Whether the row is a header. If so, the rows after it are read by its names."""
+        if not self._written or numbers > len(row) / 2:
+            return False
+        names = self._names_in(row)
+        known = len(set(names) & set(self._written))
+        if known > max(len(names) / 2, 1):
+            self._reorder(names, line)
+            return True
+        if any(map(kind_of, row)) or len(names) > self._count:
+            return False
+        if is_units(cells := header_cells(row, self._spaced)):
+            self._check_units(stated_units(cells), line)
+        elif len(names) == self._count and (known > 1 or names_coordinates(names)):
+            self._progress.warn_of(
+                "format",
+                f'Line {line} of "{self._name}" may be a header with other names. The rows after '
+                "it are read by the earlier names. If that is wrong, split the file there.",
+            )
+        return False
+
+    def _reorder(self, names: list[str], line: int) -> None:
+        first = self._written + self._names[len(self._written) :]
+        same = names == self._written
+        order = [] if same else [names.index(each) if each in names else -1 for each in first]
+        order = order[: len(self._names)]
+        if order == self._order:
+            return
+        self._order = order
+        self._count = len(self._names if same else names)
+        numeric = [order[i] if order else i for i in self._header.numeric if i < len(self._names)]
+        self._numeric = min((at for at in numeric if at >= 0), default=0)
+        where = f'The header on line {line} of "{self._name}"'
+        self._progress.info(f"{where} differs from the last, and the rows after it follow it.")
+        if lacking := [each for each in self._written if each not in names]:
+            self._progress.warn_of(
+                "left-out",
+                f'{where} lacks "{lacking[0]}", which is empty for the rows after it. If it has '
+                "another name there, give it the same one.",
+            )
+        if new := [each for each in names if each not in self._written]:
+            self._progress.warn_of(
+                "left-out",
+                f'{where} adds "{new[0]}", which is left out. To read it, split the file there.',
+            )
+
+    def _check_units(self, units: list[str], line: int) -> None:
+        if self._spaced and len(units) != self._count:
+            return
+        order = self._order or range(len(self._names))
+        for name, first, at in zip(self._header.names, self._header.units, order):
+            later = units[at] if 0 <= at < len(units) else ""
+            if first and later and not same_unit(first, later):
+                raise RectharmError(
+                    f'"{name}" of "{self._name}" is in {first}, but from line {line} in {later}. '
+                    "Convert one part, or split the file there."
+                )

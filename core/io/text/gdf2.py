@@ -24,6 +24,8 @@ from .table import Table
 FIELD = re.compile(
     r"([^:]+):\s*(\d{0,5})([AIFEDLGX])(\d{0,4})(?:\.(\d{1,2}))?\s*(?:[:,](.*))?", re.I
 )
+NULL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([EeDd][-+]?\d+)?")
+WHOLE = re.compile(r"\s*[-+]?\d+")
 SAMPLE = 200  # records on which the layout is tried
 
 
@@ -43,7 +45,15 @@ class _Field:
         exact = (
             self.kind != "F" or re.search(rf"\.\d{{{self.decimals}}}$", text) or not self.decimals
         )
+        exact = exact or WHOLE.fullmatch(text)
         return is_number(_exponents(text)) and (not strictly or bool(exact and text[-1] != " "))
+
+    def lacks_point(self, text: str) -> bool:
+        """Whether it is a whole number, other than 0 or NULL, where the format has decimals."""
+        if self.kind not in "FEDG" or not self.decimals or not WHOLE.fullmatch(text.rstrip()):
+            return False
+        null = float(_exponents(self.null)) if NULL.fullmatch(self.null) else 0
+        return float(text) not in (0, null)
 
 
 def read_gdf2(file: TableFile, data: Path, definition: Path, progress: Progress) -> Table:
@@ -51,7 +61,8 @@ def read_gdf2(file: TableFile, data: Path, definition: Path, progress: Progress)
     name = unpacked_name(data).stem
     lines = read_lines(str(data), file.encoding, progress)
     records = [(n, line) for n, line in enumerate(lines, 1) if line.strip() and line[:4] != "COMM"]
-    cut = _layout(fields, [line for _, line in records[:-1][:SAMPLE] or records], data, definition)
+    sample = [line for _, line in records[:-1][:SAMPLE] or records]
+    cut = _layout(fields, sample, data, definition)
     if len(cut(records[-1][1])) < len(fields):
         progress.warn_of(
             "left-out",
@@ -59,6 +70,13 @@ def read_gdf2(file: TableFile, data: Path, definition: Path, progress: Progress)
             "out. If the file was cut short, copy it again.",
         )
     worded = [index for index, field in enumerate(fields) if field.kind == "D"]
+    # Fortran reads 12345 under F7.2 as 123.45. A writer that shows points elsewhere implies none.
+    pointless = [
+        index
+        for index, texts in enumerate(zip(*map(cut, sample)))
+        if fields[index].decimals and not any("." in text for text in texts)
+    ]
+    examples: dict[int, str] = {}
 
     def rows() -> Iterator[Row]:
         for number, line in records:
@@ -67,6 +85,11 @@ def read_gdf2(file: TableFile, data: Path, definition: Path, progress: Progress)
                     f'Line {number} of "{data}" does not have the {len(fields)} fields that '
                     f'"{definition.name}" defines. Correct or remove that line.'
                 )
+            for index in pointless:
+                if fields[index].lacks_point(row[index]):
+                    examples.setdefault(index, text := row[index].strip())
+                    if cut is not _parted:
+                        row[index] = f"{text}E-{fields[index].decimals}"
             for index in worded:
                 row[index] = _exponents(row[index])
             yield row
@@ -79,11 +102,28 @@ def read_gdf2(file: TableFile, data: Path, definition: Path, progress: Progress)
         elif field.null:
             null = {field.null, *([float(_exponents(field.null))] if is_number(field.null) else [])}
             columns[index] = ["" if value in null else value for value in values]
+    for index, text in examples.items():
+        _warn_of_no_point(fields[index], text, cut is not _parted, definition, progress)
     progress.info(f'"{name}" is ASEG-GDF2, with {counted(len(records), "record")}.')
     units = {key: field.unit for key, field in zip(names, fields)}
     return Table(
         file, name, dict(zip(names, columns)), units, (str(data), str(definition)), None, "."
     )
+
+
+def _warn_of_no_point(
+    field: _Field, text: str, implied: bool, definition: Path, progress: Progress
+) -> None:
+    form = f"{field.kind}{field.width}"
+    found = f'"{field.name}" is {form}.{field.decimals} in "{definition.name}", but has no point.'
+    if implied:
+        meant = float(f"{text}E-{field.decimals}")
+        read = (
+            f"As in Fortran, {text} is read as {meant:.12g}. If it is whole, define it as {form}.0."
+        )
+    else:
+        read = f"The records do not keep to the widths, so {text} is read as it is. Check its size."
+    progress.warn_of("format", f"{found} {read}")
 
 
 def _fields(definition: Path, progress: Progress) -> list[_Field]:
@@ -139,18 +179,11 @@ def _layout(
         slices = [slice(skip + end - f.width, skip + end) for end, f in zip(ends, fields)]
         return lambda line: [line[at] for at in slices] if len(line) >= skip + last else []
 
-    def parted(line: str) -> Row:
-        return (
-            re.split(r"\t|,", line)
-            if "\t" in line or "," in line
-            else line.removeprefix("DATA").split()
-        )
-
     exact = all(len(line) == ends[-1] for line in sample)
     for cut, strictly in (
         (fixed(0), True),
         (fixed(4), True),
-        (parted, False),
+        (_parted, False),
         (fixed(0), not exact),
     ):
         rows = [cut(line) for line in sample]
@@ -164,6 +197,12 @@ def _layout(
         f'The records of "{data}" do not have the widths or the count of fields that '
         f'"{definition.name}" defines. Check that the two files belong together.'
     )
+
+
+def _parted(line: str) -> Row:
+    if "\t" in line or "," in line:
+        return re.split(r"\t|,", line)
+    return line.removeprefix("DATA").split()
 
 
 def _exponents(text: str) -> str:

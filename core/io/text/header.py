@@ -8,27 +8,41 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...errors import RectharmError
+from ...units import in_metres
+from .cells import kind_of, values_in
 from .coordinates import names_coordinates
-from .numbers import is_blank, is_number
+from .numbers import BRACKETED, is_blank
 from .splitting import COMMENTS, Row
+from .times import time_columns
 
 RULER = re.compile(r"[-=_*+|\s]*")
 UNIT = re.compile(
-    r"[(\[].*[)\]]|[kc]?m|met(re|er)s?|masl|ft|feet|deg\w*|°\w?|[mµu]?gals?|[npµu]t|gamma|s|-+",
+    r"[(\[].*[)\]]|[kcm]?m|met(re|er)s?|masl|ft|feet|(dec\w*\.? ?)?deg.*|°.*|[mµu]?gals?|[npµu]t"
+    r"|gamma|m?s|sec\w*|-+|%|counts?|utc|(k?m|ft|[nµu]m|nt|mgal)/\w+\^?\d?"
+    r"|(dd+|mm+|yy+|hh)([-/:. ]?(dd|mm+|yy+|hh|ss+|s))*",
     re.IGNORECASE,
 )
-BRACKETED = re.compile(r".*[(\[]([^()\[\]]+)[)\]]")
+#: Names that are set into a ruler, as a Scintrex CG-5 has them: ---LAT----LONG---ALT.---
+IN_RULER = re.compile(r"-{2,}[^-\s]+(-+[^-\s]+)+-*")
 MOST_COLUMNS = 10_000
 
 
 @dataclass(frozen=True)
 class Header:
-    """`row` is that of the `names`, or None if they are made up. The data begins at `start`."""
+    """`row` is that of the `names`, if they have one. Unless it is `named`, they are made up.
+
+    The data begins at `start`. `numeric` are the columns that hold values, among which `nulls`
+    stand for none. `stray_units` are stated, but cannot be assigned to columns.
+    """
 
     names: list[str]
     units: list[str]
     row: int | None
     start: int
+    numeric: frozenset[int]
+    named: bool = True
+    nulls: tuple[float, ...] = ()
+    stray_units: tuple[str, ...] = ()
 
 
 def find_header(rows: Sequence[Row], spaced: bool, given: int | None, title: str) -> Header:
@@ -38,26 +52,41 @@ def find_header(rows: Sequence[Row], spaced: bool, given: int | None, title: str
     """
     if given is not None and not 0 <= given <= len(rows):
         raise RectharmError(f'"{title}" has no line {given} to take the names from. Give another.')
-    start, count = _first_data(rows, given or 0, title)
-    before = [(i, _cells(rows[i], spaced)) for i in range(given - 1 if given else 0, start)]
+    start, count, numeric = _first_data(rows, given or 0, title)
+    before = [(i, header_cells(rows[i], spaced)) for i in range(given - 1 if given else 0, start)]
     before = [(i, cells) for i, cells in before if not RULER.fullmatch("".join(cells))]
     units: list[str] = []
-    if len(before) > 1 and _is_units(before[-1][1]):
-        units = [cell.strip("()[] ") for cell in before.pop()[1]]
+    if len(before) > 1 and _are_units_of(before[-1][1], before[-2][1]):
+        units = stated_units(before.pop()[1])
     if given is None:
         plain = [(i, cells) for i, cells in before if not is_comment(rows[i])]
         before = [each for each in [*before, *plain[-1:]] if _is_names(each[1], count, spaced)]
-        # A remark may happen to have as many words as there are columns.
-        before = [each for each in before if names_coordinates(each[1])] or before
+        # A remark may happen to have as many words as there are columns, or to name coordinates.
+        whole = [each for each in before if len(each[1]) == count]
+        before = (
+            [each for each in whole if names_coordinates(each[1])]
+            or [each for each in whole[-1:] if _names_time(each[1])]
+            or [each for each in before if names_coordinates(each[1])]
+            or before
+        )
     if given == 0 or not before:
-        return Header([f"column_{index + 1}" for index in range(count)], [""] * count, None, start)
+        names = distinct([""] * count)
+        return Header(names, [""] * count, None, start, numeric, named=False)
     row, names = before[0 if given else -1]
     while names and not names[-1] and len(names) > count:
         names = names[:-1]
     names += [""] * (count - len(names)) * (not spaced and _is_empty_from(rows[start:], len(names)))
-    units = units if len(units) == len(names) else [""] * len(names)
+    stray: tuple[str, ...] = ()
+    if spaced and len(units) != len(names):
+        stray = tuple(unit for unit in units if in_metres(unit) not in (None, 1))
+        units = []
+    units += [""] * (len(names) - len(units))
     units = [u or (m[1] if (m := BRACKETED.fullmatch(n)) else "") for u, n in zip(units, names)]
-    return Header(distinct(names), units, row, start)
+    return Header(distinct(names), units, row, start, numeric, stray_units=stray)
+
+
+def stated_units(cells: Sequence[str]) -> list[str]:
+    return [cell.strip("()[] ") for cell in cells]
 
 
 def is_comment(row: Row) -> bool:
@@ -75,17 +104,17 @@ def distinct(names: Sequence[str]) -> list[str]:
     return list(found.values())
 
 
-def _first_data(rows: Sequence[Row], first: int, title: str) -> tuple[int, int]:
-    """The index of the first row of data, and the usual count of fields."""
+def _first_data(rows: Sequence[Row], first: int, title: str) -> tuple[int, int, frozenset[int]]:
+    """The index of the first row of data, the usual count of fields, and those that hold values."""
     numbers = {
         index: found
         for index, row in enumerate(rows[first:], first)
-        if not is_comment(row) and len(found := {i for i, f in enumerate(row) if is_number(f)}) > 1
+        if not is_comment(row) and len(found := values_in(row)) > 1
     }
     if not numbers:
         raise RectharmError(
             f'"{title}" has no rows of numbers. Check that it is a table with a column for each '
-            "coordinate, in decimal numbers, or give its separator."
+            "coordinate or for the time, or give its separator."
         )
     count = Counter(len(rows[index]) for index in numbers).most_common(1)[0][0]
     if count > MOST_COLUMNS:
@@ -96,22 +125,36 @@ def _first_data(rows: Sequence[Row], first: int, title: str) -> tuple[int, int]:
     def fits(index: int) -> bool:
         """A title may hold a date, and a header may name its columns by year."""
         words = [i for i, f in enumerate(rows[index]) if not (i in numbers[index] or is_blank(f))]
-        return len(numeric.intersection(words)) < 2 and not names_coordinates(rows[index])
+        allowed = 1 if len(rows[index]) == count or len(words) < len(numbers[index]) else 0
+        return len(numeric.intersection(words)) <= allowed
 
-    start = next((index for index in numbers if fits(index)), next(iter(numbers)))
-    later = [i for i in range(start + 1, min(start + 4, len(rows))) if names_coordinates(rows[i])]
-    if later and not any(map(names_coordinates, rows[:start])):
+    def heads(index: int) -> bool:
+        """The N and E of hemispheres stand in a reading, and name nothing."""
+        row = rows[index]
+        if index in numbers:
+            return names_coordinates([row[i] for i in numeric - numbers[index] if i < len(row)])
+        return names_coordinates(row) or (len(row) == count and _names_time(row))
+
+    start = next(filter(fits, numbers), next(iter(numbers)))
+    full = {index for index in numbers if len(rows[index]) == count}
+    steady = min((index for index in full if {index + 1, index + 2} <= full), default=0)
+    later = list(filter(heads, range(start + 1, min(max(start + 4, steady), len(rows)))))
+    if later and not any(map(heads, range(start))):
         return _first_data(rows, later[0] + 1, title)
-    return start, count
+    return start, count, frozenset(numeric)
 
 
-def _cells(row: Row, spaced: bool) -> list[str]:
+def header_cells(row: Row, spaced: bool) -> list[str]:
     """Without the mark of a comment, and with a unit in brackets joined to its name."""
     cells = [" ".join(cell.split()) for cell in row]
     if is_comment(row):
         cells[0] = cells[0].lstrip("".join(COMMENTS)).strip().strip('"')
+    if IN_RULER.fullmatch(ruler := " ".join(cells).strip()):
+        return [name.rstrip(".") for name in re.split("-+", ruler.strip("-"))]
     if not spaced:
         return cells
+    if cells[-1:] == ["|"]:  # which closes each line of an IAGA-2002 header
+        cells.pop()
     joined: list[str] = []
     for cell in filter(None, cells):
         if joined and cell[0] in "([" and joined[-1][0] not in "([":
@@ -121,13 +164,25 @@ def _cells(row: Row, spaced: bool) -> list[str]:
     return joined
 
 
-def _is_units(cells: list[str]) -> bool:
+def is_units(cells: list[str]) -> bool:
     stated = [cell for cell in cells if cell]
     return sum(bool(UNIT.fullmatch(cell)) for cell in stated) > len(stated) / 2
 
 
+def _are_units_of(cells: list[str], names: list[str]) -> bool:
+    """Under a row that is surely the names, one known unit is enough."""
+    if is_units(cells):
+        return True
+    sure = len(cells) == len(names) and names_coordinates(names) and not names_coordinates(cells)
+    return sure and any(map(UNIT.fullmatch, cells))
+
+
+def _names_time(cells: Sequence[str]) -> bool:
+    return time_columns(cells)[1] is not None and not any(map(kind_of, cells))
+
+
 def _is_names(cells: list[str], count: int, spaced: bool) -> bool:
-    words = sum(bool(cell) and not is_number(cell) for cell in cells)
+    words = sum(bool(cell) and not kind_of(cell) for cell in cells)
     if names_coordinates(cells) and not (spaced and len(cells) > count + 3):
         return True
     return words > count / 2 and (len(cells) == count or not spaced)

@@ -23,11 +23,14 @@ BLANKS |= {"-nan", "1.#qnan", "-1.#ind", "#value!", "#div/0!", "#ref!", "#num!",
 #: Other minus signs, and the wide characters of East Asian keyboards.
 PLAIN = {0x2212: "-", 0x2013: "-"} | {0xFEE0 + ord(each): each for each in "+,-.0123456789"}
 SPACED = re.compile(r"(?<=\d)[\s'\N{RIGHT SINGLE QUOTATION MARK}](?=\d{3}(?!\d))")
+#: Fortran writes 1.5D+03. Without the point it is more likely a name.
+D_EXPONENT = re.compile(r"([.,]\d*)[dD](?=[-+]?\d+\s*$)", re.MULTILINE)
 NEGATIVE = re.compile(r"\((\d[\d.,]*)\)|(\d[\d.,]*)-")
 # The most of a grid's standard deviation that single precision may round away.
 LOSS = 1e-5
 #: Lengths that a column's name may hold, such as elevation_ft.
 LENGTHS = ("ft", "feet", "foot", "ftus", "km", "fathom", "fathoms")
+BRACKETED = re.compile(r".*[(\[]([^()\[\]]+)[)\]]")
 OTHER = {".": ",", ",": "."}
 #: For each decimal mark: a number that is written with it, and with the other between thousands.
 FORMS = {
@@ -87,6 +90,8 @@ def length_unit(column: Column) -> str | None:
     """The unit of length that a column declares, or else that its name holds."""
     if in_metres(column.unit):
         return column.unit
+    if (bracketed := BRACKETED.fullmatch(column.name)) and in_metres(bracketed[1]):
+        return bracketed[1]
     return next((word for word in words_of(column.name) if word in LENGTHS), None)
 
 
@@ -113,12 +118,18 @@ def to_axis_unit(column: Column, crs: str | None, progress: Progress) -> float:
     return factor
 
 
-def grid_numbers(column: Column, title: str) -> Array:
-    """For the cells of a grid, among which a word is a fault. A blank is a gap."""
+def numbers_and_words(column: Column) -> tuple[Array, dict[int, str]]:
+    """Its numbers, dummies too, with NaN for the rest; and by their index the texts that are none."""
     numbers, texts = _plain(column.values)
     spelt = {index: text for index, text in texts.items() if text.lower() not in BLANKS}
     numbers[list(spelt)] = _parsed(list(spelt.values()), column, SILENT)
-    if word := next((text for index, text in spelt.items() if math.isnan(numbers[index])), ""):
+    return numbers, {index: text for index, text in spelt.items() if math.isnan(numbers[index])}
+
+
+def grid_numbers(column: Column, title: str) -> Array:
+    """For the cells of a grid, among which a word is a fault. A blank is a gap."""
+    numbers, words = numbers_and_words(column)
+    if word := next(iter(words.values()), ""):
         raise RectharmError(
             f'"{title}" holds "{word[:40]}" among its numbers. Replace such cells with NaN, or '
             "with the grid's no-data value."
@@ -145,8 +156,13 @@ def is_number(text: str) -> bool:
     return not tidy.endswith(",") and any(form.fullmatch(tidy) for form in FORMS.values())
 
 
+def with_e(text: str) -> str:
+    """With E for the D of an exponent, on every line."""
+    return D_EXPONENT.sub(r"\1E", text) if "D" in text or "d" in text else text
+
+
 def _tidy(value: object) -> str:
-    return SPACED.sub("", str(value).strip().lstrip("'").translate(PLAIN))
+    return with_e(SPACED.sub("", str(value).strip().lstrip("'").translate(PLAIN)))
 
 
 def _accountants_negatives(

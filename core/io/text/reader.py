@@ -13,10 +13,12 @@ from ...errors import RectharmError
 from ...runtime.progress import LOGGED, Progress
 from ..access.workbooks import WORKBOOKS, read_sheets
 from ..side_files import beside, side_crs
+from .cells import is_reading
+from .conventions import only_fixes
 from .decoding import read_lines, unpacked_name
 from .delimited import table_of
 from .gdf2 import read_gdf2
-from .numbers import is_number
+from .spaced import spaced_rows
 from .splitting import SAMPLE, SEPARATORS, find_separator, separator_named, split
 from .table import Table
 
@@ -43,11 +45,11 @@ def read_table(file: TableFile, progress: Progress = LOGGED) -> Table:
         data = path if ending == ".dat" else beside(path, ".dat") or path.with_suffix(".dat")
         table = read_gdf2(file, data, definition, progress)
     else:
-        lines = read_lines(os.fspath(file.path), file.encoding, progress)
+        lines = only_fixes(read_lines(os.fspath(file.path), file.encoding, progress))
         separator = separator_named(file.separator) if file.separator else find_separator(lines)
         called = {mark: word for word, mark in SEPARATORS.items()}.get(separator, separator)
         progress.info(f'The separator of "{name}" is the {called}.')
-        rows = split(lines, separator)
+        rows = spaced_rows(lines, name, progress) if separator == " " else split(lines, separator)
         table = table_of(rows, len(lines), separator == " ", file, name, progress)
     crs, sides = (None, ()) if file.crs else side_crs(path, progress)
     return replace(table, crs=crs, files=(*table.files, *sides))
@@ -78,9 +80,7 @@ def _read_workbook(file: TableFile, name: str, progress: Progress) -> Table:
     if file.sheet:
         chosen = [key for key in sheets if key.lower() == file.sheet.lower()]
     else:
-        counts = {
-            key: sum(sum(map(is_number, r)) > 1 for r in sheets[key][:SAMPLE]) for key in sheets
-        }
+        counts = {key: sum(map(is_reading, sheets[key][:SAMPLE])) for key in sheets}
         chosen = [key for key, count in counts.items() if count > 2] or list(sheets)[:1]
     if len(chosen) != 1:
         fault = f'no sheet "{file.sheet}"' if file.sheet else "several sheets of numbers"

@@ -8,6 +8,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from ...errors import RectharmError
+from .cells import is_reading
+from .coordinates import names_coordinates
 from .numbers import is_number
 
 Row = list[str]
@@ -18,6 +20,7 @@ SAMPLE = 2000  # lines, which is more than any header
 LONGEST_QUOTE = 50  # lines that one quoted field may span
 # What splitting at the wrong character leaves: several numbers in one field.
 UNSPLIT = re.compile(r"[;\t|]|^[-+\d.,eE]+\s+[-+\d.,eE\s]+$")
+LETTER = re.compile(r"[^\W\d_]")
 
 
 def separator_named(name: str) -> str:
@@ -29,17 +32,26 @@ def separator_named(name: str) -> str:
 
 
 def find_separator(lines: Sequence[str]) -> str:
-    """The first that parts most lines into numbers, and leaves the fewest numbers joined."""
+    """The first that parts most lines into values, as many as a header has names if there is one.
+
+    Among those, it leaves the fewest numbers joined.
+    """
     if stated := re.fullmatch(r'"?sep=([^\w"])"?[,;]*', lines[0], re.IGNORECASE):  # as Excel has it
         return stated[1]
     sample = [line for line in lines[:SAMPLE] if not line.lstrip().startswith(COMMENTS)][-200:]
 
-    def merit(separator: str) -> tuple[bool, float]:
-        rows = [row for row in split(sample, separator) if sum(map(is_number, row)) > 1]
-        usual = max(Counter(map(len, rows)).values(), default=0)
+    worded = [line for line in lines[:100] if len(LETTER.findall(line)) > len(line) / 4]
+
+    def merit(separator: str) -> tuple[bool, bool, float]:
+        rows = list(filter(is_reading, split(sample, separator)))
+        count, usual = (Counter(map(len, rows)).most_common(1) or [(0, 0)])[0]
+        named = any(
+            len(row) == count and names_coordinates(row) for row in split(worded, separator)
+        )
         joined = [any(UNSPLIT.search(f.strip()) and not is_number(f) for f in row) for row in rows]
         holding = sum(bool(re.search(r"\d.*\d", line)) for line in sample)
-        return usual > holding / 3, -round(sum(joined) / max(len(rows), 1)) if rows else -2
+        whole = -round(sum(joined) / len(rows)) if rows else -2
+        return usual > holding / 3, named, whole
 
     return max(SEPARATORS.values(), key=merit)
 

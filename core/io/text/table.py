@@ -44,6 +44,8 @@ class Table:
             Its values as they are written, with its full name and any unit that the table states.
         """
         wanted = " ".join(name.split()).lower()
+        if wanted not in map(str.lower, self.columns):
+            wanted = wanted.rstrip(".")  # as in a CG-5's "GRAV."
         found = [own for own in self.columns if own.lower() == wanted] or [
             own for own in self.columns if own.lower().startswith((f"{wanted} (", f"{wanted} ["))
         ]

@@ -112,6 +112,18 @@ def written_stamps(
     return Stamps(days, clock, offset)
 
 
+def stamp_kind(shape: str) -> str:
+    """For a text whose digits are all 0: "time" if it has one, "date" if that is all, or else ""."""
+    time = next(filter(None, (form.search(shape) for form in CLOCKS)), None)
+    before = shape[: time.start()] if time else shape
+    date = next(filter(None, (form.fullmatch(before) for form in DATES)), None)
+    if not date:
+        return "time" if time and not before.strip(" 'T") else ""
+    if "name" in date.groupdict() and not _month_named(date["name"]):
+        return ""
+    return "time" if time else "date"
+
+
 def clock_of(hour: Array, minute: Array, second: Array | float) -> Array:
     """Seconds since midnight, or NaN for no such time. 24:00 and a leap second are allowed."""
     seconds = 3600 * hour + 60 * minute + second
