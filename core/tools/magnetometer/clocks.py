@@ -76,7 +76,7 @@ def check_clocks(
 def best_match(
     seconds: Array, anomaly: Array, record: BaseRecord, progress: Progress
 ) -> Match | None:
-    """The shift at which the records curve alike, if that is beyond chance on some scale."""
+    """The shift at which the records curve alike, on the finest scale that is beyond chance."""
     near = (seconds > record.seconds[0] - REACH) & (seconds < record.seconds[-1] + REACH)
     if not near.any():
         return None
@@ -85,7 +85,10 @@ def best_match(
         progress.check()
         if cell >= record.interval / 2:
             matches.append(_match(seconds[near], anomaly[near], record, cell))
-    return max(filter(None, matches), key=lambda match: match.score, default=None)
+    if not (found := [match for match in matches if match]):
+        return None
+    surest = max(found, key=lambda match: match.score)
+    return next(match for match in found if abs(match.lag - surest.lag) <= surest.cell)
 
 
 def _match(seconds: Array, anomaly: Array, record: BaseRecord, cell: float) -> Match | None:

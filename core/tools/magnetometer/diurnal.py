@@ -114,27 +114,40 @@ def _about_zero(
             "Check those dates."
         )
     values = np.concatenate([record.values, record.spikes[:, 1]]) - drift
-    places = np.searchsorted(moves, every, "right")
     count = len(record.seconds)
-    levels = []
-    for place in np.unique(places[:count]):
-        own = np.flatnonzero(places[:count] == place)
-        median = float(np.median(values[own]))
-        value = median if settings.base_level is None else settings.base_level
-        if abs(value - median) > FAR_LEVEL:
-            progress.warn_of(
-                "mismatch",
-                f"The base's level is given as {value:,.1f} nT, but its record is typically "
-                f"{median:,.1f}. The difference goes into the anomaly.",
-            )
-        values[places == place] -= value
-        levels.append(Level(every[own[0]], every[own[-1]], value))
+    levels = _levels(replace(record, values=values[:count]), moves, settings, progress)
+    starts = [level.start for level in levels[1:]]
+    values -= np.array([level.value for level in levels])[np.searchsorted(starts, every, "right")]
     origin = "the median of its record" if settings.base_level is None else "as given"
     listed = [f"{each.value:,.2f} nT from {moment(each.start)}" for each in levels]
     stated = first_few(listed) if len(levels) > 1 else f"{levels[0].value:,.2f} nT"
     progress.info(f"The base's level for {iso_date(day)} is {stated}, {origin}.")
     spikes = np.column_stack([every[count:], values[count:]])
     return replace(record, values=values[:count], spikes=spikes), levels
+
+
+def _levels(
+    record: BaseRecord, moves: Array, settings: BaseSettings, progress: Progress
+) -> list[Level]:
+    """One for each place. Across a move with no long pause, the field itself is continuous."""
+    firsts = np.unique(np.searchsorted(record.seconds, [-np.inf, *moves]))
+    firsts = firsts[firsts < len(record.seconds)]
+    joined = np.diff(record.seconds, prepend=-np.inf)[firsts] <= record.max_gap
+    steps = np.zeros(len(record.values))
+    steps[firsts[joined]] = np.diff(record.values)[firsts[joined] - 1]
+    level = np.cumsum(steps)
+    for start, stop in zip(firsts[~joined], [*firsts[~joined][1:], None]):
+        level[start:stop] += np.median((record.values - level)[start:stop])
+    if settings.base_level is not None:
+        if abs(settings.base_level - level[0]) > FAR_LEVEL:
+            progress.warn_of(
+                "mismatch",
+                f"The base's level is given as {settings.base_level:,.1f} nT, but its record is "
+                f"typically {level[0]:,.1f}. The difference goes into the anomaly.",
+            )
+        level[:] = settings.base_level
+    lasts = [*(firsts[1:] - 1), -1]
+    return [Level(record.seconds[a], record.seconds[b], level[a]) for a, b in zip(firsts, lasts)]
 
 
 def _moves(record: BaseRecord, given: str) -> Array:
@@ -208,9 +221,7 @@ def _gaps(record: BaseRecord, seconds: Array) -> list[Gap]:
 
 def _warn_of_gaps(gaps: list[Gap], record: BaseRecord, progress: Progress) -> None:
     for bridged in (False, True):
-        own = sorted(
-            (gap for gap in gaps if gap.bridged == bridged), key=lambda gap: -gap.readings
-        )
+        own = sorted((gap for gap in gaps if gap.bridged == bridged), key=lambda gap: -gap.readings)
         if not own:
             continue
         some = counted(sum(gap.readings for gap in own), "reading")

@@ -39,7 +39,10 @@ class Reduction:
 def chosen_columns(values: Column | None, components: Mapping[str, Column]) -> list[Column]:
     """The total field, or else all three components."""
     if values and components:
-        raise RectharmError("Choose the total field or its three components, but not both.")
+        raise RectharmError(
+            "Both a total field and components are chosen. Clear the one, or the others, which are "
+            "under Advanced."
+        )
     if values:
         return [values]
     if components.keys() != set(COMPONENTS):

@@ -18,7 +18,7 @@ from ...units import in_teslas
 
 #: The nT in each unit that a magnetometer may write.
 UNITS = {"nT": 1.0, "pT": 1e-3, "µT": 1e3, "mT": 1e6, "T": 1e9, "mG": 100.0, "gauss": 1e5}
-UNIT_IN_NAME = re.compile(r"[\W_](nT|pT|[uµμ]T|mG|gammas?|gauss|tesla)\W*$", re.IGNORECASE)
+UNIT_IN_NAME = re.compile(r"(?:^|[\W_])(nT|pT|[uµμ]T|mG|gammas?|gauss|tesla)\W*$", re.IGNORECASE)
 #: What instruments write for no reading. 88888 is an observatory's "not recorded".
 NO_READING = np.union1d(USUAL[USUAL > 99_000], [88_888.0])
 # As shares of the IGRF. Most of a survey lies within TOTAL, even over iron ore, and no reading

@@ -116,7 +116,11 @@ def base_seconds(
         return _start_of(day, exact=True) + times.seconds
     known = np.sort(readings[np.isfinite(readings)]) + offset * HOUR
     overnight = np.diff(known).max(initial=0) > NIGHT and known[0] // DAY != known[-1] // DAY
-    if overnight or np.ptp(known) > DAY or np.nanmax(times.seconds) - np.nanmin(times.seconds) > DAY:
+    if (
+        overnight
+        or np.ptp(known) > DAY
+        or np.nanmax(times.seconds) - np.nanmin(times.seconds) > DAY
+    ):
         raise RectharmError(
             "The base has no dates, and it or the survey lasts more than a day. Choose the base's "
             "field of dates, or give the date on which its record begins."
