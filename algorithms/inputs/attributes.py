@@ -24,7 +24,7 @@ def read_attributes(
         if index < 0:
             complaint = tr('"{}" has no field "{}". Choose from: {}.')
             raise RectharmError(complaint.format(layer.name, name, ", ".join(layer.fields.names())))
-    rows = {}
+    rows: dict[int, list[object]] = {}
     for feature in layer.features(list(indices.values())) if indices else ():
         if len(rows) % 4096 == 0 and arguments.feedback.isCanceled():
             raise Cancelled

@@ -140,8 +140,8 @@ def _base_settings(by_name: str) -> list[Parameter]:
         advanced(
             decimals(number("CLOCK_OFFSET", tr("Clock offset of the base (hours)"), None), 4),
             tr(
-                "By which its clock is ahead of the readings': 10 for a base on UTC+10 and readings "
-                "on UTC. If not set, clocks that seem to be hours apart are refused."
+                "By which its clock is ahead of the readings': 10 for a base on UTC+10 and "
+                "readings on UTC. If not set, clocks that seem to be hours apart are refused."
             ),
         ),
         advanced(

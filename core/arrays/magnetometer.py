@@ -113,7 +113,7 @@ def _seconds(
         raise RectharmError(f"`{name}` holds no dates. Give datetime64, datetimes or text.")
     if array.dtype.kind == "M":
         seconds = (array - np.datetime64(0, "s")) / np.timedelta64(1, "s")
-        has_times = np.any(seconds % DAY > 0)
+        has_times = bool(np.any(seconds % DAY > 0))
     else:
         label = given.name if isinstance(given, Column) else name
         flat = array.ravel()

@@ -209,26 +209,23 @@ def _warn_of_quality(record: BaseRecord, name: str, progress: Progress) -> None:
         progress.warn_of(
             "weak-data", f'The base\'s "{name}" never changes. Check that it is the right column.'
         )
-    steps = []
-    bends = [np.zeros(1)]
-    for run in record.runs:
-        changes = np.diff(record.values[run])
-        if len(changes) > FEWEST_AROUND:
-            bends.append(np.abs(np.diff(changes)) / 2)
-            samples = np.diff(record.seconds[run]) / record.interval
-            usual = _running_median(np.abs(changes), 2 * FEWEST_AROUND) * np.maximum(samples, 1)
-            sudden = np.flatnonzero(np.abs(changes) > np.maximum(2 * SPIKE * usual, LEAST_STEP))
-            after = record.seconds[run][1:]
-            steps += [f"{changes[i]:+,.1f} nT at {moment(after[i])}" for i in sudden]
-    if (roughness := np.median(np.concatenate(bends))) > ROUGH:
+    bends = np.abs(np.diff(record.values, 2)) / 2
+    if len(bends) > FEWEST_AROUND and (roughness := np.median(bends)) > ROUGH:
         progress.warn_of(
             "noise",
             f'The base\'s "{name}" scatters by {roughness:,.0f} nT from sample to sample, and that '
             "goes into the anomaly. Check that it is the record of one fixed sensor.",
         )
-    if steps:
-        progress.warn_of(
-            "mismatch",
-            f"The base's record has {counted(len(steps), 'sudden step')}: {first_few(steps)}. If "
-            "the sensor was moved, or a car was parked by it, give those times as moves of the base.",
-        )
+
+
+def sudden_steps(record: BaseRecord) -> list[tuple[float, float]]:
+    """The time and size of each change between two samples that is far beyond those around it."""
+    steps: list[tuple[float, float]] = []
+    for run in record.runs:
+        changes = np.diff(record.values[run])
+        if len(changes) > FEWEST_AROUND:
+            samples = np.diff(record.seconds[run]) / record.interval
+            usual = _running_median(np.abs(changes), 2 * FEWEST_AROUND) * np.maximum(samples, 1)
+            sudden = np.abs(changes) > np.maximum(2 * SPIKE * usual, LEAST_STEP)
+            steps += zip(record.seconds[run][1:][sudden], changes[sudden])
+    return steps

@@ -54,10 +54,8 @@ def check_clocks(
     if match and abs(match.lag) > match.cell:
         hours = _rounded(match) / HOUR + stated
         way = "ahead of" if hours > 0 else "behind"
-        finding = (
-            f"The base's changes recur in the readings if its clock is {duration(abs(hours) * HOUR)} "
-            f"{way} theirs."
-        )
+        apart = duration(abs(hours) * HOUR)
+        finding = f"The base's changes recur in the readings if its clock is {apart} {way} theirs."
         advice = f"{HOW_TO_STATE}: {hours:.4g} to follow the data, or 0 if the clocks do agree."
         if not covered or (offset is None and abs(match.lag) >= ZONE / 2):
             raise RectharmError(f"{finding} {advice}")
@@ -183,8 +181,8 @@ def _by_overlap(
             "file, the order of day and month, and the longest gap to bridge."
         )
     finding = (
-        "The data cannot show whether the clocks agree, since the ground's anomalies hide the "
-        "base's changes. Check that both were on one time zone."
+        "The data cannot show whether the clocks agree: the base's changes are not seen in the "
+        "readings, as is usual over strong anomalies. Check that both were on one time zone."
     )
     progress.info(finding)
     return finding

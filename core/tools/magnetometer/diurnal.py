@@ -15,7 +15,7 @@ from ...io.text.times import read_times
 from ...numerics.grid import Array
 from ...runtime.progress import SILENT, Progress
 from ...runtime.wording import counted
-from .base_record import INTERVALS, BaseRecord, clean_record
+from .base_record import INTERVALS, BaseRecord, clean_record, sudden_steps
 from .clocks import REACH, check_clocks
 from .main_field import MainField
 from .options import BaseSettings
@@ -185,6 +185,20 @@ def _moves(record: BaseRecord, given: str) -> Array:
 
 def _warn_of_moves(record: BaseRecord, seconds: Array, progress: Progress) -> None:
     """A storm can look the same, so the record is left as it is."""
+    first = seconds.min()
+    last = seconds.max()
+    steps = [
+        f"{size:+,.1f} nT at {moment(time)}"
+        for time, size in sudden_steps(record)
+        if first < time <= last
+    ]
+    if steps:
+        progress.warn_of(
+            "mismatch",
+            f"The base's record has {counted(len(steps), 'sudden step')}: {first_few(steps)}. If "
+            "the sensor was moved, or a car was parked by it, give those times as moves of the "
+            "base, under Advanced or with --base-moved.",
+        )
     found = []
     runs = [run for run in record.runs if run.stop - run.start > 1]
     for earlier, later in zip(runs, runs[1:]):
@@ -192,7 +206,7 @@ def _warn_of_moves(record: BaseRecord, seconds: Array, progress: Progress) -> No
         after = record.values[later]
         apart = max(after.min() - before.max(), before.min() - after.max())
         start = record.seconds[later.start]
-        matters = seconds.min() < start and record.seconds[earlier.stop - 1] < seconds.max()
+        matters = first < start and record.seconds[earlier.stop - 1] < last
         if apart > max(MOVED, np.ptp(before), np.ptp(after)) and matters:
             found.append(f"{np.median(after) - np.median(before):+,.0f} nT at {moment(start)}")
     if found:
@@ -211,7 +225,7 @@ def _gaps(record: BaseRecord, seconds: Array) -> list[Gap]:
     covered = np.isfinite(record.at(seconds))
     lengths = np.diff(edges)[slots]
     notable = (lengths > max(INTERVALS * record.interval, MINUTE)) & (lengths <= record.max_gap)
-    inside = (slots > 0) & (slots < len(record.seconds))
+    inside = (slots > 0) & (slots < len(record.seconds)) & (seconds > edges[slots])
     gaps = []
     for bridged, chosen in ((False, ~covered), (True, notable & inside)):
         for slot, count in zip(*np.unique(slots[chosen], return_counts=True)):

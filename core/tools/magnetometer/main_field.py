@@ -49,7 +49,7 @@ def main_field(
     places = read_places(points, 0.0, progress)
     if len(seconds) != len(places):
         raise RectharmError(
-            f"There are {len(seconds):,} dates or times for {len(places):,} readings. Give one each."
+            f"There are {len(seconds):,} times for {len(places):,} readings. Give one each."
         )
     _check_heights(points, places[:, 2], progress)
     _check_dates(seconds, progress)
@@ -113,8 +113,8 @@ def _at_location(
     if width > SMALL_GRID:
         progress.warn_of(
             "crs",
-            f"The local grid is {width:,.0f} m wide, but the IGRF is taken at one place. Its slope, "
-            "of some nT in each km, stays in the anomaly. With a CRS it would be taken off.",
+            f"The local grid is {width:,.0f} m wide, but the IGRF is taken at one place. Its "
+            "slope, of some nT in each km, stays in the anomaly. With a CRS it would be taken off.",
         )
     return np.array(location, float)[:, None] + 0 * places[:, 0]
 

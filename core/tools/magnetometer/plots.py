@@ -15,7 +15,7 @@ from .timing import NIGHT
 from .wording import HOUR, moment
 
 MOST_DOTS = 30_000
-MOST_PANELS = 12
+MOST_PANELS = 30
 
 
 def draw_readings(main: MainField, values: Array) -> bytes:
@@ -71,6 +71,6 @@ def draw_record(record: BaseRecord, readings: Array) -> bytes:
             hours = (times[own] - midnight) / HOUR
             axes.plot(hours, 0 * hours + low - (high - low) / 10, "|", color=colour, label=label)
         axes.set(xlim=((start - midnight) / HOUR, (stop - midnight) / HOUR))
-        axes.set_xlabel(f"hours of {moment(midnight)[:10]}")
+        axes.set_xlabel(f"hours from {moment(midnight)[:10]}")
     figure.axes[0].legend(loc="lower left", bbox_to_anchor=(0, 1), ncol=4 // across, frameon=False)
     return png(figure)

@@ -116,11 +116,8 @@ def base_seconds(
         return _start_of(day, exact=True) + times.seconds
     known = np.sort(readings[np.isfinite(readings)]) + offset * HOUR
     overnight = np.diff(known).max(initial=0) > NIGHT and known[0] // DAY != known[-1] // DAY
-    if (
-        overnight
-        or np.ptp(known) > DAY
-        or np.nanmax(times.seconds) - np.nanmin(times.seconds) > DAY
-    ):
+    length = np.nanmax(times.seconds) - np.nanmin(times.seconds)
+    if overnight or max(np.ptp(known), length) > DAY:
         raise RectharmError(
             "The base has no dates, and it or the survey lasts more than a day. Choose the base's "
             "field of dates, or give the date on which its record begins."
@@ -162,6 +159,6 @@ def _warn_of_several_days(seconds: Array, progress: Progress) -> None:
         progress.warn_of(
             "format",
             f"The readings have no dates, and their clock goes back by hours at row "
-            f"{rows[back.argmax() + 1] + 1}. They are taken to be of one day. If they are not, this "
-            "result is wrong: give the table a column of dates.",
+            f"{rows[back.argmax() + 1] + 1}. They are taken to be of one day. If they are not, "
+            "this result is wrong: give the table a column of dates.",
         )

@@ -79,7 +79,8 @@ def test_the_command_writes_the_table_and_a_report_that_names_the_gaps(tmp_path)
     readings = crew.write_readings(tmp_path / "a&b.csv")
     base = crew.write_base(tmp_path / "base.csv", nT=values)
     words = (
-        f"--field mag --height-field alt --date-field date --time-field time --base-level {LEVEL}"
+        f"--field mag --height-field alt --date-field date --time-field time"
+    words += f" --base-level {LEVEL}"
     )
     files = [readings, str(tmp_path / "out.csv"), "--report", str(tmp_path / "r.html")]
     assert main(["magneticanomaly", *files, "--base", base, *words.split()]) == 0
