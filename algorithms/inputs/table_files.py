@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
@@ -83,17 +83,28 @@ class TableSource:
 
         self.table, self.points = run_in_thread(read, arguments.progress)
         self.crs = on_main_thread(partial(QgsCoordinateReferenceSystem, self.points.crs or ""))
+        self._portable: dict[str, Sequence[object]] = {}
         self.geometry_type = QgsPoint(0, 0).wkbType()
+
+    def make_portable(self, progress: Progress) -> None:
+        """For an output that can state neither a CRS nor which columns are the coordinates."""
+        from ...core.io.text.portable import portable_columns
+
+        self._portable = run_in_thread(lambda _: portable_columns(self.table), progress)
+
+    @cached_property
+    def _columns(self) -> dict[str, Sequence[object]]:
+        return self._portable or self.table.tidied()
 
     @cached_property
     def fields(self) -> QgsFields:
         fields = QgsFields()
-        for name, values in self.table.tidied().items():
+        for name, values in self._columns.items():
             fields.append(QgsField(name, TEXT_FIELD if isinstance(values, list) else DOUBLE_FIELD))
         return fields
 
     def features(self, attributes: list[int] | None = None) -> Iterator[QgsFeature]:
-        rows = zip(self.points.x, self.points.y, *self.table.tidied().values())
+        rows = zip(self.points.x, self.points.y, *self._columns.values())
         for number, (x, y, *values) in enumerate(rows):
             feature = QgsFeature(number)
             feature.setAttributes(

@@ -7,11 +7,13 @@ from qgis.core import QgsProcessingParameterFile
 from ...core.datatypes.results import Columns
 from ..base import Algorithm, Arguments, Job
 from ..inputs import parameters, points
-from ..inputs.table_files import decimal_mark, table_settings
-from ..outputs.sinks import PointSink
+from ..inputs.table_files import TableSource, decimal_mark, table_settings
+from ..outputs.sinks import TABLES, PointSink
 from ..text import tr
 
-FILES = "Tables (*.csv *.txt *.tsv *.xyz *.dat *.dfn *.xlsx *.xls *.ods *.gz *.xz);;All files (*)"
+FILES = (
+    "Tables (*.csv *.txt *.tsv *.xyz *.asc *.dat *.dfn *.xlsx *.xls *.ods *.gz *.xz);;All files (*)"
+)
 
 
 class ImportTable(Algorithm):
@@ -19,10 +21,11 @@ class ImportTable(Algorithm):
     TITLE = "Import a table of readings"
     GROUP = "data"
     PAGE = "tables"
-    TAGS = "CSV,Excel,XYZ,Geosoft,ASEG,GDF2,flight lines,stations,open,text"
+    TAGS = "CSV,Excel,XYZ,Geosoft,ASEG,GDF2,flight lines,stations,open,text,Scintrex,GEM,Sensys"
     HELP = """
         Makes a layer of points from a file of readings: delimited text, a Geosoft XYZ file, an
-        ASEG-GDF2 set or a workbook.
+        ASEG-GDF2 set, a workbook, or the text that a Scintrex, GEM or Sensys instrument exports.
+        Coordinates become signed decimal numbers, however they were written.
 
         The encoding, separator, decimal mark, header and coordinates are found from the file, and
         the log says what was chosen. Set any of them under Advanced if it is wrong.
@@ -41,7 +44,11 @@ class ImportTable(Algorithm):
 
     def job(self, arguments: Arguments) -> Job:
         layer = points.PointLayer(arguments, as_file=True)
-        self.sinks["OUTPUT"] = PointSink(arguments, "OUTPUT", layer)
+        sink = PointSink(arguments, "OUTPUT", layer)
+        self.sinks["OUTPUT"] = sink
+        file = sink.destination.file
+        if file and file.suffix.lower() in TABLES and isinstance(layer.source, TableSource):
+            layer.source.make_portable(arguments.progress)
         if not layer.points.crs:
             arguments.feedback.pushWarning(tr("The file states no CRS. Set it on the new layer."))
         return lambda progress: Columns({}, "", layer.points.name, "", "field", 0, 1)

@@ -11,9 +11,11 @@ from ..errors import present
 from ..io.outputs import PathLike
 from ..io.staging import Staging
 from ..io.tables import write_columns
+from ..io.text.portable import portable_columns
 from ..io.text.table import Table
 
 DIGITS = 12  # which keep a millimetre of any coordinate
+TABLE_DIGITS = 15  # which keep the milliseconds of a Unix time
 
 
 def write_vectors(
@@ -22,7 +24,7 @@ def write_vectors(
     """New features, in their raster's CRS, or else the rows of the `table` with new columns."""
     columns: dict[str, Iterable[object]]
     if isinstance(made, Table):
-        write_columns(made.tidied(), path, staging, DIGITS)
+        write_columns(portable_columns(made), path, staging, TABLE_DIGITS)
         return
     if not isinstance(made, Features):
         columns = dict(present(table).tidied())
@@ -35,4 +37,4 @@ def write_vectors(
         while name in columns:
             name += "_new"
         columns[name] = np.asarray(values, float)
-    write_columns(columns, path, staging, DIGITS)
+    write_columns(columns, path, staging, DIGITS if isinstance(made, Features) else TABLE_DIGITS)

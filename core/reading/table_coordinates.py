@@ -12,6 +12,7 @@ from ..errors import RectharmError
 from ..io.crs.parsing import parse_crs
 from ..io.dummies import DUMMY, USUAL
 from ..io.lattice import full_turn
+from ..io.text.fixes import FAR
 from ..io.text.numbers import read_lengths, read_numbers
 from ..numerics.grid import Array
 from ..runtime.job_files import note_inputs
@@ -23,7 +24,6 @@ HOW_TO_STATE = (
 )
 #: What stands for a lost position, if it is more than FAR times the survey's width away from it.
 FALSE_PLACES = (0, -99, *USUAL)
-FAR = 5
 FEWEST_TO_JUDGE = 8
 
 
@@ -69,7 +69,10 @@ def _drop_false_places(places: Array, name: str, progress: Progress) -> None:
     known = np.isfinite(plan).all(axis=1)
     if known.sum() < FEWEST_TO_JUDGE:
         return
-    low, middle, high = np.percentile(plan[known], [5, 50, 95], axis=0)
+    # A logger may write more rows with no fix than with one.
+    sound = known & ~np.isin(plan, FALSE_PLACES).all(axis=1)
+    judged = plan[sound if sound.sum() >= FEWEST_TO_JUDGE else known]
+    low, middle, high = np.percentile(judged, [5, 50, 95], axis=0)
     far = np.abs(plan - middle) > FAR * (high - low).max()
     faults = {
         "is the total of the other rows": np.isclose(

@@ -23,6 +23,22 @@ BESIDE = re.compile(
     r"utm|mga|amg|wgs|gda|agd|nad|etrs|ed|sad|osgb|bng|nztm|itrf|gps|gnss|coord\w*|pos\w*|proj|grid"
     r"|local|map|point|station|stn|site|zone|dd|dec\w*|deg\w*|k?m|met(re|er)s?|ft|feet|us|[nesw]|grad"
 )
+COMPASS = {
+    **dict.fromkeys(("n", "north", "norte", "nord"), "N"),
+    **dict.fromkeys(("s", "south", "sur", "sul", "sud", "süd"), "S"),
+    **dict.fromkeys(("e", "east", "este", "est", "ost"), "E"),
+    **dict.fromkeys(("w", "west", "oeste", "ouest"), "W"),
+    "o": "O",
+}
+PACKED = re.compile(r"d+m+s*|mm+s*|ss+|nmea")
+#: Words that make a longitude or a latitude a second choice, and not something else.
+SECOND_CHOICE = re.compile(rf"{'|'.join(COMPASS)}|{PACKED.pattern}|d|user|geodetic")
+AFFIX = r"utm|mga|amg|wgs|gda|agd|nad|etrs|gps|gnss|coord|pos|deg|dec|dd"
+#: Words in one case that are run together, as in EASTMGA54 or gpslat.
+JOINED = re.compile(
+    rf"({AFFIX})?(easting|northing|east|north|x|y)({AFFIX})?"
+    rf"|({AFFIX}|w)?(longitude|latitude|long|lon|lat)({AFFIX}|min|sec|[dmsnwe])?"
+)
 
 
 class Pair(NamedTuple):
@@ -36,15 +52,23 @@ def words_of(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
 
 
+def coordinate_words(name: str) -> list[str]:
+    """Such as "east" and "mga" for EASTMGA54."""
+    words = []
+    for word in words_of(name.replace("\N{MASCULINE ORDINAL INDICATOR}", "°")):
+        joined = JOINED.fullmatch(word)
+        words += filter(None, joined.groups()) if joined else [word]
+    return words
+
+
 def names_coordinates(cells: Sequence[str]) -> bool:
-    return {
-        kind[1] for kind in (_kind(cell, "") for cell in cells if not cell[:1].isdigit()) if kind
-    } == {0, 1}
+    kinds = (coordinate_kind(cell, "") for cell in cells if not cell[:1].isdigit())
+    return {kind[1] for kind in kinds if kind} == {0, 1}
 
 
 def find_coordinates(units: Mapping[str, str], projected: bool, title: str) -> Pair | None:
     """Among the names of these columns. A table may have both kinds: `projected` comes first."""
-    kinds = {name: kind for name, unit in units.items() if (kind := _kind(name, unit))}
+    kinds = {name: kind for name, unit in units.items() if (kind := coordinate_kind(name, unit))}
     for geographic in (not projected, projected):
         axes = [{n: k[2] for n, k in kinds.items() if k[:2] == (geographic, a)} for a in (0, 1)]
         if not all(axes):
@@ -61,15 +85,24 @@ def find_coordinates(units: Mapping[str, str], projected: bool, title: str) -> P
 
 
 def is_geographic(name: str, unit: str) -> bool:
-    return bool((kind := _kind(name, unit)) and kind[0])
+    kind = coordinate_kind(name, unit)
+    return kind[0] if kind else _is_degrees(unit)
 
 
-def _kind(name: str, unit: str) -> tuple[bool, int, int] | None:
+def coordinate_kind(name: str, unit: str) -> tuple[bool, int, int] | None:
     """Whether it is in degrees, its axis and its rank; or None if it is no coordinate."""
-    words = words_of(name) if len(name) < 60 else []
+    words = coordinate_words(name) if len(name) < 60 else []
     for table in (GEOGRAPHIC, PROJECTED):
         if own := [word for word in words if word in table]:
             word = min(own, key=lambda each: table[each][1])
-            if all(other == word or BESIDE.fullmatch(other) for other in words):
-                return table is GEOGRAPHIC or unit.lower().startswith(("deg", "°")), *table[word]
+            others = [other for other in words if other != word and not BESIDE.fullmatch(other)]
+            if others and not (table is GEOGRAPHIC and all(map(SECOND_CHOICE.fullmatch, others))):
+                continue
+            axis, rank = table[word]
+            is_second = bool(others) or words != words_of(name)
+            return table is GEOGRAPHIC or _is_degrees(unit), axis, 2 * rank + is_second
     return None
+
+
+def _is_degrees(unit: str) -> bool:
+    return unit.lower().startswith(("deg", "°"))

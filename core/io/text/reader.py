@@ -17,7 +17,10 @@ from .cells import is_reading
 from .conventions import only_fixes
 from .decoding import read_lines, unpacked_name
 from .delimited import table_of
+from .fixes import with_fixes
 from .gdf2 import read_gdf2
+from .plain_coordinates import with_plain_coordinates
+from .portable import with_own_crs
 from .spaced import spaced_rows
 from .splitting import SAMPLE, SEPARATORS, find_separator, separator_named, split
 from .table import Table
@@ -29,7 +32,8 @@ def read_table(file: TableFile, progress: Progress = LOGGED) -> Table:
     What it chose is logged. `table.points()` and `table.column(name)` give what `fit_points` takes.
 
     Returns:
-        The columns as the file has them, with any units and CRS that it states.
+        The columns as the file has them, with any units and CRS that it states. Coordinates are
+        signed decimal numbers, however they were written.
 
     Args:
         file: A path, or a `TableFile` that says how to read it.
@@ -51,8 +55,11 @@ def read_table(file: TableFile, progress: Progress = LOGGED) -> Table:
         progress.info(f'The separator of "{name}" is the {called}.')
         rows = spaced_rows(lines, name, progress) if separator == " " else split(lines, separator)
         table = table_of(rows, len(lines), separator == " ", file, name, progress)
-    crs, sides = (None, ()) if file.crs else side_crs(path, progress)
-    return replace(table, crs=crs, files=(*table.files, *sides))
+    table = with_own_crs(table, progress)
+    if not (file.crs or table.crs):
+        crs, sides = side_crs(path, progress)
+        table = replace(table, crs=crs, files=(*table.files, *sides))
+    return with_fixes(with_plain_coordinates(table, progress), progress)
 
 
 def from_table(

@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from ...datatypes.points import Column, Points, TableFile
 from ...errors import RectharmError
 from ...runtime.progress import LOGGED, Progress
-from ...units import in_metres
 from ..crs.parsing import parse_crs
 from .columns import CODE
 from .coordinates import Pair, find_coordinates, is_geographic
+from .header import distinct
+from .labels import field_name
 from .numbers import grid_numbers, is_blank, is_number, read_numbers, to_axis_unit
+from .rival_pairs import degrees_are_better
+from .stated_days import date_column
 
 
 @dataclass(frozen=True)
@@ -78,20 +82,41 @@ class Table:
         return Points(x, y, crs, heights, self.name, self.files)  # type: ignore[arg-type]
 
     def tidied(self) -> dict[str, Sequence[object]]:
-        """The columns for a layer: numbers however they were written, with feet in their names."""
-        columns = {}
+        """The columns for a layer: numbers however they were written, and any `day` as dates.
+
+        Lengths and times have their units in their names, unless those go without saying.
+        """
+        names = []
+        columns = []
         for column in map(self.column, self.columns):
             values: Any = column.values
             # Line 20.1 is not line 20.10.
             is_label = column.name == "line" and "line_type" in self.columns
             if isinstance(values, list) and not is_label and _are_numbers(values):
                 values = grid_numbers(column, self.name)
-            feet = in_metres(column.unit) == in_metres("ft")
-            unsaid = feet and not re.search("(?i)ft|feet", column.name)
-            columns[f"{column.name}_ft" if unsaid else column.name] = values
-        return columns
+            names.append(field_name(column, with_field_units=False))
+            columns.append(values)
+        if self.day and (dates := date_column(self, {0: self.day})):
+            names.append("date")
+            columns.append(dates)
+        return dict(zip(distinct(names), columns))
 
     def coordinates(self, progress: Progress) -> Pair:
+        pair = self.named_pair(progress)
+        if self.file.x_field or not self.named:
+            return pair
+        crs = self.file.crs or self.crs
+        if crs and not pair.geographic and (degrees := self._degrees()):
+            rivals = ([self.column(name) for name in each[:2]] for each in (pair, degrees))
+            projected, geographic = rivals
+            is_given = bool(self.file.crs)
+            if degrees_are_better(projected, geographic, crs, is_given, self.name, progress):
+                pair = degrees
+        progress.info(f'The coordinates of "{self.name}" are "{pair.x}" and "{pair.y}".')
+        return pair
+
+    def named_pair(self, progress: Progress) -> Pair:
+        """The coordinates by their names alone."""
         x = self.file.x_field
         y = self.file.y_field
         crs = self.file.crs or self.crs
@@ -101,22 +126,43 @@ class Table:
             return Pair(first.name, second.name, not crs and is_geographic(first.name, first.unit))
         if x or y:
             raise RectharmError("Name the columns of both x and y, or of neither.")
-        if not self.named:
+        plain = [name for name in self.columns if name.startswith("column_")]
+        if not self.named and len(plain) > 1:
             progress.warn_of(
                 "format",
                 f'"{self.name}" has no header, so its first column is taken as x (east) and its '
                 "second as y (north). If they are not, name the columns of x and y.",
             )
-            return Pair("column_1", "column_2", False)
+            return Pair(plain[0], plain[1], False)
+        projected = bool(crs and not parse_crs(crs).is_geographic)
         units = {name: self.units.get(name, "") for name in self.columns}
-        pair = find_coordinates(units, bool(crs and not parse_crs(crs).is_geographic), self.name)
+        pair = find_coordinates(self._filled(), projected, self.name)
+        pair = pair or find_coordinates(units, projected, self.name)
         if not pair:
             raise RectharmError(
                 f'No columns of "{self.name}" are named like coordinates. Name the columns of x '
                 f"and y, from: {', '.join(self.columns)}."
             )
-        progress.info(f'The coordinates of "{self.name}" are "{pair.x}" and "{pair.y}".')
         return pair
+
+    def _filled(self) -> dict[str, str]:
+        """The units of the columns that hold anything. A meter with no fix leaves some empty."""
+        filled = (name for name, values in self.columns.items() if not _is_empty(values))
+        return {name: self.units.get(name, "") for name in filled}
+
+    def _degrees(self) -> Pair | None:
+        """Its longitudes and latitudes, if it has one pair that can be read."""
+        try:
+            pair = find_coordinates(self._filled(), False, self.name)
+        except RectharmError:  # there are several, and none was going to be used
+            return None
+        return pair if pair and pair.geographic and not self.doubts.keys() & pair[:2] else None
+
+
+def _is_empty(values: Sequence[object]) -> bool:
+    if isinstance(values, np.ndarray):
+        return bool(np.isnan(values).all())
+    return all(is_blank(str(value)) for value in values)
 
 
 def _are_numbers(values: Sequence[object]) -> bool:

@@ -9,6 +9,7 @@ from ...errors import RectharmError
 from ...numerics.grid import Array
 from ...runtime.memory import require_memory
 from ...runtime.progress import Progress
+from ..crs.parsing import parse_crs
 from ..in_memory import WholeGrid
 from ..transform import Affine
 from .coordinates import Pair, find_coordinates
@@ -19,7 +20,7 @@ from .table import Table
 # Coordinates may be off the lattice by this share of a cell, as 4 decimals are on 3 seconds of arc.
 ROUNDING = 0.1
 SPARSEST = 0.01  # the least share of a grid's cells that its rows must fill
-LINE_COLUMNS = ("line", "line_type")
+LINE_COLUMNS = ("line", "line_type", "date")
 SCATTERED = 'If they are scattered readings, use "Grid scattered readings" (fitpoints).'
 
 
@@ -42,6 +43,12 @@ def read_xyz(path: str, column: str | None, crs: str | None, progress: Progress)
         for v, n in zip((x, y), pair[:2])
     )
     placed = np.isfinite(x) & np.isfinite(y)
+    system = parse_crs(known) if (known := crs or table.crs) else None
+    may_be_degrees = system is None or system.is_geographic
+    if pair.geographic or (system and system.is_geographic):
+        x = _in_one_piece(x, placed)
+    if not table.named and not table.file.x_field and may_be_degrees:
+        _warn_of_order(x[placed], y[placed], table.name, progress)
     (cols, west, dx), (rows, south, dy) = (_axis(v[placed], table.name) for v in (x, y))
     shape = int(rows.max()) + 1, int(cols.max()) + 1
     if len(rows) < SPARSEST * shape[0] * shape[1]:
@@ -60,6 +67,8 @@ def read_xyz(path: str, column: str | None, crs: str | None, progress: Progress)
 
 def _coordinates(table: Table, progress: Progress) -> Pair:
     """By their names, or else the first two columns in which values repeat, as a grid's do."""
+    if table.file.x_field:  # which their hemispheres have shown
+        return table.named_pair(progress)
     units = {name: table.units.get(name, "") for name in table.columns}
     if pair := find_coordinates(units, table.file.crs != "EPSG:4326", table.name):
         progress.info(f'The coordinates of "{table.name}" are "{pair.x}" and "{pair.y}".')
@@ -75,6 +84,26 @@ def _coordinates(table: Table, progress: Progress) -> Pair:
     x, y = (regular if len(regular) > 1 else list(table.columns))[:2]
     progress.info(f'In "{table.name}", "{x}" is taken as x (east) and "{y}" as y (north).')
     return Pair(x, y, False)
+
+
+def _in_one_piece(longitudes: Array, placed: Array) -> Array:
+    """A grid may run from 359° on to 0°, or from 179° on to -179°."""
+    nodes = np.unique(longitudes[placed])
+    gaps = np.diff(nodes)
+    if not len(gaps) or gaps.max() <= 180 or nodes[-1] - nodes[0] > 360:
+        return longitudes
+    western = longitudes > nodes[gaps.argmax()]
+    joined = np.where(western, longitudes - 360, longitudes)
+    return joined + 360 if nodes[0] < 0 else joined
+
+
+def _warn_of_order(x: Array, y: Array, title: str, progress: Progress) -> None:
+    if x.size and np.abs(x).max() <= 90 and np.abs(y).max() <= 360:
+        progress.warn_of(
+            "format",
+            f'"{title}" has no header, and the column that is taken as x (east) could be a '
+            'latitude. If it is, the grid is transposed: add a first line such as "lat lon value".',
+        )
 
 
 def _axis(places: Array, title: str) -> tuple[Array, float, float]:
