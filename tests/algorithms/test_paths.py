@@ -15,6 +15,8 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from rectharm import core
+
 from rasters import UTM, coordinates, grid_bytes, read, sample_values, write
 
 pytestmark = pytest.mark.usefixtures("fixed_prior_in_module")
@@ -124,3 +126,16 @@ def test_the_reason_is_ours(processing, gridded, tmp_path):
         gridded(path)
     with pytest.raises(QgsProcessingException, match="cannot be read"):
         processing.run("rectharm:continue", {"INPUT": str(path), "OUTPUT": "TEMPORARY_OUTPUT"})
+
+
+@pytest.mark.parametrize("ending", ["csv", "xlsx"])
+def test_an_imported_table_reads_back_with_its_crs_and_times(processing, tmp_path, ending):
+    rows = "".join(f"500.{i}5 6300.25 162082260{i}123\n" for i in range(4))
+    (tmp_path / "a.txt").write_text("x y timestamp\nkm km ms\n" + rows)
+    output = tmp_path / f"b.{ending}"
+    given = {"INPUT": str(tmp_path / "a.txt"), "CRS": "EPSG:32719", "OUTPUT": str(output)}
+    processing.run("rectharm:importtable", given)
+    table = core.read_table(output)
+    assert table.points().crs == "EPSG:32719"
+    assert table.points().x == pytest.approx([500050, 500150, 500250, 500350])
+    assert table.column("timestamp").values[1] == 1620822601123

@@ -45,8 +45,8 @@ def table_of(
     if header.stray_units:
         progress.warn_of(
             "unit",
-            f'The row of units of "{name}" has "{header.stray_units[0]}", but not one unit for each '
-            f'column, so it is not used. Put the unit in the name, as in "height_ft".',
+            f'The row of units of "{name}" has "{header.stray_units[0]}", but not a unit for each '
+            'column, so it is not used. Put the unit in the name, as in "height_ft".',
         )
     sorter = _Sorter(header, head, spaced, name, progress)
     found = gather(sorter.data(chain(head, rows)), file.decimal, count, progress)

@@ -14,7 +14,7 @@ from ...numerics.grid import Array
 from ...runtime.progress import SILENT, Progress
 from ...runtime.wording import counted
 from .coordinates import coordinate_kind, coordinate_words
-from .numbers import numbers_and_words
+from .numbers import are_real, numbers_and_words
 from .table import Table
 from .times import read_times, time_columns
 
@@ -34,7 +34,7 @@ def with_fixes(table: Table, progress: Progress) -> Table:
     except RectharmError:  # `Table.points` says so, if the places are needed
         return table
     zero = _at_false_origin(x, y, pair.geographic)
-    fixed = np.isfinite(x) & np.isfinite(y) & ~zero
+    fixed = are_real(x) & are_real(y) & ~zero
     lost = zero | (np.isnan(x) & np.isnan(y))
     if not lost.any() or not fixed.any():
         return table
@@ -64,7 +64,8 @@ def with_fixes(table: Table, progress: Progress) -> Table:
     changed = placed | zero
     columns = dict(table.columns)
     for name, values in _of_the_receiver(table, pair[:2], changed) if changed.any() else ():
-        filled = values[before] + share * (values[after] - values[before])
+        known = np.where(are_real(values), values, np.nan)
+        filled = known[before] + share * (known[after] - known[before])
         columns[name] = np.where(changed, filled, values)  # type: ignore[assignment]
     return replace(table, columns=columns)
 
@@ -79,7 +80,7 @@ def _numbers(table: Table, name: str) -> Array:
 def _at_false_origin(x: Array, y: Array, in_degrees: bool) -> Array:
     """A local grid may well have a reading at its origin, and a map of the world has one."""
     zero = (x == 0) & (y == 0)
-    others = np.column_stack([x, y])[np.isfinite(x) & np.isfinite(y) & ~zero]
+    others = np.column_stack([x, y])[are_real(x) & are_real(y) & ~zero]
     if not zero.any() or len(others) < 2:
         return np.zeros(len(x), bool)
     low, high = np.percentile(others, [1, 99], axis=0)

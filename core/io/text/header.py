@@ -135,12 +135,20 @@ def _first_data(rows: Sequence[Row], first: int, title: str) -> tuple[int, int, 
             return names_coordinates([row[i] for i in numeric - numbers[index] if i < len(row)])
         return names_coordinates(row) or (len(row) == count and _names_time(row))
 
+    def is_sparse(row: Row) -> bool:
+        """A reading with one value, as before a logger's first fix."""
+        if len(row) != count or is_comment(row) or not numeric & values_in(row):
+            return False
+        return all(is_blank(row[i]) or kind_of(row[i]) for i in numeric)
+
     start = next(filter(fits, numbers), next(iter(numbers)))
     full = {index for index in numbers if len(rows[index]) == count}
     steady = min((index for index in full if {index + 1, index + 2} <= full), default=0)
     later = list(filter(heads, range(start + 1, min(max(start + 4, steady), len(rows)))))
     if later and not any(map(heads, range(start))):
         return _first_data(rows, later[0] + 1, title)
+    while start > first and is_sparse(rows[start - 1]):
+        start -= 1
     return start, count, frozenset(numeric)
 
 

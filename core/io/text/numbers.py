@@ -15,7 +15,7 @@ from ...runtime.progress import SILENT, Progress
 from ...runtime.wording import counted
 from ...units import in_metres
 from ..crs.parsing import parse_crs
-from ..dummies import DUMMY, dummies_among
+from ..dummies import DUMMY, USUAL, dummies_among
 from .coordinates import words_of
 
 BLANKS = {"", "null", "none", "nan", "na", "n/a", "#n/a", "*", "-", "--"}
@@ -119,7 +119,7 @@ def to_axis_unit(column: Column, crs: str | None, progress: Progress) -> float:
 
 
 def numbers_and_words(column: Column) -> tuple[Array, dict[int, str]]:
-    """Its numbers, dummies too, with NaN for the rest; and by their index the texts that are none."""
+    """Its numbers, dummies too, with NaN for the rest; and its other texts by their index."""
     numbers, texts = _plain(column.values)
     spelt = {index: text for index, text in texts.items() if text.lower() not in BLANKS}
     numbers[list(spelt)] = _parsed(list(spelt.values()), column, SILENT)
@@ -135,6 +135,11 @@ def grid_numbers(column: Column, title: str) -> Array:
             "with the grid's no-data value."
         )
     return numbers
+
+
+def are_real(numbers: Array) -> Array:
+    """Which are neither missing nor one of the usual dummies."""
+    return np.asarray((np.abs(numbers) < DUMMY) & ~np.isin(numbers, USUAL))
 
 
 def least_precision(values: Array) -> Array:

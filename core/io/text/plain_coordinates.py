@@ -13,13 +13,12 @@ from ...errors import RectharmError
 from ...numerics.grid import Array
 from ...runtime.progress import Progress
 from ..crs.parsing import parse_crs
-from ..dummies import DUMMY, USUAL
 from .angles import read_angles, sexagesimal, unpacked
 from .cells import kind_of
 from .compass_points import LETTERS, letter_in_label, letters_of, names_hemisphere
 from .coordinates import GEOGRAPHIC, PACKED, coordinate_kind, coordinate_words, find_coordinates
 from .header import distinct
-from .numbers import is_blank, numbers_and_words
+from .numbers import are_real, is_blank, numbers_and_words
 from .table import Table
 
 NAMES = ("longitude", "latitude")
@@ -149,14 +148,14 @@ class _Rewriter:
         if not minutes:
             return
         degrees = self._numbers(name)
-        if (degrees[_real(degrees)] % 1).any():
+        if (degrees[are_real(degrees)] % 1).any():
             return
         seconds = self._part_of(name, axis, "seconds", 2)
         used = [minutes, seconds] if seconds else [minutes]
         parts = [degrees, self._numbers(minutes)]
         parts.append(self._numbers(seconds) if seconds else np.zeros(len(degrees)))
         size = sexagesimal(*np.abs(parts))
-        if (wrong := np.isnan(size) & _real(np.array(parts)).all(axis=0)).any():
+        if (wrong := np.isnan(size) & are_real(np.array(parts)).all(axis=0)).any():
             written = " ".join(f"{part[wrong.argmax()]:g}" for part in parts[: len(used) + 1])
             self._doubt(name, f'and "{minutes}" give {written}, which is no angle. Correct it.')
         negative = np.signbit(parts).any(axis=0)  # as in -0° 30'
@@ -204,7 +203,7 @@ class _Rewriter:
         if not (other := other or next(iter(named), None)) or (letters := lettered[other]) is None:
             return
         numbers = self._numbers(name)
-        if (unsigned := (letters == "") & _real(numbers) & (numbers != 0)).any():
+        if (unsigned := (letters == "") & are_real(numbers) & (numbers != 0)).any():
             self._doubt(
                 name, f'has no hemisphere in row {unsigned.argmax() + 1}. Fill in "{other}".'
             )
@@ -242,15 +241,15 @@ class _Rewriter:
                 return
 
     def _can_be_packed(self, name: str, values: Array, with_seconds: bool) -> bool:
-        degrees = unpacked(values[_real(values)], with_seconds)
+        degrees = unpacked(values[are_real(values)], with_seconds)
         return bool((np.abs(degrees) <= LIMITS[self._axes[name][1]]).all())
 
     def _set_unpacked(self, name: str, values: Array, packed: Array, with_seconds: bool) -> None:
         form = "DDMMSS.ss" if with_seconds else "DDMM.mmmm"
-        if not self._can_be_packed(name, np.where(_real(values), packed, 0), with_seconds):
+        if not self._can_be_packed(name, np.where(are_real(values), packed, 0), with_seconds):
             self._doubt(name, f"is not {form}, as its name or its unit says. Correct that.")
         self._set(
-            name, np.where(_real(values), unpacked(packed, with_seconds), values), f"as {form}"
+            name, np.where(are_real(values), unpacked(packed, with_seconds), values), f"as {form}"
         )
         self._units[name] = f"deg {self._units.get(name, '')}".strip()
         self._misnamed |= {name} if any(map(PACKED.fullmatch, coordinate_words(name))) else set()
@@ -281,7 +280,7 @@ class _Rewriter:
         in_degrees, axis = self._axes[name]
         numbers = self._numbers(name)
         stated = set(letters.tolist()) - {""}
-        bare = (letters == "") & _real(numbers) & (numbers > 0)
+        bare = (letters == "") & are_real(numbers) & (numbers > 0)
         if "O" in stated:
             self._doubt(name, "has O, which could be Oeste or Ost. Write W or E instead.")
         elif wrong := sorted(stated - set(LETTERS[axis])):
@@ -289,14 +288,14 @@ class _Rewriter:
             self._doubt(name, fault)
         elif bare.any() and stated <= {"W", "S"}:
             self._doubt(name, f"has no hemisphere in row {bare.argmax() + 1}. Add it.")
-        negative = np.isin(letters, ["W", "S"]) & _real(numbers)
+        negative = np.isin(letters, ["W", "S"]) & are_real(numbers)
         negative &= in_degrees | (numbers < LOCAL)
         how = f"with the signs of {' and '.join(sorted(stated))}"
         self._set(name, np.where(negative, -np.abs(numbers), numbers), how)
 
     def _sign_by_label(self, name: str, label: str) -> None:
         numbers = self._numbers(name)
-        real = numbers[_real(numbers) & (numbers != -99)]
+        real = numbers[are_real(numbers) & (numbers != -99)]
         side = "south" if label == "S" else "west"
         where = f'"{name}" of "{self._table.name}"'
         if not (real > 0).any():
@@ -312,7 +311,7 @@ class _Rewriter:
                 "take the label out.",
             )
         else:
-            signed = np.where(_real(numbers) & (numbers > 0), -numbers, numbers)
+            signed = np.where(are_real(numbers) & (numbers > 0), -numbers, numbers)
             self._set(name, signed, f"as degrees {side}")
             self._misnamed |= {name} if letter_in_label(name, self._axes[name][1]) else set()
 
@@ -335,11 +334,6 @@ class _Rewriter:
         return replace(table, file=file, columns=columns, units=units, doubts=self._doubts)
 
 
-def _real(numbers: Array) -> Array:
-    """Which are no dummies. Those must stay as they are, to be known later."""
-    return np.asarray((np.abs(numbers) < DUMMY) & ~np.isin(numbers, USUAL))
-
-
 def _usual(numbers: Array) -> float:
-    sizes = np.abs(numbers[_real(numbers) & (numbers != 0)])
+    sizes = np.abs(numbers[are_real(numbers) & (numbers != 0)])
     return float(np.median(sizes)) if sizes.size else 0.0

@@ -67,7 +67,7 @@ def degrees_are_better(
 
 
 def _share_explained(plan: Array, degrees: Array) -> float:
-    """Of the variance of x and y, by a plane in longitude and latitude. NaN if it cannot be told."""
+    """Of the variance of x and y, by a plane in longitude and latitude. NaN if it is not known."""
     plan = plan - plan.mean(axis=0)
     degrees = degrees - degrees.mean(axis=0)
     if len(plan) < FEWEST or not plan.any() or not np.ptp(degrees, axis=0).any():

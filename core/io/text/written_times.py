@@ -113,7 +113,7 @@ def written_stamps(
 
 
 def stamp_kind(shape: str) -> str:
-    """For a text whose digits are all 0: "time" if it has one, "date" if that is all, or else ""."""
+    """For a text whose digits are all 0: "time" if it has one, or else "date" or nothing."""
     time = next(filter(None, (form.search(shape) for form in CLOCKS)), None)
     before = shape[: time.start()] if time else shape
     date = next(filter(None, (form.fullmatch(before) for form in DATES)), None)
