@@ -78,10 +78,8 @@ def test_the_command_writes_the_table_and_a_report_that_names_the_gaps(tmp_path)
     values = np.where(abs(WATCH - 12 * HOUR) < 900, 99999, crew.base())
     readings = crew.write_readings(tmp_path / "a&b.csv")
     base = crew.write_base(tmp_path / "base.csv", nT=values)
-    words = (
-        f"--field mag --height-field alt --date-field date --time-field time"
+    words = "--field mag --height-field alt --date-field date --time-field time"
     words += f" --base-level {LEVEL}"
-    )
     files = [readings, str(tmp_path / "out.csv"), "--report", str(tmp_path / "r.html")]
     assert main(["magneticanomaly", *files, "--base", base, *words.split()]) == 0
     found = core.read_table(tmp_path / "out.csv").column("anomaly").values
