@@ -30,7 +30,7 @@ DAILY = {
 }
 FROM_READINGS = {
     "Bouguer and Terrain Corrections…": "rectharm:bouguer",
-    "Diurnal and IGRF Corrections…": "rectharm:magneticanomaly",
+    "Magnetic Anomaly from Readings…": "rectharm:magneticanomaly",
     "Grid Scattered Readings…": "rectharm:fitpoints",
 }
 POINT_ENTRIES = {

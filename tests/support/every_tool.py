@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from functools import cached_property
 from unittest import mock
 
+import crew
 import flights
 import numpy as np
 
@@ -218,6 +219,11 @@ def gravity_stations(inputs, folder):
     )
 
 
+def magnetometer(inputs, folder):
+    readings = core.TableFile(crew.write_readings(folder / "a.csv"), height_field="alt")
+    return core.magnetic_anomaly(readings, "mag", base=crew.write_base(folder / "b.csv"))
+
+
 def geosoft(inputs, folder):
     exported = core.export_geosoft(inputs.flawed, folder / "a.grd", progress=QUIET)
     return core.import_geosoft(exported, folder / "out.tif", progress=QUIET)
@@ -285,6 +291,7 @@ JOBS = {
     "comparewavelets": table(core.compare_compression, "tiny"),
     "comparebases": table(core.compare_bases, "gravity"),
     "bouguer": gravity_stations,
+    "magneticanomaly": magnetometer,
     "fitpoints": levelled_lines,
     "fitvectors": three_components,
     "fit": lambda inputs, folder: core.fit_raster(

@@ -19,7 +19,9 @@ WORDS = {
 }
 #: The same for what an instrument read, before any reduction.
 RAW = "obs\\w*|og|raw|gobs grav\\w*|mag\\w*|tmi|total nt|mgal|reading|rdg|g|f"
-REDUCED = re.compile("anomaly|bouguer|free|faa|sba|cba|iso\\w*|res\\w*|rmf|normal|theor\\w*|tide")
+REDUCED = re.compile(
+    "anomaly|tfa|bouguer|free|faa|sba|cba|iso\\w*|res\\w*|rmf|normal|theor\\w*|tide"
+)
 COMPONENTS = ("EAST_FIELD", "NORTH_FIELD", "UP_FIELD")
 #: Words that rule a column out: a clearance is no elevation, and a line's type is not its number.
 NEVER = re.compile(
@@ -48,6 +50,9 @@ def guess_columns(names: Sequence[str], raw: bool = False) -> dict[str, str]:
                 del free[fitting[0]]
                 break
     rest = [name for name, own in free.items() if not {*GEOGRAPHIC, *PROJECTED} & set(own)]
+    if raw and set(COMPONENTS) <= found.keys():  # a total field or its components, never both
+        unwanted = COMPONENTS if "FIELD" in found else ()
+        return {role: name for role, name in found.items() if role not in unwanted}
     if "FIELD" not in found and rest:
         found["FIELD"] = rest[-1]
     if not set(COMPONENTS) <= found.keys():  # they may be coordinates
