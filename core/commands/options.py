@@ -132,6 +132,8 @@ class Options:
             made = maker(**values)
             if kind is Points:
                 given.table = read_table(made, given.progress.part(0, 0))
+                if Table in parameter.kinds:  # the function finds columns by their names
+                    return given.table
                 return given.table.points(given.progress)
             return made
 
