@@ -24,6 +24,7 @@ ANGLE = re.compile(
     rf"(?:\s*(?:[{SECOND}]|[{MINUTE}]{{2}}|(?(m)s|(?!))))?)?)?"
     r"\s*(?:m?(?P<after>[NSEWOnsew]))?\s*"
 )
+SPACED = re.compile(r"-?0{1,3} 00?(\.0+| 00?(\.0+)?)")
 
 
 class Angles(NamedTuple):
@@ -38,7 +39,9 @@ class Angles(NamedTuple):
 
 
 def is_marked_angle(shape: str) -> bool:
-    """Whether a letter or a mark tells it from a number, or from several."""
+    """Whether a letter or a mark tells it from a number, or its shape is only an angle's."""
+    if SPACED.fullmatch(shape):
+        return True
     match = ANGLE.fullmatch(shape)
     if not match:
         return False

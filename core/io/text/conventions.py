@@ -30,7 +30,7 @@ def only_fixes(lines: list[str]) -> list[str]:
         return lines
     if not any(map(FIX.match, sample)):
         return lines
-    return [line if FIX.match(line) else "" for line in lines]
+    return ["" if SENTENCE.match(line) and not FIX.match(line) else line for line in lines]
 
 
 def by_convention(header: Header, rows: Sequence[Row]) -> Header:

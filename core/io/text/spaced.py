@@ -11,12 +11,8 @@ from ...runtime.wording import counted
 from .cells import is_reading
 from .header import header_cells, is_comment
 from .numbers import is_number
-from .splitting import COMMENTS, SAMPLE, Row, split
+from .splitting import COMMENTS, SAMPLE, Row, at_signs, split
 
-POINTED = r"(?:\d+\.\d*|\.\d+)(?:[EeDd][-+]?\d+)?"
-#: Numbers with only a minus sign between them. A date has no points, and so is not one of these.
-TOUCHING = re.compile(rf"[-+]?(?:\d+|{POINTED})(?:-{POINTED})+")
-BEFORE_MINUS = re.compile(r"(?<=[\d.])(?=-)")
 WIDE_GAP = re.compile(r"\s{2,}|\t")
 READINGS = 200  # rows that show the layout
 ALIGNED = 0.8  # the share of rows that must keep to the same widths
@@ -30,7 +26,7 @@ def spaced_rows(lines: Sequence[str], name: str, progress: Progress) -> Iterator
         if len(row) > count:
             row = _at_wide_gaps(line, row, count) or row
         elif 0 < len(row) < count and not is_comment(row):
-            mended = _at_signs(row)
+            mended = at_signs(row)
             if len(mended) != count:
                 mended = _at_widths(line, ends)
             parted += bool(mended)
@@ -47,7 +43,7 @@ def _layout(lines: Sequence[str]) -> tuple[int, list[int]]:
     readings: list[tuple[str, Row]] = []
     titles = set()
     for line, row in zip(lines, split(lines, " ")):
-        if not is_comment(row) and is_reading(row):
+        if not is_comment(row) and is_reading(at_signs(row)):
             readings.append((line, row))
         elif row:
             titles.add(len(header_cells(row, True)))
@@ -56,7 +52,7 @@ def _layout(lines: Sequence[str]) -> tuple[int, list[int]]:
     if not readings:
         return 0, []
     plain = Counter(len(row) for _, row in readings).most_common(1)[0][0]
-    count = Counter(len(_at_signs(row)) for _, row in readings).most_common(1)[0][0]
+    count = Counter(len(at_signs(row)) for _, row in readings).most_common(1)[0][0]
     if plain in titles and count not in titles:  # a column of ranges, such as 0.5-1.0
         count = plain
     layouts = Counter(_ends(line) for line, _ in readings)
@@ -70,11 +66,6 @@ def _layout(lines: Sequence[str]) -> tuple[int, list[int]]:
 
 def _ends(line: str) -> tuple[int, ...]:
     return tuple(word.end() for word in re.finditer(r"\S+", line))
-
-
-def _at_signs(row: Row) -> Row:
-    parts = (BEFORE_MINUS.split(cell) if TOUCHING.fullmatch(cell) else [cell] for cell in row)
-    return [cell for part in parts for cell in part]
 
 
 def _at_widths(line: str, ends: list[int]) -> Row:

@@ -20,6 +20,10 @@ SAMPLE = 2000  # lines, which is more than any header
 LONGEST_QUOTE = 50  # lines that one quoted field may span
 # What splitting at the wrong character leaves: several numbers in one field.
 UNSPLIT = re.compile(r"[;\t|]|^[-+\d.,eE]+\s+[-+\d.,eE\s]+$")
+POINTED = r"(?:\d+\.\d*|\.\d+)(?:[EeDd][-+]?\d+)?"
+#: Numbers with only a minus sign between them. A date has no points, and so is not one of these.
+TOUCHING = re.compile(rf"[-+]?(?:\d+|{POINTED})(?:-{POINTED})+")
+BEFORE_MINUS = re.compile(r"(?<=[\d.])(?=-)")
 LETTER = re.compile(r"[^\W\d_]")
 
 
@@ -43,7 +47,8 @@ def find_separator(lines: Sequence[str]) -> str:
     worded = [line for line in lines[:100] if len(LETTER.findall(line)) > len(line) / 4]
 
     def merit(separator: str) -> tuple[bool, bool, float]:
-        rows = list(filter(is_reading, split(sample, separator)))
+        rows = [at_signs(row) if separator == " " else row for row in split(sample, separator)]
+        rows = list(filter(is_reading, rows))
         count, usual = (Counter(map(len, rows)).most_common(1) or [(0, 0)])[0]
         named = any(
             len(row) == count and names_coordinates(row) for row in split(worded, separator)
@@ -68,6 +73,12 @@ def split(lines: Sequence[str], separator: str) -> Iterator[Row]:
         else:
             resume = _end_of_record(lines, index, separator)
             yield _unquoted("\n".join(lines[index:resume]), separator)
+
+
+def at_signs(row: Row) -> Row:
+    """With numbers that touch parted before their minus signs."""
+    parts = (BEFORE_MINUS.split(cell) if TOUCHING.fullmatch(cell) else [cell] for cell in row)
+    return [cell for part in parts for cell in part]
 
 
 def _end_of_record(lines: Sequence[str], start: int, separator: str) -> int:
