@@ -73,14 +73,14 @@ def read_angles(texts: Sequence[str]) -> Angles:
 def sexagesimal(degrees: Array, minutes: Array, seconds: Array) -> Array:
     """In degrees, or NaN for no such angle. Rounding may have left 60 minutes or seconds."""
     fitting = (minutes <= 60) & (seconds <= 60)
-    fitting &= (degrees % 1 == 0) | (minutes + seconds == 0)
-    fitting &= (minutes % 1 == 0) | (seconds == 0)
+    fitting &= (degrees == np.floor(degrees)) | (minutes + seconds == 0)
+    fitting &= (minutes == np.floor(minutes)) | (seconds == 0)
     return np.where(fitting, degrees + minutes / 60 + seconds / 3600, np.nan)
 
 
 def unpacked(values: Array, with_seconds: bool) -> Array:
     """Degrees from DDMM.mmmm, as NMEA 0183 has them, or from DDMMSS.ss."""
-    size = np.abs(values)
+    size = np.where(np.isfinite(values), np.abs(values), np.nan)
     if with_seconds:
         degrees = sexagesimal(size // 1e4, size // 100 % 100, size % 100)
     else:

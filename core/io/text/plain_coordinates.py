@@ -13,7 +13,7 @@ from ...errors import RectharmError
 from ...numerics.grid import Array
 from ...runtime.progress import Progress
 from ..crs.parsing import parse_crs
-from .angles import read_angles, sexagesimal, unpacked
+from .angles import MINUTE, SECOND, read_angles, sexagesimal, unpacked
 from .cells import kind_of
 from .compass_points import LETTERS, letter_in_label, letters_of, names_hemisphere
 from .coordinates import GEOGRAPHIC, PACKED, coordinate_kind, coordinate_words, find_coordinates
@@ -23,6 +23,7 @@ from .table import Table
 
 NAMES = ("longitude", "latitude")
 PARTS = {"minutes": re.compile("m|mm|mins?|minut\\w*"), "seconds": re.compile("s|ss|se[cgk]\\w*")}
+MARK = re.compile(rf"\s*([{MINUTE}{SECOND}]+|m|min|s|sec)$")
 LIMITS = (360, 90)
 # A local grid's 200S is south of its origin. A UTM northing's S is its hemisphere.
 LOCAL = 1e5
@@ -152,8 +153,8 @@ class _Rewriter:
             return
         seconds = self._part_of(name, axis, "seconds", 2)
         used = [minutes, seconds] if seconds else [minutes]
-        parts = [degrees, self._numbers(minutes)]
-        parts.append(self._numbers(seconds) if seconds else np.zeros(len(degrees)))
+        parts = [degrees, self._parts(minutes, name)]
+        parts.append(self._parts(seconds, name) if seconds else np.zeros(len(degrees)))
         size = sexagesimal(*np.abs(parts))
         if (wrong := np.isnan(size) & are_real(np.array(parts)).all(axis=0)).any():
             written = " ".join(f"{part[wrong.argmax()]:g}" for part in parts[: len(used) + 1])
@@ -184,7 +185,21 @@ class _Rewriter:
             ):
                 bare.append((each, after[0]))
         found = dict(bare).get(name) if len(bare) > 1 else None  # a lone "min" is a minimum
-        return found if found in self._columns and np.isfinite(self._numbers(found)).any() else None
+        if found not in self._columns:
+            return None
+        return found if any(re.match(r"-?\d", str(v)) for v in self._columns[found]) else None
+
+    def _parts(self, name: str, of: str) -> Array:
+        """Minutes or seconds, without their marks. Other text puts their coordinate in doubt."""
+        values = self._columns[name]
+        if not isinstance(values, np.ndarray):
+            values = [MARK.sub("", v) if isinstance(v, str) else v for v in values]
+        numbers, words = numbers_and_words(Column(name, values, self._table.decimal))
+        for row, word in list(words.items())[:1]:
+            self._doubt(
+                of, f'needs "{name}", which has "{word[:40]}" in row {row + 1}. Correct it.'
+            )
+        return numbers
 
     def _take_letters(self, name: str) -> None:
         axis = self._axes[name][1]

@@ -63,7 +63,7 @@ SPELLINGS = {
     "minutes": "LONDEG,LONMIN,LATDEG,LATMIN,v\n"
     + rows("-{x.d},{x.minutes},-{y.d},{y.minutes},{v}"),
     "seconds": "lon,min,sec,EW,lat,min,sec,NS,v\n"
-    + rows("{x.d},{x.m},{x.s},W,{y.d},{y.m},{y.s},S,{v}"),
+    + rows("{x.d}°,{x.m}',{x.s},W,{y.d},{y.m},{y.s} s,S,{v}"),
     "stated packing": "lon,lat,v\ndd.mmss,dd.mmss,nT\n"
     + rows("-{x.d}.{x.m:02}{x.s:02},-{y.d}.{y.m:02}{y.s:02},{v}"),
     "NMEA": rows(
