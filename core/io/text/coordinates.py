@@ -54,7 +54,7 @@ def words_of(name: str) -> list[str]:
 
 def coordinate_words(name: str) -> list[str]:
     """Such as "east" and "mga" for EASTMGA54."""
-    words = []
+    words: list[str] = []
     for word in words_of(name.replace("\N{MASCULINE ORDINAL INDICATOR}", "°")):
         joined = JOINED.fullmatch(word)
         words += filter(None, joined.groups()) if joined else [word]

@@ -45,7 +45,7 @@ class _Field:
         exact = (
             self.kind != "F" or re.search(rf"\.\d{{{self.decimals}}}$", text) or not self.decimals
         )
-        exact = exact or WHOLE.fullmatch(text)
+        exact = exact or bool(WHOLE.fullmatch(text))
         return is_number(_exponents(text)) and (not strictly or bool(exact and text[-1] != " "))
 
     def lacks_point(self, text: str) -> bool:

@@ -18,7 +18,7 @@ from .cells import kind_of
 from .compass_points import LETTERS, letter_in_label, letters_of, names_hemisphere
 from .coordinates import GEOGRAPHIC, PACKED, coordinate_kind, coordinate_words, find_coordinates
 from .header import distinct
-from .numbers import are_real, is_blank, numbers_and_words
+from .numbers import are_real, is_blank, is_number, numbers_and_words
 from .table import Table
 
 NAMES = ("longitude", "latitude")
@@ -117,10 +117,9 @@ class _Rewriter:
         """Text that gave no number stays, so that it is warned of."""
         old = self._columns[name]
         new: list[object] = numbers.tolist()
-        unread = [i for i in np.flatnonzero(np.isnan(numbers)) if isinstance(old[i], str)]
-        unread = [
-            i for i in unread if not is_blank(str(old[i])) and kind_of(str(old[i])) != "number"
-        ]
+        missing: list[int] = np.flatnonzero(np.isnan(numbers)).tolist()
+        texts = {index: str(old[index]) for index in missing if isinstance(old[index], str)}
+        unread = [i for i, text in texts.items() if not (is_blank(text) or is_number(text))]
         for index in unread:
             new[index] = old[index]
         self._columns[name] = new if unread else numbers  # type: ignore[assignment]
@@ -195,10 +194,10 @@ class _Rewriter:
         if not isinstance(values, np.ndarray):
             values = [MARK.sub("", v) if isinstance(v, str) else v for v in values]
         numbers, words = numbers_and_words(Column(name, values, self._table.decimal))
-        for row, word in list(words.items())[:1]:
-            self._doubt(
-                of, f'needs "{name}", which has "{word[:40]}" in row {row + 1}. Correct it.'
-            )
+        if words:
+            row = min(words)
+            found = f'"{words[row][:40]}" in row {row + 1}'
+            self._doubt(of, f'needs "{name}", which has {found}. Correct it.')
         return numbers
 
     def _take_letters(self, name: str) -> None:

@@ -147,7 +147,7 @@ def _holds_numbers(values: Sequence[object]) -> bool:
 
 def _check_unread(unread: Array, column: Column, is_date: bool, progress: Progress) -> None:
     kind, example = ("date", "2021-05-12") if is_date else ("time", "12:30:00")
-    texts = {int(row): str(column.values[row]) for row in np.flatnonzero(unread)}
+    texts = {row: str(column.values[row]) for row in np.flatnonzero(unread).tolist()}
     faulty = [row for row, text in texts.items() if not is_blank(text) and text.strip("0.")]
     if unread.all() and not faulty:
         raise RectharmError(f'"{column.name}" is empty. Choose another column for the {kind}.')
