@@ -92,6 +92,21 @@ class TableSource:
 
         self._portable = run_in_thread(lambda _: portable_columns(self.table), progress)
 
+    def warn_of_lost_units(self, progress: Progress) -> None:
+        """A layer's fields keep their names, and so cannot say that gravity is not in mGal."""
+        from ...core.io.text.labels import field_name
+
+        lost = []
+        for column in map(self.table.column, self.table.columns):
+            if field_name(column, True) != field_name(column, False):
+                lost.append(f'"{column.name}" ({column.unit})')
+        if lost:
+            words = tr(
+                "The layer cannot state the units of {}. Convert them to mGal or nT where a tool "
+                "needs those, or give that tool the file itself."
+            )
+            progress.warn_of("unit", words.format(", ".join(lost)))
+
     @cached_property
     def _columns(self) -> dict[str, Sequence[object]]:
         return self._portable or self.table.tidied()

@@ -47,8 +47,11 @@ class ImportTable(Algorithm):
         sink = PointSink(arguments, "OUTPUT", layer)
         self.sinks["OUTPUT"] = sink
         file = sink.destination.file
-        if file and file.suffix.lower() in TABLES and isinstance(layer.source, TableSource):
-            layer.source.make_portable(arguments.progress)
+        if isinstance(layer.source, TableSource):
+            if file and file.suffix.lower() in TABLES:
+                layer.source.make_portable(arguments.progress)
+            else:
+                layer.source.warn_of_lost_units(arguments.progress)
         if not layer.points.crs:
             arguments.feedback.pushWarning(tr("The file states no CRS. Set it on the new layer."))
         return lambda progress: Columns({}, "", layer.points.name, "", "field", 0, 1)

@@ -139,3 +139,10 @@ def test_an_imported_table_reads_back_with_its_crs_and_times(processing, tmp_pat
     assert table.points().crs == "EPSG:32719"
     assert table.points().x == pytest.approx([500050, 500150, 500250, 500350])
     assert table.column("timestamp").values[1] == 1620822601123
+
+
+def test_an_imported_layer_warns_of_a_unit_that_it_cannot_state(processing, tmp_path):
+    (tmp_path / "a.csv").write_text("lon,lat,g\ndeg,deg,um/s2\n" + "27.5,-25.5,9795386.5\n" * 3)
+    given = {"INPUT": str(tmp_path / "a.csv"), "OUTPUT": str(tmp_path / "b.gpkg")}
+    processing.run("rectharm:importtable", given, feedback=(log := Log()))
+    assert ['"g" (um/s2)' in warning for warning in log.warnings] == [True]
