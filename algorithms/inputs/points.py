@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from array import array
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsPoint,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
@@ -19,6 +21,7 @@ from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 from ...core.datatypes.points import Column, Points
 from ...core.errors import Cancelled, RectharmError
 from ..compat import POINTS, TABLE
+from ..main_thread import on_main_thread
 from ..text import tr
 from . import parameters
 from .arguments import Arguments
@@ -135,6 +138,8 @@ class PointLayer:
             crs = arguments.crs() or crs
             stated = arguments.snapshot.systems.get("CRS")
             self.crs = stated if stated is not None and stated.isValid() else self.crs
+        if crs is None and (crs := _crs_in_column(layer)):
+            self.crs = on_main_thread(partial(QgsCoordinateReferenceSystem, crs))
         if heights is None and QgsWkbTypes.hasZ(layer.geometry_type):
             heights = Column("Z", z)
             if "foot" in (crs or "").lower():
@@ -173,6 +178,14 @@ class PointLayer:
                 value = feature.attribute(index)
                 column.append(value if type(value) in (float, int, bool) else _text(value))
         return places, values
+
+
+def _crs_in_column(layer: VectorState) -> str | None:
+    """A CSV file has no place for a CRS, so an imported table keeps it in a column."""
+    if (index := layer.fields.lookupField("crs")) < 0:
+        return None
+    stated = {str(feature.attribute(index)) for feature in layer.features([index])}
+    return stated.pop() if len(stated) == 1 and ":" in min(stated) else None
 
 
 def _check_table(layer: VectorState) -> None:

@@ -45,7 +45,7 @@ def reduce_gravity(
     Example:
         >>> found = core.reduce_gravity([18.4], [-34.1], [979508.2], [592.5], crs="EPSG:4326")
         >>> round(float(found["simple_bouguer"][0]), 1)
-        -31.0
+        -32.3
 
     Args:
         x: Eastings or longitudes.

@@ -85,10 +85,11 @@ def reduce_magnetometer(
         raise RectharmError("Give both `base_times` and `base_values`, or neither.")
     with_base = base_values is not None
     fields = dict(values) if isinstance(values, Mapping) else {"values": values}
-    seconds = _seconds("times", times, with_base, day_first, progress)
     given = {"x": x, "y": y, **fields}
     if heights is not None:
         given["heights"] = heights
+    common_shape(given)
+    seconds = _seconds("times", times, with_base, day_first, progress)
     if seconds.ndim or with_base:
         given["times"] = seconds
     shape = common_shape(given)

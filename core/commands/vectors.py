@@ -34,7 +34,7 @@ def write_vectors(
     else:
         columns = dict(zip("xy", np.reshape(made.shapes, (-1, 2)).T))
     for name, values in made.columns.items():
-        while name in columns:
+        while name in map(str.lower, columns):
             name += "_new"
         columns[name] = np.asarray(values, float)
     write_columns(columns, path, staging, DIGITS if isinstance(made, Features) else TABLE_DIGITS)
