@@ -182,10 +182,13 @@ class PointLayer:
 
 def _crs_in_column(layer: VectorState) -> str | None:
     """A CSV file has no place for a CRS, so an imported table keeps it in a column."""
-    if (index := layer.fields.lookupField("crs")) < 0:
+    from ...core.io.text.portable import CRS_COLUMN, STATED
+
+    if (index := layer.fields.lookupField(CRS_COLUMN)) < 0:
         return None
-    stated = {str(feature.attribute(index)) for feature in layer.features([index])}
-    return stated.pop() if len(stated) == 1 and ":" in min(stated) else None
+    texts = {str(feature.attribute(index)).lstrip("'") for feature in layer.features([index])}
+    stated = [text for text in texts if STATED.fullmatch(text)]
+    return stated[0] if len(stated) == 1 else None
 
 
 def _check_table(layer: VectorState) -> None:
