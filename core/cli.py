@@ -72,7 +72,7 @@ def _run(command: Command, options: Options, given: Given) -> None:
         made = command.function(**options.read(given))
         if path:
             made = made["RESIDUALS"] if isinstance(made, Mapping) else made
-            write_vectors(made, given.table, path, staging)
+            write_vectors(made, given.table, path, staging, given.progress)
         output = given.values.get("output") or given.values.get("model")  # which `fit` writes
         kept = None
         if output and not (command.vector == "output" or given.values.get("overwrite")):

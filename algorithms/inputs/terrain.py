@@ -6,13 +6,12 @@ from typing import Any
 
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ...core.tools.bouguer.options import CRUSTAL
 from ..text import tr
 from .arguments import Arguments
 from .parameters import advanced, decimals, explained, number, optional, raster, switch
 
 
-def terrain_inputs() -> list[Parameter]:
+def terrain_inputs(density: float | None) -> list[Parameter]:
     return [
         explained(
             raster("DEM", tr("DEM"), optional=True),
@@ -23,7 +22,7 @@ def terrain_inputs() -> list[Parameter]:
             tr("For what the first does not cover, out to 167 km. It should have the sea floor."),
         ),
         explained(
-            optional(decimals(number("DENSITY", tr("Density of the relief (kg/m³)"), CRUSTAL), 0)),
+            optional(decimals(number("DENSITY", tr("Density of the relief (kg/m³)"), density), 0)),
             tr("2670 is the convention. The log says what the stations themselves suggest."),
         ),
     ]
@@ -42,13 +41,13 @@ def terrain_settings() -> list[Parameter]:
     ]
 
 
-def read_terrain(arguments: Arguments) -> dict[str, Any]:
-    """As keywords for the core."""
-    density = arguments.optional_number("DENSITY")
+def read_terrain(arguments: Arguments, density: float | None) -> dict[str, Any]:
+    """As keywords for the core, with this `density` if none is given."""
+    stated = arguments.optional_number("DENSITY")
     return {
         "dem": arguments.optional_source("DEM"),
         "outer_dem": arguments.optional_source("OUTER_DEM"),
-        "density": CRUSTAL if density is None else density,
+        "density": density if stated is None else stated,
         "dem_in_feet": arguments.read("Boolean", "DEM_IN_FEET"),
         "dry": arguments.read("Boolean", "DRY"),
     }

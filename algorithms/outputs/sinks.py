@@ -175,7 +175,7 @@ class PointSink(Sink):
         for name, free in names.items():
             if free != name:
                 words = tr('The layer has a field "{}" already, so the new one is "{}".')
-                self._arguments.feedback.pushInfo(words.format(name, free))
+                self._arguments.feedback.pushWarning(words.format(name, free))
             elif name == "model" and self._ending == ".kml":
                 names[name] = "modelled"
                 words = tr('KML takes a field "model" for a 3D shape, so the new one is "{}".')

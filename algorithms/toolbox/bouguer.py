@@ -5,7 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ... import core
-from ...core.tools.bouguer.options import FORMULAE, Reduction
+from ...core.tools.bouguer.options import CRUSTAL, FORMULAE, Reduction
 from ..base import Algorithm, Arguments, Job
 from ..inputs import parameters, points, terrain
 from ..inputs.parameters import advanced, decimals, explained, number, optional, switch
@@ -51,7 +51,7 @@ class Bouguer(Algorithm):
                 points.field("HEIGHT_FIELD", tr("Field with the height above sea level (m)")),
                 tr("If not set, the points' Z. For readings on a ship it is 0."),
             ),
-            *terrain.terrain_inputs(),
+            *terrain.terrain_inputs(CRUSTAL),
             explained(
                 decimals(number("BASE_GRAVITY", tr("Gravity at the base station (mGal)"), None), 3),
                 tr("Its absolute value, for readings that are relative to it."),
@@ -78,7 +78,7 @@ class Bouguer(Algorithm):
             airborne=arguments.read("Boolean", "AIRBORNE"),
             **{k: v for k, v in arguments.numbers(*NUMBERS).items() if v is not None},
         )
-        settings = terrain.read_terrain(arguments) | arguments.optional_outputs("REPORT")
+        settings = terrain.read_terrain(arguments, CRUSTAL) | arguments.optional_outputs("REPORT")
         return lambda progress: core.bouguer_anomalies(
             stations, gravity, reduction=reduction, progress=progress, **settings
         )

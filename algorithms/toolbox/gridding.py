@@ -152,7 +152,7 @@ class FitPoints(Gridder):
                 ),
                 parameters.switch("ANOMALY", tr("Subtract normal gravity")),
                 parameters.advanced(model_parameters.sources(), tr("Rocks are internal.")),
-                *(advanced(each, tr(PUT_BACK)) for each in terrain.terrain_inputs()),
+                *(advanced(each, tr(PUT_BACK)) for each in terrain.terrain_inputs(None)),
                 *terrain.terrain_settings(),
             ],
             [
@@ -172,7 +172,7 @@ class FitPoints(Gridder):
         settings["lines"] = layer.columns.get("LINE_FIELD")
         settings["find_lines"] = arguments.read("Boolean", "FIND_LINES")
         settings |= arguments.optional_outputs("CORRECTIONS", "HEIGHTS", "ERROR", "FREE_AIR")
-        settings |= terrain.read_terrain(arguments)
+        settings |= terrain.read_terrain(arguments, None)
         return lambda progress: core.fit_points(
             table, values, output, core.Gridding(**gridding), progress=progress, **settings
         )

@@ -13,13 +13,14 @@ from ..io.staging import Staging
 from ..io.tables import write_columns
 from ..io.text.portable import portable_columns
 from ..io.text.table import Table
+from ..runtime.progress import Progress
 
 DIGITS = 12  # which keep a millimetre of any coordinate
 TABLE_DIGITS = 15  # which keep the milliseconds of a Unix time
 
 
 def write_vectors(
-    made: Columns | Table, table: Table | None, path: PathLike, staging: Staging
+    made: Columns | Table, table: Table | None, path: PathLike, staging: Staging, progress: Progress
 ) -> None:
     """New features, in their raster's CRS, or else the rows of the `table` with new columns."""
     columns: dict[str, Iterable[object]]
@@ -34,7 +35,13 @@ def write_vectors(
     else:
         columns = dict(zip("xy", np.reshape(made.shapes, (-1, 2)).T))
     for name, values in made.columns.items():
-        while name in map(str.lower, columns):
-            name += "_new"
-        columns[name] = np.asarray(values, float)
+        free = name
+        while free in map(str.lower, columns):
+            free += "_new"
+        if free != name:
+            words = (
+                f'The table has a column "{name}" already, which is kept. The new one is "{free}".'
+            )
+            progress.warn_of("format", words)
+        columns[free] = np.asarray(values, float)
     write_columns(columns, path, staging, DIGITS if isinstance(made, Features) else TABLE_DIGITS)

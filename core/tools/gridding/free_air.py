@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from ...datatypes.products import FIELD
 from ...errors import RectharmError
+from ...io.text.coordinates import words_of
 from ...io.writing import Band, Raster
 from ...projection.new_lattice import all_centres
 from ...runtime.progress import Progress
@@ -26,6 +28,14 @@ from .load import PointSurvey
 SAMPLE = 3000  # readings that are held against the DEM
 # A Bouguer anomaly still follows the relief by a wrong density, but by under so many kg/m³.
 LEFT_OVER = 1200
+OTHER_ANOMALIES = re.compile(r"simple\w*|sba|iso|isostatic\w*|free\w*|faa|residual")
+REMEDY = "To put the terrain back, grid the complete Bouguer anomaly in mGal."
+
+
+def check_name(name: str) -> None:
+    """Another anomaly can be as smooth as the complete one, and then only its name shows it."""
+    if any(map(OTHER_ANOMALIES.fullmatch, words_of(name))):
+        raise RectharmError(f'By its name, "{name}" is another anomaly. {REMEDY}')
 
 
 @dataclass(frozen=True)
@@ -38,10 +48,9 @@ class Terrain:
 
     def check(self, survey: PointSurvey, unit: str, progress: Progress) -> None:
         """Refuse readings that are not the Bouguer anomaly on this DEM, before they are fitted."""
-        remedy = "To put the terrain back, grid the complete Bouguer anomaly in mGal."
         if survey.absolute or (unit and in_metres_per_second2(unit) != MGAL):
             what = "absolute gravity" if survey.absolute else f"in {unit}"
-            raise RectharmError(f"The readings are {what}. {remedy}")
+            raise RectharmError(f"The readings are {what}. {REMEDY}")
         some = np.random.default_rng(0).permutation(len(survey.readings))[:SAMPLE]
         x, y, heights = survey.places[survey.rows[some]].T
         relief = relief_around(self.dems, x, y, survey.crs, self.sea, progress)
@@ -52,7 +61,7 @@ class Terrain:
         if left and left.rules_out(-LEFT_OVER, LEFT_OVER):
             raise RectharmError(
                 f"The readings still follow the relief, as over a density of {left.density:,.0f} "
-                f"kg/m³, so they are no Bouguer anomaly. {remedy}"
+                f"kg/m³, so they are no Bouguer anomaly. {REMEDY}"
             )
 
     def free_air(self, model: SavedModel, lowest: float, progress: Progress) -> Raster:

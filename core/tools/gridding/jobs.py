@@ -12,9 +12,9 @@ from ...io.outputs import PathLike
 from ...io.text.reader import from_table
 from ...io.writing import check_format
 from ...runtime.progress import LOGGED, Progress
-from ..bouguer.options import CRUSTAL, check_density
+from ..bouguer.options import check_density
 from ..terrain.opening import open_dems
-from .free_air import Terrain
+from .free_air import Terrain, check_name
 from .options import Gridding
 from .run import RASTERS, VECTOR, GriddingJob, Results
 
@@ -39,7 +39,7 @@ def fit_points(
     free_air: PathLike | None = None,
     dem: Source | None = None,
     outer_dem: Source | None = None,
-    density: float = CRUSTAL,
+    density: float | None = None,
     dry: bool = False,
     dem_in_feet: bool = False,
     progress: Progress = LOGGED,
@@ -78,7 +78,11 @@ def fit_points(
             "A DEM serves to put the terrain back, for a free-air grid. Give both the DEM and that "
             "output, or neither."
         )
-    check_density(density)
+    if free_air and density is None:
+        raise RectharmError(
+            "To put the terrain back, give the density with which the Bouguer anomaly was made, "
+            "such as 2670."
+        )
     if corrections and not (lines or find_lines):
         raise RectharmError(
             "Corrections come from levelling. Choose the field of line numbers, or have the lines "
@@ -106,7 +110,9 @@ def fit_points(
     if heights:
         outputs["HEIGHTS"] = heights
     with open_dems(dem, outer_dem, dem_in_feet, progress) as dems:
-        if free_air:
+        if free_air and density is not None:
+            check_density(density)
+            check_name(given[""].name)
             outputs["FREE_AIR"] = free_air
             job.terrain = Terrain(dems, density, not dry)
         return job.run(given, errors, outputs, anomaly=anomaly)

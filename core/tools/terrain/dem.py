@@ -23,6 +23,7 @@ from ...units import in_metres
 from .pyramid import COVER, HEIGHT, HEIGHT_SQUARED, MOMENTS, Level, blocks_over, levels_from
 from .rays import KNOTS, along, cell_size, knots_of
 from .rings import ANGLE, CAP, FARTHEST, SECTORS
+from .voids import false_zeros
 
 # The most blocks that are kept of a DEM. Finer levels are read again for each group of stations.
 KEPT = 1 << 21
@@ -179,6 +180,12 @@ class Dem:
         with self._lock:
             around = raster.lattice.columns_around
             stored = read_values(raster.dataset, raster.source, window, around, progress)
+            if (voids := false_zeros(stored * self._metres, self.cell)).any():
+                stored = np.where(voids, np.nan, stored)
+                words = (
+                    f'"{self.title}" has patches of 0 amid high ground. They are taken as voids.'
+                )
+                progress.warn_of("dummy", words)
             low = float(np.fmin.reduce(stored, axis=None, initial=np.inf))
             high = float(np.fmax.reduce(stored, axis=None, initial=-np.inf))
             self._check(low, high)

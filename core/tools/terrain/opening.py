@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
@@ -19,11 +20,15 @@ from ...io.opening import open_source
 from ...numerics.grid import Array
 from ...projection.placement import is_placed
 from ...runtime.progress import Progress
+from ...units import FOOT
 from .attraction import Relief
-from .dem import Dem, OpenDem
+from .dem import Dem, OpenDem, groups_of
+from .pyramid import COVER, HEIGHT, ZERO
 
 # Nearer to a pole than this, in degrees, the cells of a DEM in degrees are slivers.
 POLAR = 1.0
+COMPARED = 48  # stations, around which two DEMs are held against each other
+APART = 50.0  # metres, by which datums and trees can make two DEMs differ
 
 
 @contextmanager
@@ -64,7 +69,31 @@ def relief_around(
             f'"{dem.title}" has cells of {dem.cell:.4g} m, and lies between {dem.bounds[0]:.0f} '
             f"and {dem.bounds[1]:.0f} m around the stations."
         )
+    if len(dems) > 1:
+        _compare(dems[0], dems[1], progress)
     return Relief(dems, sea)
+
+
+def _compare(fine: Dem, outer: Dem, progress: Progress) -> None:
+    """Both must show the same ground around the stations, on the scale of the outer one's cells."""
+    some = groups_of(fine.cells, COMPARED)[0]
+    radii = outer.cell * np.array([0.5, 1, 2])
+    moments = [dem.sample(some, radii, np.ones(len(radii), bool)) for dem in (fine, outer)]
+    both = np.all([each[COVER] - each[ZERO] > 0.99 for each in moments], axis=0)
+    if not both.any():
+        return
+    one, other = (float(each[HEIGHT][both].mean()) for each in moments)
+    if abs(one - other) < APART:
+        return
+    finding = f'Where "{fine.title}" lies at {one:.0f} m, "{outer.title}" lies at {other:.0f} m'
+    for dem, high, low in ((fine, one, other), (outer, other, one)):
+        if math.isclose(high * FOOT, low, rel_tol=0.15):
+            raise RectharmError(
+                f'{finding}, so "{dem.title}" seems to be in feet. Say so for the finer DEM, and '
+                "convert an outer one to metres."
+            )
+    if abs(one - other) > APART + outer.cell / 10:
+        progress.warn_of("mismatch", f"{finding}. Check the unit and the CRS of both DEMs.")
 
 
 def _in_step_with(raster: OpenDem, crs: str | None, progress: Progress) -> OpenDem:

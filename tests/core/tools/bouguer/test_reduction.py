@@ -123,12 +123,13 @@ def test_the_density_is_found_under_geology_that_follows_the_relief():
 
 @pytest.mark.accuracy
 def test_the_terrain_is_put_back_on_a_bouguer_anomaly_and_on_nothing_else(jobs, dem, tmp_path):
-    def grid(values):
+    def grid(values, name="g", density=2670):
         points = core.Points(X, Y, "metres", HEIGHTS)
         settings = core.Gridding(cell_size=300, rectangle=core.Rectangle(-1500, -1500, 1500, 1500))
         more = {"free_air": tmp_path / "air.tif", "dem": dem, "progress": jobs.progress}
+        more["density"] = density
         return core.fit_points(
-            points, core.Column("g", values), tmp_path / "g.tif", settings, **more
+            points, core.Column(name, values), tmp_path / "g.tif", settings, **more
         )
 
     found = read(grid(-20 + 1e-4 * X)["FREE_AIR"].path)
@@ -139,6 +140,10 @@ def test_the_terrain_is_put_back_on_a_bouguer_anomaly_and_on_nothing_else(jobs, 
     assert np.nanmax(np.abs(found - expected)) < 0.15
     with pytest.raises(core.RectharmError, match="still follow the relief"):
         grid(0.1 * HEIGHTS)
+    with pytest.raises(core.RectharmError, match="another anomaly"):
+        grid(X, "isostatic")
+    with pytest.raises(core.RectharmError, match="give the density"):
+        grid(X, density=None)
 
 
 def test_a_dialog_guesses_raw_gravity_to_reduce_and_the_complete_anomaly_to_grid():

@@ -105,3 +105,14 @@ def test_a_dem_in_degrees_across_180_or_read_in_pieces_gives_the_same(tmp_path, 
     monkeypatch.setattr(dems, "KEPT", 500)
     monkeypatch.setattr(dems, "PIECE", 32)
     assert reduced(x, y, heights, flat)["terrain"] == pytest.approx(expected, abs=1e-9)
+
+
+def test_voids_stored_as_zero_are_filled_and_an_outer_dem_in_feet_is_refused(tmp_path):
+    ground = np.full((60, 60), 1000.0)
+    ground[24:28, 24:28] = 0
+    fine = unplaced(tmp_path / "fine.tif", ground, 50)
+    outer = unplaced(tmp_path / "outer.tif", np.full((40, 40), 1000), 1000)
+    assert reduced(0, 0, 1000, fine, outer)["terrain"] == pytest.approx(0, abs=1e-6)
+    feet = unplaced(tmp_path / "feet.tif", np.full((40, 40), 3281), 1000)
+    with pytest.raises(core.RectharmError, match='"feet" seems to be in feet'):
+        reduced(0, 0, 1000, fine, feet)
