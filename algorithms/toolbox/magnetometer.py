@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from itertools import islice
 from typing import Any
 
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 from qgis.core import QgsProcessingParameterFeatureSource, QgsProcessingParameterString
 
 from ... import core
-from ...core.datatypes.points import Column, TableFile
+from ...core.datatypes.points import TableFile
 from ...core.datatypes.products import COMPONENTS
 from ...core.errors import RectharmError
 from ..base import Algorithm, Arguments, Job
@@ -19,6 +20,7 @@ from ..inputs.delimited import warn_of_dropped_rows
 from ..inputs.parameters import advanced, decimals, explained, number
 from ..inputs.points import TABLES, PointLayer
 from ..inputs.table_files import MARKS, TableSource
+from ..inputs.vectors import VectorState
 from ..outputs.sinks import PointSink
 from ..text import tr
 
@@ -199,18 +201,32 @@ def _location(arguments: Arguments) -> tuple[float, float] | None:
 
 def _clock(layer: PointLayer, arguments: Arguments) -> dict[str, Any]:
     """The readings' columns of dates and times, and any date that their file states."""
-    from ...core.tools.magnetometer.timing import clock_names, clock_of
+    from ...core.tools.magnetometer.timing import clock_of
 
     date, time = (arguments.text(key) or None for key in ("DATE_FIELD", "TIME_FIELD"))
     if isinstance(layer.source, TableSource):
-        clock = clock_of(layer.source.table, date, time, None)
-        stated = None if clock.date else clock.states
-        return {"date_field": clock.date, "time_field": clock.time, "date": stated}
-    names = clock_names(layer.source.fields.names(), date, time)
-    found = read_attributes(layer.source, filter(None, names), arguments, layer.ids)
-    mark = arguments.choice("DECIMAL", MARKS)
-    columns = (name and Column(name, found[name], mark) for name in names)
-    return dict(zip(("date_field", "time_field"), columns))
+        table = layer.source.table
+    else:
+        names = _clock_fields(layer.source, date, time)
+        found = read_attributes(layer.source, names, arguments, layer.ids)
+        mark = arguments.choice("DECIMAL", MARKS)
+        table = core.Table(TableFile(""), layer.points.name, found, {}, (), decimal=mark)
+    clock = clock_of(table, date, time, None)
+    stated = None if clock.date else clock.states
+    return {"date_field": clock.date, "time_field": clock.time, "date": stated}
+
+
+def _clock_fields(layer: VectorState, date: str | None, time: str | None) -> list[str]:
+    """Those that hold any part of a date or a time, in the layer's order."""
+    from ...core.io.text.time_parts import SAMPLE, date_parts, holds_halves
+    from ...core.tools.magnetometer.timing import clock_names
+
+    names = layer.fields.names()
+    first = [each.attributes() for each in islice(layer.features(list(range(len(names)))), SAMPLE)]
+    halves = [name for name, values in zip(names, zip(*first)) if holds_halves(values)]
+    wanted = [*filter(None, clock_names(names, date, time)), *date_parts(names), *halves]
+    by_case = {name.lower(): name for name in wanted}
+    return sorted(by_case.values(), key=layer.fields.lookupField)
 
 
 def _base(arguments: Arguments) -> TableFile | core.Table | None:

@@ -72,7 +72,7 @@ def read_angles(texts: Sequence[str]) -> Angles:
 
 def sexagesimal(degrees: Array, minutes: Array, seconds: Array) -> Array:
     """In degrees, or NaN for no such angle. Rounding may have left 60 minutes or seconds."""
-    fitting = (minutes <= 60) & (seconds <= 60)
+    fitting = (minutes + seconds / 60 <= 60) & (seconds <= 60)
     fitting &= (degrees == np.floor(degrees)) | (minutes + seconds == 0)
     fitting &= (minutes == np.floor(minutes)) | (seconds == 0)
     return np.where(fitting, degrees + minutes / 60 + seconds / 3600, np.nan)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+import sys
+from collections.abc import Container, Iterator, Sequence
 from contextlib import suppress
 from itertools import chain, islice
 from typing import NamedTuple
@@ -11,13 +12,23 @@ from typing import NamedTuple
 import numpy as np
 
 from ...runtime.progress import Progress
+from .coordinates import words_of
 from .numbers import FORMS, is_blank, with_e
 from .splitting import Row
 
 ROWS_AT_ONCE = 10_000
 SAMPLE = 2000
-# Digits that name something, and would change as a number: 0954, or a long serial number.
-CODE = re.compile(r"\s*(0\d+|\d{16,})\s*")
+# Digits that name something, and would change as a number: 0954, 001E1 or a long serial number.
+CODE = re.compile(r"\s*(0\d+([eE]\d+)?|\d{16,})\s*")
+#: The name of a column of labels, with its words run together.
+LABEL = re.compile(
+    "(flight|survey|tie|base|grav|gravity)?"
+    "(line|ln|linie|l[ií]nea|ligne|profile?|perfil|traverse|transect|track|flight|flt|station|stn"
+    "|sta|estaci[oó]n|site|point|punkt|punto|sample|hole|peg|id|name|label|code)"
+    "(id|no|nr|num|number|name|label|code)?"
+)
+#: A label that is the same as a number. Line 10.10 is not, since 10.1 is another.
+NUMERAL = re.compile(r"-?(0|[1-9]\d{0,14})([.,]0*|[.,]\d*[1-9])?")
 THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+")
 
 
@@ -29,8 +40,21 @@ class Gathered(NamedTuple):
     doubtful: dict[int, str]
 
 
-def gather(rows: Iterator[Row], decimal: str | None, expected: int, progress: Progress) -> Gathered:
-    """All rows have as many fields. There are about so many `expected`."""
+def names_labels(name: str) -> bool:
+    return bool(LABEL.fullmatch("".join(words_of(name))))
+
+
+def gather(
+    rows: Iterator[Row],
+    decimal: str | None,
+    expected: int,
+    progress: Progress,
+    labels: Container[int] = (),
+) -> Gathered:
+    """All rows have as many fields. There are about so many `expected`.
+
+    The columns of `labels` stay as they are written, if any would change as a number.
+    """
     chunks = iter(lambda: list(zip(*islice(rows, ROWS_AT_ONCE))), [])
     first = next(chunks, [])
     samples = [[text.strip() for text in column[:SAMPLE]] for column in first]
@@ -41,9 +65,22 @@ def gather(rows: Iterator[Row], decimal: str | None, expected: int, progress: Pr
     for done, chunk in enumerate(chain([first], chunks)):
         progress.advance(min(done * ROWS_AT_ONCE / expected, 1))
         for index, texts in enumerate(chunk):
+            if index in labels:
+                parts[index].append([sys.intern(text.strip()) for text in texts])
+                continue
             numbers = _plain_numbers(texts, decimal) if plain[index] else None
             parts[index].append([t.strip() for t in texts] if numbers is None else numbers)
-    return Gathered([_joined(part) for part in parts], decimal, doubtful)
+    columns = [_joined(part) for part in parts]
+    columns = [_labels(each, decimal) if i in labels else each for i, each in enumerate(columns)]
+    return Gathered(columns, decimal, doubtful)
+
+
+def _labels(values: Sequence[object], decimal: str | None) -> Sequence[object]:
+    texts = list(map(str, values))
+    if not all(is_blank(text) or NUMERAL.fullmatch(text) for text in set(texts)):
+        return values
+    numbers = _plain_numbers(texts, decimal)
+    return values if numbers is None else numbers
 
 
 def _plain_numbers(texts: Sequence[str], decimal: str | None) -> Sequence[object] | None:

@@ -9,19 +9,21 @@ from itertools import chain, islice
 
 import numpy as np
 
-from ...datatypes.points import TableFile
+from ...datatypes.points import Column, TableFile
 from ...errors import RectharmError
 from ...runtime.progress import Progress
 from ...runtime.wording import counted
 from ...units import same_unit
 from .cells import kind_of, values_in
-from .columns import gather
+from .columns import gather, names_labels
 from .conventions import by_convention
 from .coordinates import names_coordinates
 from .header import Header, distinct, find_header, header_cells, is_comment, is_units, stated_units
 from .splitting import COMMENTS, SAMPLE, Row
 from .stated_days import stated_day, with_days
 from .table import Table
+from .time_zones import stated_zone, zone_in_line
+from .times import time_columns
 
 # The row with which Oasis montaj starts each line of a survey.
 LINE = re.compile(r"(line|tie|base|test|trend|special|random)[ ,]+(\S+)", re.IGNORECASE)
@@ -49,7 +51,8 @@ def table_of(
             'column, so it is not used. Put the unit in the name, as in "height_ft".',
         )
     sorter = _Sorter(header, head, spaced, name, progress)
-    found = gather(sorter.data(chain(head, rows)), file.decimal, count, progress)
+    labels = [index for index, each in enumerate(header.names) if names_labels(each)]
+    found = gather(sorter.data(chain(head, rows)), file.decimal, count, progress, labels)
     if not found.columns:
         raise RectharmError(
             f'No row of "{name}" has a value for each of its {len(header.names)} names. Check the '
@@ -74,10 +77,30 @@ def table_of(
         for index, text in found.doubtful.items()
         if found.decimal != ","
     }
-    units = dict(zip(header.names, header.units))
+    units = _with_zone(dict(zip(header.names, header.units)), sorter.zones, name, progress)
     files = (str(file.path),)
     table = Table(file, name, columns, units, files, None, found.decimal, doubts, header.named)
     return with_days(table, sorter.days, progress)
+
+
+def _with_zone(
+    units: dict[str, str], zones: set[str], name: str, progress: Progress
+) -> dict[str, str]:
+    """A zone above the readings joins the unit of their times, unless those state their own."""
+    time = time_columns(list(units))[1]
+    if not zones or not time:
+        return units
+    own = stated_zone(Column(time, (), unit=units[time]))
+    if own and own.hours is not None:
+        return units
+    if len(zones) > 1:
+        progress.warn_of(
+            "format",
+            f'"{name}" states several time zones: {", ".join(sorted(zones))}. Its times are taken '
+            "as written, on one clock. If the clock was changed, split the file there.",
+        )
+        return units
+    return {**units, time: f"{units[time]} {min(zones)}".strip()}
 
 
 WHY = {
@@ -113,6 +136,7 @@ class _Sorter:
         self._numeric = min(header.numeric & set(range(self._count)), default=0)
         self.left_out: dict[str, list[int]] = {}
         self.days: dict[int, str] = {}
+        self.zones: set[str] = set()
 
     def data(self, rows: Iterator[Row]) -> Iterator[Row]:
         start = self._header.start
@@ -135,6 +159,9 @@ class _Sorter:
                     continue
                 if day := stated_day(text):
                     self.days[passed] = day
+                    continue
+                if zone := zone_in_line(text):
+                    self.zones.add(zone)
                     continue
                 if index < start or not (row := self._mended(row, self._count, index + 1)):
                     continue

@@ -14,7 +14,7 @@ from ...datatypes.points import TableFile
 from ...errors import RectharmError
 from ...runtime.progress import Progress
 from ...runtime.wording import counted
-from .columns import gather
+from .columns import gather, names_labels
 from .decoding import read_lines, unpacked_name
 from .header import MOST_COLUMNS, distinct
 from .numbers import is_blank, is_number
@@ -95,7 +95,8 @@ def read_gdf2(file: TableFile, data: Path, definition: Path, progress: Progress)
             yield row
 
     names = distinct([f.name for f in fields])
-    columns = gather(rows(), ".", len(records), progress)[0]
+    labels = [i for i, f in enumerate(fields) if f.kind.upper() == "A" and names_labels(f.name)]
+    columns = gather(rows(), ".", len(records), progress, labels)[0]
     for index, (field, values) in enumerate(zip(fields, columns)):
         if field.null and isinstance(values, np.ndarray) and is_number(field.null):
             values[values == float(_exponents(field.null))] = np.nan

@@ -18,7 +18,8 @@ from .times import time_columns
 RULER = re.compile(r"[-=_*+|\s]*")
 UNIT = re.compile(
     r"[(\[].*[)\]]|[kcm]?m|met(re|er)s?|masl|ft|feet|(dec\w*\.? ?)?deg.*|°.*|[mµu]?gals?|[npµu]t"
-    r"|gamma|m?s|sec\w*|-+|%|counts?|utc|(k?m|ft|[nµu]m|nt|mgal)/\w+\^?\d?"
+    r"|gamma|m?s|sec\w*|-+|%|counts?|(utc|gmt)([-+][\d:.]+)?"
+    r"|(k?m|ft|[nµu]m|nt|mgal)/\w+\^?\d?"
     r"|(dd+|mm+|yy+|hh)([-/:. ]?(dd|mm+|yy+|hh|ss+|s))*",
     re.IGNORECASE,
 )

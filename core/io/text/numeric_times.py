@@ -48,9 +48,13 @@ def numeric_stamps(
         whole = np.floor(days)
         return Stamps(whole, np.round((days - whole) * DAY, 3))
     way = _stated_way(column) or _shown_way(numbers[np.isfinite(numbers)], column)
+    if way == "hhmmss" and re.search(r"h\.mm", f"{column.name} {column.unit}".lower()):
+        way = "hh.mmss" if usual < 48 else way
     progress.info(f'The times of "{column.name}" are read as {way}.')
     if way == "hhmmss":
         return Stamps(none, _from_hhmmss(numbers))
+    if way == "hh.mmss":
+        return Stamps(none, _from_hhmmss(np.round(1e4 * numbers, 5)))
     if way == "hhmm":
         hhmm = np.round(100 * numbers, 6) if np.nanmax(numbers) <= 24 else numbers
         return Stamps(none, clock_of(hhmm // 100, hhmm % 100, 0))
@@ -176,7 +180,9 @@ def _shown_way(known: Array, column: Column) -> str:
         return "days"
     if largest <= 24 or (largest < 48 and distinct[0] > 12 and (distinct % 1).any()):
         hundredths = np.round(distinct % 1 * 100, 4)
-        if (hundredths % 1).any() or hundredths.max() >= 60 or not (hundredths % 25).any():
+        if (hundredths % 1).any():
+            return _hours_or_dotted(distinct, column)
+        if hundredths.max() >= 60 or not (hundredths % 25).any():
             return "hours"
         raise _either(column, largest, "h", "hh.mm")
     if largest <= 2400 and not (distinct % 1).any() and (distinct % 100 < 60).all():
@@ -193,6 +199,20 @@ def _shown_way(known: Array, column: Column) -> str:
     if largest > DAY or (_is_even(clock) and not _is_even(distinct)):
         return "hhmmss"
     raise _either(column, largest, "s", "hhmmss")
+
+
+def _hours_or_dotted(distinct: Array, column: Column) -> str:
+    """9.3045 is hours or hh.mmss, in which neither pair of decimals reaches 60."""
+    hours, minutes, seconds = _digit_pairs(np.round(1e4 * distinct, 5))
+    fitting = (minutes < 60) & (seconds < 60)
+    # Decimal hours would have passed .60 on the way to the next hour, or 60 in the second pair.
+    crosses_hour = np.ptp(hours) > 0 and len(np.unique(minutes)) >= TELLING
+    varies = min(len(np.unique(minutes)), len(np.unique(seconds // 1))) >= TELLING
+    if fitting.mean() > 0.95 and (crosses_hour or varies):
+        return "hh.mmss"
+    if not fitting.all():
+        return "hours"
+    raise _either(column, distinct[-1], "h", "hh.mmss")
 
 
 def _is_even(rising: Array) -> bool:

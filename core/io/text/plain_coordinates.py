@@ -12,6 +12,7 @@ from ...datatypes.points import Column
 from ...errors import RectharmError
 from ...numerics.grid import Array
 from ...runtime.progress import Progress
+from ...runtime.wording import counted
 from ..crs.parsing import parse_crs
 from .angles import MINUTE, SECOND, read_angles, sexagesimal, unpacked
 from .cells import kind_of
@@ -137,10 +138,21 @@ class _Rewriter:
             return
         numbers = np.where(read, angles.values, self._numbers(name))
         self._set(name, numbers, f'from text such as "{values[int(read.argmax())]}"')
+        self._warn_of_unread(name)
         self._letters[name] = np.where(read, angles.letters, "")
         if angles.in_degrees:
             self._axes[name] = True, self._axes[name][1]
             self._units[name] = f"deg {self._units.get(name, '')}".strip()
+
+    def _warn_of_unread(self, name: str) -> None:
+        values = self._columns[name]
+        if rows := [row for row, value in enumerate(values) if isinstance(value, str)]:
+            self._progress.warn_of(
+                "left-out",
+                f'Row {rows[0] + 1} of "{self._table.name}" has "{str(values[rows[0]])[:40]}" for '
+                f'"{name}", which is no coordinate. That leaves {counted(len(rows), "such row")} '
+                "with no place. Minutes and seconds must be under 60.",
+            )
 
     def _add_minutes(self, name: str) -> None:
         axis = self._axes[name][1]

@@ -19,6 +19,7 @@ from .decoding import read_lines, unpacked_name
 from .delimited import table_of
 from .fixes import with_fixes
 from .gdf2 import read_gdf2
+from .map_zones import warn_of_other_zones
 from .plain_coordinates import with_plain_coordinates
 from .portable import with_own_crs
 from .spaced import spaced_rows
@@ -59,7 +60,9 @@ def read_table(file: TableFile, progress: Progress = LOGGED) -> Table:
     if not (file.crs or table.crs):
         crs, sides = side_crs(path, progress)
         table = replace(table, crs=crs, files=(*table.files, *sides))
-    return with_fixes(with_plain_coordinates(table, progress), progress)
+    table = with_plain_coordinates(table, progress)
+    warn_of_other_zones(table, progress)
+    return with_fixes(table, progress)
 
 
 def from_table(

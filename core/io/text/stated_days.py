@@ -14,6 +14,7 @@ from ...errors import RectharmError
 from ...runtime.progress import SILENT, Progress
 from .calendar_days import DAY, iso_date
 from .cells import kind_of
+from .time_parts import with_halves
 from .times import read_times, time_columns
 from .written_times import written_stamps
 
@@ -67,7 +68,8 @@ def date_column(table: Table, stated: Mapping[int, str]) -> list[str]:
     dates = [""] * len(clock.values)
     for (start, day), stop in zip(stated.items(), [*list(stated)[1:], len(dates)]):
         dates[start:stop] = [day] * (stop - start)
-        block = replace(clock, values=clock.values[start:stop])
+        rows = {name: values[start:stop] for name, values in table.columns.items()}
+        block = with_halves(replace(clock, values=rows[time]), rows)
         try:
             if read_times(None, block, None, None, SILENT).dated:
                 return []

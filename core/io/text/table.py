@@ -12,7 +12,7 @@ from ...datatypes.points import Column, Points, TableFile
 from ...errors import RectharmError
 from ...runtime.progress import LOGGED, Progress
 from ..crs.parsing import parse_crs
-from .columns import CODE
+from .columns import CODE, names_labels
 from .coordinates import Pair, find_coordinates, is_geographic
 from .header import distinct
 from .labels import field_name
@@ -90,9 +90,7 @@ class Table:
         columns = []
         for column in map(self.column, self.columns):
             values: Any = column.values
-            # Line 20.1 is not line 20.10.
-            is_label = column.name == "line" and "line_type" in self.columns
-            if isinstance(values, list) and not is_label and _are_numbers(values):
+            if isinstance(values, list) and not names_labels(column.name) and _are_numbers(values):
                 values = grid_numbers(column, self.name)
             names.append(field_name(column, with_field_units=False))
             columns.append(values)

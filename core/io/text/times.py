@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -18,6 +19,8 @@ from .calendar_days import DAY, iso_date
 from .coordinates import words_of
 from .numbers import is_blank, is_number, read_numbers
 from .numeric_times import numeric_stamps
+from .time_parts import on_24_hours
+from .time_zones import UTC, Zone, stated_zone
 from .written_times import Stamps, written_stamps
 
 PREFIX = "(?:gps|gnss|utc|local|obs|f)?"
@@ -45,11 +48,15 @@ class Times:
             running on past 86400 when the clock rolls over.
         dated: Whether the day is known.
         timed: False if there are only dates. The seconds are then those of noon.
+        zone: That of the seconds, if the text or the column states one.
+        converted: Whether an offset in the text has moved them to UTC.
     """
 
     seconds: Array
     dated: bool
     timed: bool
+    zone: Zone | None = None
+    converted: bool = False
 
 
 def time_columns(names: Sequence[str]) -> tuple[str | None, str | None]:
@@ -103,17 +110,23 @@ def read_times(
     days, clock, offset = stamps[-1]
     if date and time:
         days = _agreed_days(stamps[0].days, days, date, time)
+    if time:
+        clock = on_24_hours(clock, days, time, progress)
+    if date and time:
         _warn_of_a_date_that_stays(days, clock, date, progress)
     dated = bool(np.isfinite(days).any())
     if not np.isfinite(clock).any() or (dated and not (date and time) and np.nanmax(clock) == 0):
         return _logged(Times((days + 0.5) * DAY, dated=True, timed=False), progress)
+    zone = UTC if np.isfinite(offset).any() else stated_zone(given[-1][0])
+    offset = np.nan_to_num(offset)
+    timed = partial(Times, timed=True, zone=zone, converted=bool(np.any(offset)))
     if dated:
-        return _logged(Times(days * DAY + clock - offset, dated=True, timed=True), progress)
+        return _logged(timed(days * DAY + clock - offset, dated=True), progress)
     seconds = _rolled_over(clock) - offset
     if day:
         start = _stamps(Column("the date", [day]), True, day_first, progress.quiet()).days[0]
-        return _logged(Times(start * DAY + seconds, dated=True, timed=True), progress)
-    return Times(seconds + DAY * (np.nanmin(seconds) < 0), dated=False, timed=True)
+        return _logged(timed(start * DAY + seconds, dated=True), progress)
+    return timed(seconds + DAY * (np.nanmin(seconds) < 0), dated=False)
 
 
 def _is_universal(name: str) -> bool:

@@ -48,7 +48,7 @@ DATES = [
     )
 ]
 ZONE = (
-    r"\s*(?P<half>[ap]\.?\s?m\.?)?\s*(?:Z|UTC?|GMT)?"
+    r"\s*(?P<half>[ap]\.?\s?m\.?)?\s*(?P<utc>Z|UTC?|GMT)?"
     r"\s*(?:(?P<sign>[-+])(?P<zone>00?)(?::?(?P<zone_minute>00))?)?\s*\Z"
 )
 SECOND = r"(?P<second>00?(?:[.,]0+)?)"
@@ -68,12 +68,12 @@ DOTTED_CLOCK = re.compile(rf"\A(?P<hour>00?)\.(?P<minute>00)\.{SECOND}{ZONE}", r
 class Stamps(NamedTuple):
     """Days since 1970, and seconds since each day began. Either is NaN where it is not given.
 
-    `offset` is the seconds by which a text says that its clock is ahead of UTC.
+    `offset` is the seconds by which a text says that its clock is ahead of UTC, or NaN.
     """
 
     days: Array
     clock: Array
-    offset: Array | float = 0.0
+    offset: Array | float = np.nan
 
 
 def written_stamps(
@@ -82,7 +82,7 @@ def written_stamps(
     """From the `texts` of a column. If it is `dotted`, 12.30.00 is a time of day."""
     days = np.full(len(texts), np.nan)
     clock = np.full(len(texts), np.nan)
-    offset = np.zeros(len(texts))
+    offset = np.full(len(texts), np.nan)
     unordered = np.full((3, len(texts)), np.nan)
     clocks = [*CLOCKS, DOTTED_CLOCK] if dotted else CLOCKS
     has_date = np.zeros(len(texts), bool)
@@ -94,10 +94,11 @@ def written_stamps(
         date = next(filter(None, (form.fullmatch(before) for form in DATES)), None)
         if not date and before.strip(" 'T"):
             continue
+        if time and (time["utc"] or time["sign"]):
+            offset[alike.rows] = _offset(alike, time)
         if time:
             has_clock[alike.rows] = True
             clock[alike.rows] = _clock(alike, time)
-            offset[alike.rows] = _offset(alike, time)
         if date and "first" in date.groupdict():
             unordered[:, alike.rows] = [alike.number(date, g) for g in ("first", "second", "year")]
         elif date:

@@ -14,8 +14,9 @@ from ...io.text.numbers import read_numbers
 from ...numerics.grid import Array
 from ...runtime.progress import Progress
 from ...runtime.wording import counted
+from .frozen import frozen_spans, rounding_of
 from .strength import NO_READING, stated_size, unit_size
-from .wording import HOUR, MINUTE, duration, first_few, moment
+from .wording import HOUR, MINUTE, duration, first_few, moment, period
 
 # Gaps are bridged up to this long, or for so many of a sparse record's intervals, but never
 # beyond FARTHEST. docs/benchmarks.md has the errors of bridging on an observatory's record.
@@ -86,6 +87,7 @@ def clean_record(
             f'The base has fewer than two times with a value of "{column.name}". Check its columns.'
         )
     _refuse_overlap(seconds[known], values[known])
+    rounding = rounding_of(values[known])
     seconds, values = _each_second(seconds[known], values[known])
     interval = float(np.median(np.diff(seconds))) if len(seconds) > 1 else 1.0
     longest = max_gap * MINUTE if max_gap else np.clip(INTERVALS * interval, BRIDGED, FARTHEST)
@@ -94,6 +96,7 @@ def clean_record(
         f'The base has "{column.name}" every {duration(interval)}, from {moment(seconds[0])} to '
         f"{moment(seconds[-1])}. Gaps of up to {duration(longest)} are bridged."
     )
+    record = _without_repeats(record, rounding, progress)
     record = _without_spikes(record, progress)
     _warn_of_quality(record, column.name, progress)
     return record
@@ -152,6 +155,27 @@ def _each_second(seconds: Array, values: Array) -> tuple[Array, Array]:
     whole, index, counts = np.unique(np.floor(seconds), return_inverse=True, return_counts=True)
     fractions = np.bincount(index, seconds % 1) / counts
     return whole + fractions, np.bincount(index, values) / counts
+
+
+def _without_repeats(record: BaseRecord, rounding: float, progress: Progress) -> BaseRecord:
+    """Where the base froze, only the first sample was measured. The rest become a gap."""
+    kept = np.ones(len(record.values), bool)
+    named = []
+    for run in record.runs:
+        seconds = record.seconds[run]
+        values = record.values[run]
+        for span in frozen_spans(seconds, values, rounding):
+            kept[run][span][1:] = False
+            when = period(seconds[span.start], seconds[span.stop - 1])
+            named.append(f"{values[span.start]:,.2f} nT from {when}")
+    if not named:
+        return record
+    progress.warn_of(
+        "gaps",
+        f"The base's record is frozen at one value: {first_few(named)}. Its sensor seems to have "
+        f"stopped, so {counted((~kept).sum(), 'sample')} are left out as a gap.",
+    )
+    return replace(record, seconds=record.seconds[kept], values=record.values[kept])
 
 
 def _without_spikes(record: BaseRecord, progress: Progress) -> BaseRecord:

@@ -21,7 +21,8 @@ from .diurnal import RawBase
 from .options import BaseSettings
 from .reduction import chosen_columns, reduce_readings
 from .report import describe
-from .timing import base_seconds, clock_of, column_in, reading_seconds
+from .timing import base_seconds, base_times, clock_of, column_in, reading_times
+from .zones import offset_between
 
 ANSWERS = {"yes": True, "no": False}
 
@@ -88,7 +89,8 @@ def magnetic_anomaly(
             default, the dates must show it.
         base_day_first: The same for the base, if it differs.
         clock_offset: Hours by which the base's clock is ahead of the readings'. If it is not
-            given, clocks that seem to be hours apart are refused.
+            given, it follows from any zones that both tables state. Otherwise clocks that seem
+            to be hours apart are refused.
         max_gap: The longest gap in the base's record to bridge, in minutes. By default 10, or
             three intervals of a sparse record, up to 120.
         base_level: The base's undisturbed field in nT. By default, the median of its record.
@@ -117,12 +119,16 @@ def magnetic_anomaly(
         parts = {key: column_in(table, each) for key, each in (components or {}).items()}
         columns = chosen_columns(column_in(table, values), {k: v for k, v in parts.items() if v})
         clock = clock_of(table, date_field, time_field, date)
-        seconds = reading_seconds(clock, len(places.x), order, bool(base), progress)
+        taken = reading_times(clock, len(places.x), order, bool(base), progress)
+        seconds = taken.seconds
         raw = None
         if base:
             record = _table(base, progress)
             clock = clock_of(record, base_date_field, base_time_field, base_date)
-            times = base_seconds(clock, seconds, clock_offset or 0, base_order, progress)
+            sampled = base_times(clock, base_order, progress)
+            offset = offset_between(taken, sampled, clock_offset, progress)
+            settings = replace(settings, clock_offset=offset)
+            times = base_seconds(sampled, clock, seconds, offset or 0, progress)
             raw = RawBase(times, column_in(record, base_field) or base_column(record, clock))
         working = progress.part(0, 0.8 if page else 1)
         made = reduce_readings(places, columns, seconds, raw, settings, location, unit, working)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from ...datatypes.points import Column
 from ...errors import RectharmError
 from ...io.text.calendar_days import DAY, iso_date
 from ...io.text.table import Table
+from ...io.text.time_parts import date_parts, joined_date, with_halves
 from ...io.text.times import Times, read_times, time_columns
 from ...numerics.grid import Array
 from ...runtime.progress import Progress
@@ -47,12 +49,16 @@ def clock_of(
     time: Column | str | None,
     day: str | None,
 ) -> Clock:
-    if table:
-        stated = (each.name if isinstance(each, Column) else each for each in (date, time))
-        names = clock_names(table.columns, *stated)
-        date = names[0] and (date or names[0])
-        time = time or names[1]
-    return Clock(column_in(table, date), column_in(table, time), day, table.day if table else None)
+    if not table:
+        return Clock(column_in(None, date), column_in(None, time), day)
+    stated = (each.name if isinstance(each, Column) else each for each in (date, time))
+    names = clock_names(table.columns, *stated)
+    dates = column_in(table, names[0] and (date or names[0]))
+    times = column_in(table, time or names[1])
+    parts = date_parts(table.columns)
+    if parts and (not dates or dates.name in parts):
+        dates = joined_date([table.column(name) for name in parts])
+    return Clock(dates, times and with_halves(times, table.columns), day, table.day)
 
 
 def column_in(table: Table | None, column: Column | str | None) -> Column | None:
@@ -68,10 +74,10 @@ def day_of(date: str) -> float:
     return float((read_date(date) - UNIX).days)
 
 
-def reading_seconds(
+def reading_times(
     clock: Clock, count: int, day_first: bool | None, with_base: bool, progress: Progress
-) -> Array:
-    """Since 1970. Only a base needs the time of day."""
+) -> Times:
+    """With their dates. Only a base needs the time of day."""
     try:
         times = _read(clock, "readings", day_first, progress)
     except RectharmError as error:
@@ -85,7 +91,7 @@ def reading_seconds(
             "their field of times, or leave the base out."
         )
     if times and times.dated:
-        return times.seconds
+        return times
     day = clock.given or clock.states
     if not day:
         raise RectharmError(
@@ -95,21 +101,25 @@ def reading_seconds(
     start = _start_of(day, exact=with_base)
     progress.info(f"The survey is taken to begin on {iso_date(start / DAY)}.")
     if not times:
-        return np.full(count, start + DAY / 2)
+        return Times(np.full(count, start + DAY / 2), dated=True, timed=False)
     if with_base:
         _warn_of_several_days(times.seconds, progress)
-    return start + times.seconds
+    return replace(times, seconds=start + times.seconds, dated=True)
 
 
-def base_seconds(
-    clock: Clock, readings: Array, offset: float, day_first: bool | None, progress: Progress
-) -> Array:
-    """Since 1970. With no date, the base is of the `readings`' day. `offset` is in hours."""
+def base_times(clock: Clock, day_first: bool | None, progress: Progress) -> Times:
     times = _read(clock, "base", day_first, progress)
     if not (times and times.timed):
         raise RectharmError(
             "The base has no times of day. Choose its field of times, or give --base-time-field."
         )
+    return times
+
+
+def base_seconds(
+    times: Times, clock: Clock, readings: Array, offset: float, progress: Progress
+) -> Array:
+    """Since 1970. With no date, the base is of the `readings`' day. `offset` is in hours."""
     if times.dated:
         return times.seconds
     if day := clock.given or clock.states:
