@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,13 @@ import numpy as np
 from ..datatypes.points import Column
 from ..errors import RectharmError
 from ..io.text.calendar_days import DAY
-from ..io.text.times import read_times
+from ..io.text.times import Times, read_times
 from ..numerics.grid import Array
 from ..runtime.progress import LOGGED, Progress
 from ..tools.magnetometer.diurnal import RawBase
 from ..tools.magnetometer.options import BaseSettings
 from ..tools.magnetometer.reduction import chosen_columns, reduce_readings
+from ..tools.magnetometer.zones import offset_between
 from .columns import column_of, common_shape, points_of
 
 
@@ -89,7 +91,8 @@ def reduce_magnetometer(
     if heights is not None:
         given["heights"] = heights
     common_shape(given)
-    seconds = _seconds("times", times, with_base, day_first, progress)
+    taken = _times("times", times, with_base, day_first, progress)
+    seconds = taken.seconds
     if seconds.ndim or with_base:
         given["times"] = seconds
     shape = common_shape(given)
@@ -97,24 +100,26 @@ def reduce_magnetometer(
     columns = chosen_columns(parts.pop("values", None), parts)
     base = None
     if with_base:
-        samples = _seconds("base_times", base_times, True, day_first, progress)
-        base = RawBase(samples.ravel(), column_of("base_values", base_values))
+        sampled = _times("base_times", base_times, True, day_first, progress)
+        offset = offset_between(taken, sampled, clock_offset, progress)
+        settings = replace(settings, clock_offset=offset)
+        base = RawBase(sampled.seconds.ravel(), column_of("base_values", base_values))
     points = points_of(x, y, heights, crs, progress)
     seconds = np.broadcast_to(seconds, shape).ravel()
     made = reduce_readings(points, columns, seconds, base, settings, location, unit, progress)
     return {name: column.reshape(shape) for name, column in made.columns().items()}
 
 
-def _seconds(
+def _times(
     name: str, given: object, timed: bool, day_first: bool | None, progress: Progress
-) -> Array:
-    """Since 1970, in the shape that is given. If they are to be `timed`, dates will not do."""
+) -> Times:
+    """With seconds in the shape that is given. If they are to be `timed`, dates will not do."""
     array: Any = np.asarray(given.values if isinstance(given, Column) else given)
     if not array.size or array.dtype.kind not in "MOUfiu" or given is None:
         raise RectharmError(f"`{name}` holds no dates. Give datetime64, datetimes or text.")
     if array.dtype.kind == "M":
         seconds = (array - np.datetime64(0, "s")) / np.timedelta64(1, "s")
-        has_times = bool(np.any(seconds % DAY > 0))
+        times = Times(np.asarray(seconds, float), True, bool(np.any(seconds % DAY > 0)))
     else:
         label = given.name if isinstance(given, Column) else name
         flat = array.ravel()
@@ -125,8 +130,7 @@ def _seconds(
         times = read_times(date, time, None, day_first, progress)
         if not times.dated:
             raise RectharmError(f"`{name}` has no dates. Give them as 2021-05-12 12:30:00.")
-        seconds = times.seconds.reshape(array.shape)
-        has_times = times.timed
-    if timed and not has_times:
+        times = replace(times, seconds=times.seconds.reshape(array.shape))
+    if timed and not times.timed:
         raise RectharmError(f"`{name}` has no times of day, which a base needs. Give them too.")
-    return np.asarray(seconds, float)
+    return times

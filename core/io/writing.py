@@ -18,6 +18,7 @@ from ..version import VERSION
 from .access import BandHeader, Dataset, Header, backend
 from .crs.parsing import parse_crs
 from .formats import DRIVERS, keep_other_layers
+from .history import with_own_step
 from .lattice import Lattice
 from .provenance import UNIT, settings_of
 from .replacing import writing_to
@@ -66,7 +67,10 @@ class Raster:
 
 def tagged(settings: Mapping[str, str]) -> dict[str, str]:
     """The settings that made a result, as its file keeps them."""
-    return {f"RECTHARM_{key}": value for key, value in {"VERSION": VERSION, **settings}.items()}
+    return {
+        f"RECTHARM_{key}": value
+        for key, value in {"VERSION": VERSION, **with_own_step(settings)}.items()
+    }
 
 
 def check_format(target: Path, bands: int = 1) -> str:

@@ -182,9 +182,7 @@ class Dem:
             stored = read_values(raster.dataset, raster.source, window, around, progress)
             if (voids := false_zeros(stored * self._metres, self.cell)).any():
                 stored = np.where(voids, np.nan, stored)
-                words = (
-                    f'"{self.title}" has patches of 0 amid high ground. They are taken as voids.'
-                )
+                words = f'"{self.title}" has patches of 0 amid high ground, taken as voids.'
                 progress.warn_of("dummy", words)
             low = float(np.fmin.reduce(stored, axis=None, initial=np.inf))
             high = float(np.fmax.reduce(stored, axis=None, initial=-np.inf))

@@ -1,0 +1,87 @@
+"""How a map was made, which each job hands on to the next in its results' metadata."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..datatypes.selection import Source
+from .access import Dataset
+from .provenance import settings_of
+
+BETWEEN = " | "
+MOST_STEPS = 24  # which keeps a raster that is fed to itself from growing without end
+#: The settings that a map's reader needs, in words.
+WORDS = {
+    "INCLINATION": "inclination {}°",
+    "DECLINATION": "declination {}°",
+    "IGRF_DATE": "from the IGRF of {}",
+    "REMANENT_INCLINATION": "magnetised at an inclination of {}°",
+    "REMANENT_DECLINATION": "and a declination of {}°",
+    "DENSITY": "density {}",
+    "DENSITY_KG_M3": "density {} kg/m³",
+    "KG_M3_PER_A_M": "{} kg/m³ for each A/m",
+    "DAMPED_BELOW_M": "damped below a wavelength of {} m",
+    "SURROUNDINGS": "with the surroundings {}",
+}
+
+
+@dataclass(frozen=True)
+class History:
+    """The `origin` is the file that the first job read, and `steps` are the jobs since then.
+
+    `declination` is in degrees, if one of them used it.
+    """
+
+    origin: str = ""
+    steps: tuple[str, ...] = ()
+    declination: float | None = None
+
+    @classmethod
+    def of(cls, dataset: Dataset, source: Source) -> History:
+        return cls.from_settings(settings_of(dataset), Path(source.file).name)
+
+    @classmethod
+    def from_settings(cls, settings: Mapping[str, str], file: str = "") -> History:
+        """Those of a result of an earlier release tell its last step alone."""
+        steps = tuple(filter(None, settings.get("HISTORY", "").split(BETWEEN)))
+        origin = settings.get("ORIGIN") or settings.get("SOURCE") or file
+        angle = settings.get("DECLINATION") or settings.get("SURVEY_DECLINATION", "")
+        return cls(origin, steps or _step_of(settings), _number(angle))
+
+    @property
+    def settings(self) -> dict[str, str]:
+        angle = "" if self.declination is None else f"{self.declination:g}"
+        steps = BETWEEN.join(self.steps[-MOST_STEPS:])
+        kept = {"ORIGIN": self.origin, "HISTORY": steps, "SURVEY_DECLINATION": angle}
+        return {key: value for key, value in kept.items() if value}
+
+
+def with_own_step(settings: Mapping[str, str]) -> dict[str, str]:
+    """A result's settings, with the job that they describe added to the history among them."""
+    steps = filter(None, [settings.get("HISTORY"), *_step_of(settings)])
+    history = BETWEEN.join(steps)
+    return {**settings, "HISTORY": history} if history else dict(settings)
+
+
+def step(words: str) -> str:
+    """Any text as one step."""
+    words = " ".join(words.replace("|", "¦").split())
+    return words[:1].upper() + words[1:] if words[1:2].islower() and "/" not in words[:3] else words
+
+
+def _step_of(settings: Mapping[str, str]) -> tuple[str, ...]:
+    if settings.get("PRODUCT", "field") == "field":
+        return ()
+    details = [words.format(settings[key]) for key, words in WORDS.items() if key in settings]
+    return (step(settings["PRODUCT"] + (f" ({', '.join(details)})" if details else "")),)
+
+
+def _number(text: str) -> float | None:
+    """The middle of a range such as "7.9 to 8.3" too."""
+    try:
+        ends = [float(end) for end in text.split(" to ")]
+    except ValueError:
+        return None
+    return sum(ends) / len(ends)
