@@ -100,3 +100,30 @@ def same_unit(one: str, other: str) -> bool:
 def in_teslas(unit: str) -> float | None:
     """The teslas in one of a unit, or None if it is no known magnetic field."""
     return TESLAS.get(_plain(unit))
+
+
+#: The words that state a field's unit in a name, and the names of our own columns of gravity.
+NAMED = {
+    r"mgals?|milligals?": "mGal",
+    r"[uµμ]gals?|microgals?": "µGal",
+    r"[uµμ]m s ?[2²]": "µm/s²",
+    r"(?<=. )nt|nanoteslas?|gammas": "nT",
+}
+OURS = ("free_air", "simple_bouguer", "complete_bouguer", "isostatic")
+PER = {"": "", "m": "/m", "km": "/km"}
+
+
+def unit_in_name(name: str) -> str:
+    """The unit with which a column's or a band's name ends, as in total_field_anomaly_nt, or "".
+
+    "NT" alone or in capitals may well be the Northern Territory.
+    """
+    if name in OURS:
+        return "mGal"
+    if name == "nT":
+        return name
+    words = " ".join(re.findall(r"[^\W_]+", re.sub(r"NT\W*$", "territory", name).lower()))
+    for spelling, unit in NAMED.items():
+        if found := re.search(rf"\b(?:{spelling})(?: (?:per )?(k?m))?$", words):
+            return unit + PER[found[1] or ""]
+    return ""

@@ -56,9 +56,7 @@ class Products(ABC, Generic[GridLike]):
         band = replace(band, values=np.array(band.values, survey.result_type, order="C"))
         if self._restore:
             return cast(GridLike, self._restore(band, rise))
-        tags = tags_of(
-            survey.title, survey.margin, survey.frame, survey.reduced, settings, band.description
-        )
+        tags = tags_of(survey, survey.frame, settings, band.description)
         mapped = MappedSurvey(survey.title, survey.result_lattice, survey.files)
         return cast(GridLike, GridFile(band, mapped, tags, self._fitted.level + rise))
 

@@ -21,6 +21,8 @@ SHORT = {
     r"^error of (.*)": r"\1 error",
     r",(?= )": "",
 }
+#: How the layers of our reductions end. Each has other fields too.
+REDUCED = r" ((complete|simple) Bouguer|free-air|anomaly)$"
 
 
 def layer_name(survey: str, description: str) -> str:
@@ -28,6 +30,14 @@ def layer_name(survey: str, description: str) -> str:
     for phrase, short in SHORT.items():
         description = re.sub(phrase, short, description)
     return f"{survey} {description}"
+
+
+def with_field(layer: str, field: str) -> str:
+    """Such as "Osborne total field anomaly". A layer named after the field keeps its name."""
+    words = re.sub(r"(?i)[ _]*[(\[].*|[ _](nt|mgal|ugal)$", "", field).replace("_", " ").strip()
+    if f" {layer.lower()}".endswith(f" {words.lower()}") or not words:
+        return layer
+    return f"{re.sub(REDUCED, '', layer)} {words}"
 
 
 def file_name(name: str) -> str:

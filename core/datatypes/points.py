@@ -33,6 +33,7 @@ class Points:
         heights: Metres: one for each point, as a list or a `Column`, or one number for all.
         name: What to call them in messages and results.
         files: Where they came from, which no output may replace.
+        settings: Those of the job that made them, as pairs of a name and a value.
     """
 
     x: Sequence[float]
@@ -41,6 +42,7 @@ class Points:
     heights: Column | float | Sequence[float] | None = None
     name: str = "points"
     files: tuple[str, ...] = ()
+    settings: tuple[tuple[str, str], ...] = ()
 
 
 @dataclass(frozen=True)

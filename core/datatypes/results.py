@@ -45,6 +45,13 @@ class Columns:
 
 
 @dataclass(frozen=True)
+class ReducedColumns(Columns):
+    """Columns whose `settings` belong in the history of any grid that is made of them."""
+
+    settings: Mapping[str, str]
+
+
+@dataclass(frozen=True)
 class Features(Columns):
     """New points or `lines`, with a number in each column for each of the `shapes`.
 

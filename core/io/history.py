@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ..datatypes.points import Points
 from ..datatypes.selection import Source
 from .access import Dataset
 from .provenance import settings_of
@@ -43,6 +45,11 @@ class History:
         return cls.from_settings(settings_of(dataset), Path(source.file).name)
 
     @classmethod
+    def of_points(cls, points: Points) -> History:
+        file = Path(points.files[0]).name if points.files else points.name
+        return cls.from_settings(dict(points.settings), file)
+
+    @classmethod
     def from_settings(cls, settings: Mapping[str, str], file: str = "") -> History:
         """Those of a result of an earlier release tell its last step alone."""
         steps = tuple(filter(None, settings.get("HISTORY", "").split(BETWEEN)))
@@ -50,12 +57,27 @@ class History:
         angle = settings.get("DECLINATION") or settings.get("SURVEY_DECLINATION", "")
         return cls(origin, steps or _step_of(settings), _number(angle))
 
+    def then(self, words: str) -> History:
+        return replace(self, steps=(*self.steps, step(words)))
+
     @property
     def settings(self) -> dict[str, str]:
         angle = "" if self.declination is None else f"{self.declination:g}"
         steps = BETWEEN.join(self.steps[-MOST_STEPS:])
         kept = {"ORIGIN": self.origin, "HISTORY": steps, "SURVEY_DECLINATION": angle}
         return {key: value for key, value in kept.items() if value}
+
+
+NO_HISTORY = History()
+
+
+def merged(histories: Sequence[History]) -> History:
+    """Steps that not every grid had are said to be those of some."""
+    steps = dict.fromkeys(each for history in histories for each in history.steps)
+    said = [s if all(s in h.steps for h in histories) else f"{s}, in part" for s in steps]
+    angles = {history.declination for history in histories}
+    origins = "; ".join(dict.fromkeys(history.origin for history in histories))
+    return History(origins, tuple(said), angles.pop() if len(angles) == 1 else None)
 
 
 def with_own_step(settings: Mapping[str, str]) -> dict[str, str]:
@@ -75,7 +97,9 @@ def _step_of(settings: Mapping[str, str]) -> tuple[str, ...]:
     if settings.get("PRODUCT", "field") == "field":
         return ()
     details = [words.format(settings[key]) for key, words in WORDS.items() if key in settings]
-    return (step(settings["PRODUCT"] + (f" ({', '.join(details)})" if details else "")),)
+    product = re.sub("^draped$", "on a drape", settings["PRODUCT"])
+    product = re.sub(r"^(?=at |on a drape)", "gridded ", product)
+    return (step(product + (f" ({', '.join(details)})" if details else "")),)
 
 
 def _number(text: str) -> float | None:

@@ -7,9 +7,12 @@ import numpy as np
 from ..datatypes.selection import Source
 from ..numerics.grid import Array, Window
 from ..runtime.progress import Progress, counting_cells
+from ..units import unit_in_name
 from .access import Dataset
 from .provenance import UNIT, settings_of
 from .values import CELLS_PER_READ, read_values
+
+NAMING = ("long_name", "NETCDF_VARNAME")
 
 
 def read_cells(
@@ -33,4 +36,9 @@ def read_cells(
 
 def unit_of(dataset: Dataset, source: Source) -> str:
     own = dataset.bands[source.band - 1].unit or dataset.tags(source.band).get("units", "")
-    return source.unit.strip() or own or settings_of(dataset).get(UNIT, "")
+    stated = source.unit.strip() or own or settings_of(dataset).get(UNIT, "")
+    if stated or "PRODUCT" in settings_of(dataset):  # whose description names a height or a file
+        return stated
+    tags = dataset.tags(source.band)
+    names = dataset.bands[source.band - 1].description, *map(tags.get, NAMING)
+    return next(filter(None, (unit_in_name(name or "") for name in names)), "")

@@ -67,10 +67,8 @@ class Raster:
 
 def tagged(settings: Mapping[str, str]) -> dict[str, str]:
     """The settings that made a result, as its file keeps them."""
-    return {
-        f"RECTHARM_{key}": value
-        for key, value in {"VERSION": VERSION, **with_own_step(settings)}.items()
-    }
+    kept = {"VERSION": VERSION, **with_own_step(settings)}
+    return {f"RECTHARM_{key}": value for key, value in kept.items()}
 
 
 def check_format(target: Path, bands: int = 1) -> str:

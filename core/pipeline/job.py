@@ -15,6 +15,7 @@ from ..io.provenance import reduction_in, reduction_setting
 from ..io.staging import Staging
 from ..io.writing import Band, Raster, tagged
 from ..projection.frame import Frame
+from ..reading.plan import Plan
 from ..reading.second_raster import Overlay, read_overlay
 from ..reading.survey import Survey, read_survey
 from ..runtime.progress import Progress
@@ -48,9 +49,7 @@ class Job:
         """Write upright bands on the survey's wanted cells, with the settings that made them."""
         survey = self.survey
         description = description or bands[0].description
-        tags = tags_of(
-            survey.title, survey.margin, survey.frame, survey.reduced, settings, description
-        )
+        tags = tags_of(survey, survey.frame, settings, description)
         bands = [band.flipped(survey.result_lattice) for band in bands]
         raster = Raster(bands, survey.result_lattice, survey.result_type, tags)
         title = layer_name(survey.title, description)
@@ -76,13 +75,18 @@ def open_job(
 
 
 def tags_of(
-    title: str, margin: float, frame: Frame, reduced: str, settings: Mapping[str, str], product: str
+    given: Survey | Plan, frame: Frame, settings: Mapping[str, str], product: str
 ) -> dict[str, str]:
-    read = {"SOURCE": title, "MARGIN_M": f"{margin:.0f}", "PROJECTION": frame.description}
+    read = {
+        "SOURCE": given.title,
+        "MARGIN_M": f"{given.margin:.0f}",
+        "PROJECTION": frame.description,
+    }
     return tagged(
         {
             **read,
-            **reduction_setting(reduction_in(product) or reduced),
+            **given.history.settings,
+            **reduction_setting(reduction_in(product) or given.reduced),
             **settings,
             "PRODUCT": product,
         }

@@ -77,7 +77,8 @@ class Recipe:
     `untileable_reason` names an operation that needs the whole grid at once. `reach` is how many
     metres of a map around a cell its value depends on. `extension` grows the result by so many
     metres. A recipe that `fills` has values where the input has none. One that needs only
-    derivatives, and no even plane of the fit, may take a raster in degrees `by_rows`.
+    derivatives, and no even plane of the fit, may take a raster in degrees `by_rows`. An input
+    that states no unit has the `assumed_unit`.
     """
 
     outputs: Mapping[str, Output]
@@ -92,6 +93,7 @@ class Recipe:
     extension: float = 0.0
     fills: bool = False
     by_rows: bool = False
+    assumed_unit: str = ""
 
     def __post_init__(self) -> None:
         check_settings(self.height, self.noise)

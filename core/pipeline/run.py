@@ -63,6 +63,10 @@ def run_recipe(
         whole = _untileable(recipe, selection, bool(error), bool(report))
         with open_source(selection.source, progress) as dataset:
             plan = plan_reading(dataset, selection, recipe.height, recipe.extension, progress)
+            if recipe.assumed_unit and not plan.unit:
+                unit = recipe.assumed_unit
+                progress.info(f'"{plan.title}" states no unit, so it is taken to be in {unit}.')
+                plan = replace(plan, unit=unit)
             if recipe.by_rows and not selection.surroundings:
                 plan = plan.by_rows_if_suited()
             frame = plan.frame()

@@ -116,9 +116,7 @@ def run_in_tiles(
 
         streams = {}
         for key, output in outputs.items():
-            tags = tags_of(
-                plan.source.title, plan.margin, frame, plan.reduced, settings, output.title
-            )
+            tags = tags_of(plan, frame, settings, output.title)
             stream = Stream(replace(rasters[key], tags=tags), paths[key], targets[key])
             streams[key] = stack.enter_context(closing(stream))
         job = TiledJob(

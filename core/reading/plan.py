@@ -12,6 +12,7 @@ from ..errors import RectharmError
 from ..harmonics.fit import plan_levels
 from ..io.access import Dataset
 from ..io.crs.stated import stated_crs
+from ..io.history import NO_HISTORY, History
 from ..io.lattice import Lattice, window_of
 from ..io.opening import files_behind, open_source
 from ..io.provenance import reduction_of
@@ -64,7 +65,12 @@ class Plan:
     result_type: type[np.floating]
     files: tuple[str, ...]
     reduced: str = ""
+    history: History = NO_HISTORY
     by_rows: bool = False
+
+    @property
+    def title(self) -> str:
+        return self.source.title
 
     @property
     def lattice(self) -> Lattice:
@@ -200,6 +206,7 @@ def plan_reading(
         np.float64 if double else np.float32,
         files_behind(dataset, source),
         reduction_of(dataset, source.band),
+        History.of(dataset, source),
     )
 
 

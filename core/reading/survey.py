@@ -9,6 +9,7 @@ import numpy as np
 from ..datatypes.selection import Selection
 from ..errors import RectharmError
 from ..io.access import Dataset
+from ..io.history import NO_HISTORY, History
 from ..io.lattice import Lattice
 from ..io.opening import open_source
 from ..numerics.grid import Array, Grid, Window
@@ -38,6 +39,7 @@ class Survey:
     files: tuple[str, ...]
     margin: float
     reduced: str = ""
+    history: History = NO_HISTORY
 
     @classmethod
     def of(cls, plan: Plan, frame: Frame, values: Array) -> Survey:
@@ -54,6 +56,7 @@ class Survey:
             plan.files,
             plan.margin,
             plan.reduced,
+            plan.history,
         )
 
     @property

@@ -105,5 +105,7 @@ def joined_date(parts: Sequence[Column]) -> Column:
     form = next(form for names, form in DATES.items() if len(names) == len(parts))
     numbers = np.floor([numbers_and_words(part)[0] for part in parts]).T
     known = np.isfinite(numbers).all(axis=1)
-    texts = [form.format(*row) if whole else "" for row, whole in zip(numbers.tolist(), known)]
+    texts = [
+        form.format(*row) if whole else "" for row, whole in zip(numbers.tolist(), np.ravel(known))
+    ]
     return Column(" + ".join(part.name for part in parts), texts)

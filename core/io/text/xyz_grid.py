@@ -9,6 +9,7 @@ from ...errors import RectharmError
 from ...numerics.grid import Array
 from ...runtime.memory import require_memory
 from ...runtime.progress import Progress
+from ...units import unit_in_name
 from ..crs.parsing import parse_crs
 from ..in_memory import WholeGrid
 from ..transform import Affine
@@ -62,7 +63,8 @@ def read_xyz(path: str, column: str | None, crs: str | None, progress: Progress)
     corner = Affine.translation(west, south)
     stated = table.crs or ("EPSG:4326" if pair.geographic else "")
     values = least_precision(grid[::-1])
-    return WholeGrid.from_corner(values, corner, dx, dy, stated or None, chosen.unit)
+    unit = chosen.unit or unit_in_name(chosen.name)
+    return WholeGrid.from_corner(values, corner, dx, dy, stated or None, unit)
 
 
 def _coordinates(table: Table, progress: Progress) -> Pair:

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ...datatypes.points import Column, Points, TableFile
-from ...datatypes.results import Columns
+from ...datatypes.results import Columns, ReducedColumns
 from ...datatypes.selection import Source
 from ...io.colour_range import stretch
+from ...io.history import History
 from ...io.outputs import PathLike, outputs_to, write_text
 from ...io.text.reader import from_table
 from ...runtime.progress import LOGGED, Progress, each_warning_once
@@ -81,4 +82,8 @@ def reduce_table(
     shown = anomalies.final
     words = ANOMALIES[shown]
     title = f"{stations.name} {words[0].lower()}{words[1:]}".removesuffix(" anomaly")
-    return Columns(columns, shown, title, "mGal", "field", *stretch(columns[shown], "field"))
+    low, high = stretch(columns[shown], "field")
+    terrain = f', with the terrain of "{dems[0].title}"' if dems else ""
+    step = f"Reduced by {reduction.formula} at a density of {density:g} kg/m³{terrain}"
+    settings = History.of_points(points).then(step).settings
+    return ReducedColumns(columns, shown, title, "mGal", "field", low, high, settings)

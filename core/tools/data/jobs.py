@@ -45,7 +45,7 @@ def import_geosoft(
             [Band(values, unit=whole.unit)],
             Lattice(values.shape, whole.transform, wkt),
             values.dtype.type,
-            whole.tags,
+            {"RECTHARM_ORIGIN": grid.name, **whole.tags},
         )
         return write_result(raster, output, grid.stem, "field", staging, progress)
 

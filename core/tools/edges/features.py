@@ -11,6 +11,7 @@ from ...datatypes.names import layer_name
 from ...datatypes.results import Features
 from ...errors import RectharmError
 from ...io.colour_range import stretch
+from ...io.history import with_own_step
 from ...numerics.grid import Array
 from ...pipeline.field import Field
 from ...pipeline.fit import Fit
@@ -129,7 +130,9 @@ def _features(
     survey = fit.survey
     shown = next(iter(columns))
     low, high = stretch(columns[shown], "field")
-    kept = {"SOURCE": survey.title, "PRODUCT": words, **settings}
+    kept = with_own_step(
+        {"SOURCE": survey.title, **survey.history.settings, "PRODUCT": words, **settings}
+    )
     title = layer_name(survey.title, words)
     crs = survey.lattice.crs
     return Features(

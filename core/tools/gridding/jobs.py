@@ -12,6 +12,7 @@ from ...io.outputs import PathLike
 from ...io.text.reader import from_table
 from ...io.writing import check_format
 from ...runtime.progress import LOGGED, Progress
+from ...units import unit_in_name
 from ..bouguer.options import check_density
 from ..terrain.opening import open_dems
 from .free_air import Terrain, check_name
@@ -91,7 +92,7 @@ def fit_points(
     points, given = from_table(
         points, {"": values, "errors": uncertainties, "lines": lines}, progress
     )
-    unit = unit or given[""].unit
+    unit = unit or given[""].unit or unit_in_name(given[""].name)
     errors = given.pop("errors", None)
     levelled = given.pop("lines", None) or find_lines
     job = GriddingJob(
@@ -163,6 +164,8 @@ def fit_vectors(
             "both, or leave those outputs out."
         )
     points, given = from_table(points, {**components, "errors": uncertainties}, progress)
+    found = {each.unit or unit_in_name(each.name) for each in map(given.__getitem__, components)}
+    unit = unit or (found.pop() if len(found) == 1 else "")
     job = GriddingJob(points, gridding, unit, model, coefficients, report, progress)
     for key in outputs.keys() & {"INTERNAL", "EXTERNAL"}:
         check_format(Path(outputs[key]), len(VECTOR))

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from ...datatypes.names import layer_name
+from ...datatypes.names import layer_name, with_field
 from ...datatypes.points import Column, Points
 from ...datatypes.products import PRODUCTS
 from ...datatypes.results import Columns, Layer, Result
 from ...errors import present
 from ...io.colour_range import stretch
+from ...io.history import History
 from ...io.outputs import PathLike, outputs_to, write_result, write_text
 from ...io.staging import Staging
 from ...io.tables import check_tables, write_columns
@@ -84,9 +85,12 @@ class GriddingJob:
                 self.terrain.check(survey, self.unit, progress.part(0, 0.05))
             fitted_at = 0.4 if self.terrain else 0.9
             step = progress.part(0.05, fitted_at)
+            name = self.points.name
+            title = name if anomaly or "" not in columns else with_field(name, columns[""].name)
             fitted = fit_point_survey(
-                survey, self.gridding, self.lines, self.points.name, self.unit, anomaly, step
+                survey, self.gridding, self.lines, title, self.unit, anomaly, step
             )
+            fitted = self._with_history(fitted, columns)
             saved = fitted.model
             self._write_levelling(fitted, staging)
             write_model_files(saved, self.model, self.coefficients, staging, progress.quiet())
@@ -121,9 +125,23 @@ class GriddingJob:
             bands = [maps.band(PRODUCTS[each], progress.quiet(), part) for each in products]
         if self.page:
             self.page.add_maps(saved, bands, kind)
-        plain = key == "OUTPUT" and self.gridding.height is None
-        title = layer_name(saved.title, "grid" if plain else bands[0].description)
+        words = self._where(maps) if key == "OUTPUT" else bands[0].description
+        title = layer_name(saved.title, words)
         return write_result(maps.raster(bands), path, title, kind, staging, progress)
+
+    def _with_history(self, fitted: FittedPoints, columns: Mapping[str, Column]) -> FittedPoints:
+        fields = ", ".join(f'"{column.name}"' for column in columns.values())
+        levelled = ", with the lines levelled" if fitted.cleaned.levelling else ""
+        step = f"Fitted {len(fitted.survey.readings):,} readings of {fields}{levelled}"
+        settings = {**fitted.model.settings, **History.of_points(self.points).then(step).settings}
+        return replace(fitted, model=replace(fitted.model, settings=settings))
+
+    def _where(self, maps: Maps) -> str:
+        """A level grid has its height in its name, unless the readings had none."""
+        if np.ndim(maps.height) or (self.points.heights is None and self.gridding.height is None):
+            return "grid"
+        height = float(maps.height)
+        return f"at {round(height, 0 if abs(height) >= 100 else 2):g} m"
 
     def _free_air(
         self, fitted: FittedPoints, path: Path, staging: Staging, progress: Progress
@@ -141,7 +159,7 @@ class GriddingJob:
         bands = [fitted.error_band(maps, step)]
         if self.page:
             self.page.add_maps(fitted.model, bands, "error")
-        title = layer_name(fitted.model.title, "grid error")
+        title = layer_name(fitted.model.title, f"{self._where(maps)} error")
         return write_result(maps.raster(bands), path, title, "error", staging, step)
 
     def _heights(self, fitted: FittedPoints) -> Array | float:
@@ -177,6 +195,6 @@ class GriddingJob:
         if self.gridding.robust or cleaned.spikes.any():
             trust = survey.per_point(fitted.fit.trust)
             columns.update({f"weight{SUFFIXES[axis]}": row for axis, row in zip(axes, trust)})
-        title = f"{self.points.name} residuals"
+        title = f"{fitted.model.title} residuals"
         low, high = stretch(columns[shown], "signed")
         return Columns(columns, shown, title, fitted.model.unit, "signed", low, high)

@@ -95,7 +95,7 @@ def components_recipe(
         "AMPLITUDE": Output("magnitude", [amplitude]),
         "NSS": Output("magnitude", [strength]),
     }
-    return Recipe(outputs, height, z_down, noise, reviewed, arrays=ARRAYS)
+    return Recipe(outputs, height, z_down, noise, reviewed, arrays=ARRAYS, assumed_unit="nT")
 
 
 def source_strength(xx: Array, xy: Array, xz: Array, yy: Array, yz: Array) -> Array:

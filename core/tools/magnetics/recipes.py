@@ -32,7 +32,9 @@ def reduction_recipe(magnetism: Magnetism, to_equator: bool, noise: float | None
         gain=partial(_central_gain, magnetism, to_equator),
     )
     reviewed = partial(review, magnetism, to_equator)
-    return Recipe(one_map("field", band), noise=noise, review=reviewed, arrays=ARRAYS)
+    return Recipe(
+        one_map("field", band), noise=noise, review=reviewed, arrays=ARRAYS, assumed_unit="nT"
+    )
 
 
 def pseudogravity_recipe(magnetism: Magnetism, ratio: float, noise: float | None) -> Recipe:
@@ -45,9 +47,7 @@ def pseudogravity_recipe(magnetism: Magnetism, ratio: float, noise: float | None
 
     def reviewed(field: Field, progress: Progress) -> Mapping[str, str]:
         unit = field.fit.survey.unit
-        if not unit:
-            progress.info("The raster states no unit, so it is taken to be in nT.")
-        elif not in_teslas(unit):
+        if unit and not in_teslas(unit):
             progress.warn_of(
                 "unit",
                 f'The raster is in "{unit}", which is not known as a unit of magnetic field. It '
@@ -61,7 +61,9 @@ def pseudogravity_recipe(magnetism: Magnetism, ratio: float, noise: float | None
 
     compute = partial(_pseudogravity, magnetism, ratio)
     band = Map("pseudogravity", compute, always("mGal"), gain, up_to_plane=True)
-    return Recipe(one_map("field", band), noise=noise, review=reviewed, arrays=ARRAYS)
+    return Recipe(
+        one_map("field", band), noise=noise, review=reviewed, arrays=ARRAYS, assumed_unit="nT"
+    )
 
 
 def _pseudogravity(magnetism: Magnetism, ratio: float, field: Field, progress: Progress) -> Array:

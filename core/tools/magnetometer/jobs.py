@@ -7,9 +7,10 @@ from dataclasses import replace
 
 from ...datatypes.names import layer_name
 from ...datatypes.points import Column, Points, TableFile
-from ...datatypes.results import Columns
+from ...datatypes.results import Columns, ReducedColumns
 from ...errors import RectharmError, check_choice, present
 from ...io.colour_range import stretch
+from ...io.history import History
 from ...io.outputs import PathLike, outputs_to, write_text
 from ...io.text.reader import read_table
 from ...io.text.table import Table
@@ -138,7 +139,9 @@ def magnetic_anomaly(
             write_text(page.html(f"Magnetic anomaly of {places.name}"), report, staging)
         progress.advance(1)
     low, high = stretch(made.anomaly, "field")
-    return Columns(made.columns(), "anomaly", title, "nT", "field", low, high)
+    step = "Took off the diurnal and IGRF-14" if base else "Took off IGRF-14"
+    kept = History.of_points(places).then(step).settings
+    return ReducedColumns(made.columns(), "anomaly", title, "nT", "field", low, high, kept)
 
 
 def _answer(day_first: str | bool | None) -> bool | None:

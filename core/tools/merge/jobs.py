@@ -13,6 +13,7 @@ from ...datatypes.names import layer_name
 from ...datatypes.results import Result
 from ...datatypes.selection import Rectangle, Source, with_no_data
 from ...errors import RectharmError
+from ...io.history import merged
 from ...io.outputs import PathLike, outputs_to, write_text
 from ...io.provenance import reduction_setting
 from ...io.replacing import scratch_beside
@@ -131,6 +132,8 @@ def merge_grids(
 
 def _tags(parts: list[Part], level: float) -> dict[str, str]:
     settings = {"SOURCE": "; ".join(part.title for part in parts), "HEIGHT_M": repr(level)}
+    history = merged([part.history for part in parts])
+    settings |= history.then(f"Merged {len(parts)} grids").settings
     settings |= reduction_setting(parts[0].reduced)
     if guessed := max(part.guessed for part in parts):
         settings[GUESSED_RIM] = f"{guessed:g}"

@@ -19,6 +19,7 @@ from ...io.crs.hints import hinted_crs
 from ...io.crs.parsing import parse_crs
 from ...io.crs.stated import stated_crs
 from ...io.dummies import dummies_among
+from ...io.history import NO_HISTORY, History
 from ...io.lattice import Lattice
 from ...io.opening import open_source
 from ...io.provenance import reduction_of, settings_of
@@ -66,6 +67,7 @@ class Part:
     guessed: float
     sample: Array
     dummies: tuple[float, ...] = ()
+    history: History = NO_HISTORY
     normal: float = 0.0
 
     @property
@@ -163,6 +165,7 @@ def _opened(
             _guessed_rim(dataset),
             sample,
             dummies,
+            History.of(dataset, source),
         )
 
 

@@ -115,6 +115,7 @@ def _settings(survey: Survey, expansion: Expansion, series: Series) -> dict[str,
         "METHOD": "Plain least squares" if expansion.least_squares else "Most probable series",
         "ORDERS": orders_in_words((rows, cols), series.period),
         "PROJECTION": survey.frame.description,
+        **survey.history.settings,
         **reduction_setting(survey.reduced),
     }
 
