@@ -24,6 +24,7 @@ from ..core.datatypes.results import Columns, Layer, Result
 from ..core.errors import Cancelled, InUseError, RectharmError
 from ..core.io.replacing import replacing
 from ..core.runtime.job_thread import run_in_thread
+from ..core.runtime.naming import naming
 from ..core.runtime.packages import unusable_packages
 from ..core.runtime.progress import Progress
 from .gc_pause import Collector
@@ -31,6 +32,7 @@ from .hooks import MANUAL, Arrival, Hooks, Replaced
 from .inputs.arguments import Arguments
 from .inputs.paths import path_in
 from .inputs.snapshot import Snapshot, take_snapshot
+from .labels import dialog_labels
 from .main_thread import on_main_thread
 from .outputs.loaded import LoadedLayers, layers_on
 from .outputs.loading import dress_on_loading, load_as_new_layer, load_nothing_of
@@ -179,7 +181,8 @@ class Algorithm(QgsProcessingAlgorithm):
         arguments = Arguments(self, parameters, context, feedback, self._snapshot)
         self._made = []
         try:
-            self._made = self._written(arguments)
+            with naming(dialog_labels(self, list(filter(arguments.given, parameters)))):
+                self._made = self._written(arguments)
         except Cancelled:
             feedback.pushInfo(tr("Cancelled. No file was changed."))
             return {}

@@ -20,6 +20,7 @@ from .errors import RectharmError
 from .io.outputs import outputs_to
 from .io.replacing import replacing
 from .io.tables import check_tables
+from .runtime.naming import naming
 from .version import VERSION
 
 # argparse would take these for flags. With a space before them they are values.
@@ -36,7 +37,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     given = _parser().parse_args(guarded)
     terminal = Terminal(given.quiet)
     try:
-        _run(COMMANDS[given.command], given.options, Given(vars(given), terminal.progress))
+        with naming(given.options.labels(vars(given))):
+            _run(COMMANDS[given.command], given.options, Given(vars(given), terminal.progress))
     except RectharmError as error:
         terminal.say(f"error: {error}")
         return 1

@@ -21,6 +21,7 @@ from qgis.core import (
 from ...core.datatypes.names import file_name
 from ...core.datatypes.selection import Rectangle, Selection, Source, Surface
 from ...core.errors import RectharmError, present
+from ...core.runtime.naming import setting
 from ...core.runtime.progress import Progress
 from ..main_thread import on_main_thread
 from ..text import tr
@@ -253,8 +254,10 @@ class Arguments:
             return state.source(band, crs), state.crs
         if path := self.snapshot.files.get(name):
             return Source(path, band, crs), None
-        complaint = tr("QGIS cannot open the {} raster. Check that its file exists and is whole.")
-        raise RectharmError(complaint.format(name.lower()))
+        complaint = tr(
+            "QGIS cannot open the raster for {}. Check that its file exists and is whole."
+        )
+        raise RectharmError(complaint.format(setting(name.lower())))
 
     def _value(self, name: str) -> object:
         return evaluated(self._parameters.get(name), self.context)

@@ -31,7 +31,7 @@ def model_extras() -> list[Parameter]:
 
 def sources() -> Parameter:
     return parameters.explained(
-        parameters.choice("SOURCES", tr("Sources"), SOURCES),
+        parameters.choice("SOURCES", tr("Where the sources are"), SOURCES),
         tr("Rocks are internal. Currents in the ionosphere are external."),
     )
 
@@ -49,16 +49,16 @@ def product_settings() -> list[Parameter]:
     labels = {key: product.label for key, product in PRODUCTS.items()}
     return [
         parameters.explained(
-            parameters.choice("PRODUCT", tr("Product"), labels),
+            parameters.choice("PRODUCT", tr("Quantity to compute"), labels),
             tr("For a model of three components, the field is their potential."),
         ),
         parameters.z_down(),
         parameters.advanced(
-            parameters.choice("PART", tr("Part of the field"), PARTS),
+            parameters.choice("PART", tr("Part of the field (internal or external)"), PARTS),
             tr("For a model that has both internal and external sources."),
         ),
         parameters.advanced(
-            parameters.number("REACH", tr("Reach beyond the data (m)"), None, 0),
+            parameters.number("REACH", tr("Distance to extrapolate beyond the data (m)"), None, 0),
             tr("If not set, a tenth of the data's width; none on the model's own grid."),
         ),
     ]

@@ -148,7 +148,7 @@ def surface(label: str, prefix: str = "") -> list[Parameter]:
             tr("The ground or the flight path, on any grid and in any CRS. Gaps are allowed."),
         ),
         explained(
-            metres(f"{prefix}CLEARANCE", tr("Clearance above it (m)"), 0.0),
+            metres(f"{prefix}CLEARANCE", tr("Clearance above that surface (m)"), 0.0),
             tr("Added to the elevations: a flying height, if they are those of the ground."),
         ),
     ]
@@ -156,7 +156,8 @@ def surface(label: str, prefix: str = "") -> list[Parameter]:
 
 def level(label: str, default: float | None = 0.0) -> Parameter:
     return explained(
-        metres("HEIGHT", label, default), tr("An elevation, from the same datum as the surface's.")
+        metres("HEIGHT", label, default),
+        tr("On the same datum as the other elevations, such as sea level."),
     )
 
 
@@ -165,8 +166,20 @@ def azimuth(label: str) -> Parameter:
     return explained(parameter, tr("Clockwise from the north of the layer's CRS."))
 
 
+def ticked_in_dialogs(parameter: Parameter) -> Parameter:
+    """A switch that every dialog starts with on. A script or a model that omits it has it off."""
+    parameter.setGuiDefaultValueOverride(True)
+    return parameter
+
+
 def z_down() -> Parameter:
-    return switch("Z_DOWN", tr("z points down, so that highs stay highs (the sign of 1VD)"))
+    """The sign of a derivative. `component_down` is how a component was measured."""
+    return explained(
+        ticked_in_dialogs(switch("Z_DOWN", tr("Vertical derivatives are positive down (1VD)"))),
+        tr(
+            "Then highs stay highs. Otherwise z is up, and the first derivative of a high is a low."
+        ),
+    )
 
 
 def component_down() -> Parameter:
@@ -188,15 +201,15 @@ def memory() -> Parameter:
     return advanced(
         number("MEMORY", tr("Memory limit (MB)"), None, 0),
         tr(
-            "If not set, 80% of what is free. Past it, the algorithms that can take a Dask "
-            "scheduler work in tiles, with no need of one. The others stop, and say what they need."
+            "If not set, 80% of what is free. A job that needs more works in tiles if it can, and "
+            "otherwise stops and says what it needs."
         ),
     )
 
 
 def _scheduler(tiled: bool) -> list[Parameter]:
     """The last setting of each algorithm that can work in tiles."""
-    label = tr("Address of a Dask scheduler")
+    label = tr("Computing cluster (address of a Dask scheduler)")
     address = QgsProcessingParameterString("SCHEDULER", label, optional=True)
     hint = tr("Such as tcp://localhost:8786. If not set, the job runs on this machine.")
     return [advanced(address, hint)] if tiled else []
@@ -238,7 +251,11 @@ def _unit(wanted: bool) -> list[Parameter]:
 def surroundings() -> list[Parameter]:
     return [
         explained(
-            raster("SURROUNDINGS", tr("Surroundings (a wider raster)"), optional=True),
+            raster(
+                "SURROUNDINGS",
+                tr("Surroundings (a regional grid, for better edges)"),
+                optional=True,
+            ),
             tr(
                 "Such as a national grid of the same quantity. It informs the field beyond the "
                 "edges and in the gaps, and may be coarser, in any CRS and on another datum."
@@ -247,7 +264,9 @@ def surroundings() -> list[Parameter]:
         advanced(
             optional(
                 metres(
-                    "SURROUNDINGS_HEIGHT", tr("Height of the surroundings above the input (m)"), 0.0
+                    "SURROUNDINGS_HEIGHT",
+                    tr("Height of the surroundings above the survey (m)"),
+                    0.0,
                 )
             ),
             tr("Negative if they were measured lower."),
@@ -275,8 +294,11 @@ def reading_settings(tiled: bool = False, with_unit: bool = True) -> list[Parame
 
 def fit_settings(tiled: bool = False, with_unit: bool = True) -> list[Parameter]:
     noise = advanced(
-        number("NOISE", tr("Noise to filter out (the raster's unit)"), None, 0),
-        tr("A standard deviation. If not set, it is estimated, and filtered only going down."),
+        number("NOISE", tr("Noise to filter out (in the raster's unit)"), None, 0),
+        tr(
+            "A standard deviation. If not set, it is estimated, and filtered out only where the "
+            "job would amplify it, as in continuing down."
+        ),
     )
     return [
         *surroundings() * tiled,

@@ -52,7 +52,7 @@ def field(name: str, label: str, optional: bool = True, of: str = "INPUT") -> Pa
 
 def height_field() -> Parameter:
     return parameters.explained(
-        field("HEIGHT_FIELD", tr("Field with each point's height (m)")),
+        field("HEIGHT_FIELD", tr("Field with each point's height above sea level (m)")),
         tr("Above one datum, such as sea level. If not set, the points' Z, if they have it."),
     )
 

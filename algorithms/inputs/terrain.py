@@ -22,7 +22,7 @@ def terrain_inputs(density: float | None) -> list[Parameter]:
             tr("For what the first does not cover, out to 167 km. It should have the sea floor."),
         ),
         explained(
-            optional(decimals(number("DENSITY", tr("Density of the relief (kg/m³)"), density), 0)),
+            optional(decimals(number("DENSITY", tr("Bouguer density (kg/m³)"), density), 0)),
             tr("2670 is the convention. The log says what the stations themselves suggest."),
         ),
     ]

@@ -33,22 +33,28 @@ class Bathymetry(Algorithm):
 
         It works over bare rock. Under thick sediment, gravity shows the buried basement instead.
 
-        <b>Reference</b> depths do not change the result. The log and the report give the error
-        against them.
+        A <b>known sea floor</b> does not change the result. The log and the report give the error
+        against it.
         {parameters.RECTANGLE_HELP}"""
 
     def initAlgorithm(self, config: object = None) -> None:
         advanced = parameters.advanced
         metres = parameters.metres
         self.add(
-            parameters.raster("GEOID", tr("Geoid (m)"), optional=True),
-            parameters.raster("GRAVITY", tr("Or free-air gravity anomaly (mGal)"), optional=True),
+            parameters.raster("GEOID", tr("Geoid heights (m)"), optional=True),
+            parameters.raster(
+                "GRAVITY", tr("Free-air gravity anomaly, instead of a geoid (mGal)"), optional=True
+            ),
             parameters.rectangle(),
-            parameters.raster("REGIONAL", tr("Regional sea floor (smooth; m)"), optional=True),
+            parameters.raster(
+                "REGIONAL", tr("Regional sea floor (a smooth grid, m)"), optional=True
+            ),
             points.point_input(tr("Soundings"), "SOUNDINGS", optional=True),
             points.field("FIELD", tr("Field with the soundings (m)"), of="SOUNDINGS"),
-            parameters.switch("POSITIVE_DOWN", tr("Depths are positive in the inputs")),
-            parameters.raster("REFERENCE", tr("Reference sea floor (m)"), optional=True),
+            parameters.switch("POSITIVE_DOWN", tr("Depths are positive numbers in the inputs")),
+            parameters.raster(
+                "REFERENCE", tr("Known sea floor, to check the result against (m)"), optional=True
+            ),
             advanced(parameters.number("BAND", tr("Band"), 1, 1), tr("Of the geoid or gravity.")),
             advanced(
                 parameters.number("DENSITY", tr("Density contrast with water (kg/m³)"), None, 0),

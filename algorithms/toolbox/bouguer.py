@@ -57,8 +57,8 @@ class Bouguer(Algorithm):
                 tr("Its absolute value, for readings that are relative to it."),
             ),
             explained(
-                decimals(number("BASE_READING", tr("Reading at the base station"), None), 3),
-                tr("What the field holds there, if that is not zero."),
+                decimals(number("BASE_READING", tr("Meter reading at the base station"), None), 3),
+                tr("In the readings' unit. If not set, the readings are taken to be 0 there."),
             ),
             *_settings(),
             *terrain.terrain_settings(),
@@ -90,11 +90,11 @@ def _settings() -> list[Parameter]:
 
     return [
         advanced(
-            parameters.choice("FORMULA", tr("Normal gravity"), FORMULAE, optional=True),
+            parameters.choice("FORMULA", tr("Formula of normal gravity"), FORMULAE, optional=True),
             tr("Choose an older formula only to match an old survey."),
         ),
         advanced(
-            parameters.metres("GEOID_HEIGHT", tr("Geoid's height, for GPS heights (m)"), None),
+            parameters.metres("GEOID_HEIGHT", tr("Geoid height, to correct GPS heights (m)"), None),
             tr("It is subtracted from heights above the ellipsoid. One value serves the survey."),
         ),
         advanced(
@@ -114,7 +114,9 @@ def _settings() -> list[Parameter]:
             tr("Under land at sea level, for the isostatic anomaly."),
         ),
         advanced(
-            amount("ROOT_CONTRAST", tr("Contrast of the roots (kg/m³)"), Reduction.root_contrast),
+            amount(
+                "ROOT_CONTRAST", tr("Density contrast at the Moho (kg/m³)"), Reduction.root_contrast
+            ),
             tr("How much denser the mantle is than the crust, for the isostatic anomaly."),
         ),
     ]

@@ -35,7 +35,7 @@ class CompareBases(Algorithm):
             *parameters.analysed_input(),
             profile_line(),
             parameters.explained(
-                parameters.whole("ORDER", tr("Highest order")),
+                parameters.whole("ORDER", tr("Highest order of the series")),
                 tr("If not set, what the samples support: up to 16, or 64 along a profile line."),
             ),
             *parameters.stated_crs(),

@@ -31,7 +31,7 @@ class CompareWavelets(Algorithm):
         self.add(
             *parameters.analysed_input(),
             parameters.advanced(
-                parameters.whole("SAMPLES", tr("Most samples along a side")),
+                parameters.whole("SAMPLES", tr("Greatest number of samples along a side")),
                 tr("If not set, 256. The time grows as its square."),
             ),
             *parameters.stated_crs(),

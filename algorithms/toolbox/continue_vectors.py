@@ -20,8 +20,8 @@ class ContinueVectors(Algorithm):
         Give the east, north and vertical components as measured on the surface: three rasters, or
         three bands of one. East and north are those of the vertical component's CRS.
 
-        The surface is first smoothed according to its <b>error</b>. The level may be above it,
-        cut through it, or lie below it as far as the sources. Going down, the field is damped
+        The surface is first smoothed according to its <b>uncertainty</b>. The level may be above
+        it, cut through it, or lie below it as far as the sources. Going down, the field is damped
         according to both its own noise and the surface's error.
 
         With one component only, use "Drape to level".
@@ -38,12 +38,14 @@ class ContinueVectors(Algorithm):
             parameters.band("NORTH_BAND", tr("Band of the north component"), "NORTH_INPUT"),
             rectangle,
             parameters.component_down(),
-            *parameters.surface(tr("Surface of the survey (elevations)")),
+            *parameters.surface(tr("Surface of the survey (elevation raster)")),
             parameters.explained(
-                parameters.number("SURFACE_ERROR", tr("Error of the elevations (m)"), None, 0),
+                parameters.number(
+                    "SURFACE_ERROR", tr("Uncertainty of the elevations (m)"), None, 0
+                ),
                 tr("A standard deviation, from cell to cell. If not set, it is estimated."),
             ),
-            parameters.level(tr("Elevation of the level (m)")),
+            parameters.level(tr("Elevation of the result (m)")),
             *parameters.fit_settings(),
             parameters.raster_output("EAST", tr("Continued east component")),
             parameters.raster_output("NORTH", tr("Continued north component")),

@@ -32,7 +32,7 @@ class DepthMaps(Algorithm):
             *parameters.raster_input(),
             parameters.decimals(parameters.number("INDEX", tr("Structural index for SPI"), 0.0), 2),
             parameters.advanced(
-                parameters.metres("HEIGHT", tr("Height to work at (m)"), None),
+                parameters.metres("HEIGHT", tr("Continue upward first, to quiet noise (m)"), None),
                 tr("If not set, two cells, or more on a noisy grid. Depths stay below the survey."),
             ),
             *parameters.fit_settings(tiled=True),

@@ -19,8 +19,8 @@ class Derivative(Algorithm):
     HELP = f"""
         Takes a vertical derivative of any order, or a horizontal one along any azimuth, or both.
 
-        The <b>vertical order</b> may be a fraction: 0.5 sharpens with less noise than 1 does. A
-        fractional one always has z down, so it is positive over a positive anomaly.
+        The <b>vertical</b> order may be a fraction: 0.5 sharpens with less noise than 1 does. A
+        fractional one is always positive down, so that highs stay highs.
 
         For a horizontal derivative alone, set the vertical order to 0. The <b>azimuth</b> is
         clockwise from the north of the layer's CRS.
@@ -29,8 +29,10 @@ class Derivative(Algorithm):
     def initAlgorithm(self, config: object = None) -> None:
         self.add(
             *parameters.raster_input(),
-            parameters.decimals(parameters.number("VERTICAL", tr("Vertical order"), 1.0, 0), 2),
-            parameters.number("HORIZONTAL", tr("Horizontal order"), 0, 0),
+            parameters.decimals(
+                parameters.number("VERTICAL", tr("Order of the vertical derivative"), 1.0, 0), 2
+            ),
+            parameters.number("HORIZONTAL", tr("Order of the horizontal derivative"), 0, 0),
             parameters.azimuth(tr("Azimuth of the horizontal derivative (°)")),
             parameters.height(0.0),
             parameters.z_down(),

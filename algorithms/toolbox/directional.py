@@ -29,7 +29,7 @@ class Directional(Algorithm):
             parameters.azimuth(tr("Azimuth of the stripes (°)")),
             parameters.metres("SPACING", tr("Spacing of the flight lines (m)"), None),
             parameters.advanced(
-                parameters.number("WIDTH", tr("Width of the filter (°)"), 10.0, 1),
+                parameters.number("WIDTH", tr("Half-width of the filter, in azimuth (°)"), 10.0, 1),
                 tr("Stripes this far off the azimuth are halved."),
             ),
             *parameters.reading_settings(tiled=True),

@@ -45,8 +45,8 @@ class DrapeToLevel(_Drape):
 
     def initAlgorithm(self, config: object = None) -> None:
         self._declare(
-            *parameters.surface(tr("Surface of the survey (elevations)")),
-            parameters.level(tr("Elevation of the level (m; if not set, the surface's top)"), None),
+            *parameters.surface(tr("Surface of the survey (elevation raster)")),
+            parameters.level(tr("Elevation of the result (m; if not set, the survey's top)"), None),
         )
 
     def job(self, arguments: Arguments) -> Job:
@@ -70,8 +70,8 @@ class LevelToDrape(_Drape):
 
     def initAlgorithm(self, config: object = None) -> None:
         self._declare(
-            parameters.level(tr("Elevation of the survey's level (m)")),
-            *parameters.surface(tr("New surface (elevations)")),
+            parameters.level(tr("Elevation of the survey (m)")),
+            *parameters.surface(tr("Surface of the result (elevation raster)")),
         )
 
     def job(self, arguments: Arguments) -> Job:
@@ -95,8 +95,8 @@ class DrapeToDrape(_Drape):
 
     def initAlgorithm(self, config: object = None) -> None:
         self._declare(
-            *parameters.surface(tr("Surface of the survey (elevations)")),
-            *parameters.surface(tr("New surface (elevations)"), "TARGET_"),
+            *parameters.surface(tr("Surface of the survey (elevation raster)")),
+            *parameters.surface(tr("Surface of the result (elevation raster)"), "TARGET_"),
         )
 
     def job(self, arguments: Arguments) -> Job:

@@ -30,7 +30,9 @@ class Edges(Algorithm):
             *parameters.raster_input(),
             parameters.height(0.0),
             parameters.advanced(
-                parameters.metres("WINDOW", tr("Window of the gain control (m)"), None),
+                parameters.metres(
+                    "WINDOW", tr("Window width for automatic gain control (m)"), None
+                ),
                 tr("If not set, 32 cells. A smaller one evens out more, and keeps finer detail."),
             ),
             *parameters.fit_settings(tiled=True),

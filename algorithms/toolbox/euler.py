@@ -33,19 +33,21 @@ class Euler(Algorithm):
             *parameters.raster_input(),
             shape,
             parameters.advanced(
-                parameters.number("INDEX", tr("Another structural index"), None),
+                parameters.number("INDEX", tr("Custom structural index"), None),
                 tr("Any number from -1 to 5, such as 0.5. It replaces the choice above."),
             ),
             parameters.advanced(
-                parameters.metres("WINDOW", tr("Window (m)"), None),
+                parameters.metres("WINDOW", tr("Window width (m)"), None),
                 tr("About twice the depth sought. If not set, several from 10 to 160 cells."),
             ),
             parameters.advanced(
-                parameters.metres("HEIGHT", tr("Height to work at (m)"), None),
+                parameters.metres("HEIGHT", tr("Continue upward first, to quiet noise (m)"), None),
                 tr("If not set, just enough to quiet the noise. Depths stay below the survey."),
             ),
             parameters.advanced(
-                parameters.number("TOLERANCE", tr("Largest uncertainty (% of depth)"), None, 0),
+                parameters.number(
+                    "TOLERANCE", tr("Largest depth uncertainty to accept (%)"), None, 0
+                ),
                 tr("If not set, 15. A smaller one leaves fewer and better points."),
             ),
             *parameters.surroundings(),

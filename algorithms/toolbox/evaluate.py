@@ -18,8 +18,8 @@ class Evaluate(Algorithm):
         Makes a raster of the field, or of any gradient, from a saved model, at any height.
 
         With nothing else set, it lies on the grid and at the height that the model was fitted for.
-        For another grid, give a <b>raster to match</b>, or any of a <b>rectangle</b>, a <b>cell
-        size</b> and a CRS.
+        For another grid, give a <b>raster whose cells to match</b>, or any of a <b>rectangle</b>, a
+        <b>cell size</b> and a CRS.
 
         Another grid also has values in small gaps and a little beyond the data. They are the
         model's best guess, and grow less certain with distance.
@@ -30,11 +30,11 @@ class Evaluate(Algorithm):
     def initAlgorithm(self, config: object = None) -> None:
         self.add(
             model_parameters.model_input(),
-            parameters.raster("GRID", tr("Raster to match"), optional=True),
+            parameters.raster("GRID", tr("Raster whose cells to match"), optional=True),
             parameters.rectangle(tr("In any CRS. Empty means all of the grid.")),
             explained(
-                parameters.metres("HEIGHT", tr("Height of the grid (m)"), None),
-                tr("On the datum of the model's heights. If not set, the model's own level."),
+                parameters.metres("HEIGHT", tr("Elevation of the grid (m)"), None),
+                tr("On the datum of the model's elevations. If not set, the model's own level."),
             ),
             parameters.cell_size(tr("If not set, that of the model's own grid.")),
             *model_parameters.product_settings(),

@@ -25,7 +25,7 @@ class FillGaps(Algorithm):
     def initAlgorithm(self, config: object = None) -> None:
         self.add(
             *parameters.raster_input(),
-            parameters.metres("EXTENSION", tr("Extension on every side (m)"), 0.0),
+            parameters.metres("EXTENSION", tr("Distance to extend on every side (m)"), 0.0),
             *parameters.reading_settings(tiled=True),
             parameters.raster_output("OUTPUT", tr("Filled raster"), optional=False),
             parameters.error_output(),

@@ -19,8 +19,8 @@ class Fit(Algorithm):
         Fits rectangular harmonics to a gravity or magnetic map, and saves them as a model.
 
         "Evaluate a model on a grid" and "Sample a model at points" then give the field and its
-        gradients at any place and height, without fitting again. They measure heights on the datum
-        of the <b>survey's height</b>; leave that at 0 to count from the survey.
+        gradients at any place and height, without fitting again. Their elevations are on the datum
+        of the <b>survey's elevation</b>; leave that at 0 to count from the survey.
 
         The default <b>basis</b> passes through every value and is right at the edges. The others
         are Haines's simpler series, which ring or bend there. An <b>order</b> or a <b>shortest
@@ -38,15 +38,24 @@ class Fit(Algorithm):
         gradient = tr("Measured upward gradient (per metre)")
         self.add(
             *parameters.raster_input(),
-            parameters.metres("HEIGHT", tr("Height of the survey (m)"), 0.0),
-            parameters.choice("BASIS", tr("Basis"), BASES),
-            explained(parameters.whole("ORDER", tr("Highest order")), everything),
+            parameters.metres("HEIGHT", tr("Elevation of the survey (m)"), 0.0),
+            explained(
+                parameters.choice("BASIS", tr("Kind of series (basis)"), BASES),
+                tr("The numbers in brackets are those of Haines's equations."),
+            ),
+            explained(parameters.whole("ORDER", tr("Highest order of the series")), everything),
             model_parameters.shortest_wavelength(everything),
             advanced(
-                parameters.switch("LEAST_SQUARES", tr("Plain least squares")),
-                tr("Otherwise the most probable series that fits."),
+                parameters.switch("LEAST_SQUARES", tr("Fit by plain least squares")),
+                tr(
+                    "It is undamped. Otherwise the fit is the most probable series, which is safe "
+                    "to continue."
+                ),
             ),
-            advanced(model_parameters.sources(), tr("Both kinds need the gradient below.")),
+            advanced(
+                model_parameters.sources(),
+                tr("To separate both kinds, give the measured gradient too."),
+            ),
             advanced(
                 parameters.raster("GRADIENT", gradient, optional=True),
                 tr("It must be measured. One that was computed from the input separates nothing."),

@@ -105,7 +105,7 @@ class Deflections(_Geoid):
         self._declare(
             [
                 *parameters.raster_input(tr("Geoid or gravity raster")),
-                parameters.choice("QUANTITY", tr("The raster holds"), QUANTITIES),
+                parameters.choice("QUANTITY", tr("Kind of input"), QUANTITIES),
             ],
             parameters.raster_output("EAST", tr("East deflection")),
             parameters.raster_output("NORTH", tr("North deflection")),

@@ -25,8 +25,8 @@ class Gradients(Algorithm):
         Give a file, or "Save to a temporary file", to each output that you want. They all come
         from one fit, and are per metre of ground.
 
-        <b>Vertical gradient</b> sharpens shallow features. z is up, so it is negative over a
-        positive anomaly; tick "z points down" for a geophysicist's 1VD.
+        <b>Vertical gradient</b> sharpens shallow features. While it is <b>positive down</b> it is
+        the usual 1VD, in which highs stay highs. Otherwise z is up, and its sign is reversed.
 
         <b>Total horizontal gradient</b> peaks over edges. <b>Total gradient amplitude</b> (the
         analytic signal) peaks over sources. <b>Tilt angle</b> shows weak and strong anomalies

@@ -32,7 +32,9 @@ class Heights(Algorithm):
             QgsProcessingParameterString(
                 "HEIGHTS", tr("Heights above the survey (m)"), "100 200 500 1000"
             ),
-            parameters.choice("PRODUCT", tr("Product"), {k: p.label for k, p in PRODUCTS.items()}),
+            parameters.choice(
+                "PRODUCT", tr("Quantity to compute"), {k: p.label for k, p in PRODUCTS.items()}
+            ),
             parameters.z_down(),
             *parameters.fit_settings(tiled=True),
             parameters.raster_output("OUTPUT", tr("Stack of heights"), optional=False),

@@ -17,7 +17,7 @@ class Integral(Algorithm):
     HELP = f"""
         Finds the field whose vertical derivative is this map, which brings out broad, deep sources.
 
-        Tick "z points down" to undo a 1VD, or to have highs over highs.
+        Keep <b>positive down</b> ticked to undo a 1VD, or to have highs over highs.
 
         The data's level and trend are left out, so the result is right only up to a plane. Its
         broadest features rest on a guess of what lies beyond the edges.

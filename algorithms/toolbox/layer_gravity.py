@@ -54,18 +54,24 @@ class LayerGravity(Algorithm):
 
         bands = tr("Band of the top"), tr("Band of the bottom"), tr("Band of the density")
         self.add(
-            parameters.raster("TOP", tr("Top (elevations)"), optional=True),
-            constant("TOP_LEVEL", tr("Or a level top (m)"), 0.0),
-            parameters.raster("BOTTOM", tr("Bottom (elevations)"), optional=True),
-            constant("BOTTOM_LEVEL", tr("Or a level bottom (m)"), 0.0),
-            parameters.raster("DENSITY_RASTER", tr("Density or contrast (kg/m³)"), optional=True),
-            constant("DENSITY", tr("Or a constant one (kg/m³)"), CRUST),
+            parameters.raster("TOP", tr("Top of the layer (elevation raster)"), optional=True),
+            constant("TOP_LEVEL", tr("Elevation of a flat top, instead (m)"), 0.0),
+            parameters.raster(
+                "BOTTOM", tr("Bottom of the layer (elevation raster)"), optional=True
+            ),
+            constant("BOTTOM_LEVEL", tr("Elevation of a flat bottom, instead (m)"), 0.0),
+            parameters.raster(
+                "DENSITY_RASTER", tr("Density or density contrast (raster, kg/m³)"), optional=True
+            ),
+            constant("DENSITY", tr("Constant density or contrast, instead (kg/m³)"), CRUST),
             parameters.rectangle(),
             parameters.level(
                 tr("Elevation of the observer (m; if not set, the layer's top)"), None
             ),
-            parameters.choice("PRODUCT", tr("Product"), PRODUCTS),
-            parameters.advanced(parameters.z_down(), tr("For the vertical gradient.")),
+            parameters.choice("PRODUCT", tr("Quantity to compute"), PRODUCTS),
+            parameters.advanced(
+                parameters.z_down(), tr("It applies only to the vertical gradient.")
+            ),
             *(
                 parameters.advanced(parameters.band(band, label, of), tr("If it is a raster."))
                 for (of, band, _), label in zip(PARTS, bands)

@@ -60,16 +60,19 @@ def anomaly_and_field() -> list[Parameter]:
 
 
 def earths_field() -> list[Parameter]:
-    down, around = tr("Positive downward, as in the north."), tr("East of true north.")
+    down, around = (
+        tr("Positive downward, as in the northern hemisphere."),
+        tr("East of true north."),
+    )
     date = QgsProcessingParameterString(
-        "DATE", tr("Or the survey's date (YYYY-MM-DD, or a year)"), optional=True
+        "DATE", tr("Survey date, instead of the angles (YYYY-MM-DD or a year)"), optional=True
     )
     return [
         parameters.explained(
-            parameters.degrees("INCLINATION", tr("Inclination of the field (°)")), down
+            parameters.degrees("INCLINATION", tr("Inclination of the Earth's field (°)")), down
         ),
         parameters.explained(
-            parameters.degrees("DECLINATION", tr("Declination of the field (°)")), around
+            parameters.degrees("DECLINATION", tr("Declination of the Earth's field (°)")), around
         ),
         parameters.explained(date, tr("Takes both angles from the IGRF, cell by cell.")),
     ]
@@ -142,7 +145,7 @@ class Pseudogravity(Reduction):
         {HELP}"""
 
     def own_parameters(self) -> list[Parameter]:
-        label = tr("Density per magnetisation (kg/m³ per A/m)")
+        label = tr("Ratio of density to magnetisation (kg/m³ per A/m)")
         return [parameters.decimals(parameters.number("RATIO", label, 100.0), 2)]
 
     def own_settings(self, arguments: Arguments) -> dict[str, float]:

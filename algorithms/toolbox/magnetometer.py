@@ -70,7 +70,7 @@ class MagneticAnomaly(Algorithm):
             explained(points.field("DATE_FIELD", tr("Field with the dates")), by_name),
             explained(points.field("TIME_FIELD", tr("Field with the times")), by_name),
             explained(
-                _text("DATE", tr("Or the date of the survey (YYYY-MM-DD)")),
+                _text("DATE", tr("Survey date, if no field has it (YYYY-MM-DD)")),
                 tr("Its first day, for readings with no dates. With no base, a year will do."),
             ),
             explained(
@@ -85,7 +85,7 @@ class MagneticAnomaly(Algorithm):
             *_base_settings(by_name),
             *(
                 advanced(
-                    points.field(name, tr("Field with the component {}").format(key.lower())),
+                    points.field(name, tr("Field with the {} component").format(key.lower())),
                     tr("Any three axes at right angles will do, since only the total is used."),
                 )
                 for name, key in PARTS.items()
@@ -142,27 +142,32 @@ def _base_settings(by_name: str) -> list[Parameter]:
         advanced(
             decimals(number("CLOCK_OFFSET", tr("Clock offset of the base (hours)"), None), 4),
             tr(
-                "By which its clock is ahead of the readings': 10 for a base on UTC+10 and "
+                "How far the base's clock is ahead of the readings': 10 for a base on UTC+10 and "
                 "readings on UTC. If not set, clocks that seem to be hours apart are refused."
             ),
         ),
         advanced(
-            decimals(number("MAX_GAP", tr("Longest gap to bridge (minutes)"), None, 0), 1),
+            decimals(
+                number(
+                    "MAX_GAP", tr("Longest gap to bridge in the base's record (minutes)"), None, 0
+                ),
+                1,
+            ),
             tr("If not set, 10, or three intervals of a sparse record, up to 120."),
         ),
         advanced(
-            decimals(number("BASE_LEVEL", tr("Level of the base (nT)"), None), 2),
+            decimals(number("BASE_LEVEL", tr("Datum level of the base (nT)"), None), 2),
             tr(
                 "Its undisturbed field. If not set, the median of its record. Give the same level "
                 "and date to every job of one survey."
             ),
         ),
         advanced(
-            _text("LEVEL_DATE", tr("Date of that level (YYYY-MM-DD)")),
+            _text("LEVEL_DATE", tr("Date of the base's datum level (YYYY-MM-DD)")),
             tr("The level drifts with the IGRF. If not set, the middle of the record."),
         ),
         advanced(
-            _text("BASE_MOVED", tr("Moves of the base")),
+            _text("BASE_MOVED", tr("Times when the base was moved")),
             tr(
                 '"daily", or a list such as "2021-05-12, 2021-05-14 13:00" on the readings\' '
                 "clock. Each place gets its own level."
@@ -175,7 +180,7 @@ def _base_settings(by_name: str) -> list[Parameter]:
             points.field("BASE_TIME_FIELD", tr("Field with the base's times"), of="BASE"), by_name
         ),
         advanced(
-            _text("BASE_DATE", tr("Or the base's first date (YYYY-MM-DD)")),
+            _text("BASE_DATE", tr("First date of the base, if no field has it (YYYY-MM-DD)")),
             tr("For a record with no dates. If not set, the readings' day."),
         ),
         advanced(

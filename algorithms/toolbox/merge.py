@@ -30,22 +30,30 @@ class Merge(Algorithm):
         kept wherever there is any. Grids are blended only where they overlap, and their rims count
         least.
 
-        Give the <b>heights</b> in the order of the grids, such as 0;300. The result is at the
-        greatest, unless you give another. The <b>report</b> maps the misfit in each overlap."""
+        Give the <b>elevations</b> in the order of the grids, such as 0;300. The result is at the
+        highest, unless you give another. The <b>report</b> maps the misfit in each overlap."""
 
     def initAlgorithm(self, config: object = None) -> None:
-        heights = QgsProcessingParameterString("HEIGHTS", tr("Their heights (m)"), optional=True)
+        heights = QgsProcessingParameterString(
+            "HEIGHTS", tr("Survey elevation of each grid (m)"), optional=True
+        )
         self.add(
             QgsProcessingParameterMultipleLayers(
-                "INPUTS", tr("Grids, the reference first"), RASTERS
+                "INPUTS", tr("Grids to merge (the first sets the datum)"), RASTERS
             ),
             parameters.explained(
                 heights,
-                tr("Such as 0;300. If not set: 0, or where they were gridded."),
+                tr(
+                    "In the order of the grids, such as 0;300. If not set: 0, or the elevations "
+                    "at which this plugin gridded them."
+                ),
             ),
             parameters.explained(
-                parameters.metres("HEIGHT", tr("Height of the result (m)"), None),
-                tr("On the datum of those heights. Below a grid's, that grid is damped."),
+                parameters.metres("HEIGHT", tr("Elevation of the result (m)"), None),
+                tr(
+                    "On the same datum. If not set, that of the highest grid. A grid that must be "
+                    "continued down is damped."
+                ),
             ),
             parameters.explained(
                 parameters.switch("TILT", tr("Remove tilts as well as offsets")),
@@ -58,7 +66,7 @@ class Merge(Algorithm):
                 tr("Grids that state a CRS keep their own."),
             ),
             parameters.advanced(
-                parameters.number("NODATA", tr("A value that means no data"), None),
+                parameters.number("NODATA", tr("No-data value"), None),
                 tr("Such as -9999, in any of the grids."),
             ),
             parameters.memory(),

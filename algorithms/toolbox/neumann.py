@@ -18,8 +18,8 @@ class Neumann(Algorithm):
         Finds a field, on the survey's level or above it, from a map of its vertical derivative.
 
         It turns a gradiometer survey into the field, or a gravity anomaly into its potential. The
-        derivative is taken to be upward and per metre. Tick "z points down" for a 1VD or a gravity
-        anomaly.
+        derivative must be per metre. Keep <b>positive down</b> ticked for a 1VD or a gravity
+        anomaly, and untick it for an upward derivative.
 
         The integral takes the derivative to be zero beyond the grid. That suits anomalies that die
         away before the edges, and the log warns if they do not. Then use "Vertical integral".

@@ -31,7 +31,7 @@ class PassFilter(Algorithm):
             parameters.metres("LONGEST", tr("Longest wavelength to keep (m)"), None),
             parameters.choice("SHAPE", tr("Shape of the filter"), SHAPES),
             parameters.advanced(
-                parameters.number("ORDER", tr("Butterworth's order"), 8, 1),
+                parameters.number("ORDER", tr("Order of the Butterworth filter"), 8, 1),
                 tr("The n in 1 / (1 + (k / cut)^n). A higher one cuts more sharply."),
             ),
             parameters.advanced(

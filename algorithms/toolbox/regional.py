@@ -27,8 +27,8 @@ class Regional(Algorithm):
         self.add(
             *parameters.raster_input(),
             parameters.choice("METHOD", tr("Method"), SEPARATIONS),
-            parameters.metres("HEIGHT", tr("Height, for continuation (m)"), 2000.0),
-            parameters.number("ORDER", tr("Order, for a trend"), 1, 0),
+            parameters.metres("HEIGHT", tr("Height of the upward continuation (m)"), 2000.0),
+            parameters.number("ORDER", tr("Order of the polynomial trend"), 1, 0),
             *parameters.reading_settings(tiled=True),
             parameters.raster_output("REGIONAL", tr("Regional")),
             parameters.raster_output("RESIDUAL", tr("Residual")),

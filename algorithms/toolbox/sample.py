@@ -19,7 +19,7 @@ class Sample(Algorithm):
         Adds the field, or any gradient, from a saved model to each point of a layer, at the point's
         own height.
 
-        The height comes from a field or from the points' Z, on the datum of the model's heights.
+        That comes from a field or from the points' Z, on the datum of the model's elevations.
         With neither, it is the model's own level.
 
         The result is a copy of the layer with one more field: "model", or the gradient's short

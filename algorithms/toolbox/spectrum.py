@@ -30,7 +30,7 @@ class PowerSpectrum(Algorithm):
         """
 
     def initAlgorithm(self, config: object = None) -> None:
-        own_range = tr("Bounds one more line, beside the automatic segments.")
+        own_range = tr("Fits one more slope, over a range of your own, beside the automatic ones.")
         self.add(
             *parameters.analysed_input(),
             parameters.explained(

@@ -29,7 +29,10 @@ class StandardMaps(Algorithm):
     def initAlgorithm(self, config: object = None) -> None:
         self.add(
             *parameters.raster_input(),
-            parameters.choice("QUANTITY", tr("The survey is"), QUANTITIES),
+            parameters.explained(
+                parameters.choice("QUANTITY", tr("Kind of survey"), QUANTITIES),
+                tr("Automatic means magnetic if it is in nT, or if you give a date or angles."),
+            ),
             *earths_field(),
             parameters.explained(
                 parameters.metres("HEIGHT", tr("Height of the upward continuation (m)"), None),

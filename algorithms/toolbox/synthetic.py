@@ -34,7 +34,7 @@ class SyntheticSurvey(Algorithm):
             number("CELLS", tr("Cells along each side"), 400, 16),
             decimals(number("CELL_SIZE", tr("Cell size (m)"), 50.0, 0.01), 2),
             decimals(number("NOISE", tr("Noise (% of the signal)"), 0.1, 0), 2),
-            QgsProcessingParameterBoolean("GAPS", tr("Ragged outline and a hole"), True),
+            QgsProcessingParameterBoolean("GAPS", tr("Give it a ragged outline and a hole"), True),
             advanced(
                 number("SEED", tr("Random seed"), 0, 0), tr("Another seed gives other geology.")
             ),

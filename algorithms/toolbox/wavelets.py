@@ -24,11 +24,15 @@ def _scales(voices_help: str) -> list[Parameter]:
     return [
         parameters.choice("FAMILY", tr("Wavelet"), FAMILIES),
         parameters.explained(
-            parameters.metres("SHORTEST", tr("Shortest wavelength to rebuild from (m)"), None),
+            parameters.metres(
+                "SHORTEST", tr("Shortest wavelength to keep in the rebuilt result (m)"), None
+            ),
             tr("If not set, the finest scale."),
         ),
         parameters.explained(
-            parameters.metres("LONGEST", tr("Longest wavelength to rebuild from (m)"), None),
+            parameters.metres(
+                "LONGEST", tr("Longest wavelength to keep in the rebuilt result (m)"), None
+            ),
             tr("If not set, all longer scales and the smooth remainder."),
         ),
         parameters.advanced(
@@ -38,7 +42,7 @@ def _scales(voices_help: str) -> list[Parameter]:
                 "hat (Laplacians of a Gaussian), 6 for Morlet, 4 for Paul and Daubechies."
             ),
         ),
-        parameters.advanced(parameters.whole("VOICES", tr("Scales to an octave")), voices_help),
+        parameters.advanced(parameters.whole("VOICES", tr("Scales per octave")), voices_help),
     ]
 
 

@@ -32,7 +32,7 @@ class Worms(Algorithm):
 
     def initAlgorithm(self, config: object = None) -> None:
         heights = tr("Heights above the survey (m)")
-        weakest = tr("Least strength (times the RMS gradient)")
+        weakest = tr("Weakest edge to keep (times the RMS gradient)")
         self.add(
             *parameters.raster_input(),
             QgsProcessingParameterString("HEIGHTS", heights, optional=True),

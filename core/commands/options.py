@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import os
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, is_dataclass
 from typing import Any, get_args, get_origin
@@ -15,9 +16,10 @@ from ..datatypes.signatures import REQUIRED, Parameter, parameters_of
 from ..errors import RectharmError, present
 from ..io.text.reader import read_table
 from ..io.text.table import Table
+from ..runtime.naming import Label, by_argument
 from ..runtime.progress import Progress
 from ..tools.filters.options import parse_heights
-from .catalogue import Command
+from .catalogue import COMMANDS, Command
 from .records import MAKERS
 
 
@@ -39,10 +41,25 @@ class Options:
     def __init__(self, parser: argparse.ArgumentParser, command: Command) -> None:
         self._parser = parser
         self._command = command
+        self._flags: dict[str, argparse.Action] = {}
         self._readers = {
             name: self._add(each, name, _is_needed(each), positional=True)
             for name, each in parameters_of(command.function).items()
         }
+        labels = self.labels({})
+        for action in self._flags.values():
+            action.help = _as_help(action.help or "", labels)
+        parser.description = _as_help(parser.description or "", labels)
+
+    def labels(self, values: Mapping[str, Any]) -> dict[str, Label]:
+        """What messages are to call the settings, for a command that was given these `values`."""
+        own = {name: Label(action.option_strings[0]) for name, action in self._flags.items()}
+        labels = by_argument(own, [name for name in own if values.get(name)])
+        if "crs" in own:
+            labels["crs=metres"] = Label("--crs metres")
+        for name, command in COMMANDS.items():
+            labels[f"core.{command.function.__name__}"] = Label(f'"rectharm {name}"')
+        return labels
 
     def read(self, given: Given) -> dict[str, Any]:
         return {name: reader(given) for name, reader in self._readers.items()}
@@ -80,8 +97,9 @@ class Options:
 
     def _argument(self, name: str, description: str, needed: bool, **form: Any) -> None:  # noqa: ANN401
         flag = "--" + name.replace("_", "-")
-        words = _escaped(description)
-        self._parser.add_argument(flag, dest=name, required=needed, help=words, **form)
+        words = description.replace("%", "%%")
+        action = self._parser.add_argument(flag, dest=name, required=needed, help=words, **form)
+        self._flags[name] = action
 
     def _mapping(self, parameter: Parameter, columns: bool) -> Reader:
         """A flag for each output, or for each component's column."""
@@ -138,6 +156,16 @@ class Options:
             return made
 
         return read
+
+
+def _as_help(text: str, labels: Mapping[str, Label]) -> str:
+    """A part of a docstring, with flags and commands for the `arguments` and functions in it."""
+
+    def named(match: re.Match[str]) -> str:
+        label = labels.get(match[1]) or labels.get(f"core.{match[1]}")
+        return label.words if label else match[1]
+
+    return re.sub(r"`([^`]+)`", named, text)
 
 
 def _is_needed(parameter: Parameter) -> bool:

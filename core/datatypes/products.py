@@ -81,7 +81,7 @@ STANDARD_MAPS = {
     "UP": "Upward continuation",
 }
 QUANTITIES = {
-    "unstated": "Magnetic if it is in nT, or if a direction or date is given",
+    "unstated": "Automatic",
     "magnetic": "Magnetic, to be reduced to the pole",
     "gravity": "Gravity, or magnetic and reduced already",
 }

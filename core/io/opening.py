@@ -12,6 +12,7 @@ import numpy as np
 from ..datatypes.selection import Source
 from ..errors import RectharmError
 from ..runtime.job_files import note_inputs, on_disk, running_job
+from ..runtime.naming import tool
 from ..runtime.progress import SILENT, Progress
 from .access import Dataset, RasterError, backend
 from .crs.axis_units import in_unit_of_crs
@@ -160,5 +161,5 @@ def _check_field(dataset: Dataset, source: Source) -> None:
     if cells.is_identity or cells.is_degenerate or not np.isfinite(cells.numbers).all():
         raise RectharmError(
             f"{name} does not lie on a regular grid of coordinates, so the size of its cells is "
-            "unknown. Georeference it, or resample it with Raster > Projections > Warp."
+            f"unknown. Georeference it, or resample it with {tool('gdalwarp')}."
         )

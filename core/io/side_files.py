@@ -7,6 +7,7 @@ import re
 from pathlib import Path
 
 from ..errors import RectharmError
+from ..runtime.naming import with_setting
 from ..runtime.progress import Progress
 from .crs.aseg import aseg_crs
 from .crs.parsing import parse_crs
@@ -54,6 +55,7 @@ def side_crs(path: Path, progress: Progress) -> tuple[str | None, tuple[str, ...
                 return crs, (str(file),)
         except RectharmError as error:
             raise RectharmError(
-                f'The CRS in "{file}" cannot be read, so state it yourself. {error}'
+                f'The CRS in "{file}" cannot be read, so state it yourself{with_setting("crs")}. '
+                f"{error}"
             ) from error
     return None, ()

@@ -7,6 +7,7 @@ import numpy as np
 from ..datatypes.selection import Source
 from ..harmonics.series import wrapped
 from ..numerics.grid import Array, Window
+from ..runtime.naming import with_setting
 from ..runtime.notices import CellNotice
 from ..runtime.progress import Progress
 from ..runtime.threads import blocks
@@ -60,8 +61,8 @@ def read_values(
         words = (
             "In ",
             f", {name} holds exactly {value:.8g}, which probably means no data. Such cells are "
-            "used as readings. If they are not, the result is wrong: add the value under Layer "
-            "Properties > Transparency, with --nodata, or as the `no_data` of a `Source`.",
+            "used as readings. If they are not, the result is wrong: declare it as no "
+            f"data{with_setting('Source.no_data')}.",
         )
         progress.warn(CellNotice("dummy", (name, value), count, words))
     return values

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..errors import RectharmError
 from ..numerics.grid import Array, Window
+from ..runtime.naming import tool
 from ..runtime.progress import Progress
 from ..runtime.threads import blocks
 from ..version import VERSION
@@ -94,7 +95,7 @@ def write_raster(raster: Raster, target: Path, staging: Staging, progress: Progr
     if driver == "GS7BG":
         progress.info(
             f'"{target.name}" is a Surfer grid, not a Geosoft one. For Oasis montaj, write a .tif '
-            'and then use "Export a Geosoft grid" (exportgeosoft).'
+            f"and then use {tool('core.export_geosoft')}."
         )
     with writing_to(target):
         if driver == "GTiff":

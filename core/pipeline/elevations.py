@@ -15,6 +15,7 @@ from ..io.lattice import Lattice
 from ..numerics.grid import Array
 from ..reading.second_raster import Overlay, read_overlay
 from ..reading.survey import Survey
+from ..runtime.naming import with_setting
 from ..runtime.progress import Progress
 from ..units import in_metres
 from .fit import fit_in_frame
@@ -58,8 +59,8 @@ def as_metres(values: Array, unit: str, title: str, progress: Progress) -> Array
         values = values * factor
     if (lowest := np.nanmin(values)) < DEEPEST:
         raise RectharmError(
-            f'"{title}" goes down to {lowest:.0f} m. If that stands for no data, declare it in the '
-            "layer's properties, under Transparency. If the unit is not metres, convert it."
+            f'"{title}" goes down to {lowest:.0f} m. If that stands for no data, declare it as '
+            f"such{with_setting('no_data')}. If the unit is not metres, convert it."
         )
     return values
 

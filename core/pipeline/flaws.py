@@ -12,6 +12,7 @@ from ..io.crs.compass import Compass
 from ..io.lattice import Lattice
 from ..numerics.grid import Array
 from ..reading.fillings import Filling
+from ..runtime.naming import with_setting
 from ..runtime.progress import Progress
 from ..runtime.wording import counted
 
@@ -56,10 +57,10 @@ def report_filling(
         where = _place(lattice, np.array(filling.row), np.array(filling.col))
         progress.warn_of(
             "dummy",
-            f'Along its edge, as at {where}, "{title}" is filled with exactly {filling.value:.8g}, '
-            "which probably means no data. Those cells are used as readings. If they are not, the "
-            "result is wrong: add the value under Layer Properties > Transparency, or with "
-            "--nodata.",
+            f'Along its edge, as at {where}, "{title}" is filled with exactly '
+            f"{filling.value:.8g}, which probably means no data. Those cells are used as "
+            "readings. If they are not, the result is wrong: declare it as no "
+            f"data{with_setting('Source.no_data')}.",
         )
 
 

@@ -16,6 +16,7 @@ from ..io.writing import ONE_BAND, check_format
 from ..reading.plan import Plan, plan_reading
 from ..reading.survey import read_planned
 from ..runtime.memory import allowed_memory
+from ..runtime.naming import setting
 from ..runtime.progress import SILENT, Progress
 from .error_maps import error_bands
 from .job import Job
@@ -132,6 +133,6 @@ def _in_tiles(plan: Plan, needed: float, selection: Selection, whole: str) -> bo
     if not whole:
         return bool(selection.scheduler) or needed > allowed_memory(selection.memory)
     if selection.scheduler:
-        raise RectharmError(f"{whole} cannot be made in tiles. Leave the scheduler out.")
+        raise RectharmError(f"{whole} cannot be made in tiles. Leave {setting('scheduler')} out.")
     plan.require(needed, selection.memory, f"{whole} cannot be made in tiles.")
     return False

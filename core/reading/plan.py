@@ -25,6 +25,7 @@ from ..projection.frame import Frame, OwnCells
 from ..projection.placement import Placement
 from ..projection.stereographic import Conformal, distortion
 from ..runtime.memory import MB, require_memory
+from ..runtime.naming import with_setting
 from ..runtime.progress import SILENT, Progress
 
 FEWEST_CELLS = 4  # along each side
@@ -186,7 +187,7 @@ def plan_reading(
     if extension:
         rectangle, window = _extended(whole, rectangle, window, extension, own)
         footprint = measure(whole.cut(window))
-        _check_flat(footprint, title, "Set a smaller extension.")
+        _check_flat(footprint, title, f"Set a smaller extension{with_setting('extension')}.")
     double = dataset.bands[source.band - 1].dtype == "float64"
     return Plan(
         source,
@@ -258,7 +259,9 @@ def _with_margin(
             raise RectharmError(f"The margin is {margin}. Give 0 or more metres, or leave it out.")
         window = _grown(whole, rectangle, margin, own)
         footprint = measure(whole.cut(window))
-        _check_flat(footprint, selection.source.title, "Set a smaller margin.")
+        _check_flat(
+            footprint, selection.source.title, f"Set a smaller margin{with_setting('margin')}."
+        )
         return window, footprint
 
     cell = math.sqrt(own.dx * own.dy)

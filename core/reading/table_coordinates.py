@@ -10,6 +10,7 @@ import numpy as np
 from ..datatypes.points import Column, Points
 from ..errors import RectharmError
 from ..io.crs.parsing import parse_crs
+from ..io.crs.stated import how_to_state
 from ..io.dummies import DUMMY, USUAL
 from ..io.lattice import full_turn
 from ..io.text.fixes import FAR
@@ -19,9 +20,6 @@ from ..runtime.job_files import note_inputs
 from ..runtime.progress import Progress
 from ..runtime.wording import counted
 
-HOW_TO_STATE = (
-    "Set the CRS on the layer (right-click it, Layer CRS), under Advanced, or with --crs."
-)
 #: What stands for a lost position, if it is more than FAR times the survey's width away from it.
 FALSE_PLACES = (0, -99, *USUAL)
 FEWEST_TO_JUDGE = 8
@@ -103,25 +101,28 @@ def checked_crs(points: Points, places: Array, progress: Progress) -> str | None
     if points.crs is None:
         if like_degrees:
             raise RectharmError(
-                f"{name} has no CRS, and its coordinates could be degrees or metres. {HOW_TO_STATE}"
+                f"{name} has no CRS, and its coordinates could be degrees or metres. "
+                f"{how_to_state()}"
             )
         progress.warn_of(
-            "crs", f"{name} has no CRS, so its coordinates are taken as metres. {HOW_TO_STATE}"
+            "crs", f"{name} has no CRS, so its coordinates are taken as metres. {how_to_state()}"
         )
         return None
     crs = parse_crs(points.crs)
     if not (crs.is_geographic or crs.is_projected or crs.is_engineering):
-        raise RectharmError(f"The CRS of {name}, {crs.name}, is not that of a map. {HOW_TO_STATE}")
+        raise RectharmError(
+            f"The CRS of {name}, {crs.name}, is not that of a map. {how_to_state()}"
+        )
     if crs.is_geographic and y > full_turn(crs) / 4:
         raise RectharmError(
             f"The CRS of {name} is in degrees, but it has a latitude of {y:.8g}. Check that x and "
-            f"y are not swapped. {HOW_TO_STATE}"
+            f"y are not swapped. {how_to_state()}"
         )
     if crs.is_projected and like_degrees:
         progress.warn_of(
             "crs",
             f"The CRS of {name} is not in degrees, but its coordinates look like them. If they "
-            f"are, this result is wrong. {HOW_TO_STATE}",
+            f"are, this result is wrong. {how_to_state()}",
         )
     is_wkt = points.crs.rstrip().endswith("]") and not crs.is_engineering
     return points.crs if is_wkt else str(crs.to_wkt())  # WKT keeps any shift of datum

@@ -10,6 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..errors import RectharmError
+from .naming import setting
 from .switches import uses_ctypes
 from .threads import core_count
 
@@ -32,7 +33,7 @@ def allowed_memory(allowed_mb: float | None) -> float:
 def require_memory(needed: float, allowed_mb: float | None, job: str, remedy: str) -> None:
     """Refuse a job of `needed` bytes beyond the `allowed_memory`."""
     if needed > (limit := allowed_memory(allowed_mb)):
-        whose = "the memory setting allows" if allowed_mb else "is free for it"
+        whose = f"{setting('memory')} allows" if allowed_mb else "is free for it"
         raise RectharmError(
             f"{job} needs about {needed / MB:,.0f} MB of memory, and {limit / MB:,.0f} MB {whose}. "
             + remedy

@@ -21,6 +21,7 @@ from ..pipeline.derivatives import at_height
 from ..pipeline.field import Field
 from ..pipeline.recipe import Map, Output, Recipe, one_map
 from ..pipeline.run import run_recipe
+from ..runtime.naming import with_setting
 from ..runtime.progress import LOGGED, Progress
 from ..units import GAMMA, MGAL, always, in_metres, in_metres_per_second2
 from .layer_gravity.options import QUANTITIES, UNITS
@@ -47,8 +48,8 @@ class Input:
         if size is None:
             raise RectharmError(
                 f'"{survey.title}" is in "{unit}", which is no unit of '
-                f"{QUANTITIES[self.quantity].lower()}. Check that it is the right layer, or choose "
-                f"its unit under Advanced: {', '.join(UNITS[self.quantity])}."
+                f"{QUANTITIES[self.quantity].lower()}. Check that it is the right layer, or "
+                f"choose its unit{with_setting('unit')}: {', '.join(UNITS[self.quantity])}."
             )
         return size
 

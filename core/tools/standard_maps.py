@@ -21,6 +21,7 @@ from ..pipeline.field import Field
 from ..pipeline.recipe import Map, Output, Recipe, check_settings
 from ..pipeline.run import run_recipe
 from ..reading.plan import measure_rectangle
+from ..runtime.naming import setting
 from ..runtime.progress import LOGGED, Progress
 from ..units import in_teslas
 from .magnetics.directions import Magnetism
@@ -77,8 +78,8 @@ def _to_reduce(
     if quantity == "gravity":
         if directed:
             raise RectharmError(
-                "A direction or date is given for a field that needs no reduction. Choose "
-                "magnetic, or leave them out."
+                "A direction or date is given for a field that needs no reduction. Set "
+                f"{setting('quantity')} to magnetic, or leave them out."
             )
         return None
     with open_source(selection.source) as dataset:
@@ -93,7 +94,8 @@ def _to_reduce(
     if quantity == "magnetic" or in_teslas(unit):
         raise RectharmError(
             f'"{title}" is magnetic. To reduce it to the pole, give the survey\'s date, or the '
-            "field's inclination and declination. If it is reduced already, choose that instead."
+            "field's inclination and declination. If it is reduced already, set "
+            f"{setting('quantity')} as for gravity."
         )
     if not unit:
         progress.warn_of(

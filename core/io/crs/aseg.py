@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from ...errors import RectharmError
+from ...runtime.naming import with_setting
 from .matching import Description, Ellipsoid, Shift, matched_crs
 
 #: Characters. A whole record has about 250.
@@ -30,7 +31,7 @@ def aseg_crs(text: str) -> str | None:
     except ValueError as fault:
         raise RectharmError(
             f"The PROJ or TRNS record, which gives the CRS, cannot be read: {fault}. Correct it, "
-            "or state the CRS yourself."
+            f"or state the CRS yourself{with_setting('crs')}."
         ) from None
 
 

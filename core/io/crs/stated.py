@@ -6,15 +6,18 @@ import numpy as np
 
 from ...datatypes.selection import Source
 from ...errors import RectharmError
+from ...runtime.naming import setting
 from ...runtime.progress import Progress
 from ..access import Dataset
 from .hints import hinted_crs
 from .parsing import parse_crs
 
-HOW_TO_STATE = (
-    "Set the CRS on the layer (right-click it, Layer CRS), or under Advanced, or with --crs on the "
-    'command line or `crs` in Python: "EPSG:4326" for degrees, "metres" for a local grid.'
-)
+
+def how_to_state() -> str:
+    """The remedy for a CRS that is missing or wrong."""
+    crs = setting("crs", otherwise="the CRS")
+    metres = setting("crs=metres", otherwise="any CRS in metres")
+    return f"Set {crs}, such as EPSG:4326 for degrees. For a local grid, set {metres}."
 
 
 def stated_crs(dataset: Dataset, source: Source, progress: Progress) -> str | None:
@@ -30,29 +33,31 @@ def stated_crs(dataset: Dataset, source: Source, progress: Progress) -> str | No
     if stated is None:
         if fits:
             raise RectharmError(
-                f"{name} has no CRS, and its coordinates ({_span(x)}, {_span(y)}) could be degrees "
-                f"or metres. {HOW_TO_STATE}"
+                f"{name} has no CRS, and its coordinates ({_span(x)}, {_span(y)}) could be "
+                f"degrees or metres. {how_to_state()}"
             )
         progress.warn_of(
             "crs",
             f"{name} has no CRS. Its coordinates cannot be degrees, so they are taken as metres. "
-            f"If they are not: {HOW_TO_STATE}",
+            f"If they are not, state the CRS. {how_to_state()}",
         )
         return None
     crs = parse_crs(stated)
     if not (crs.is_geographic or crs.is_projected or crs.is_engineering):
-        raise RectharmError(f"The CRS of {name}, {crs.name}, is not that of a map. {HOW_TO_STATE}")
+        raise RectharmError(
+            f"The CRS of {name}, {crs.name}, is not that of a map. {how_to_state()}"
+        )
     if crs.is_geographic:
         if np.abs(y).max() - slack > 1.000001 * np.pi / 2 / crs.axis_info[0].unit_conversion_factor:
             raise RectharmError(
                 f"The CRS of {name} is in degrees, but its latitudes would be {_span(y)}. "
-                f"{HOW_TO_STATE}"
+                f"{how_to_state()}"
             )
     elif fits and crs.is_projected and slack * crs.axis_info[0].unit_conversion_factor < 0.25:
         progress.warn_of(
             "crs",
             f"The CRS of {name} is not in degrees, but its coordinates look like them "
-            f"({_span(x)}, {_span(y)}). If they are, this result is wrong. {HOW_TO_STATE}",
+            f"({_span(x)}, {_span(y)}). If they are, this result is wrong. {how_to_state()}",
         )
     if crs.is_engineering or not stated.lstrip().endswith("]"):
         return str(crs.to_wkt())

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...errors import RectharmError
 from ...numerics.grid import Array
+from ...runtime.naming import tool
 from ...runtime.progress import Progress
 from ...runtime.threads import blocks
 from ..transform import Affine
@@ -55,7 +56,7 @@ def placed(values: Array, cells: Affine, title: str) -> Placed:
     if abs(cells.a * cells.b + cells.d * cells.e) / dx**2 * len(values) > MOST_SKEW:
         raise RectharmError(
             f'The cells of "{title}" are sheared, and those of a Geosoft grid are rectangles. '
-            "Resample it first, with Raster > Projections > Warp."
+            f"Resample it first, with {tool('gdalwarp')}."
         )
     rotation = math.degrees(math.atan2(cells.d, cells.a)) + 0.0  # and not minus zero
     return Placed(values, *(cells * (0.5, 0.5)), dx, dy, rotation)

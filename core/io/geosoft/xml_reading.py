@@ -8,6 +8,7 @@ from xml.parsers import expat
 
 from ...errors import RectharmError
 from ...runtime.job_files import note_inputs
+from ...runtime.naming import with_setting
 
 # Real files have some tens of kB, most of it the grid's lineage.
 MOST_BYTES = 16 * 2**20
@@ -45,7 +46,7 @@ def metadata_beside(grid: Path) -> Metadata:
     except (expat.ExpatError, LookupError, ValueError, OSError) as error:
         raise RectharmError(
             f'"{path and path.name}", which holds the CRS of "{grid.name}", is damaged ({error}). '
-            "Copy it again, or move it away and state the CRS yourself."
+            f"Copy it again, or move it away and state the CRS yourself{with_setting('crs')}."
         ) from error
 
 

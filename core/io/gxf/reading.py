@@ -20,6 +20,7 @@ import numpy as np
 from ...errors import RectharmError
 from ...numerics.grid import Array
 from ...runtime.memory import require_memory
+from ...runtime.naming import with_setting
 from ..in_memory import WholeGrid
 from ..text.decoding import open_bytes
 from ..transform import Affine
@@ -74,7 +75,7 @@ def read_gxf(path: str) -> WholeGrid | None:
     try:
         return replace(grid, crs=header.crs())
     except ValueError as fault:
-        advice = "Correct its header, or state the CRS yourself: under Advanced, or with --crs."
+        advice = f"Correct its header, or state the CRS yourself{with_setting('crs')}."
         return replace(grid, crs_fault=f'The CRS of "{name}" cannot be read: {fault}. {advice}')
 
 

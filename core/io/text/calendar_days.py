@@ -9,6 +9,7 @@ import numpy as np
 from ...datatypes.points import Column
 from ...errors import RectharmError
 from ...numerics.grid import Array
+from ...runtime.naming import with_setting
 from ...runtime.progress import Progress
 
 DAY = 86400.0  # seconds
@@ -62,7 +63,7 @@ def days_in_order(
         written = "/".join(f"{part:02.0f}" for part in parts[:, against.argmax()])
         raise RectharmError(
             f'"{column.name}" has {written}, which is no date with the {FIRST[order]} first. '
-            'Correct it, or choose another "Order of day and month".'
+            f"Correct it, or choose another order of day and month{with_setting('day_first')}."
         )
     progress.info(f'The dates of "{column.name}" are read with the {FIRST[order]} first.')
     return readings[order]
@@ -82,7 +83,8 @@ def _shown_order(
     if counts["dmy"] == counts["mdy"] and not np.array_equal(days, readings["mdy"], equal_nan=True):
         raise RectharmError(
             f'"{column.name}" has "{example}", in which the day or the month could come first. '
-            'Choose "Order of day and month", or write the dates as 2021-05-12.'
+            f"Choose the order of day and month{with_setting('day_first')}, or write the dates as "
+            "2021-05-12."
         )
     other = readings["ymd"]
     if counts["ymd"] == counts[order] and not np.array_equal(days, other, equal_nan=True):
@@ -90,7 +92,8 @@ def _shown_order(
         remedy = f'name the column "{column.name} (yy/mm/dd)"'
         if np.nanmax(other) - np.nanmin(other) < np.nanmax(days) - np.nanmin(days):
             raise RectharmError(
-                f'{doubt} If it is last, choose "Order of day and month". If not, {remedy}.'
+                f"{doubt} If it is last, choose the order of day and "
+                f"month{with_setting('day_first')}. If not, {remedy}."
             )
         if "." not in example[:6]:  # nobody writes points after a leading year of two digits
             progress.warn_of("format", f"{doubt} It is taken as last. If it is first, {remedy}.")

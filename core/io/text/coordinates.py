@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from ...errors import RectharmError
+from ...runtime.naming import with_setting
 
 #: For each word: its axis (0 is east, 1 north), and its rank. Only ties in rank are ambiguous.
 GEOGRAPHIC = {
@@ -78,7 +79,7 @@ def find_coordinates(units: Mapping[str, str], projected: bool, title: str) -> P
             if len(names) > 1:
                 raise RectharmError(
                     f'"{title}" has several columns that could be {axis}: {", ".join(names)}. '
-                    "Name the columns of x and y."
+                    f"Name the columns of x and y{with_setting('x_field', 'y_field')}."
                 )
         return Pair(best[0][0], best[1][0], geographic)
     return None

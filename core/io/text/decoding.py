@@ -17,6 +17,7 @@ from typing import IO, Any
 from ...errors import RectharmError
 from ...runtime.job_files import note_inputs
 from ...runtime.memory import MB, require_memory
+from ...runtime.naming import with_setting
 from ...runtime.progress import Progress
 
 #: The most text that is read, once it is unpacked.
@@ -80,13 +81,13 @@ def read_lines(
     except (UnicodeError, LookupError) as error:
         if chosen:
             raise RectharmError(
-                f'"{path}" cannot be read as {chosen} ({error}). Give its encoding, such as UTF-8, '
-                "UTF-16 or cp1252."
+                f'"{path}" cannot be read as {chosen} ({error}). Give its '
+                f"encoding{with_setting('encoding')}, such as UTF-8, UTF-16 or cp1252."
             ) from error
         text = data.decode("cp1252", "replace")
         progress.info(
             f'"{path}" is not UTF-8, and is read as Western European text. If names look wrong, '
-            "give its encoding. The numbers do not depend on it."
+            f"give its encoding{with_setting('encoding')}. The numbers do not depend on it."
         )
     del data
     text = text.rstrip("\x1a\x00").replace("\ufeff", "")

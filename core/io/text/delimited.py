@@ -11,6 +11,7 @@ import numpy as np
 
 from ...datatypes.points import Column, TableFile
 from ...errors import RectharmError
+from ...runtime.naming import with_setting
 from ...runtime.progress import Progress
 from ...runtime.wording import counted
 from ...units import same_unit
@@ -55,8 +56,8 @@ def table_of(
     found = gather(sorter.data(chain(head, rows)), file.decimal, count, progress, labels)
     if not found.columns:
         raise RectharmError(
-            f'No row of "{name}" has a value for each of its {len(header.names)} names. Check the '
-            "separator, and quote names that hold it."
+            f'No row of "{name}" has a value for each of its {len(header.names)} names. Give the '
+            f"right separator{with_setting('separator')}, and quote names that hold it."
         )
     where = "no header" if header.row is None else f"its header on line {header.row + 1}"
     mark = {".": ", and a decimal point", ",": ", and a decimal comma", None: ""}[found.decimal]
@@ -71,9 +72,11 @@ def table_of(
     added = sorter.line_columns(len(found.columns[0]))
     columns = dict(zip(distinct([*header.names, *added]), [*found.columns, *added.values()]))
     doubts = {
-        header.names[index]: f'"{header.names[index]}" of "{name}" has "{text}" beside whole '
-        "numbers, so its points seem to mark thousands. Take those marks out or, if they are "
-        "decimal points, choose that decimal mark."
+        header.names[index]: (
+            f'"{header.names[index]}" of "{name}" has "{text}" beside whole numbers, so its '
+            "points seem to mark thousands. Take those marks out or, if they are decimal points, "
+            f"choose that decimal mark{with_setting('decimal')}."
+        )
         for index, text in found.doubtful.items()
         if found.decimal != ","
     }

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...errors import RectharmError
+from ...runtime.naming import with_setting
 from ...units import in_metres
 from .cells import kind_of, values_in
 from .coordinates import names_coordinates
@@ -52,7 +53,10 @@ def find_header(rows: Sequence[Row], spaced: bool, given: int | None, title: str
     In a `spaced` table the separator is white space, so names and titles fall into several fields.
     """
     if given is not None and not 0 <= given <= len(rows):
-        raise RectharmError(f'"{title}" has no line {given} to take the names from. Give another.')
+        raise RectharmError(
+            f'"{title}" has no line {given} to take the names from. Give '
+            f"another{with_setting('header_row')}."
+        )
     start, count, numeric = _first_data(rows, given or 0, title)
     before = [(i, header_cells(rows[i], spaced)) for i in range(given - 1 if given else 0, start)]
     before = [(i, cells) for i, cells in before if not RULER.fullmatch("".join(cells))]
@@ -115,7 +119,7 @@ def _first_data(rows: Sequence[Row], first: int, title: str) -> tuple[int, int, 
     if not numbers:
         raise RectharmError(
             f'"{title}" has no rows of numbers. Check that it is a table with a column for each '
-            "coordinate or for the time, or give its separator."
+            f"coordinate or for the time, or give its separator{with_setting('separator')}."
         )
     count = Counter(len(rows[index]) for index in numbers).most_common(1)[0][0]
     if count > MOST_COLUMNS:

@@ -11,6 +11,7 @@ import numpy as np
 from ...datatypes.points import Column
 from ...errors import RectharmError
 from ...numerics.grid import Array
+from ...runtime.naming import with_setting
 from ...runtime.progress import SILENT, Progress
 from ...runtime.wording import counted
 from ...units import in_metres
@@ -233,7 +234,7 @@ def _usual_mark(shown: set[tuple[str, bool]], either: list[str], column: Column)
     for text in either:
         if parting or ("," if "," in text else ".") not in (marks or {"."}):
             raise RectharmError(
-                f'"{column.name}" has "{text}", which could be a decimal or a number of thousands. '
-                "Choose the decimal mark under Advanced, or with --decimal."
+                f'"{column.name}" has "{text}", which could be a decimal or a number of '
+                f"thousands. Choose the decimal mark{with_setting('decimal')}."
             )
     return None

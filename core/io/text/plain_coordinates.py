@@ -11,6 +11,7 @@ import numpy as np
 from ...datatypes.points import Column
 from ...errors import RectharmError
 from ...numerics.grid import Array
+from ...runtime.naming import with_setting
 from ...runtime.progress import Progress
 from ...runtime.wording import counted
 from ..crs.parsing import parse_crs
@@ -310,7 +311,10 @@ class _Rewriter:
         if "O" in stated:
             self._doubt(name, "has O, which could be Oeste or Ost. Write W or E instead.")
         elif wrong := sorted(stated - set(LETTERS[axis])):
-            fault = f"is taken as {'xy'[axis]}, but has {wrong[0]}. Name the columns of x and y."
+            fault = (
+                f"is taken as {'xy'[axis]}, but has {wrong[0]}. Name the columns of x and "
+                f"y{with_setting('x_field', 'y_field')}."
+            )
             self._doubt(name, fault)
         elif bare.any() and stated <= {"W", "S"}:
             self._doubt(name, f"has no hemisphere in row {bare.argmax() + 1}. Add it.")

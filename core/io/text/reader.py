@@ -10,6 +10,7 @@ from typing import cast
 
 from ...datatypes.points import Column, Points, TableFile
 from ...errors import RectharmError
+from ...runtime.naming import with_setting
 from ...runtime.progress import LOGGED, Progress
 from ..access.workbooks import WORKBOOKS, read_sheets
 from ..side_files import beside, side_crs
@@ -30,11 +31,12 @@ from .table import Table
 def read_table(file: TableFile, progress: Progress = LOGGED) -> Table:
     """Read delimited text, a Geosoft XYZ file, an ASEG-GDF2 set or a workbook.
 
-    What it chose is logged. `table.points()` and `table.column(name)` give what `fit_points` takes.
+    What it chose is logged.
 
     Returns:
         The columns as the file has them, with any units and CRS that it states. Coordinates are
-        signed decimal numbers, however they were written.
+        signed decimal numbers, however they were written. `table.points()` and `table.column(name)`
+        give what `fit_points` takes.
 
     Args:
         file: A path, or a `TableFile` that says how to read it.
@@ -94,7 +96,10 @@ def _read_workbook(file: TableFile, name: str, progress: Progress) -> Table:
         chosen = [key for key, count in counts.items() if count > 2] or list(sheets)[:1]
     if len(chosen) != 1:
         fault = f'no sheet "{file.sheet}"' if file.sheet else "several sheets of numbers"
-        raise RectharmError(f'"{name}" has {fault}. Name one of: {", ".join(chosen or sheets)}.')
+        raise RectharmError(
+            f'"{name}" has {fault}. Name one{with_setting("sheet")}, from: '
+            f"{', '.join(chosen or sheets)}."
+        )
     progress.info(f'The sheet "{chosen[0]}" of "{name}" is read.')
     rows = sheets[chosen[0]]
     # Numbers in cells come with a point whatever the language, and text may have any mark.

@@ -9,6 +9,7 @@ from pyproj import Transformer
 
 from ...datatypes.points import Column
 from ...numerics.grid import Array
+from ...runtime.naming import with_setting
 from ...runtime.progress import SILENT, Progress
 from ..crs.parsing import parse_crs
 from .numbers import numbers_and_words, to_axis_unit
@@ -45,7 +46,8 @@ def degrees_are_better(
             progress.warn_of(
                 "crs",
                 f'{x} and {y} of "{title}" do not follow its {lon} and {lat}, and may be no '
-                "coordinates. If so, name the columns of x and y, and give no CRS.",
+                "coordinates. If so, name the columns of x and "
+                f"y{with_setting('x_field', 'y_field')}, and give no CRS.",
             )
         return False
     to_map = Transformer.from_crs(system.geodetic_crs, system, always_xy=True)

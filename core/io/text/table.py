@@ -10,6 +10,7 @@ import numpy as np
 
 from ...datatypes.points import Column, Points, TableFile
 from ...errors import RectharmError
+from ...runtime.naming import with_setting
 from ...runtime.progress import LOGGED, Progress
 from ..crs.parsing import parse_crs
 from .columns import CODE, names_labels
@@ -123,13 +124,17 @@ class Table:
             second = self.column(y)
             return Pair(first.name, second.name, not crs and is_geographic(first.name, first.unit))
         if x or y:
-            raise RectharmError("Name the columns of both x and y, or of neither.")
+            raise RectharmError(
+                f"Name the columns of both x and y{with_setting('x_field', 'y_field')}, or of "
+                "neither."
+            )
         plain = [name for name in self.columns if name.startswith("column_")]
         if not self.named and len(plain) > 1:
             progress.warn_of(
                 "format",
                 f'"{self.name}" has no header, so its first column is taken as x (east) and its '
-                "second as y (north). If they are not, name the columns of x and y.",
+                "second as y (north). If they are not, name the columns of x and "
+                f"y{with_setting('x_field', 'y_field')}.",
             )
             return Pair(plain[0], plain[1], False)
         projected = bool(crs and not parse_crs(crs).is_geographic)
@@ -139,7 +144,7 @@ class Table:
         if not pair:
             raise RectharmError(
                 f'No columns of "{self.name}" are named like coordinates. Name the columns of x '
-                f"and y, from: {', '.join(self.columns)}."
+                f"and y{with_setting('x_field', 'y_field')}, from: {', '.join(self.columns)}."
             )
         return pair
 

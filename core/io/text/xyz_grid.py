@@ -8,6 +8,7 @@ from ...datatypes.points import TableFile
 from ...errors import RectharmError
 from ...numerics.grid import Array
 from ...runtime.memory import require_memory
+from ...runtime.naming import tool
 from ...runtime.progress import Progress
 from ..crs.parsing import parse_crs
 from ..in_memory import WholeGrid
@@ -21,7 +22,6 @@ from .table import Table
 ROUNDING = 0.1
 SPARSEST = 0.01  # the least share of a grid's cells that its rows must fill
 LINE_COLUMNS = ("line", "line_type", "date")
-SCATTERED = 'If they are scattered readings, use "Grid scattered readings" (fitpoints).'
 
 
 def read_xyz(path: str, column: str | None, crs: str | None, progress: Progress) -> WholeGrid:
@@ -52,13 +52,13 @@ def read_xyz(path: str, column: str | None, crs: str | None, progress: Progress)
     (cols, west, dx), (rows, south, dy) = (_axis(v[placed], table.name) for v in (x, y))
     shape = int(rows.max()) + 1, int(cols.max()) + 1
     if len(rows) < SPARSEST * shape[0] * shape[1]:
-        raise RectharmError(f'The rows of "{table.name}" do not fill a grid. {SCATTERED}')
+        raise RectharmError(f'The rows of "{table.name}" do not fill a grid. {_if_scattered()}')
     require_memory(24.0 * shape[0] * shape[1], None, f'"{table.name}"', "Cut it into parts.")
     grid = np.full(shape, np.nan)
     values = values[placed]
     grid[rows, cols] = values
     if not np.array_equal(grid[rows, cols], values, equal_nan=True):
-        raise RectharmError(f'"{table.name}" has several values for one cell. {SCATTERED}')
+        raise RectharmError(f'"{table.name}" has several values for one cell. {_if_scattered()}')
     corner = Affine.translation(west, south)
     stated = table.crs or ("EPSG:4326" if pair.geographic else "")
     values = least_precision(grid[::-1])
@@ -119,4 +119,10 @@ def _axis(places: Array, title: str) -> tuple[Array, float, float]:
                 float(f"{value:.13g}") for value in (nodes[0] + round(first / step, 9) * step, step)
             ]
             return index.astype(np.int64)[which], tidy[0], tidy[1]
-    raise RectharmError(f'The coordinates of "{title}" do not lie on a regular grid. {SCATTERED}')
+    raise RectharmError(
+        f'The coordinates of "{title}" do not lie on a regular grid. {_if_scattered()}'
+    )
+
+
+def _if_scattered() -> str:
+    return f"If they are scattered readings, use {tool('core.fit_points')}."

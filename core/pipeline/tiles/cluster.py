@@ -26,6 +26,7 @@ from ...errors import Cancelled, RectharmError
 from ...io.netcdf import absolute_name
 from ...io.opening import open_source
 from ...numerics.grid import Window
+from ...runtime.naming import setting
 from ...runtime.packages import optional_package
 from ...runtime.progress import SILENT, Progress
 from ...version import VERSION
@@ -48,7 +49,9 @@ Answer = TypeVar("Answer")
 
 @contextmanager
 def connected(address: str, progress: Progress) -> Iterator[Executor]:
-    distributed = optional_package("distributed", "A Dask cluster", "leave the scheduler out")
+    distributed = optional_package(
+        "distributed", "A Dask cluster", f"leave {setting('scheduler')} out"
+    )
     opening = _started(
         partial(distributed.Client, address.strip(), timeout=CONNECTING, set_as_default=False)
     )
@@ -137,8 +140,8 @@ class _Cluster:
             progress.check()
             if time.monotonic() > deadline:
                 raise RectharmError(
-                    f"The cluster at {self._address} has had no worker for {UNATTENDED:g} seconds. "
-                    "Start one, or leave the scheduler out."
+                    f"The cluster at {self._address} has had no worker for {UNATTENDED:g} "
+                    f"seconds. Start one, or leave {setting('scheduler')} out."
                 )
             time.sleep(POLL)
         return int(threads)

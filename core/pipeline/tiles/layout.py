@@ -10,6 +10,7 @@ from ...io.writing import TILE
 from ...numerics.grid import Shape, Window
 from ...reading.plan import BASE_MEMORY, Plan, array_bytes
 from ...runtime.memory import MB, allowed_memory
+from ...runtime.naming import setting, with_setting
 from ...runtime.progress import Progress
 
 # Neighbours fade into each other over this many cells, so that not even rounding makes a step.
@@ -102,11 +103,11 @@ def lay_out(
         if (steps := [s for s in range(TILE, largest + 1, TILE) if needed(s, workers) <= room])
     ]
     if not choices or allowed < LEAST_ARRAYS or (allowed < BASE_MEMORY and not memory):
-        whose = "the memory setting allows" if memory else "is free for it"
+        whose = f"{setting('memory')} allows" if memory else "is free for it"
         raise RectharmError(
             f'Even in tiles, {cols:,} x {rows:,} cells of "{plan.source.title}" need more memory '
-            f"than the {allowed / MB:,.0f} MB {whose}. Allow more, ask for fewer maps, or pick a "
-            "smaller rectangle."
+            f"than the {allowed / MB:,.0f} MB {whose}. Allow more{with_setting('memory')}, ask "
+            "for fewer maps, or pick a smaller rectangle."
         )
     if tight:
         progress.warn_of(

@@ -15,6 +15,7 @@ from ...harmonics.evaluation.off_grid import height_terms
 from ...harmonics.evaluation.padded_domain import PaddedDomain
 from ...harmonics.gains import gaussian_low_pass
 from ...numerics.grid import Array
+from ...runtime.naming import with_setting
 from ...runtime.progress import Progress
 from ...units import MGAL, G
 from .bands import Spectra
@@ -147,5 +148,6 @@ def slab(density: float) -> float:
 def _unsettled() -> RectharmError:
     return RectharmError(
         "The sea floor does not settle: the gravity asks for more relief than the water can hold. "
-        "Check the unit of the input and the density contrast, or give a larger noise."
+        "Check the unit of the input and the density contrast, or give a larger "
+        f"noise{with_setting('noise')}."
     )

@@ -28,6 +28,7 @@ from ...pipeline.recipe import check_settings
 from ...reading.survey import Survey
 from ...reading.table_coordinates import checked_crs, read_places
 from ...report.page import Page
+from ...runtime.naming import setting, with_setting
 from ...runtime.progress import LOGGED, Progress
 from ...runtime.wording import counted
 from ...units import GAMMA, MGAL
@@ -94,12 +95,13 @@ def predict_bathymetry(
     check_settings(0, settings.noise)
     if not (regional or soundings):
         raise RectharmError(
-            "Gravity does not show the mean depth. Give a regional depth raster, or soundings."
+            "Gravity does not show the mean depth. Give a regional depth "
+            f"raster{with_setting('regional')}, or soundings{with_setting('soundings')}."
         )
     if error and not soundings:
         raise RectharmError(
             "An error map needs soundings, since gravity cannot show how much of it comes from "
-            "buried rock. Give soundings, or leave out the error map."
+            f"buried rock. Give soundings{with_setting('soundings')}, or leave out the error map."
         )
     page, progress = Page.if_wanted(report, progress)
     with open_job(selection, ARRAYS, progress.part(0, 0.02), [output, error], [report]) as job:
@@ -180,8 +182,8 @@ def _check_sea(elevations: Array, title: str) -> None:
     middle = np.nanmedian(elevations)
     if not middle < 0:
         raise RectharmError(
-            f'Most of "{title}" is above sea level, at about {middle:.0f} m. Check the setting '
-            '"Depths are positive", and that the rectangle is at sea.'
+            f'Most of "{title}" is above sea level, at about {middle:.0f} m. Check '
+            f"{setting('positive_down')}, and that the rectangle is at sea."
         )
     deepest = -np.nanmin(elevations)
     if deepest < DEEPEST / 1000:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...numerics.grid import Array
+from ...runtime.naming import setting, with_setting
 from ...runtime.progress import Progress
 from ...runtime.wording import counted, span
 from ..terrain.attraction import Attraction
@@ -57,8 +58,8 @@ def warn_of_doubts(anomalies: Anomalies, progress: Progress) -> None:
         progress.warn_of(
             "heights",
             f"{counted(below.sum(), 'station is', 'stations are')} below sea level "
-            f"({stations.named(below)}), and so taken to be on the sea floor. If that is dry land, "
-            "say so. For readings on a ship, the height is 0.",
+            f"({stations.named(below)}), and so taken to be on the sea floor. If that is dry "
+            f"land, turn on {setting('dry')}. For readings on a ship, the height is 0.",
         )
     estimate = anomalies.estimate
     if estimate and estimate.rules_out(*ROCKS):
@@ -92,7 +93,8 @@ def _warn_of_dem(
         )
     likely = anomalies.density * found.likely[~off]
     if np.ptp(np.append(likely, 0)) > TOLERABLE:
-        progress.warn_of("edges", f"{_reach(found, anomalies.density)} Add a wider, outer DEM.")
+        remedy = f"Add a wider, outer DEM{with_setting('outer_dem')}."
+        progress.warn_of("edges", f"{_reach(found, anomalies.density)} {remedy}")
 
 
 def _formula(key: str) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...errors import RectharmError
 from ...numerics.grid import Array
+from ...runtime.naming import setting, with_setting
 from ...runtime.progress import Progress
 from ...units import FOOT
 from ..terrain.footing import Footing
@@ -67,14 +68,18 @@ def _refuse_feet(heights: Array, elevations: Array) -> None:
     if len(heights) < FEWEST:
         return
     as_given = _deviation(heights - elevations)
-    for scaled, words in (
-        (heights - elevations / FOOT, "The stations' heights seem to be in feet"),
-        (heights / FOOT - elevations, "The DEM seems to be in feet"),
+    for scaled, words, switch in (
+        (
+            heights - elevations / FOOT,
+            "The stations' heights seem to be in feet",
+            setting("heights_in_feet"),
+        ),
+        (heights / FOOT - elevations, "The DEM seems to be in feet", setting("dem_in_feet")),
     ):
         if _deviation(scaled) < as_given / 2:
             raise RectharmError(
-                f"{words}: stations and DEM would then agree to {_deviation(scaled) * FOOT:.0f} m, "
-                f"and now agree to {as_given:.0f} m. Say that it is so, or convert to metres."
+                f"{words}: stations and DEM would then agree to {_deviation(scaled) * FOOT:.0f} "
+                f"m, and now agree to {as_given:.0f} m. Turn on {switch}, or convert to metres."
             )
 
 
@@ -82,16 +87,17 @@ def _check_offset(offset: float, doubt: float, elevation: float, progress: Progr
     finding = f"The stations lie {abs(offset):.0f} m {'above' if offset > 0 else 'below'} the DEM"
     if abs(offset) > GEOID + doubt:
         raise RectharmError(
-            f"{finding}, which is typically at {elevation:.0f} m there. Check the heights, "
-            "the CRS, and whether either is in feet. If the readings are airborne, say so."
+            f"{finding}, which is typically at {elevation:.0f} m there. Check the heights, the "
+            "CRS, and whether either is in feet. If the readings are airborne, turn on "
+            f"{setting('airborne')}."
         )
     if abs(offset) > BIAS + doubt:
         progress.warn_of(
             "heights",
             f"{finding}, as heights above the ellipsoid from a GPS would. That would put the "
             f"free-air anomaly out by {0.3086 * abs(offset):.0f} mGal. If they are such heights, "
-            f"give the geoid's height, which would be about {offset:.0f} m. Otherwise check the "
-            "DEM's datum, and whether either is in feet.",
+            f"give the geoid's height{with_setting('geoid_height')}, which would be about "
+            f"{offset:.0f} m. Otherwise check the DEM's datum, and whether either is in feet.",
         )
 
 

@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass
 
 from ...errors import RectharmError
+from ...runtime.naming import with_setting
 
 CRUSTAL = 2670.0  # kg/m³, the conventional density of the relief (Hinze 2003)
 FORMULAE = {
@@ -65,7 +66,7 @@ class Reduction:
         if self.base_reading is not None and self.base_gravity is None:
             raise RectharmError(
                 "The reading at the base is of use only with the base station's absolute gravity. "
-                "Give that too."
+                f"Give that too{with_setting('base_gravity')}."
             )
 
 

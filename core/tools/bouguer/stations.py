@@ -15,6 +15,7 @@ from ...numerics.grid import Array
 from ...pipeline.normal_gravity import EARTHLY, NEAR
 from ...projection.placement import carried, is_placed
 from ...reading.table_coordinates import checked_crs, read_places
+from ...runtime.naming import with_setting
 from ...runtime.progress import Progress
 from ...runtime.wording import counted
 from ...units import FOOT, MGAL, in_metres_per_second2
@@ -66,7 +67,8 @@ def read_stations(
     if points.heights is None:
         raise RectharmError(
             f'"{points.name}" has no heights, and gravity falls by 0.3 mGal for each metre up. '
-            "Choose the field with each station's height above sea level."
+            "Choose the field with each station's height above sea "
+            f"level{with_setting('height_field')}."
         )
     if points.crs is None and dem_crs:
         progress.info(f'"{points.name}" has no CRS, so it is taken to have that of the DEM.')
@@ -110,7 +112,7 @@ def _on_the_earth(
         if reduction.latitude is None:
             raise RectharmError(
                 "Normal gravity depends on the latitude, and these stations are on a local grid. "
-                "Give their CRS, or the latitude of the grid's middle."
+                f"Give their CRS, or the latitude of the grid's middle{with_setting('latitude')}."
             )
         plan = np.column_stack([x, y]) * _metres_in_unit(crs)
         north = plan[:, 1] - (plan[:, 1].min() + plan[:, 1].max()) / 2
@@ -137,17 +139,18 @@ def _absolute(readings: Array, column: Column, reduction: Reduction, progress: P
     if reduction.base_gravity is None:
         if unit is None:
             raise RectharmError(
-                f'"{column.name}" is typically {typical:.7g}, which is not absolute gravity (about '
-                "980,000 mGal). For readings relative to a base station, give that station's "
-                "absolute gravity. If this is an anomaly already, choose the observed gravity."
+                f'"{column.name}" is typically {typical:.7g}, which is not absolute gravity '
+                "(about 980,000 mGal). For readings relative to a base station, give that "
+                f"station's absolute gravity{with_setting('base_gravity')}. If this is an anomaly "
+                "already, choose the observed gravity."
             )
         if unit != "mGal":
             progress.info(f'"{column.name}" is absolute gravity in {unit}, converted to mGal.')
         return readings * UNITS[unit]
     if unit == "mGal" and reduction.base_reading is None:
         raise RectharmError(
-            f'"{column.name}" is absolute gravity already. Leave the base station out, or give its '
-            "reading too, to shift the survey onto its datum."
+            f'"{column.name}" is absolute gravity already. Leave the base station out, or give '
+            f"its reading too{with_setting('base_reading')}, to shift the survey onto its datum."
         )
     stated = filter(in_metres_per_second2, [column.unit, *words_of(column.name)])
     unit = next(stated, "mGal")

@@ -45,7 +45,7 @@ def drape_to_level(
 
     Args:
         surface: The elevations at which the survey was measured.
-        height: The elevation of the level in metres. None means the top of the surface.
+        height: The elevation of the level in metres. By default, the top of the surface.
     """
     return _continue(selection, surface, height, output, error, noise, progress)
 

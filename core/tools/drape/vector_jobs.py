@@ -22,6 +22,7 @@ from ...pipeline.fit import fit_survey
 from ...pipeline.job import open_job
 from ...pipeline.recipe import check_settings
 from ...reading.survey import Survey
+from ...runtime.naming import setting
 from ...runtime.progress import LOGGED, Progress
 from ...runtime.wording import counted
 from ..transforms.recipes import horizontal_component
@@ -165,7 +166,7 @@ def _check_directions(models: list[Model], progress: Progress) -> None:
     if shared < -DOUBTFUL * total:
         raise RectharmError(
             "These components are those of sources above the surface, so the vertical one has the "
-            'wrong sign. Change "The vertical component points down".'
+            f"wrong sign. Change {setting('z_down')}."
         )
     one_disagrees = any(
         own > JUDGED * total and common < DOUBTFUL * own for common, own in agreement

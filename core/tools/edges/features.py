@@ -15,6 +15,7 @@ from ...numerics.grid import Array
 from ...pipeline.field import Field
 from ...pipeline.fit import Fit
 from ...pipeline.recipe import check_settings
+from ...runtime.naming import setting, with_setting
 from ...runtime.progress import Progress
 from ...runtime.wording import counted
 from ...units import times_metres
@@ -54,7 +55,7 @@ def worms_in(
     progress.info(f"Found {counted(len(found), 'line')}. Strength is in {unit}.")
     if not found:
         progress.warn_of(
-            "empty", "No edge stands out. Try other heights, or a lower least strength."
+            "empty", f"No edge stands out. Try other heights, or lower {setting('weakest')}."
         )
     columns = {
         name: np.array([getattr(worm, name) for worm in found])
@@ -90,7 +91,7 @@ def sources_in(
         progress.warn_of(
             "empty",
             "No source passed. Try another structural index or window, a wider rectangle, or a "
-            "larger uncertainty.",
+            f"larger uncertainty{with_setting('tolerance')}.",
         )
     columns = {
         "depth": found[:, euler.DEPTH],

@@ -24,8 +24,8 @@ class Pass:
     """The gain of a low, high or band pass, which is a half at each cut (Blakely 1995).
 
     Args:
-        shortest: The shortest wavelength to keep, in metres. None keeps all short waves.
-        longest: The longest wavelength to keep, in metres. None keeps all long waves.
+        shortest: The shortest wavelength to keep, in metres. By default, all short ones.
+        longest: The longest wavelength to keep, in metres. By default, all long ones.
         shape: "gaussian", "butterworth" or "cosine".
         order: The order of Butterworth's filter.
         roll_off: The cosine falls over this share of the cut's wavenumber.

@@ -9,6 +9,7 @@ import numpy as np
 from ...datatypes.points import Column
 from ...errors import RectharmError
 from ...numerics.grid import Array
+from ...runtime.naming import setting, with_setting
 from ...runtime.progress import Progress
 from ...runtime.wording import counted
 from .fit.fit import SIDES
@@ -51,8 +52,8 @@ def clean(
         if found is None:
             raise RectharmError(
                 "The readings are not in order along straight lines, nor do they lie close "
-                "together on any, so no lines can be found. Choose the field of line numbers, or "
-                "turn that option off."
+                "together on any, so no lines can be found. Choose the field of line "
+                f"numbers{with_setting('lines')}, or turn off {setting('find_lines')}."
             )
     elif len(lines.values) == len(survey.places):
         found = named_lines(lines, survey.rows, readings.plan, spacing)
@@ -82,5 +83,5 @@ def _name_spikes(survey: PointSurvey, spikes: Array, progress: Progress) -> None
     progress.warn_of(
         "left-out",
         f"Left out {counted(spikes.sum(), 'spike')}, far from neighbours that agree with one "
-        f'another: {"; ".join(named)}. If they are real, tick "Keep spikes" under Advanced.',
+        f"another: {'; '.join(named)}. If they are real, turn on {setting('keep_spikes')}.",
     )

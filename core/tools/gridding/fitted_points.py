@@ -11,6 +11,7 @@ from ...datatypes.products import PRODUCTS
 from ...errors import RectharmError, present
 from ...io.writing import Band
 from ...numerics.grid import Array
+from ...runtime.naming import setting, with_setting
 from ...runtime.progress import Progress
 from ..models.maps import Maps
 from ..models.saved import SavedModel
@@ -82,8 +83,8 @@ def fit_point_survey(
     cleaned = clean(survey, gridding, lines, progress.part(0, 0.1))
     if anomaly and not survey.absolute:
         raise RectharmError(
-            "The readings are not absolute gravity in mGal (near 980,000) on a layer with a "
-            "CRS, so normal gravity cannot be subtracted. Turn that option off."
+            "The readings are not absolute gravity in mGal (near 980,000) on a layer with a CRS, "
+            f"so normal gravity cannot be subtracted. Turn off {setting('anomaly')}."
         )
     if survey.absolute:
         unit = "mGal"
@@ -92,8 +93,8 @@ def fit_point_survey(
         survey = replace(survey, absolute=False)
     elif survey.absolute:
         progress.info(
-            "The readings are absolute gravity. Normal gravity is taken out for the fit, and "
-            'put back in the grid. For the free-air anomaly, tick "Subtract normal gravity".'
+            "The readings are absolute gravity. Normal gravity is taken out for the fit, and put "
+            f"back in the grid. For the free-air anomaly, turn on {setting('anomaly')}."
         )
     model, fit = model_of(survey, cleaned, gridding, title, unit, progress.part(0.1, 1))
     for words in describe_fit(fit, unit).values():
@@ -116,7 +117,10 @@ def _warn_of_lines(fitted: FittedPoints, progress: Progress) -> None:
             if doubt:
                 progress.warn_of("levelling", doubt)
     if fit.readings.directions is None and (size := size_of_stripes(fit)):
-        remedy = "To level them, choose the field of line numbers, or have the lines found."
+        remedy = (
+            f"To level them, choose the field of line numbers{with_setting('lines')}, or turn on "
+            f"{setting('find_lines')}."
+        )
         if levelling:
             remedy = "Levelling could not tell that from geology. Tie lines would."
         amount = f"{size:.2g} {unit}".rstrip()

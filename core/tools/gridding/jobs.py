@@ -11,6 +11,7 @@ from ...errors import RectharmError
 from ...io.outputs import PathLike
 from ...io.text.reader import from_table
 from ...io.writing import check_format
+from ...runtime.naming import setting, with_setting
 from ...runtime.progress import LOGGED, Progress
 from ..bouguer.options import check_density
 from ..terrain.opening import open_dems
@@ -75,18 +76,19 @@ def fit_points(
     """
     if bool(free_air) != bool(dem or outer_dem):
         raise RectharmError(
-            "A DEM serves to put the terrain back, for a free-air grid. Give both the DEM and that "
-            "output, or neither."
+            "A DEM serves to put the terrain back, for a free-air grid. Give both "
+            f"{setting('dem', 'free_air')}, or neither."
         )
     if free_air and density is None:
         raise RectharmError(
             "To put the terrain back, give the density with which the Bouguer anomaly was made, "
-            "such as 2670."
+            f"such as 2670, in {setting('density')}."
         )
     if corrections and not (lines or find_lines):
         raise RectharmError(
-            "Corrections come from levelling. Choose the field of line numbers, or have the lines "
-            "found, or leave that table out."
+            "Corrections come from levelling. Choose the field of line "
+            f"numbers{with_setting('lines')}, or turn on {setting('find_lines')}, or leave that "
+            "table out."
         )
     points, given = from_table(
         points, {"": values, "errors": uncertainties, "lines": lines}, progress
@@ -159,8 +161,8 @@ def fit_vectors(
         raise RectharmError(f"Choose outputs from: {', '.join(list(RASTERS)[1:])}.")
     if outputs.keys() & {"INTERNAL", "EXTERNAL"} and gridding.sources != "both":
         raise RectharmError(
-            "The internal and external parts come from a fit with both kinds of source. Choose "
-            "both, or leave those outputs out."
+            "The internal and external parts come from a fit with both kinds of source. Set "
+            f"{setting('sources')} to both, or leave those outputs out."
         )
     points, given = from_table(points, {**components, "errors": uncertainties}, progress)
     job = GriddingJob(points, gridding, unit, model, coefficients, report, progress)

@@ -24,6 +24,7 @@ from ...projection.placement import Placement, carried, geographic, is_placed, p
 from ...projection.stereographic import distortion
 from ...reading.plan import CONTINENTAL, MARGIN_SIDES, TOO_WIDE
 from ...reading.table_coordinates import checked_crs, read_places
+from ...runtime.naming import with_setting
 from ...runtime.progress import Progress
 from ...runtime.wording import counted, span
 from .checks import FEWEST, check_spread
@@ -164,7 +165,8 @@ def _check_gravity(values: Array, absolute: bool, points: Points, progress: Prog
         progress.warn_of(
             "absolute-gravity",
             "The readings are absolute gravity, which falls by 0.31 mGal for each metre up, but "
-            "they have no heights. Give their heights, or the result shows the terrain.",
+            f"they have no heights. Give their heights{with_setting('height_field')}, or the "
+            "result shows the terrain.",
         )
     for unit, per_mgal in (("µm/s²", 10), ("µGal", 1000)):
         if EARTHLY[0] < np.median(values) / per_mgal < EARTHLY[1]:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...numerics.precision import TINY
+from ...runtime.naming import setting
 from ...runtime.progress import Progress
 from ...runtime.wording import counted
 from .cleaning import Cleaned
@@ -37,16 +38,16 @@ def report_misfits(cleaned: Cleaned, fit: ScatteredFit, robust: bool, progress: 
     elif outliers > 1e-3 * len(fit.trust) + 2:
         progress.warn_of(
             "spike",
-            f"The fit misses {outliers:,} readings by far more than it misses those nearby. "
-            'Look at the residuals. If they are scattered errors, tick "Resist outliers". If '
+            f"The fit misses {outliers:,} readings by far more than it misses those nearby. Look "
+            f"at the residuals. If they are scattered errors, turn on {setting('robust')}. If "
             "they are on sharp anomalies, set smaller cells; if along whole lines, level those.",
         )
     if _unexplained(cleaned.readings, fit) > POOR:
         progress.warn_of(
             "weak-data",
-            "The residuals vary about as much as the readings do, so the grid shows "
-            "little of them. Check the field and the heights. If they are right, set a smaller "
-            "noise or a shorter wavelength under Advanced.",
+            "The residuals vary about as much as the readings do, so the grid shows little of "
+            f"them. Check the field and the heights. If they are right, lower {setting('noise')} "
+            f"or {setting('wavelength')}.",
         )
 
 

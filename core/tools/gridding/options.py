@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from ...datatypes.products import SOURCES
 from ...datatypes.selection import Rectangle, Surface
 from ...errors import RectharmError
+from ...runtime.naming import setting
 
 
 @dataclass(frozen=True)
@@ -49,8 +50,8 @@ class Gridding:
             )
         if sum([self.height is not None, self.drape, self.surface is not None]) > 1:
             raise RectharmError(
-                "The grid can be at a height, on the survey's own surface or on a given one. "
-                "Choose only one of those."
+                "The grid can be at a height, on the survey's own surface or on a given one. Set "
+                f"only one of {setting('height', 'drape', 'surface')}."
             )
         if self.height is not None and not abs(self.height) < 1e9:
             raise RectharmError(f"The height is {self.height}. Give a number of metres.")

@@ -13,6 +13,7 @@ from ...io.opening import open_source
 from ...numerics.grid import Array
 from ...reading.second_raster import Overlay, read_overlay
 from ...reading.survey import Survey, read_survey
+from ...runtime.naming import setting, with_setting
 from ...runtime.progress import Progress, each_warning_once
 from ...runtime.wording import counted
 from ...units import in_kilograms_per_metre3, in_metres
@@ -88,8 +89,8 @@ def _read_first(selection: Selection, progress: Progress) -> Survey:
         if survey.grid.shape != dataset.shape:
             progress.warn_of(
                 "edges",
-                f'"{survey.title}" is too large to use whole. The layer ends {survey.margin:.0f} m '
-                "from the rectangle; the margin, under Advanced, sets this.",
+                f'"{survey.title}" is too large to use whole. The layer ends {survey.margin:.0f} '
+                f"m from the rectangle; {setting('margin')} sets this.",
             )
     return survey
 
@@ -110,8 +111,8 @@ def _elevations(read: Overlay, title: str, progress: Progress) -> Array:
     dummy = values.ndim > 0 and np.nanmin(read.values) in DUMMIES
     if dummy or low < DEEPEST or high > HIGHEST:
         raise RectharmError(
-            f"{title} reaches {high if high > HIGHEST else low:.0f} m. If that stands for no data, "
-            "declare it in the layer's properties, under Transparency. Elevations are metres, and "
+            f"{title} reaches {high if high > HIGHEST else low:.0f} m. If that stands for no "
+            f"data, declare it as such{with_setting('no_data')}. Elevations are metres, and "
             "negative below the datum."
         )
     return np.asarray(values)
@@ -129,8 +130,8 @@ def _densities(read: Overlay, title: str, progress: Progress) -> Array:
     most = float(np.nanmax(np.abs(values)))
     if most > DENSEST or (values.ndim and np.nanmin(read.values) in DUMMIES):
         raise RectharmError(
-            f"{title} reaches a size of {most:.0f} kg/m³, which no rock has. If that stands for no "
-            "data, declare it in the layer's properties, under Transparency."
+            f"{title} reaches a size of {most:.0f} kg/m³, which no rock has. If that stands for "
+            f"no data, declare it as such{with_setting('no_data')}."
         )
     if factor is None and 0 < most < LIGHTEST:
         progress.warn_of(

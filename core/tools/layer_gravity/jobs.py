@@ -17,6 +17,7 @@ from ...pipeline.job import Job
 from ...pipeline.recipe import check_settings
 from ...projection.area_weighted import Subdivision, spread
 from ...runtime.memory import require_memory
+from ...runtime.naming import with_setting
 from ...runtime.progress import LOGGED, Progress
 from ...runtime.wording import counted
 from ...units import GAMMA, MGAL
@@ -68,7 +69,7 @@ def layer_gravity(
         top: Elevations in metres: a raster or a number.
         bottom: Elevations in metres: a raster or a number.
         density: The density or its contrast in kg/m³: a raster or a number.
-        height: The observer's elevation in metres. None means that of the highest mass.
+        height: The observer's elevation in metres. By default, that of the highest mass.
         product: "gravity" (mGal), "potential" (m²/s²), "geoid" (m) or "gradient" (mGal/m).
         rectangle: Where the result is wanted. By default, everywhere.
         margin: Metres of the layer to use around the rectangle. By default it is automatic.
@@ -138,7 +139,12 @@ def _subdivision(
     wanted = math.ceil(fitting * cell / max(clearance, 1e-3))
     parts = max(min(wanted, MOST_PARTS, math.isqrt(int(MOST_CELLS / count))), 1)
     job = f'The layer of "{survey.title}"'
-    require_memory(BYTES_PER_CELL * count * parts**2, memory, job, "Pick a smaller margin.")
+    require_memory(
+        BYTES_PER_CELL * count * parts**2,
+        memory,
+        job,
+        f"Set a smaller margin{with_setting('margin')}.",
+    )
     progress.info(f"Each resampled cell is cut into {parts} x {parts}, to keep the columns' walls.")
     if (sharp or parts < MOST_PARTS) and clearance < cell / parts:
         progress.warn_of(

@@ -12,6 +12,7 @@ from ...numerics.grid import Array
 from ...pipeline.field import Field
 from ...reading.survey import Survey
 from ...reading.true_north import Geography, geography_of
+from ...runtime.naming import with_setting
 from ...runtime.progress import Progress
 from ...runtime.wording import span
 from ...units import in_metres_per_second2
@@ -45,7 +46,7 @@ def review(
         progress.warn_of(
             "unit",
             f'"{field.fit.survey.title}" is in {unit}, so it is gravity, and this job is for a '
-            "magnetic field. Choose the magnetic grid, or correct the unit.",
+            f"magnetic field. Choose the magnetic grid, or correct the unit{with_setting('unit')}.",
         )
     settings = _settings(earth, "")
     origin = ""
@@ -62,7 +63,8 @@ def review(
             progress.warn_of(
                 "inclination",
                 "One inclination and declination cannot hold across a survey this wide, or this "
-                "near a pole. Give its date instead, and they will vary from place to place.",
+                f"near a pole. Give its date instead{with_setting('date')}, and they will vary "
+                "from place to place.",
             )
     gridding = gridding_error_of(field, earth.central, (rocks or earth).central)
     reduction = Reduction(
@@ -107,10 +109,10 @@ def _judge(reduction: Reduction, suggest_equator: bool, progress: Progress) -> N
     if (spoiled := reduction.gridding.k[reduction.gridding.shares > 0]).size:
         longest = float(f"{2 * math.pi / spoiled[0]:.2g}")
         progress.info(
-            f"Waves of about {longest:.10g} m and less hold more power along the "
-            "declination than sources explain, as a grid made from flight lines does. That is "
-            "damped as noise. If it is short bodies that all strike along the declination, give "
-            "the noise yourself, which leaves it undamped."
+            f"Waves of about {longest:.10g} m and less hold more power along the declination than "
+            "sources explain, as a grid made from flight lines does. That is damped as noise. If "
+            "it is short bodies that all strike along the declination, give the noise "
+            f"yourself{with_setting('noise')}, which leaves it undamped."
         )
     remedy = "Compare it with the total gradient, which depends little on these directions"
     remedy += ", or reduce to the equator." if suggest_equator else "."

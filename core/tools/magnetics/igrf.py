@@ -15,6 +15,7 @@ from ...errors import RectharmError
 from ...numerics.grid import Array
 from ...numerics.matrices import product
 from ...reading.true_north import Geography
+from ...runtime.naming import setting
 from ...runtime.progress import SILENT, Progress
 
 EARTH = (6.35e6, 6.40e6)  # metres: every ellipsoid and sphere in use has its radius in here
@@ -59,7 +60,7 @@ def igrf_angles(date: datetime.datetime, geography: Geography) -> tuple[Array, A
     if geography.degrees is None or not EARTH[0] < geography.radius < EARTH[1]:
         raise RectharmError(
             "The IGRF needs to know where on Earth the raster is, and its CRS does not say. Set "
-            f"the layer's CRS, or {OTHERWISE}."
+            f"{setting('crs', otherwise='its CRS')}, or {OTHERWISE}."
         )
     east, north, up = igrf_field(date, *geography.degrees)
     return np.arctan2(-up, np.hypot(east, north)), np.arctan2(east, north)

@@ -11,6 +11,7 @@ from ...errors import RectharmError
 from ...io.text.coordinates import GEOGRAPHIC, PROJECTED, words_of
 from ...io.text.numbers import is_number, read_numbers
 from ...io.text.table import Table
+from ...runtime.naming import with_setting
 from ...runtime.progress import SILENT
 from .strength import stated_size
 from .timing import Clock
@@ -34,7 +35,7 @@ def base_column(table: Table, clock: Clock) -> Column:
     if len(names) != 1:
         raise RectharmError(
             f'It is not plain which column of "{table.name}" holds the base\'s field. Choose '
-            f"from: {', '.join(table.columns)}."
+            f"it{with_setting('base_field')}, from: {', '.join(table.columns)}."
         )
     return table.column(names[0])
 

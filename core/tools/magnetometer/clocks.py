@@ -10,6 +10,7 @@ from scipy.ndimage import uniform_filter1d
 
 from ...errors import RectharmError
 from ...numerics.grid import Array
+from ...runtime.naming import setting, with_setting
 from ...runtime.progress import Progress
 from .base_record import BaseRecord
 from .wording import HOUR, MINUTE, duration, period
@@ -27,7 +28,6 @@ CERTAIN = 6.0
 #: The readings repeat the base's changes at about their own size.
 GAIN = (0.5, 2.0)
 NEGLIGIBLE = 0.05  # the share of readings outside the record that says nothing of the clocks
-HOW_TO_STATE = "Give the clock offset in hours, under Advanced or with --clock-offset"
 
 
 class Match(NamedTuple):
@@ -56,7 +56,10 @@ def check_clocks(
         way = "ahead of" if hours > 0 else "behind"
         apart = duration(abs(hours) * HOUR)
         finding = f"The base's changes recur in the readings if its clock is {apart} {way} theirs."
-        advice = f"{HOW_TO_STATE}: {hours:.4g} to follow the data, or 0 if the clocks do agree."
+        advice = (
+            f"Give the clock offset in hours{with_setting('clock_offset')}: {hours:.4g} to follow "
+            "the data, or 0 if the clocks do agree."
+        )
         if not covered or (offset is None and abs(match.lag) >= ZONE / 2):
             raise RectharmError(f"{finding} {advice}")
         progress.warn_of("mismatch", f"{finding} {advice}")
@@ -168,8 +171,9 @@ def _by_overlap(
             f"{shares.max():.0%} with a clock offset of {hours} h."
         )
         doubt = (
-            f"{finding} {spans} One clock may be on UTC, and the other on local time. "
-            f"{HOW_TO_STATE}: those by which the base's is ahead, or 0 if the clocks do agree."
+            f"{finding} {spans} One clock may be on UTC, and the other on local time. Give the "
+            f"clock offset in hours{with_setting('clock_offset')}: those by which the base's is "
+            "ahead, or 0 if the clocks do agree."
         )
         if not covered or (offset is None and covered < 0.5):
             raise RectharmError(doubt)
@@ -178,7 +182,8 @@ def _by_overlap(
     if not covered:
         raise RectharmError(
             f"The base's record holds none of the readings. {spans} Check that it is the right "
-            "file, the order of day and month, and the longest gap to bridge."
+            "file, the order of day and month, and "
+            f"{setting('max_gap', otherwise='the longest gap to bridge')}."
         )
     finding = (
         "The data cannot show whether the clocks agree: the base's changes are not seen in the "

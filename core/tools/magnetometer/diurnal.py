@@ -13,6 +13,7 @@ from ...errors import RectharmError
 from ...io.text.calendar_days import DAY, iso_date
 from ...io.text.times import read_times
 from ...numerics.grid import Array
+from ...runtime.naming import with_setting
 from ...runtime.progress import SILENT, Progress
 from ...runtime.wording import counted
 from .base_record import INTERVALS, BaseRecord, clean_record, sudden_steps
@@ -158,7 +159,7 @@ def _moves(record: BaseRecord, given: str) -> Array:
         if not moves.size and np.ptp(record.seconds) > DAY:
             raise RectharmError(
                 "The base's record does not pause at night, so it does not show when the base was "
-                "moved. Give the dates and times of the moves."
+                f"moved. Give the dates and times of the moves{with_setting('base_moved')}."
             )
         return np.asarray(moves)
     found = []
@@ -197,7 +198,7 @@ def _warn_of_moves(record: BaseRecord, seconds: Array, progress: Progress) -> No
             "mismatch",
             f"The base's record has {counted(len(steps), 'sudden step')}: {first_few(steps)}. If "
             "the sensor was moved, or a car was parked by it, give those times as moves of the "
-            "base, under Advanced or with --base-moved.",
+            f"base{with_setting('base_moved')}.",
         )
     found = []
     runs = [run for run in record.runs if run.stop - run.start > 1]
@@ -214,7 +215,7 @@ def _warn_of_moves(record: BaseRecord, seconds: Array, progress: Progress) -> No
             "mismatch",
             f"The base's level changes across a pause: {first_few(found)}. That is taken off the "
             "readings as if the field had changed. If the base was moved, this result is wrong: "
-            "give those times as moves of the base, under Advanced or with --base-moved.",
+            f"give those times as moves of the base{with_setting('base_moved')}.",
         )
 
 

@@ -15,6 +15,7 @@ from ...io.text.reader import read_table
 from ...io.text.table import Table
 from ...report.page import Page
 from ...runtime.job_files import note_inputs
+from ...runtime.naming import setting, with_setting
 from ...runtime.progress import LOGGED, Progress
 from .base_column import base_column
 from .diurnal import RawBase
@@ -107,14 +108,20 @@ def magnetic_anomaly(
     order = _answer(day_first)
     base_order = order if base_day_first is None else _answer(base_day_first)
     if not base and (base_field or base_date_field or base_time_field or base_date):
-        raise RectharmError("A field or a date of the base is given, but no base. Give its table.")
+        raise RectharmError(
+            "A field or a date of the base is given, but no base. Give its "
+            f"table{with_setting('base')}."
+        )
     page, progress = Page.if_wanted(report, progress)
     with outputs_to([], [report]) as staging:
         table = None if isinstance(points, Points) else _table(points, progress)
         places = points if isinstance(points, Points) else present(table).points(progress)
         if point_height is not None:
             if places.heights is not None:
-                raise RectharmError("Give a field of heights or one height for all, but not both.")
+                raise RectharmError(
+                    "Give a field of heights or one height for all, but not both. Clear "
+                    f"{setting('height_field')} or {setting('point_height')}."
+                )
             places = replace(places, heights=point_height)
         parts = {key: column_in(table, each) for key, each in (components or {}).items()}
         columns = chosen_columns(column_in(table, values), {k: v for k, v in parts.items() if v})

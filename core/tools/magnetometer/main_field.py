@@ -13,7 +13,8 @@ from ...io.crs.parsing import parse_crs
 from ...io.text.calendar_days import DAY, iso_date
 from ...numerics.grid import Array
 from ...projection.placement import carried, is_placed
-from ...reading.table_coordinates import HOW_TO_STATE, checked_crs, read_places
+from ...reading.table_coordinates import checked_crs, read_places
+from ...runtime.naming import setting, with_setting
 from ...runtime.progress import Progress
 from ...runtime.wording import counted
 from ..magnetics.igrf import EARTH, UNIX, check_covered, igrf_vectors
@@ -83,7 +84,7 @@ def _degrees(points: Points, places: Array, progress: Progress) -> Array:
     crs = present(checked_crs(points, places, progress))
     if not EARTH[0] < present(parse_crs(crs).ellipsoid).semi_major_metre < EARTH[1]:
         raise RectharmError(
-            f'The CRS of "{points.name}" is not of the Earth, as the IGRF is. {HOW_TO_STATE}'
+            f'The CRS of "{points.name}" is not of the Earth, as the IGRF is. Set {setting("crs")}.'
         )
     degrees = np.array(carried(places[:, 0], places[:, 1], crs, "EPSG:4326"))
     lost = np.isfinite(places[:, 0]) & ~np.isfinite(degrees).all(axis=0)
@@ -91,7 +92,7 @@ def _degrees(points: Points, places: Array, progress: Progress) -> Array:
         x, y = places[lost.argmax(), :2]
         raise RectharmError(
             f'Row {lost.argmax() + 1} of "{points.name}", at ({x:.10g}, {y:.10g}), is off the map '
-            f"of its CRS. {HOW_TO_STATE}"
+            f"of its CRS. Set {setting('crs')}."
         )
     return degrees
 
@@ -101,8 +102,8 @@ def _at_location(
 ) -> Array:
     if not location:
         raise RectharmError(
-            f'The IGRF needs to know where on Earth "{points.name}" is. {HOW_TO_STATE} For a local '
-            "grid, give the survey's longitude and latitude, or --location."
+            f'The IGRF needs to know where on Earth "{points.name}" is. Set {setting("crs")}. For '
+            f"a local grid, give the survey's longitude and latitude{with_setting('location')}."
         )
     if not (abs(location[0]) <= 360 and abs(location[1]) <= 90):
         raise RectharmError(
@@ -124,7 +125,8 @@ def _check_heights(points: Points, heights: Array, progress: Progress) -> None:
         progress.warn_of(
             "heights",
             "The readings have no heights, so the IGRF is that at sea level. The anomaly is too "
-            "low by 10 to 30 nT for each km above it. Give a field of heights, or one for all.",
+            "low by 10 to 30 nT for each km above it. Give a field of "
+            f"heights{with_setting('height_field')}, or one for all{with_setting('point_height')}.",
         )
     if (absurd := (heights < HEIGHTS[0]) | (heights > HEIGHTS[1])).any():
         raise RectharmError(

@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass
 
 from ...errors import RectharmError
+from ...runtime.naming import setting
 
 LARGEST_OFFSET = 24 * 366 * 30  # hours. A GPS receiver's date can slip by 1024 weeks
 
@@ -31,6 +32,6 @@ class BaseSettings:
             raise RectharmError(f"The base's level is {self.base_level:g}. Give it in nT.")
         if self.base_level is not None and self.base_moved:
             raise RectharmError(
-                "A base that was moved has a level for each place. Leave the level out, or reduce "
-                "the readings of each place on their own."
+                f"A base that was moved has a level for each place. Leave {setting('base_level')} "
+                "out, or reduce the readings of each place on their own."
             )

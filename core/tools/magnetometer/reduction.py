@@ -11,6 +11,7 @@ from ...datatypes.points import Column, Points
 from ...datatypes.products import COMPONENTS
 from ...errors import RectharmError
 from ...numerics.grid import Array
+from ...runtime.naming import setting, with_setting
 from ...runtime.progress import Progress
 from ...runtime.wording import counted
 from .diurnal import Diurnal, RawBase, diurnal_at
@@ -40,15 +41,15 @@ def chosen_columns(values: Column | None, components: Mapping[str, Column]) -> l
     """The total field, or else all three components."""
     if values and components:
         raise RectharmError(
-            "Both a total field and components are chosen. Clear the one, or the others, which are "
-            "under Advanced."
+            f"Both a total field and components are chosen. Clear {setting('values')}, or else "
+            f"{setting('components')}."
         )
     if values:
         return [values]
     if components.keys() != set(COMPONENTS):
         raise RectharmError(
-            "Choose the field with the total field, or else all three components: EAST, NORTH "
-            "and UP."
+            f"Choose the field with the total field{with_setting('values')}, or else all three "
+            f"components{with_setting('components')}."
         )
     columns = [components[key] for key in COMPONENTS]
     if len({id(column.values) for column in columns}) < len(columns):

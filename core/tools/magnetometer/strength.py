@@ -12,6 +12,7 @@ from ...errors import RectharmError
 from ...io.dummies import USUAL
 from ...io.text.numbers import read_numbers
 from ...numerics.grid import Array
+from ...runtime.naming import with_setting
 from ...runtime.progress import Progress
 from ...runtime.wording import counted
 from ...units import in_teslas
@@ -51,7 +52,8 @@ def total_field(columns: Sequence[Column], igrf: Array, unit: str, progress: Pro
         raise RectharmError(
             f"The field of {name} is typically {usual:.6g}, but the Earth's is "
             f"{np.nanmedian(igrf):,.0f} nT there. If it is an anomaly already, it needs no "
-            "reduction. If not, choose the column of the total field, or give its unit."
+            "reduction. If not, choose the column of the total field, or give its "
+            f"unit{with_setting('unit')}."
         )
     total = raw * size
     dropouts |= (total < POSSIBLE[0] * igrf) | (total > POSSIBLE[1] * igrf)

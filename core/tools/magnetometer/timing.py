@@ -16,6 +16,7 @@ from ...io.text.table import Table
 from ...io.text.time_parts import date_parts, joined_date, with_halves
 from ...io.text.times import Times, read_times, time_columns
 from ...numerics.grid import Array
+from ...runtime.naming import with_setting
 from ...runtime.progress import Progress
 from ..magnetics.igrf import UNIX, read_date
 from .wording import HOUR
@@ -88,15 +89,16 @@ def reading_times(
     if with_base and not (times and times.timed):
         raise RectharmError(
             "The readings have no times of day, so they cannot be matched with the base. Choose "
-            "their field of times, or leave the base out."
+            f"their field of times{with_setting('time_field')}, or leave the base out."
         )
     if times and times.dated:
         return times
     day = clock.given or clock.states
     if not day:
         raise RectharmError(
-            "The readings have no dates, and the IGRF needs one. Choose their field of dates, or "
-            "give the date of the survey."
+            "The readings have no dates, and the IGRF needs one. Choose their field of "
+            f"dates{with_setting('date_field')}, or give the date of the "
+            f"survey{with_setting('date')}."
         )
     start = _start_of(day, exact=with_base)
     progress.info(f"The survey is taken to begin on {iso_date(start / DAY)}.")
@@ -111,7 +113,8 @@ def base_times(clock: Clock, day_first: bool | None, progress: Progress) -> Time
     times = _read(clock, "base", day_first, progress)
     if not (times and times.timed):
         raise RectharmError(
-            "The base has no times of day. Choose its field of times, or give --base-time-field."
+            "The base has no times of day. Choose its field of "
+            f"times{with_setting('base_time_field')}."
         )
     return times
 
@@ -130,7 +133,8 @@ def base_seconds(
     if overnight or max(np.ptp(known), length) > DAY:
         raise RectharmError(
             "The base has no dates, and it or the survey lasts more than a day. Choose the base's "
-            "field of dates, or give the date on which its record begins."
+            f"field of dates{with_setting('base_date_field')}, or give the date on which its "
+            f"record begins{with_setting('base_date')}."
         )
     start = DAY * round((np.median(known) - np.nanmedian(times.seconds)) / DAY)
     progress.info(f"The base has no dates, and is taken to begin on {iso_date(start / DAY)}.")

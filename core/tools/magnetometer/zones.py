@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from ...io.text.times import Times
+from ...runtime.naming import with_setting
 from ...runtime.progress import Progress
-from .clocks import HOW_TO_STATE
 
 # Hours. A given offset may differ from that of the zones by a clock's drift or by leap seconds.
 DRIFT = 0.2
@@ -22,7 +22,7 @@ def offset_between(
             progress.warn_of(
                 "mismatch",
                 f"{stated} The clock offset is therefore taken as {ahead:g} h. If a clock was not "
-                "set to its zone, give another, under Advanced or with --clock-offset.",
+                f"set to its zone, give another{with_setting('clock_offset')}.",
             )
             return ahead
         if given is not None and abs(given - ahead) > DRIFT:
@@ -36,8 +36,9 @@ def offset_between(
     if given is None and (differ or ours or theirs or readings.converted or base.converted):
         progress.warn_of(
             "mismatch",
-            f"{stated} They are taken to be on one clock. {HOW_TO_STATE}: those by which the "
-            "base's is ahead, or 0 if the clocks do agree.",
+            f"{stated} They are taken to be on one clock. Give the clock offset in "
+            f"hours{with_setting('clock_offset')}: those by which the base's is ahead, or 0 if "
+            "the clocks do agree.",
         )
     elif readings.zone or base.zone:
         progress.info(stated)

@@ -9,6 +9,7 @@ from ...numerics.grid import Array
 from ...numerics.precision import TINY
 from ...numerics.trend import without_plane
 from ...pipeline.surroundings.agreement import RELATED, Agreement
+from ...runtime.naming import with_setting
 from ...runtime.progress import Progress
 from .comparison import Comparison
 from .meeting import Meeting
@@ -120,8 +121,7 @@ def _refuse_dummies(meeting: Meeting, comparison: Comparison) -> None:
             if found.any() and _misfit(everywhere) > SUSPECT:
                 raise RectharmError(
                     f'"{part.title}" holds exactly {dummy:.8g} where it meets "{other.title}", '
-                    "which probably means no data. Declare it under Layer Properties > "
-                    f"Transparency, with --nodata {dummy:.8g}, or as `nodata` in Python."
+                    f"which probably means no data. Declare it{with_setting('nodata')}."
                 )
 
 
@@ -153,5 +153,5 @@ def _other_heights(meeting: Meeting, comparison: Comparison) -> str:
     seen = f"about {float(f'{abs(rise):.2g}'):g} m higher than" if rise else "at the height of"
     return (
         f'The grids do not agree at the heights given: "{higher.title}" looks as if it was '
-        f'measured {seen} "{lower.title}". Give the height of each grid, as with --heights.'
+        f'measured {seen} "{lower.title}". Give the height of each grid{with_setting("heights")}.'
     )

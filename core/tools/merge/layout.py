@@ -10,7 +10,7 @@ from scipy.sparse import csgraph
 
 from ...datatypes.selection import Rectangle
 from ...errors import RectharmError
-from ...io.crs.stated import HOW_TO_STATE
+from ...io.crs.stated import how_to_state
 from ...io.lattice import window_of
 from ...numerics.grid import Array
 from ...projection.new_lattice import extended, lattice_over
@@ -66,7 +66,7 @@ def _check_borrowed_crs(placed: list[Part], unplaced: list[Part]) -> None:
         if max(*(part.box[0] - high), *(low - part.box[1])) > reach:
             raise RectharmError(
                 f'"{part.title}" has no CRS, and its coordinates lie far from those of '
-                f'"{placed[0].title}". {HOW_TO_STATE}'
+                f'"{placed[0].title}". {how_to_state()}'
             )
 
 

@@ -9,6 +9,7 @@ from ...errors import RectharmError
 from ...io.opening import open_source
 from ...io.provenance import gridded_level
 from ...pipeline.recipe import check_settings
+from ...runtime.naming import with_setting
 from ...runtime.progress import Progress
 
 
@@ -45,7 +46,7 @@ def _stated(sources: Sequence[Source], height: float | None, progress: Progress)
         listed = ";".join("?" if level is None else f"{level:.6g}" for level in stated)
         progress.warn_of(
             "heights",
-            f'The grids are all taken to be at 0 m, but their metadata says "{listed}". Give their '
-            "heights, or the result is at a wrong one.",
+            f'The grids are all taken to be at 0 m, but their metadata says "{listed}". Give '
+            f"their heights{with_setting('heights')}, or the result is at a wrong one.",
         )
     return [0.0] * len(sources)

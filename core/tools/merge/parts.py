@@ -31,6 +31,7 @@ from ...projection.new_lattice import together
 from ...projection.placement import is_placed
 from ...reading.fillings import filling_along_rim
 from ...reading.second_raster import second_lattice
+from ...runtime.naming import setting
 from ...runtime.progress import Progress, repeating
 from .cells import Cells
 from .rasters import OpenRasters, RasterFile
@@ -111,7 +112,7 @@ def open_parts(
         progress.warn_of(
             "unused-setting",
             "Every grid states its own CRS, so the one that was given is not used. To correct a "
-            "wrong one, set it on that layer, or as the `crs` of its `Source`.",
+            f"wrong one, set {setting('Source.crs', otherwise='it in that file')}.",
         )
     parts: list[Part] = []
     for index, (source, height) in enumerate(zip(stated, heights)):

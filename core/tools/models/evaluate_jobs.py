@@ -26,6 +26,7 @@ from ...projection.placement import carried
 from ...reading.second_raster import second_lattice
 from ...reading.table_coordinates import checked_crs, read_places
 from ...runtime.memory import require_memory
+from ...runtime.naming import with_setting
 from ...runtime.progress import LOGGED, Progress
 from ...runtime.wording import counted
 from .checks import check_heights, check_place, chosen_part, chosen_product, chosen_reach
@@ -80,7 +81,10 @@ def evaluate_model(
         saved = chosen_part(read_model(model), part)
         if like:
             if cell_size or crs:
-                raise RectharmError("Give a raster to match, or a cell size and CRS, but not both.")
+                raise RectharmError(
+                    f"Give a raster to match{with_setting('like')}, or a cell size and CRS, but "
+                    "not both."
+                )
             with open_source(like, progress) as dataset:
                 lattice = second_lattice(dataset, like, progress)
             lattice = lattice.cut(window_of(lattice, rectangle, like.title))

@@ -16,6 +16,7 @@ from ...io.writing import Band, Raster, tagged
 from ...pipeline.fit import fit_survey
 from ...pipeline.job import open_job
 from ...pipeline.recipe import check_settings
+from ...runtime.naming import with_setting
 from ...runtime.progress import LOGGED, Progress
 from .from_raster import Expansion, model_of
 from .maps import Maps
@@ -93,11 +94,12 @@ def _check_sides(expansion: Expansion, gradient: Source | None, height: float) -
     check_settings(height)
     if expansion.sources == "both" and not gradient:
         raise RectharmError(
-            "One raster on one level cannot separate internal from external sources. Give a raster "
-            "of its measured vertical gradient too, or choose one kind of source."
+            "One raster on one level cannot separate internal from external sources. Give a "
+            f"raster of its measured vertical gradient too{with_setting('gradient')}, or choose "
+            f"one kind of source{with_setting('sources')}."
         )
     if gradient and expansion.sources != "both":
         raise RectharmError(
             "The vertical gradient serves only to separate internal from external sources. Choose "
-            "both kinds, or leave it out."
+            f"both kinds{with_setting('sources')}, or leave it out."
         )

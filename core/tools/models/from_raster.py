@@ -22,6 +22,7 @@ from ...numerics.precision import TINY
 from ...pipeline.fit import Fit, fit_in_frame
 from ...projection.new_lattice import all_centres
 from ...reading.survey import Survey
+from ...runtime.naming import setting
 from ...runtime.progress import Progress
 from .consistency import orders_in_words
 from .saved import SavedModel
@@ -200,7 +201,7 @@ def _restricted(
         if order and order > most:
             raise RectharmError(
                 f"Plain least squares goes up to order {most} in this basis and rectangle. Lower "
-                "the order, or leave plain least squares off."
+                f"the order, or turn off {setting('least_squares')}."
             )
         if wavelength:
             order = min(order or most, int(longest * min(sides) / max(sides) / wavelength))

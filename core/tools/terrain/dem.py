@@ -17,6 +17,7 @@ from ...io.read_cells import unit_of
 from ...io.values import read_values
 from ...numerics.grid import Array, Window
 from ...projection.placement import Placement
+from ...runtime.naming import setting, with_setting
 from ...runtime.progress import Progress, each_warning_once, repeating
 from ...runtime.threads import blocks
 from ...units import in_metres
@@ -202,8 +203,9 @@ class Dem:
         if too_high or is_dummy or low * self._metres < LOWEST:
             raise RectharmError(
                 f'"{self.title}" holds {high if too_high else low:.8g}, which is no elevation in '
-                "metres. If that stands for no data, declare it as the raster's no-data value. If "
-                "the DEM is in feet, say so."
+                "metres. If that stands for no data, declare it as "
+                f"such{with_setting('no_data')}. If the DEM is in feet, turn on "
+                f"{setting('dem_in_feet')}."
             )
 
     def _elsewhere(self) -> RectharmError:

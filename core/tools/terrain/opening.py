@@ -19,6 +19,7 @@ from ...io.lattice import Lattice
 from ...io.opening import open_source
 from ...numerics.grid import Array
 from ...projection.placement import is_placed
+from ...runtime.naming import setting
 from ...runtime.progress import Progress
 from ...units import FOOT
 from .attraction import Relief
@@ -89,8 +90,8 @@ def _compare(fine: Dem, outer: Dem, progress: Progress) -> None:
     for dem, high, low in ((fine, one, other), (outer, other, one)):
         if math.isclose(high * FOOT, low, rel_tol=0.15):
             raise RectharmError(
-                f'{finding}, so "{dem.title}" seems to be in feet. Say so for the finer DEM, and '
-                "convert an outer one to metres."
+                f'{finding}, so "{dem.title}" seems to be in feet. Turn on '
+                f"{setting('dem_in_feet')} for the finer DEM, and convert an outer one to metres."
             )
     if abs(one - other) > APART + outer.cell / 10:
         progress.warn_of("mismatch", f"{finding}. Check the unit and the CRS of both DEMs.")

@@ -10,6 +10,7 @@ from ...datatypes.selection import Selection
 from ...errors import RectharmError, check_choice
 from ...io.outputs import PathLike, chosen_outputs
 from ...pipeline.run import run_recipe
+from ...runtime.naming import with_setting
 from ...runtime.progress import LOGGED, Progress
 from .green_jobs import dirichlet_recipe
 from .recipes import hilbert_recipe, product_recipe
@@ -47,8 +48,8 @@ def continue_raster(
     if method == "dirichlet":
         if height < 0 or error or noise is not None:
             raise RectharmError(
-                "The Dirichlet integral only goes up, filters no noise and has no error map. "
-                "Choose the harmonic fit for those."
+                "The Dirichlet integral only goes up, filters no noise and has no error map. For "
+                f"those, choose the harmonic fit{with_setting('method')}."
             )
         recipe = dirichlet_recipe(height)
     return run_recipe(recipe, selection, output, progress, error, report)

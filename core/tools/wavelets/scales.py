@@ -11,6 +11,7 @@ import numpy as np
 from ...errors import RectharmError
 from ...harmonics.series import Wavenumbers
 from ...numerics.grid import Array
+from ...runtime.naming import setting
 from .families import Wavelet
 
 MOST_VOICES = 16  # scales to an octave: closer ones are alike even for the narrowest wavelet
@@ -39,8 +40,8 @@ class Scales:
             )
         if wavelet.taps and voices != 1:
             raise RectharmError(
-                "Daubechies wavelets have one scale to an octave. Leave that setting out, or "
-                "choose another wavelet."
+                f"Daubechies wavelets have one scale to an octave. Leave {setting('voices')} out, "
+                "or choose another wavelet."
             )
         octaves = math.log2(max(length / cell, 8) / 4)
         return cls(wavelet, cell, voices, round(voices * octaves))

@@ -11,6 +11,7 @@ from ....numerics.grid import Array
 from ....numerics.precision import TINY
 from ....runtime.blas import single_threaded
 from ....runtime.memory import MB, require_memory
+from ....runtime.naming import setting, with_setting
 from ....runtime.progress import SILENT, Progress
 from .cross_validation import Trials
 from .design import CELLS_PER_WAVE, Layout, half_lost
@@ -231,9 +232,10 @@ def _separability(readings: Readings, sources: EquivalentSources) -> float:
     share = separability(readings, sources)
     if share < INSEPARABLE:
         raise RectharmError(
-            f"These readings cannot separate internal from external sources: they reveal only "
+            "These readings cannot separate internal from external sources: they reveal only "
             f"{share:.0%} of the difference. That takes the vertical component together with a "
-            "horizontal one, or readings at well separated heights. Choose internal sources alone."
+            "horizontal one, or readings at well separated heights. Choose internal sources "
+            f"alone{with_setting('sources')}."
         )
     return share
 
@@ -244,5 +246,5 @@ def _check_memory(count: int, cells: int, choices: Choices) -> None:
         300 * MB + (1000.0 + 600.0 * sides) * count + (120.0 + 130.0 * sides) * cells,
         choices.memory,
         f"Fitting {count:,} readings",
-        "Pick a smaller rectangle, or set a longer shortest wavelength under Advanced.",
+        f"Pick a smaller rectangle, or raise {setting('wavelength')}.",
     )

@@ -16,6 +16,7 @@ from ....harmonics.evaluation.volume import FLAT, Part, Volume
 from ....harmonics.model import Model
 from ....numerics.grid import Array
 from ....numerics.krylov import smoothed_cg
+from ....runtime.naming import setting
 from ....runtime.progress import Progress
 from .coarse_correction import coarse_correction
 from .design import Design, Layout, half_lost
@@ -103,7 +104,7 @@ def solve(
     else:
         raise RectharmError(
             "The fit does not converge. Check the heights and uncertainties for wrong values, or "
-            "set a larger noise or a longer shortest wavelength under Advanced."
+            f"raise {setting('noise')} or {setting('wavelength')}."
         )
 
     last = progress.part(0.95, 1)

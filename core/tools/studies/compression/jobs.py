@@ -13,6 +13,7 @@ from ....io.tables import write_columns
 from ....numerics.trend import without_plane
 from ....reading.decimated import Overview, read_overview
 from ....runtime.memory import require_memory
+from ....runtime.naming import with_setting
 from ....runtime.progress import LOGGED, Progress
 from ...wavelets.families import wavelet_named
 from .comparison import Compression, bases_to_compare, compress, steps
@@ -81,7 +82,12 @@ def _review(data: Overview, memory: float | None, progress: Progress) -> None:
             f"{rows}. Pick one with data on at least {FEWEST_SAMPLES} x {FEWEST_SAMPLES}."
         )
     job = f"Comparing on {cols} x {rows} samples"
-    require_memory(BYTES_PER_SAMPLE * values.size, memory, job, "Use fewer samples along a side.")
+    require_memory(
+        BYTES_PER_SAMPLE * values.size,
+        memory,
+        job,
+        f"Use fewer samples along a side{with_setting('samples')}.",
+    )
     if np.nanmax(np.abs(without_plane(values))) <= FLAT * np.nanmax(np.abs(values)):
         raise RectharmError(
             f'"{data.title}" is a plane in the rectangle, so every basis fits it exactly. Pick a '
@@ -93,7 +99,7 @@ def _review(data: Overview, memory: float | None, progress: Progress) -> None:
             "resolution",
             f"Only 1 in {data.stride[0]} rows and 1 in {data.stride[1]} columns are used, which "
             "makes the grid rougher. To use every cell, pick a smaller rectangle or allow more "
-            "samples along a side.",
+            f"samples along a side{with_setting('samples')}.",
         )
 
 
