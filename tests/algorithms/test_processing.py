@@ -172,7 +172,7 @@ def test_faults_reach_the_user_as_messages(up, survey, tmp_path):
         (survey, {"HEIGHT": float("nan")}, "height is nan"),
         (survey, {"MARGIN": "wide"}, 'MARGIN is "wide"'),
         (survey, {"CRS": "EPSG:999999"}, 'CRS is "EPSG:999999"'),
-        (survey, {"MEMORY": 1}, "memory setting"),
+        (survey, {"MEMORY": 1}, "Memory limit"),
         (str(image), {}, "colour image"),
         (tiles, {}, "no file of values behind it"),
     ):

@@ -143,7 +143,7 @@ def test_a_collar_of_zeros_is_warned_of_with_the_remedy(jobs, tmp_path, monkeypa
     path = write(tmp_path / "in.tif", np.where(ragged((100, 400)), 0, rough()[:100, :400]))
     core.continue_raster(selection(path, memory=memory), 500, jobs.output, progress=jobs.progress)
     (warning,) = (line for line in jobs.warnings if "is filled with exactly 0," in line)
-    assert "Transparency" in warning
+    assert "`Source.no_data`" in warning
 
 
 @pytest.mark.parametrize("rounded", [False, True])

@@ -49,5 +49,5 @@ def test_going_up_smooths_a_real_grid_and_keeps_its_level(jobs, data, name, crs,
 
 
 def test_the_azores_must_be_told_their_crs(jobs, data):
-    with pytest.raises(RectharmError, match=r"degrees or metres.*Layer CRS.*--crs"):
+    with pytest.raises(RectharmError, match=r"degrees or metres.*`crs`"):
         jobs.up(data / "azores-geoid.nc")

@@ -73,8 +73,8 @@ def test_midnight():
 @pytest.mark.parametrize(
     ("given_as", "words"),
     [
-        ({"date": ["12/05/2021", "11/05/2021"]}, "Order of day and month"),
-        ({"date": ["01082007"]}, "Order of day and month"),
+        ({"date": ["12/05/2021", "11/05/2021"]}, "`day_first`"),
+        ({"date": ["01082007"]}, "`day_first`"),
         ({"date": ["13/05/2021", "05/14/2021", "14/05/2021"]}, "05/14/2021, which is no date"),
         ({"date": ["05/14/2021"], "day_first": True}, "no date with the day first"),
         ({"date": ["21/05/13", "21/05/14"]}, "year could come first"),

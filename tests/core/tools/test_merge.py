@@ -265,7 +265,7 @@ def test_a_row_of_grids_needs_no_fit_and_few_open_files(jobs, part, monkeypatch,
         (1000, lambda x, y, v: 10 * v, "overlap.* differ in size"),
         (0, lambda x, y, v: 10 * v, "abut.* differ in size"),
         (1000, lambda x, y, v: 20 * np.sin(x / 170) * np.cos(y / 230), "not show the same field"),
-        (1000, lambda x, y, v: np.where(x < -700, -9999, v), "exactly -9999 .* --nodata -9999"),
+        (1000, lambda x, y, v: np.where(x < -700, -9999, v), "exactly -9999 .* `nodata`"),
     ],
 )
 def test_what_cannot_be_merged_is_refused(jobs, part, monkeypatch, reach, spoil, words):
@@ -310,7 +310,7 @@ def test_a_missing_crs_is_asked_for_and_can_be_given(jobs, part, tmp_path):
     path = write(tmp_path / "degrees.tif", np.zeros((20, 20)), cells, None)
     write(path, field(path, crs=4326) + 9, cells, None)
     west = part("w", -3000, 1000, 200)
-    with pytest.raises(core.RectharmError, match=r'"degrees" has no CRS.* --crs'):
+    with pytest.raises(core.RectharmError, match=r'"degrees" has no CRS.* `crs`'):
         merged(jobs, west, path)
     merged(jobs, west, path, crs="EPSG:4326")
     assert offset_of(jobs) == pytest.approx(-9, abs=0.1)

@@ -215,9 +215,9 @@ def test_the_report_scores_a_reference_that_changes_nothing(run, jobs, tmp_path)
     ("given", "message"),
     [
         ({"regional": None}, "mean depth"),
-        ({"regional": -REGIONAL}, "Depths are positive"),
+        ({"regional": -REGIONAL}, "`positive_down`"),
         ({"regional": REGIONAL / 1000}, "kilometres"),
-        ({"soundings": tracks(-FLOOR)}, "Depths are positive"),
+        ({"soundings": tracks(-FLOOR)}, "`positive_down`"),
         ({"soundings": tracks(FLOOR * np.where(X > 88e3, 1, 9))}, "under 30 cells"),
         ({"settings": {"density": 1.77}}, "kg/m³"),
         ({"settings": {"longest": 160}}, "in metres"),

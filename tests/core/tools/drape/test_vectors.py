@@ -123,7 +123,7 @@ def test_components_follow_the_crs_and_not_the_rows(run, turn):
 @pytest.mark.accuracy
 @pytest.mark.usefixtures("fixed_prior")
 def test_a_wrong_sign_is_refused_and_a_swap_is_warned_of(run, jobs):
-    with pytest.raises(core.RectharmError, match="vertical component points down"):
+    with pytest.raises(core.RectharmError, match="`z_down`"):
         run(ON_GROUND, GROUND, 400.0, z_down=True)
     run(ON_GROUND[[1, 0, 2]], GROUND, 400.0)
     assert any("swapped" in warning for warning in jobs.warnings)

@@ -116,7 +116,7 @@ def test_outliers_are_resisted_and_otherwise_pointed_out(grid, jobs):
     spoilt = NOISY + wrong * np.random.default_rng(2).choice([-1, 1], 400) * 3 * VALUES.std()
     grid(values=spoilt)
     assert error(jobs.output) > 0.05
-    assert "Resist outliers" in jobs.warnings[-1]
+    assert "`robust`" in jobs.warnings[-1]
     weights = grid(values=spoilt, robust=True)["weight"]
     assert error(jobs.output) < 0.01
     np.testing.assert_array_equal(np.flatnonzero(weights < 0.1), np.flatnonzero(wrong))

@@ -129,7 +129,7 @@ def test_a_draped_grid_is_the_field_on_its_surface(jobs, own):
 
 def test_a_level_and_a_surface_together_are_refused(jobs):
     x, y, z, _ = flown(False, step=100)
-    with pytest.raises(core.RectharmError, match="Choose only one"):
+    with pytest.raises(core.RectharmError, match="Set only one"):
         grid(jobs, x, y, z, x, height=100, drape=True)
 
 

@@ -51,7 +51,7 @@ def test_dates_times_and_the_bases_field_are_found_or_given(reduce, readings, ba
         ({"date": None}, {}, {"date": "2021"}, "whole date"),
         ({"time": None}, {}, {}, "no times of day"),
         ({}, {"time": None}, {}, "base has no times"),
-        ({"date": ["12/05/2021"] * len(WORK)}, {}, {}, "Order of day and month"),
+        ({"date": ["12/05/2021"] * len(WORK)}, {}, {}, "`day_first`"),
         (crew.clock(WORK + (WORK > 11 * HOUR) * 24 * HOUR), {"date": None}, {}, "more than a day"),
         ({}, {"other": crew.base() + 9}, {}, "which column"),
         ({}, None, {"base_field": "nT"}, "no base"),
