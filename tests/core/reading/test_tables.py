@@ -114,7 +114,7 @@ def test_a_workbook_and_the_choice_of_its_sheet(tmp_path, readings):
     sheets = {"notes": [["Read me"]], "stations": [["Survey", 2021], [], *tables.SHEET]}
     assert np.array_equal(readings(tables.workbook(tmp_path / "a.xlsx", sheets)), NUMBERS)
     path = tables.workbook(tmp_path / "b.xlsx", {**sheets, "repeats": tables.SHEET[:10]})
-    with pytest.raises(RectharmError, match="Name one of: stations, repeats"):
+    with pytest.raises(RectharmError, match="`sheet`, from: stations, repeats"):
         readings(path)
     assert np.array_equal(readings(path, sheet="Repeats"), NUMBERS[:9])
 
@@ -146,7 +146,7 @@ WHOLE = [[*row[:3], f"{float(row[3]):,.0f}", row[4]] for row in ROWS]
         (text(WHOLE), "has 6 fields, and the header has 5"),
         (text([[cell.replace(",", ".") for cell in row] for row in WHOLE]), "mark thousands"),
         (CLEAN.replace("station", "lon"), "could be x: lon, longitude"),
-        (CLEAN.replace("itude", "ing"), "Name the columns of x and y, from: station, longing"),
+        (CLEAN.replace("itude", "ing"), "`y_field`, from: station, longing"),
         (CLEAN.replace("value", "g"), 'no column "value". Choose from: station'),
         ("", "no rows of numbers"),
         (bytes(range(256)), "not text"),
