@@ -23,7 +23,7 @@ Record = dict[str, Any]
 RELEASES = headless.ROOT / "tests" / "data" / "releases"
 OPTIONAL = 8  # the flag of a parameter, in every QGIS
 #: An option of an enum whose words have changed since a release, with its present words.
-REWORDED: dict[str, str] = {}
+REWORDED = {"Magnetic if it is in nT, or if a direction or date is given": "Automatic"}
 
 
 def interface() -> Record:

@@ -12,8 +12,10 @@ from typing import Any, NamedTuple
 from qgis.PyQt.QtCore import QObject, Qt, QTimer, pyqtSignal
 
 from ..algorithms.base import COLLECTOR
+from ..algorithms.labels import window_labels
 from ..algorithms.packages import advice_on
 from ..core.errors import Cancelled, RectharmError
+from ..core.runtime.naming import naming
 from ..core.runtime.progress import Progress
 from ..core.runtime.warm_up import warm_up
 
@@ -121,7 +123,8 @@ def _attempt(job: Callable[[Progress], object], progress: Progress) -> tuple[obj
     """A fault comes back as text, since its traceback holds the job's objects."""
     try:
         warm_up()
-        return job(progress), ""
+        with naming(window_labels()):
+            return job(progress), ""
     except Cancelled:
         return None, ""
     except RectharmError as error:

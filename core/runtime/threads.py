@@ -9,6 +9,7 @@ from contextlib import ExitStack
 from contextvars import ContextVar
 from typing import TypeVar
 
+from .naming import LABELS, Labels
 from .progress import SILENT, Progress
 from .switches import thread_limit
 from .warm_up import warm_up
@@ -31,7 +32,13 @@ def thread_pool(workers: int) -> ThreadPoolExecutor:
     """Its threads share this one's cores, so that pools within pools do not multiply them."""
     warm_up()
     share = max(core_count() // workers, 1)
-    return ThreadPoolExecutor(workers, initializer=_share.set, initargs=(share,))
+    return ThreadPoolExecutor(workers, initializer=_enter, initargs=(share, LABELS.get()))
+
+
+def _enter(share: int, labels: Labels | None) -> None:
+    """A new thread has no context, and would word its messages for Python."""
+    _share.set(share)
+    LABELS.set(labels)
 
 
 def blocks(count: int, size: int) -> list[slice]:

@@ -7,6 +7,7 @@ from affine import Affine
 from rectharm import core
 from rectharm.core.cli import main
 from rectharm.core.runtime.naming import Label, by_argument, naming, setting, with_setting
+from rectharm.core.runtime.threads import thread_pool
 
 from rasters import sample_values, write
 
@@ -62,3 +63,8 @@ def test_a_front_end_that_lacks_a_setting_gets_plain_words():
         assert setting("cell_size") == "the cell size"
         assert setting("crs", otherwise="its CRS") == "its CRS"
         assert with_setting("margin") == ""
+
+
+def test_a_pool_s_threads_use_the_labels_of_their_job():
+    with naming({"noise": Label("--noise")}), thread_pool(2) as pool:
+        assert pool.submit(setting, "noise").result() == "--noise"
