@@ -4,18 +4,16 @@ from __future__ import annotations
 
 import re
 
-from qgis.core import (
-    QgsProcessingAlgorithm,
-    QgsProcessingContext,
-    QgsProcessingFeatureSourceDefinition,
-    QgsProject,
-)
-from qgis.PyQt.QtCore import QObject
+from qgis.core import QgsProcessingAlgorithm
 from qgis.PyQt.QtWidgets import QTextBrowser, QWidget
 
-from ..algorithms.compat import algorithm_dialog, wrapper_of
+from ..algorithms.compat import algorithm_dialog
 from ..core.runtime.packages import unusable_packages
+from .dialog_inputs import FieldChooser, UnitAsker
 from .theme import inks
+
+#: The groups of algorithms that take a field to be in nT, or find its unit from its size.
+KNOW_THEIR_UNITS = ("magnetic", "reductions")
 
 
 def dialog_for(algorithm: QgsProcessingAlgorithm, parent: QWidget) -> QWidget | None:
@@ -26,35 +24,14 @@ def dialog_for(algorithm: QgsProcessingAlgorithm, parent: QWidget) -> QWidget | 
         # QGIS's greys are for a white page.
         ink = inks(browser)[0].name()
         browser.setHtml(re.sub(r"color:#(333333|555555|666666)", f"color:{ink}", browser.toHtml()))
-    source = algorithm.parameterDefinition("INPUT")
-    if source and source.type() == "source" and not unusable_packages():
-        _FieldGuesser(algorithm, dialog).guess()
+    if not unusable_packages():
+        _follow_inputs(algorithm, dialog)
     return dialog
 
 
-class _FieldGuesser(QObject):
-    """Chooses the fields again whenever another layer of readings is chosen."""
-
-    def __init__(self, algorithm: QgsProcessingAlgorithm, dialog: QWidget) -> None:
-        super().__init__(dialog)
-        self._algorithm = algorithm
-        self._layer_id = ""
-        wrapper_of(dialog, "INPUT").widgetValueHasChanged.connect(self.guess)
-
-    def guess(self, *_: object) -> None:
-        from ..core.io.text.roles import guess_columns
-
-        context = QgsProcessingContext()
-        context.setProject(QgsProject.instance())
-        value = wrapper_of(self.parent(), "INPUT").parameterValue()
-        if isinstance(value, QgsProcessingFeatureSourceDefinition):
-            value = value.source
-        layer = self._algorithm.parameterAsVectorLayer({"INPUT": value}, "INPUT", context)
-        if layer is None or layer.id() == self._layer_id:
-            return
-        self._layer_id = layer.id()
-        found = guess_columns(layer.fields().names(), self._algorithm.groupId() == "reductions")
-        found.pop("LINE_FIELD", None)  # which would switch levelling on unasked
-        for role, column in found.items():
-            if (wrapper := wrapper_of(self.parent(), role)) is not None:
-                wrapper.setParameterValue(column, context)
+def _follow_inputs(algorithm: QgsProcessingAlgorithm, dialog: QWidget) -> None:
+    sources = [each.name() for each in algorithm.parameterDefinitions() if each.type() == "source"]
+    choosers = {name: FieldChooser(algorithm, dialog, name) for name in sources}
+    unit = algorithm.parameterDefinition("UNIT")
+    if unit and unit.type() == "string" and algorithm.groupId() not in KNOW_THEIR_UNITS:
+        UnitAsker(dialog, choosers.get("INPUT"))

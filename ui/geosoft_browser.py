@@ -1,4 +1,4 @@
-"""Geosoft grids in the Browser panel."""
+"""Geosoft grids, Geosoft XYZ files and GDF2 sets in the Browser panel."""
 
 from __future__ import annotations
 
@@ -19,14 +19,15 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..algorithms.text import icon, tr
 from .geosoft_drop import PROVIDER_KEY, is_readable_geosoft
+from .survey_files import readings_in
 
 Opener = Callable[[str], None]
 
 
 class GeosoftItem(QgsDataItem):
-    def __init__(self, parent: QgsDataItem | None, path: str, opener: Opener) -> None:
+    def __init__(self, parent: QgsDataItem | None, path: str, kind: str, opener: Opener) -> None:
         # QGIS lists every .grd as a raster of its own, so the name tells ours from that one.
-        name = tr("{} (Geosoft grid)").format(Path(path).name)
+        name = f"{Path(path).name} ({kind})"
         super().__init__(Qgis.BrowserItemType.Custom, parent, name, path, PROVIDER_KEY)
         self._opener = opener
         self.setState(Qgis.BrowserItemState.Populated)  # it has no children
@@ -76,8 +77,12 @@ class GeosoftItemProvider(QgsDataItemProvider):
 
     def createDataItem(self, path: str, parent: QgsDataItem | None) -> QgsDataItem | None:
         """QGIS calls this on another thread, for every file in a folder."""
-        if not is_readable_geosoft(path):
+        if is_readable_geosoft(path):
+            kind = tr("Geosoft grid")
+        elif (readings := readings_in(path)) and Path(readings) == Path(path):
+            kind = tr("survey readings")
+        else:
             return None
-        item = GeosoftItem(parent, path, self._opener)
+        item = GeosoftItem(parent, path, kind, self._opener)
         self._items.add(item)
         return item

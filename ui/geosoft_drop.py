@@ -1,4 +1,4 @@
-"""Opening a Geosoft grid that is dropped on the window, which QGIS itself cannot read."""
+"""Opening the Geosoft and GDF2 files that are dropped on the window, which QGIS cannot read."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from qgis.gui import QgisInterface, QgsCustomDropHandler
 from ..core.io.geosoft.signature import is_geosoft
 from .inputs import temporary_output
 from .runner import Runner
+from .survey_files import readings_in
 
 #: What marks the drags of our items in the Browser.
 PROVIDER_KEY = "rectharm-geosoft"
@@ -35,12 +36,16 @@ class GeosoftDropHandler(QgsCustomDropHandler):
         self._runner.stop()
 
     def open(self, path: str) -> None:
-        self._runner.start("rectharm:importgeosoft", {"INPUT": path, "OUTPUT": temporary_output()})
+        if self._runner.is_reading(path):  # as when the files of a GDF2 set are dropped together
+            return
+        algorithm = "importgeosoft" if is_readable_geosoft(path) else "importtable"
+        self._runner.start(f"rectharm:{algorithm}", {"INPUT": path, "OUTPUT": temporary_output()})
 
     def handleFileDrop(self, file: str) -> bool:
-        if ours := is_readable_geosoft(file):
-            self.open(file)
-        return ours
+        ours = file if is_readable_geosoft(file) else readings_in(file, thorough=True)
+        if ours:
+            self.open(ours)
+        return bool(ours)
 
     def customUriProviderKey(self) -> str:
         return PROVIDER_KEY

@@ -15,11 +15,12 @@ from ..algorithms.packages import advice
 from ..algorithms.text import NAME, icon, tr
 from ..core.runtime.packages import unusable_packages
 from .actions import GRADIENTS, STYLE, Actions
-from .inputs import insert_at_top
+from .inputs import input_of, insert_at_top
 from .look.tree import shown_by
 from .manual import CONTENTS
 from .messages import show
 from .toolbox import show_toolbox
+from .unit_questions import UnitQuestion, change_field_unit
 
 STANDARD = "rectharm:standardmaps"
 DAILY = {
@@ -38,6 +39,10 @@ POINT_ENTRIES = {
     "Grid Three-Component Readings…": "rectharm:fitvectors",
     "Sample a Model Here…": "rectharm:sample",
 }
+IMPORTS = {
+    "Table of Readings (CSV, XYZ, GDF2, Workbook)…": "rectharm:importtable",
+    "Geosoft Grid…": "rectharm:importgeosoft",
+}
 Act = Callable[[QgsMapLayer], None]
 
 
@@ -47,10 +52,13 @@ class Menus:
     def __init__(self, iface: QgisInterface) -> None:
         self._iface = iface
         self.actions = Actions(iface)
+        self.question = UnitQuestion(iface.messageBar())
         self._rasters, self._points, self._main = (self._new_menu() for _ in range(3))
         self._add_raster_entries(self._rasters)
         for text, algorithm in POINT_ENTRIES.items():
             self._add(self._points, text, partial(self.actions.open, algorithm), _is_points)
+        change = partial(change_field_unit, iface.mainWindow())
+        self._add(self._points, "Unit of a Field…", change, _is_points)
         self._add_raster_entries(self._main, with_others=True)
         iface.addCustomActionForLayerType(self._rasters.menuAction(), "", RASTER_LAYER, True)
         iface.addCustomActionForLayerType(self._points.menuAction(), "", VECTOR_LAYER, True)
@@ -67,6 +75,7 @@ class Menus:
         self._ready()
 
     def remove(self) -> None:
+        self.question.remove()
         self.actions.remove()
         self._iface.currentLayerChanged.disconnect(self._show_for)
         self._iface.removeToolBarIcon(self._on_toolbar)
@@ -86,14 +95,14 @@ class Menus:
         do = self.actions
         add = partial(self._add, menu)
         add("Standard Maps…", partial(do.open, STANDARD), needed=False)
-        add("Preview…", do.preview)
-        add("Profile…", do.profile)
+        add("Preview…", self._asking(do.preview))
+        add("Profile…", self._asking(do.profile))
         menu.addSeparator()
-        add("Style as a Survey Map", do.style)
+        add("Style as a Survey Map", self._asking(do.style))
         add("Choose the Style…", partial(do.open, STYLE), needed=False)
         add("Sheet of Maps", do.sheet, needed=False)
         menu.addSeparator()
-        add("First Vertical Derivative (1VD)", partial(do.gradient, "DZ"))
+        add("First Vertical Derivative (1VD)", self._asking(partial(do.gradient, "DZ")))
         add("Tilt Angle", partial(do.gradient, "TILT"))
         menu.addSeparator()
         for text, algorithm in DAILY.items():
@@ -103,11 +112,23 @@ class Menus:
             self._add(drawing, text, partial(do.draw, algorithm))
         menu.addSeparator()
         if with_others:
+            imports = menu.addMenu(tr("Import"))
+            for text, algorithm in IMPORTS.items():
+                self._add(imports, text, partial(do.open, algorithm), lambda _: False, needed=False)
             for text, algorithm in FROM_READINGS.items():
                 add(text, partial(do.open, algorithm), _is_points, needed=False)
             menu.addAction(tr("Merge Surveys…")).triggered.connect(do.merge)
             menu.addAction(tr("Manual")).triggered.connect(lambda: do.manual.open(CONTENTS))
         menu.addAction(tr("All Algorithms…")).triggered.connect(lambda: show_toolbox(self._iface))
+
+    def _asking(self, act: Act) -> Act:
+        """For an entry that shows a raster's unit, and has no dialog in which to ask for it."""
+
+        def act_and_ask(layer: QgsRasterLayer) -> None:
+            act(layer)
+            self.question.ask_of_raster(layer, input_of(layer)["BAND"])
+
+        return act_and_ask
 
     def _show_for(self, layer: QgsMapLayer | None) -> None:
         """QGIS offers the menu on every vector layer, and it is of use only on points."""

@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProject,
+    QgsRasterLayer,
     QgsTask,
 )
 from qgis.gui import QgisInterface
@@ -20,7 +21,9 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QEventLoop
 
 from ..algorithms.compat import add_to_history, load_results
+from .look.tree import is_shading
 from .messages import show
+from .units import is_settled, pass_unit_on
 
 PATIENCE = 30  # seconds; a cancelled job ends within one
 
@@ -43,6 +46,9 @@ class _Run(NamedTuple):
     task: QgsProcessingAlgRunnerTask
     context: QgsProcessingContext
     feedback: _Feedback
+    input: object
+    #: Whether the input is a raster whose unit the user may yet give.
+    unsettled: bool
 
 
 class Runner:
@@ -63,10 +69,16 @@ class Runner:
         context.setProject(QgsProject.instance())
         add_to_history(algorithm, parameters, context)
         task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, feedback)
-        run = _Run(task, context, feedback)
+        given = parameters.get("INPUT")
+        layer = QgsProject.instance().mapLayer(str(given))
+        unsettled = isinstance(layer, QgsRasterLayer) and not is_settled(layer)
+        run = _Run(task, context, feedback, given, unsettled)
         self._runs = [*(old for old in self._runs if not sip.isdeleted(old.task)), run]
         task.executed.connect(lambda ok, results: self._finish(algorithm, run, ok, results))
         QgsApplication.taskManager().addTask(task)
+
+    def is_reading(self, path: str) -> bool:
+        return any(run.input == path and _unfinished(run.task) for run in self._runs)
 
     def _finish(
         self, algorithm: QgsProcessingAlgorithm, run: _Run, succeeded: bool, results: dict[str, Any]
@@ -74,7 +86,13 @@ class Runner:
         if self._stopped:
             return
         if succeeded:
+            project = QgsProject.instance()
+            before = set(project.mapLayers())
             load_results(algorithm, run.context, results, run.feedback)
+            if run.unsettled and (source := project.mapLayer(run.input)):
+                for key, layer in project.mapLayers().items():
+                    if key not in before and not is_shading(layer):
+                        pass_unit_on(source, layer)
         for message, level in run.feedback.messages:
             show(self._iface, message, level)
 

@@ -130,7 +130,10 @@ class PointLayer:
         mark = arguments.choice("DECIMAL", MARKS)
         self._name = layer.name or self.table or Path(layer.file or "points").stem
         (x, y, z), values = self._read([self._index(name) for name in names.values()], arguments)
-        self.columns = {k: Column(n, v, mark) for (k, n), v in zip(names.items(), values)}
+        self.columns = {
+            key: Column(field, column, mark, "" if key == "HEIGHT_FIELD" else self._unit(field))
+            for (key, field), column in zip(names.items(), values)
+        }
         heights = self.columns.pop("HEIGHT_FIELD", level)
         self.crs = layer.crs
         crs = wkt_of(self.crs)
@@ -145,6 +148,9 @@ class PointLayer:
             if "foot" in (crs or "").lower():
                 arguments.feedback.pushWarning(tr(Z_IN_FEET).format(self._name))
         self.points = Points(x, y, crs, heights, self._name)
+
+    def _unit(self, name: str) -> str:
+        return self.source.units.get(self.source.fields.at(self._index(name)).name(), "")
 
     def _index(self, name: str) -> int:
         index = int(self.source.fields.lookupField(name))

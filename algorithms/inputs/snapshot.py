@@ -20,6 +20,7 @@ from qgis.core import (
 
 from ...core.runtime.job_files import note_inputs
 from ..hooks import SHADES
+from ..text import tr
 from .model_inputs import files_of_model
 from .paths import path_in
 from .rasters import RasterState
@@ -80,11 +81,15 @@ def take_snapshot(
             continue
         given = {name: value}
         if kind == "raster":
-            _add_raster(taken, name, algorithm.parameterAsRasterLayer(given, name, context), value)
+            layer = algorithm.parameterAsRasterLayer(given, name, context)
+            _add_raster(taken, name, layer, value)
+            _warn_of_shading(layer, value, context)
         elif kind == "multilayer":
             for index, each in enumerate(listed(value)):
                 layers = algorithm.parameterAsLayerList({name: each}, name, context)
-                _add_raster(taken, f"{name}/{index}", layers[0] if len(layers) == 1 else None, each)
+                layer = layers[0] if len(layers) == 1 else None
+                _add_raster(taken, f"{name}/{index}", layer, each)
+                _warn_of_shading(layer, each, context)
         elif kind == "source":
             if state := _vector(algorithm, name, value, context):
                 taken.vectors[name] = state
@@ -117,12 +122,21 @@ def as_number(text: str) -> float:
 
 def _add_raster(taken: Snapshot, name: str, layer: object, value: object) -> None:
     if isinstance(layer, QgsRasterLayer) and layer.isValid():
-        taken.rasters[name] = RasterState(_under_shading(layer))
+        taken.rasters[name] = RasterState(under_shading(layer))
     elif path := path_in(layer.source() if isinstance(layer, QgsRasterLayer) else value):
         taken.files[name] = path
 
 
-def _under_shading(layer: QgsRasterLayer) -> QgsRasterLayer:
+def _warn_of_shading(layer: object, value: object, context: QgsProcessingContext) -> None:
+    """A file's path may find its shading too, but that is not the user's slip."""
+    if not isinstance(layer, QgsRasterLayer) or path_in(value) or not context.feedback():
+        return
+    if (shaded := under_shading(layer)) is not layer:
+        words = tr('"{}" is only the light on the map "{}", so the values of that map are used.')
+        context.feedback().pushWarning(words.format(layer.name(), shaded.name()))
+
+
+def under_shading(layer: QgsRasterLayer) -> QgsRasterLayer:
     """A map's shading is a second layer of its file, which a path or a slip may pick."""
     project = layer.project()
     shaded = project.mapLayer(str(layer.customProperty(SHADES))) if project else None

@@ -22,6 +22,7 @@ from ... import core
 from ...core.datatypes.points import Points, TableFile
 from ...core.runtime.job_thread import run_in_thread
 from ...core.runtime.progress import Progress
+from ...core.units import in_metres_per_second2, in_teslas
 from ..compat import DOUBLE_FIELD, TEXT_FIELD
 from ..main_thread import on_main_thread
 from ..text import tr
@@ -102,10 +103,16 @@ class TableSource:
                 lost.append(f'"{column.name}" ({column.unit})')
         if lost:
             words = tr(
-                "The layer cannot state the units of {}. Convert them to mGal or nT where a tool "
-                "needs those, or give that tool the file itself."
+                "The new file cannot state the units of {}. Only the layer that QGIS now loads "
+                "from it remembers them. Elsewhere, give a tool the table itself."
             )
             progress.warn_of("unit", words.format(", ".join(lost)))
+
+    @property
+    def units(self) -> dict[str, str]:
+        """Those that the table states for gravity and magnetic fields."""
+        stated = self.table.units.items()
+        return {k: unit for k, unit in stated if in_teslas(unit) or in_metres_per_second2(unit)}
 
     @cached_property
     def _columns(self) -> dict[str, Sequence[object]]:

@@ -16,6 +16,7 @@ from qgis.core import (
 )
 
 from ..compat import UNCHECKED
+from .units import field_units
 
 
 class VectorState:
@@ -29,6 +30,7 @@ class VectorState:
         self.name = layer.name()
         self.crs = layer.crs()
         self.fields = layer.fields()
+        self.units = field_units(layer)
         self.geometry_type = layer.wkbType()
         self.is_spatial = layer.isSpatial()
         self.provider = layer.providerType()

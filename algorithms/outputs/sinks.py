@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -19,7 +19,7 @@ from qgis.core import (
     QgsProcessingUtils,
 )
 
-from ...core.datatypes.results import Columns, Features
+from ...core.datatypes.results import Columns, Features, ReducedColumns
 from ...core.errors import Cancelled, RectharmError
 from ...core.io.formats import as_text
 from ..compat import DOUBLE_FIELD, TEXT_FIELD
@@ -37,6 +37,15 @@ TABLES = (".csv", ".xlsx", ".ods")
 DRAWINGS = (".dxf", ".dgn", ".gpx")
 #: Formats that are not read back: they keep everything, or are a script for a database.
 TRUSTED = (".gpkg", ".shp", ".fgb", ".sql")
+#: The new columns that are not in the unit of their job's result.
+OTHER_UNITS = {"dem_miss": "m", "dem_flag": ""}
+
+
+@dataclass(frozen=True)
+class SavedColumns(ReducedColumns):
+    """Points that have been written, with the `units` for their layer to remember, by field."""
+
+    units: Mapping[str, str]
 
 
 class Sink:
@@ -183,7 +192,18 @@ class PointSink(Sink):
             fields.append(QgsField(names[name], DOUBLE_FIELD))
         features = self._extended(fields, result)
         self._save(features, fields, layer.source.geometry_type, layer.crs, names.values())
-        return replace(result, columns={}, shown=names.get(result.shown, ""))
+        new = {saved: OTHER_UNITS.get(name, result.unit) for name, saved in names.items()}
+        return SavedColumns(
+            {},
+            names.get(result.shown, ""),
+            result.title,
+            result.unit,
+            result.kind,
+            result.low,
+            result.high,
+            result.settings if isinstance(result, ReducedColumns) else {},
+            layer.source.units | {name: unit for name, unit in new.items() if unit},
+        )
 
     def _own_fields(self) -> QgsFields:
         """A GeoPackage takes "fid" for its key, and in a survey that is often the fiducial."""

@@ -11,10 +11,14 @@ from ..datatypes.products import GRADIENTS
 
 @dataclass(frozen=True)
 class Choice:
-    """A product, and the names of the `Settings` that it reads."""
+    """A product, and the names of the `Settings` that it reads.
+
+    One that is `reduced` to the pole has the key of that map among the standard maps.
+    """
 
     label: str
     sliders: tuple[str, ...]
+    reduced: str = ""
 
 
 CHOICES = {
@@ -26,15 +30,18 @@ CHOICES = {
     "LOW": Choice("Low pass", ("wavelength",)),
     "HIGH": Choice("High pass", ("wavelength",)),
     "RESIDUAL": Choice("Residual", ("regional",)),
+    "POLE": Choice("Reduced to the pole", (), "FIELD"),
+    "POLE_DZ": Choice("Reduced to the pole: 1VD", (), "DZ"),
+    "POLE_TILT": Choice("Reduced to the pole: tilt angle", (), "TILT"),
 }
 
 
 @dataclass(frozen=True)
 class Settings:
-    """One of the CHOICES. z is down, and all but the `order` are metres.
+    """One of the CHOICES. z is down, lengths are in metres and angles in degrees.
 
     `height` is that of a continued field, `lift` that of a derivative, and `regional` that of the
-    field which a residual lacks.
+    field which a residual lacks. A reduction takes the survey's `date`, or else the two angles.
     """
 
     product: str
@@ -44,6 +51,9 @@ class Settings:
     wavelength: float = 0.0
     order: float = 0.5
     look: Look = field(default_factory=Look)
+    date: str | None = None
+    inclination: float | None = None
+    declination: float | None = None
 
 
 @dataclass(frozen=True)

@@ -22,8 +22,9 @@ from ..reading.plan import Plan, plan_reading
 from ..reading.survey import Survey, read_planned
 from ..runtime.blas import single_threaded
 from ..runtime.progress import SILENT, Progress
-from .choices import Scale, Settings, scales
+from .choices import CHOICES, Scale, Settings, scales
 from .recipes import radial_gain, recipe_for
+from .reduced import ReducedMaps, magnetism_of, reduced_product
 from .thinning import read_thinned_survey, thinning_for
 from .views import Screen, View, draft_view, exact_view
 
@@ -73,13 +74,14 @@ class Session:
     def __init__(self) -> None:
         self._fit: Fit | None = None
         self._k = np.zeros(0)
+        self._reduced: ReducedMaps | None = None
         self._views: tuple[Screen, View | None, View | None] | None = None
 
     def open(
         self, selection: Selection, progress: Progress = SILENT, quick: bool = False
     ) -> Summary:
         """Fit the selection. To be `quick`, a large one is thinned."""
-        self._fit = self._views = None
+        self._fit = self._views = self._reduced = None
         warnings: list[str] = []
         progress = replace(progress, warn=warnings.append)
         selection, plan, survey, step = _read(selection, quick, progress.part(0, 0.1))
@@ -99,7 +101,13 @@ class Session:
 
     @single_threaded()
     def draft(self, settings: Settings, screen: Screen, progress: Progress = SILENT) -> Picture:
-        """Draw an approximate picture. It is quick after the first for this screen."""
+        """Draw an approximate picture. It is quick after the first for this screen.
+
+        A map that is reduced to the pole has no draft, and comes exact.
+        """
+        if CHOICES[settings.product].reduced:
+            view = exact_view(self._fitted(), screen)
+            return self._reduced_picture(settings, screen, view, progress)
         if not self._views or self._views[0] != screen:
             exact = exact_view(self._fitted(), screen)
             self._views = screen, exact, draft_view(exact, screen, progress) if exact else None
@@ -110,6 +118,8 @@ class Session:
         """From the very values that the algorithm writes."""
         views = self._views
         view = views[1] if views and views[0] == screen else exact_view(self._fitted(), screen)
+        if CHOICES[settings.product].reduced:
+            return self._reduced_picture(settings, screen, view, progress)
         return self._picture(settings, screen, view, True, progress)
 
     def _fitted(self) -> Fit:
@@ -127,25 +137,41 @@ class Session:
         if field.damping:
             notes.append(describe_damping(field.damping))
         (output,) = recipe.outputs.values()
-        look = settings.look
-        pixels = b""
-        light = b""
-        stops = [0.0, 1.0]
-        if view:
-            values = output.maps[0].compute(field, progress)
-            # A draft has samples in the gaps too, which must not count towards its range.
-            counted = values if exact else _on_show(values, view)
-            stops = colour_stops(counted, output.kind, look.equalises(output.kind))
-            pixels = _coloured(values, stops, view).tobytes()
-            if look.shades(output.kind):
-                light = _lit(values, view, look).tobytes()
-        else:
-            notes.append("The fitted area is out of view. Pan to it, or choose another area.")
+        values = output.maps[0].compute(field, progress) if view else None
         unit = output.maps[0].unit(field.fit.survey.unit)
         gain = _curve(self._k, radial_gain(settings, field, self._k))
-        return Picture(
-            settings, screen, exact, pixels, light, output.kind, unit, stops, gain, notes
-        )
+        blank = Picture(settings, screen, exact, b"", b"", output.kind, unit, [0, 1], gain, notes)
+        return _painted(blank, values, view)
+
+    def _reduced_picture(
+        self, settings: Settings, screen: Screen, view: View | None, progress: Progress
+    ) -> Picture:
+        """It has no curve of gain, which depends on the direction and not on the wavelength."""
+        fit = self._fitted()
+        magnetism = magnetism_of(settings)
+        reduced = self._reduced
+        if reduced is None or reduced.magnetism != magnetism:
+            reduced = self._reduced = None  # which frees its memory first
+            reduced = self._reduced = ReducedMaps.of(fit, magnetism, progress)
+        product = reduced_product(settings)
+        notes = list(reduced.notes)
+        progress = replace(progress, warn=notes.append)
+        values = reduced.on(product, view.fit.survey.wanted, progress) if view else None
+        unit = product.unit(fit.survey.unit or "nT")
+        blank = Picture(settings, screen, True, b"", b"", product.kind, unit, [0, 1], [], notes)
+        return _painted(blank, values, view)
+
+
+def _painted(blank: Picture, values: Array | None, view: View | None) -> Picture:
+    if values is None or view is None:
+        note = "The fitted area is out of view. Pan to it, or choose another area."
+        return replace(blank, notes=[*blank.notes, note])
+    look = blank.settings.look
+    # A draft has samples in the gaps too, which must not count towards its range.
+    counted = values if blank.exact else _on_show(values, view)
+    stops = colour_stops(counted, blank.kind, look.equalises(blank.kind))
+    light = _lit(values, view, look).tobytes() if look.shades(blank.kind) else b""
+    return replace(blank, pixels=_coloured(values, stops, view).tobytes(), light=light, stops=stops)
 
 
 def _read(

@@ -72,7 +72,7 @@ def last_command():
 
 def test_keep_gives_what_is_previewed_for_every_product(layer):
     dock = preview(layer, height=-60, lift=120, regional=900, wavelength=1500, order=0.7)
-    for index in range(dock.panel.product.count()):
+    for index in range(dock.panel.product.findData("POLE")):
         dock.panel.product.setCurrentIndex(index)
         made = keep(dock)
         assert_shows(dock, made)
@@ -80,6 +80,24 @@ def test_keep_gives_what_is_previewed_for_every_product(layer):
     last = last_command()
     assert last.startswith('processing.run("rectharm:regional"')
     assert "'HEIGHT':900" in last
+
+
+def test_keep_gives_the_previewed_reduction_to_the_pole(tmp_path):
+    dock = preview(add_raster(synthetic(tmp_path / "in.tif", 24), "small"), "POLE")
+    earth = dock.panel.earth
+    assert "date of the survey" in dock.panel.notes.text()
+    assert not dock.panel.keep.isEnabled()
+    earth.date.setText("1995")
+    earth.date.editingFinished.emit()
+    wait_until(lambda: not dock.busy)
+    assert "The IGRF's inclination is 7" in dock.panel.notes.text()
+    CANVAS.zoomByFactor(0.5)
+    assert_shows(dock, keep(dock))
+    earth.inclination.setValue(-50)
+    earth.declination.setValue(20)
+    assert not earth.date.text()
+    set_preview(dock, "POLE_DZ")
+    assert_shows(dock, keep(dock))
 
 
 def test_the_preview_lies_where_the_kept_layer_is_drawn_and_has_its_colours(layer):

@@ -16,6 +16,7 @@ from ...algorithms.inputs.rasters import wkt_of
 from ...algorithms.text import tr
 from ...core.datatypes.selection import Selection
 from ...core.errors import RectharmError, present
+from ...core.preview.choices import CHOICES
 from ...core.runtime.progress import Progress
 from ..inputs import extent_of, input_of, insert_at_top
 from ..look.ramps import ramp_named
@@ -74,6 +75,7 @@ class PreviewDock(QDockWidget):
     def open(self, layer: QgsRasterLayer) -> None:
         self._leave()
         self.panel.surroundings.setCurrentIndex(0)
+        self.panel.earth.clear()
         self._layer = layer
         self._spanned = False
         for signal in (layer.crsChanged, layer.rendererChanged, layer.repaintRequested):
@@ -237,6 +239,8 @@ class PreviewDock(QDockWidget):
 
     def _changed(self) -> None:
         self.panel.shown.setChecked(True)
+        if self._summary and CHOICES[self.panel.product.currentData()].reduced:
+            self.panel.state.setText(tr("Reducing…"))
         self._redraw()
 
     def _moved(self) -> None:

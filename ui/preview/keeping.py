@@ -9,7 +9,7 @@ from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingFeedbac
 from ...algorithms.inputs.arguments import Arguments
 from ...algorithms.inputs.snapshot import take_snapshot
 from ...core.datatypes.selection import Selection
-from ...core.preview.choices import Settings
+from ...core.preview.choices import CHOICES, Settings
 from ..inputs import temporary_output
 
 
@@ -17,6 +17,12 @@ def run_for(settings: Settings) -> tuple[str, dict[str, Any]]:
     """The algorithm's id, and its parameters other than those that say what to read."""
     product = settings.product
     output = temporary_output()
+    if reduced := CHOICES[product].reduced:
+        names = ("date", "inclination", "declination")
+        earth = {name.upper(): getattr(settings, name) for name in names}
+        if reduced == "FIELD":
+            return "rectharm:reducetopole", {**earth, "OUTPUT": output}
+        return "rectharm:standardmaps", {**earth, reduced: output}
     lifted = {"HEIGHT": settings.lift, "Z_DOWN": True}
     runs: dict[str, tuple[str, dict[str, Any]]] = {
         "FIELD": ("continue", {"HEIGHT": settings.height, "OUTPUT": output}),

@@ -25,6 +25,7 @@ from ...algorithms.text import tr
 from ...core.preview.choices import CHOICES, Scale, Settings
 from ..look.preferences import remembered
 from ..widgets import button, plain_label
+from .earths_field import EarthsField
 from .look_controls import LookControls
 from .plots import ColourBar, SpectrumPlot
 
@@ -115,6 +116,8 @@ class Panel(QWidget):
             self.product.addItem(tr(choice.label), key)
         self.product.setMaxVisibleItems(len(CHOICES))
         self.dials = {name: Dial(tr(label)) for name, label in LABELS.items()}
+        self.earth = EarthsField()
+        self.earth.changed.connect(self.changed)
         self.plot = SpectrumPlot()
         self.bar = ColourBar()
         self.look = LookControls()
@@ -132,7 +135,8 @@ class Panel(QWidget):
     def settings(self) -> Settings:
         product = self.product.currentData()
         numbers = {name: self.dials[name].box.value() for name in CHOICES[product].sliders}
-        return Settings(product, look=remembered(), **numbers)
+        earth = self.earth.settings() if CHOICES[product].reduced else {}
+        return Settings(product, look=remembered(), **numbers, **earth)
 
     def around(self) -> dict[str, object]:
         """The parameters for the surroundings, if any are chosen."""
@@ -154,6 +158,7 @@ class Panel(QWidget):
     def _chosen(self) -> None:
         for name, dial in self.dials.items():
             dial.setVisible(name in CHOICES[self.product.currentData()].sliders)
+        self.earth.setVisible(bool(CHOICES[self.product.currentData()].reduced))
         self.changed.emit()
 
     def _lay_out(self) -> None:
@@ -162,7 +167,7 @@ class Panel(QWidget):
         layout.addLayout(_row(self.whole, self.view, self.draw))
         layout.addLayout(_row(self.surroundings, self.higher))
         layout.addLayout(_row(self.progress, self.cancel))
-        for widget in (self.product, *self.dials.values(), self.bar, self.look):
+        for widget in (self.product, *self.dials.values(), self.earth, self.bar, self.look):
             layout.addWidget(widget)
         layout.addWidget(self.plot, 3)
         layout.addLayout(_row(self.shown, self.state, self.keep))

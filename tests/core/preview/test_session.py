@@ -55,7 +55,7 @@ def session(path):
     return opened(path)[0]
 
 
-@pytest.mark.parametrize("product", CHOICES)
+@pytest.mark.parametrize("product", [key for key in CHOICES if not CHOICES[key].reduced])
 def test_a_near_draft_is_within_a_percent_of_the_exact_picture(session, product):
     screen = Screen((120, 150), (CELLS * Affine.translation(200, 180))[:6])
     wanted = Settings(product, **NUMBERS)

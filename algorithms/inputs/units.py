@@ -1,0 +1,19 @@
+"""The units that a layer of points remembers for its fields, which no vector format stores."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from qgis.core import QgsMapLayer
+
+#: The property that holds them by the fields' names. An empty unit is to be left unknown.
+FIELD_UNITS = "rectharm/field-units"
+
+
+def field_units(layer: QgsMapLayer) -> dict[str, str]:
+    kept = layer.customProperty(FIELD_UNITS)
+    return {name: str(unit or "") for name, unit in kept.items()} if isinstance(kept, dict) else {}
+
+
+def set_field_units(layer: QgsMapLayer, units: Mapping[str, str]) -> None:
+    layer.setCustomProperty(FIELD_UNITS, dict(units))
