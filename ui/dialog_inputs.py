@@ -94,8 +94,8 @@ class FieldChooser(QObject):
         for parameter in self._algorithm.parameterDefinitions():
             if parameter.type() == "field" and parameter.parentLayerParameterName() == self._name:
                 box = wrapper_of(self.parent(), parameter.name()).wrappedWidget()
-                if isinstance(box, QgsFieldComboBox):
-                    box.setFields(fields)
+                if box.inherits("QgsFieldComboBox"):  # which Python may take for a plain box
+                    sip.cast(box, QgsFieldComboBox).setFields(fields)
         return list(self._columns)
 
 

@@ -9,9 +9,9 @@ from in_window import drop
 from osgeo import gdal
 from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer
 from qgis.PyQt.QtCore import QMimeData, QUrl
-from qgis.PyQt.QtWidgets import QPushButton
+from qgis.PyQt.QtWidgets import QPushButton, QTextEdit
 from qgis.utils import iface
-from walk_in_window import from_toolbox, loaded, run
+from walk_in_window import from_toolbox, loaded
 from window_fixtures import idle
 
 from gestures import add_raster, choose, dialogs, layer_named, messages, settle, wait_until
@@ -37,6 +37,18 @@ def survey_files(folder):
     (folder / "walked.dat").write_text("\n".join(rows))
     fields = "LON:F10.5", "LAT:F10.5", "ALT:F7.1:UNIT=m", "GRAV:F9.3:UNIT=um/s2"
     (folder / "walked.dfn").write_text("".join(f"DEFN 1 ST=RECD,RT=;{f}\n" for f in fields))
+
+
+def run(**given):
+    """Run the open dialog, and return its log."""
+    (dialog,) = dialogs()
+    dialog.setParameters(given)
+    dialog.runButton().click()
+    wait_until(lambda: idle() and dialog.runButton().isEnabled())
+    log = dialog.findChild(QTextEdit, "txtLog").toPlainText()
+    dialog.close()
+    settle()
+    return log
 
 
 def questions(bar):

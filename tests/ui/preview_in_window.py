@@ -91,7 +91,6 @@ def test_keep_gives_the_previewed_reduction_to_the_pole(tmp_path):
     earth.date.editingFinished.emit()
     wait_until(lambda: not dock.busy)
     assert "The IGRF's inclination is 7" in dock.panel.notes.text()
-    CANVAS.zoomByFactor(0.5)
     assert_shows(dock, keep(dock))
     earth.inclination.setValue(-50)
     earth.declination.setValue(20)

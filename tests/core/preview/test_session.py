@@ -146,3 +146,16 @@ def test_data_that_thinning_would_miss_is_fitted_whole(tmp_path, monkeypatch):
 def test_a_slider_returns_to_the_place_that_gave_its_value(cell, cells, share):
     for scale in scales(cell, cell * cells).values():
         assert scale.share(scale.value(share)) == pytest.approx(share, abs=0.06)
+
+
+def test_a_corner_of_a_reduced_map_is_that_of_the_whole_job(tmp_path):
+    shape = 24, 30
+    cells = centred(shape, 400, 400)
+    values = fields.ISOLATED(*fields.centres(shape, 400, 400))
+    path = write(tmp_path / "in.tif", values, cells, LOCAL)
+    core.reduce_to_pole(path, core.Magnetism(50, 20), tmp_path / "pole.tif")
+    screen = Screen((10, 12), (cells * Affine.translation(15, 8))[:6])
+    picture = opened(path)[0].draft(Settings("POLE", inclination=50, declination=20), screen)
+    written = read(tmp_path / "pole.tif")[8:18, 15:27]
+    assert picture.exact
+    assert rms(shares(picture) - on_bar(written, picture)) < 0.005
