@@ -56,6 +56,7 @@ class FieldChooser(QObject):
         return field_units(layer) if layer else {k: v for k, v in self._columns.items() if v}
 
     def _changed(self, *_: object) -> None:
+        from ..core.io.text.columns import names_labels
         from ..core.io.text.roles import guess_columns
 
         context = _context()
@@ -70,7 +71,8 @@ class FieldChooser(QObject):
         self._chosen = str(value)
         if self._name != "INPUT" or (self._chosen == before and not self._columns):
             return
-        found = guess_columns(names, self._algorithm.groupId() == "reductions")
+        measured = [name for name in names if not names_labels(name)]
+        found = guess_columns(measured, self._algorithm.groupId() == "reductions")
         found.pop("LINE_FIELD", None)  # which would switch levelling on unasked
         for role, column in found.items():
             if (wrapper := wrapper_of(self.parent(), role)) is not None:

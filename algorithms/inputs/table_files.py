@@ -22,7 +22,7 @@ from ... import core
 from ...core.datatypes.points import Points, TableFile
 from ...core.runtime.job_thread import run_in_thread
 from ...core.runtime.progress import Progress
-from ...core.units import in_metres_per_second2, in_teslas
+from ...core.units import in_metres_per_second2, in_teslas, same_unit
 from ..compat import DOUBLE_FIELD, TEXT_FIELD
 from ..main_thread import on_main_thread
 from ..text import tr
@@ -32,6 +32,7 @@ from .arguments import Arguments
 if TYPE_CHECKING:
     from ...core.io.text.table import Table
 
+SYMBOLS = ("nT", "pT", "µT", "mGal", "µGal", "µm/s²")
 MARKS = {None: "Automatic", ".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
 
 
@@ -62,6 +63,11 @@ def decimal_mark(optional: bool = False) -> Parameter:
         parameters.choice("DECIMAL", tr("Decimal mark of numbers in text"), MARKS, optional),
         tr("Needed only if the text could be read either way."),
     )
+
+
+def _short(unit: str) -> str:
+    """GDF2 may spell a unit out, as "micrometres_per_second_squared"."""
+    return next((symbol for symbol in SYMBOLS if same_unit(symbol, unit)), unit)
 
 
 class TableSource:
@@ -100,11 +106,11 @@ class TableSource:
         lost = []
         for column in map(self.table.column, self.table.columns):
             if field_name(column, True) != field_name(column, False):
-                lost.append(f'"{column.name}" ({column.unit})')
+                lost.append(f'"{column.name}" ({_short(column.unit)})')
         if lost:
             words = tr(
-                "The new file cannot state the units of {}. Only the layer that QGIS now loads "
-                "from it remembers them. Elsewhere, give a tool the table itself."
+                "The result cannot state the units of {}. Only the layer that QGIS now loads "
+                "remembers them. Elsewhere, give a tool the table itself."
             )
             progress.warn_of("unit", words.format(", ".join(lost)))
 
@@ -112,7 +118,7 @@ class TableSource:
     def units(self) -> dict[str, str]:
         """Those that the table states for gravity and magnetic fields."""
         stated = self.table.units.items()
-        return {k: unit for k, unit in stated if in_teslas(unit) or in_metres_per_second2(unit)}
+        return {k: _short(u) for k, u in stated if in_teslas(u) or in_metres_per_second2(u)}
 
     @cached_property
     def _columns(self) -> dict[str, Sequence[object]]:

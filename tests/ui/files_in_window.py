@@ -119,7 +119,7 @@ def test_survey_files_open_by_a_drop_with_their_units_and_a_grid_is_left_to_qgis
     iface.newProject(False)
     PROJECT.read(str(tmp_path / "a.qgz"))
     assert field_units(layer_named("flown")) == {"MAG": "nT"}
-    assert field_units(layer_named("walked")) == {"GRAV": "um/s2"}
+    assert field_units(layer_named("walked")) == {"GRAV": "µm/s²"}
 
 
 def test_a_dialog_lists_and_guesses_the_fields_of_a_survey_file(tmp_path):
