@@ -133,8 +133,8 @@ def test_points_are_gridded_from_their_menu_and_the_residuals_arrive_styled(tmp_
     residuals = QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", PROJECT)
     dialog.setParameters({"RESIDUALS": residuals})
     dialog.runButton().click()
-    assert layer_named("stations grid").renderer().type() == "singlebandpseudocolor"
-    assert layer_named("stations residuals").renderer().classAttribute() == "residual"
+    assert layer_named("stations g grid").renderer().type() == "singlebandpseudocolor"
+    assert layer_named("stations g residuals").renderer().classAttribute() == "residual"
 
 
 def test_cancel_in_the_dialog_stops_the_job_and_leaves_no_file(tmp_path):
