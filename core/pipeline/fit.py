@@ -16,6 +16,7 @@ from ..numerics.grid import Array, Grid, Window
 from ..projection.by_rows import ByRows
 from ..projection.curvature import Curvature
 from ..reading.fillings import filling_along_rim
+from ..reading.pictures import warn_of_picture
 from ..reading.survey import Survey
 from ..runtime.progress import SILENT, Progress
 from .flaws import noise_in_words, report_filling, report_outliers
@@ -151,6 +152,7 @@ def less_part(
 
 def fit_survey(survey: Survey, progress: Progress = SILENT) -> Fit:
     """Fit a potential field once, for any number of products, and log what the fit found."""
+    warn_of_picture(survey, progress)
     report_filling(filling_along_rim(survey.grid.values), survey.lattice, survey.title, progress)
     fit = fit_in_frame(survey, progress)
     progress.info(f"The grid's noise is about {noise_in_words(fit.native_model, survey.unit)}.")

@@ -10,7 +10,7 @@ from ...runtime.progress import SILENT
 from ..side_files import beside
 from .decoding import BINARY, FAULTS, open_bytes, unpacked_name
 from .delimited import table_of
-from .gdf2 import _fields
+from .gdf2 import fields_in
 from .header import distinct
 from .spaced import spaced_rows
 from .splitting import find_separator, split
@@ -22,7 +22,7 @@ def columns_in(path: str) -> dict[str, str]:
     """The columns of delimited text, a Geosoft XYZ file or a GDF2 set, with any units stated."""
     name = unpacked_name(path)
     if name.suffix.lower() in (".dat", ".dfn") and (definition := beside(Path(path), ".dfn")):
-        fields = _fields(definition, SILENT)
+        fields = fields_in(definition, SILENT)
         return dict(zip(distinct([each.name for each in fields]), (each.unit for each in fields)))
     lines = _first_lines(path)
     separator = find_separator(lines)

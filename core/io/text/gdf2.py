@@ -57,7 +57,7 @@ class _Field:
 
 
 def read_gdf2(file: TableFile, data: Path, definition: Path, progress: Progress) -> Table:
-    fields = _fields(definition, progress)
+    fields = fields_in(definition, progress)
     name = unpacked_name(data).stem
     lines = read_lines(str(data), file.encoding, progress)
     records = [(n, line) for n, line in enumerate(lines, 1) if line.strip() and line[:4] != "COMM"]
@@ -127,7 +127,7 @@ def _warn_of_no_point(
     progress.warn_of("format", f"{found} {read}")
 
 
-def _fields(definition: Path, progress: Progress) -> list[_Field]:
+def fields_in(definition: Path, progress: Progress) -> list[_Field]:
     """Those of the data's records, with one for each element of an array."""
     fields: list[_Field] = []
     for line in read_lines(str(definition), None, progress.muted()):

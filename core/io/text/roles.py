@@ -9,7 +9,8 @@ from .coordinates import GEOGRAPHIC, PROJECTED, words_of
 
 #: For each parameter, the words that suggest it, best first.
 WORDS = {
-    "FIELD": "complete tmi|anomaly|tfa|cba|bouguer|faa mag\\w*|grav\\w*|nt|mgal|total "
+    "FIELD": "complete|lev|maglev|levell?ed|final tmi|anomaly|tfa|cba|ba|bouguer|faa "
+    "mag\\w*|grav\\w*|nt|mgal|total "
     "value|reading|rdg|v|g",
     "HEIGHT_FIELD": "altitude|alt|height|elevation|elev|ht z|h",
     "LINE_FIELD": "line|linenumber|lineno|flightline",

@@ -60,7 +60,7 @@ def test_dirichlet_keeps_a_level_and_the_gaps(tmp_path, jobs):
 @pytest.mark.usefixtures("fixed_prior")
 @pytest.mark.parametrize("more", [{"height": -100}, {"noise": 1.0}, {"method": "other"}])
 def test_what_the_integral_cannot_do_is_refused(tmp_path, jobs, more):
-    with pytest.raises(core.RectharmError, match="[Cc]hoose"):
+    with pytest.raises(core.RectharmError, match=r"[Cc]hoose"):
         jobs.up(local(tmp_path / "in.tif", PAIR(X, Y)), **{"method": "dirichlet", **more})
 
 
