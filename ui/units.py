@@ -12,7 +12,7 @@ from qgis.core import (
 
 from ..algorithms.hooks import UNIT
 from ..algorithms.inputs.rasters import RasterState
-from ..algorithms.inputs.units import field_units, set_field_units
+from ..algorithms.inputs.units import SETTINGS, field_units, set_field_units
 from ..algorithms.outputs.sinks import SavedColumns
 from ..core.datatypes.results import Layer
 from ..core.datatypes.selection import Source
@@ -75,6 +75,7 @@ def keep_field_units(result: Layer | None, layer: QgsMapLayer) -> None:
     """For a layer that has just been loaded from a job's output, or whose file that replaced."""
     if isinstance(layer, QgsVectorLayer):
         units = result.units if isinstance(result, SavedColumns) else {}
+        layer.setCustomProperty(SETTINGS, dict(getattr(result, "settings", {})))
         cut = {name[:DBF_LETTERS]: unit for name, unit in reversed(list(units.items()))}
         known = {**cut, **units} if layer.storageType() == "ESRI Shapefile" else units
         set_field_units(layer, {n: known[n] for n in layer.fields().names() if n in known})

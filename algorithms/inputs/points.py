@@ -147,7 +147,8 @@ class PointLayer:
             heights = Column("Z", z)
             if "foot" in (crs or "").lower():
                 arguments.feedback.pushWarning(tr(Z_IN_FEET).format(self._name))
-        self.points = Points(x, y, crs, heights, self._name)
+        files = (layer.file,) if layer.file and layer.provider != "memory" else ()
+        self.points = Points(x, y, crs, heights, self._name, files, layer.settings)
 
     def _unit(self, name: str) -> str:
         return self.source.units.get(self.source.fields.at(self._index(name)).name(), "")

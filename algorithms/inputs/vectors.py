@@ -16,7 +16,7 @@ from qgis.core import (
 )
 
 from ..compat import UNCHECKED
-from .units import field_units
+from .units import field_units, settings_of
 
 
 class VectorState:
@@ -31,6 +31,7 @@ class VectorState:
         self.crs = layer.crs()
         self.fields = layer.fields()
         self.units = field_units(layer)
+        self.settings = settings_of(layer)
         self.geometry_type = layer.wkbType()
         self.is_spatial = layer.isSpatial()
         self.provider = layer.providerType()
