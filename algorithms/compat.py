@@ -62,7 +62,13 @@ LINE_GEOMETRY = _first("Qgis.GeometryType.Line", "QgsWkbTypes.GeometryType.LineG
 FROM_RAMP = _first(
     "Qgis.GradientColorSource.ColorRamp", "QgsGradientFillSymbolLayer.GradientColorType.ColorRamp"
 )
-METRES = _first("Qgis.DistanceUnit.Meters", "QgsUnitTypes.DistanceUnit.DistanceMeters")
+MAP_UNITS = _first("Qgis.DistanceUnit.Unknown", "QgsUnitTypes.DistanceUnit.DistanceUnknownUnit")
+INTERPOLATED = _first(
+    "Qgis.ShaderInterpolationMethod.Linear", "QgsColorRampShader.Type.Interpolated"
+)
+ALONG_LINE = _first("Qgis.LabelPlacement.Line", "QgsPalLayerSettings.Placement.Line")
+ON_LINE = _first("Qgis.LabelLinePlacementFlag.OnLine", "QgsLabeling.LinePlacementFlag.OnLine")
+LABEL_PRIORITY = _first("QgsPalLayerSettings.Property.Priority")
 RASTERS_ONLY = _first("Qgis.LayerFilter.RasterLayer", "QgsMapLayerProxyModel.Filter.RasterLayer")
 RASTERS = _first("Qgis.ProcessingSourceType.Raster", "QgsProcessing.SourceType.TypeRaster")
 #: Makes a (driver, ending) pair for a provider's list of formats.
@@ -154,3 +160,4 @@ def set_label_format(label: qgis.core.QgsLayoutItemLabel, text: qgis.core.QgsTex
         label.setTextFormat(text)
     else:
         label.setFont(text.font())
+        label.setFontColor(text.color())

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from qgis.core import QgsMapLayer, QgsProcessingAlgorithm, QgsRasterLayer
 from qgis.PyQt.QtWidgets import QWidget
 
 from ..core.datatypes.results import Kind, Layer
+
+if TYPE_CHECKING:
+    from ..core.preview.contours import Contours
 
 #: The properties of a layer that hold the job that made it, its kind of map, and its unit.
 RUN = "rectharm/run"
@@ -17,6 +20,10 @@ KIND = "rectharm/kind"
 UNIT = "rectharm/unit"
 #: Of a shading layer and of its group: the id of the layer that is shaded.
 SHADES = "rectharm/shades"
+#: Of a layer of contours: the id of the layer that they were traced on.
+CONTOURS_OF = "rectharm/contours-of"
+#: Set on points and lines that a job found, such as Euler's depths, and not on readings.
+FINDINGS = "rectharm/findings"
 #: The scheme of links to the manual's pages.
 MANUAL = "rectharm-manual"
 
@@ -34,7 +41,7 @@ class Restyling:
     """`changes` are the fields of the remembered `Look` to replace, and `ramp` this kind's ramp.
 
     With no `kind`, it is the one that the layer was styled as before, or else a guess. A
-    `given_unit` is the user's, and not the file's.
+    `given_unit` is the user's, and not the file's. Any `contours` replace those that it has.
     """
 
     band: int
@@ -44,6 +51,7 @@ class Restyling:
     changes: Mapping[str, Any]
     remember: bool
     given_unit: bool = True
+    contours: Contours | None = None
 
 
 class Replaced(NamedTuple):

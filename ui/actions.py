@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
-from qgis.core import Qgis, QgsMapLayer, QgsProject, QgsRasterLayer, QgsRectangle
+from qgis.core import Qgis, QgsMapLayer, QgsRasterLayer, QgsRectangle
 from qgis.gui import QgisInterface
 from qgis.PyQt import sip
 from qgis.PyQt.QtWidgets import QWidget
 
 from ..algorithms.compat import close_dialog, show_dialog
 from ..algorithms.text import tr
+from ..core.errors import RectharmError
 from .inputs import extent_of, input_of, temporary_output
-from .look.tree import selected_maps
+from .look.contours import draw_contours
+from .look.tree import contours_of, is_ticked, selected_maps, tick
 from .manual import Manual
 from .messages import show
 from .preview.dock import PreviewDock
 from .profile.dock import ProfileDock
 from .rectangle_tool import RectangleTool
 from .runner import Runner
-from .sheet import make_sheet
+from .sheet.dialog import SheetDialog
 
 GRADIENTS = "rectharm:gradients"
 STYLE = "rectharm:style"
@@ -66,7 +68,20 @@ class Actions:
             show(self._iface, words, Qgis.MessageLevel.Info, 8)
             return
         title = nodes[0].name() if len(nodes) == 1 else tr("Maps")
-        self._iface.openLayoutDesigner(make_sheet(layers, title, QgsProject.instance()))
+        dialog = SheetDialog(self._iface, layers, title)
+        dialog.finished.connect(dialog.deleteLater)
+        self._keep(dialog)
+        dialog.open()
+
+    def contours(self, layer: QgsRasterLayer) -> None:
+        """Trace the layer's contours, or if it has some, tick or untick them."""
+        if (lines := contours_of(layer)) is not None:
+            tick(lines, not is_ticked(lines, alone=True))
+            return
+        try:
+            draw_contours(layer)
+        except RectharmError as error:
+            show(self._iface, str(error), Qgis.MessageLevel.Warning)
 
     def merge(self) -> None:
         layers = selected_maps(self._iface.layerTreeView().selectedNodes())
@@ -77,7 +92,7 @@ class Actions:
 
         given = {**PRESETS.get(algorithm, {}), **(input_of(layer) if layer else {}), **more}
         dialog = processing.createAlgorithmDialog(algorithm, given)
-        self._dialogs = [*(old for old in self._dialogs if not sip.isdeleted(old)), dialog]
+        self._keep(dialog)
         show_dialog(dialog)
 
     def draw(self, algorithm: str, layer: QgsRasterLayer) -> None:
@@ -94,3 +109,6 @@ class Actions:
 
     def style(self, layer: QgsRasterLayer) -> None:
         self._runner.start(STYLE, input_of(layer))
+
+    def _keep(self, dialog: QWidget) -> None:
+        self._dialogs = [*(old for old in self._dialogs if not sip.isdeleted(old)), dialog]

@@ -36,13 +36,15 @@ class Style(Algorithm):
     ID = "style"
     TITLE = "Style as a survey map"
     GROUP = "maps"
-    TAGS = "colour,color,histogram equalisation,sun shading,hillshade,rainbow,symbology,legend"
+    TAGS = "colour,color,histogram equalisation,sun shading,hillshade,rainbow,legend,contours"
     HELP = """
         Colours any raster as a survey contractor would: equalised, sun-shaded and smooth.
 
         The layer itself is restyled, and its file is not changed. A shaded field goes into a group
         with its shading. Both use QGIS's own renderers, so the project looks the same without
         this plugin.
+
+        <b>Contours</b> become a layer of labelled lines in that group.
 
         Tick <b>Remember</b> to have later results styled this way too. A <b>unit</b> stays with
         the layer, and passes to the maps that are made from it."""
@@ -62,6 +64,11 @@ class Style(Algorithm):
             parameters.degrees("ALTITUDE", tr("Altitude of the sun (°)")),
             parameters.unit(),
             parameters.switch("REMEMBER", tr("Remember these choices")),
+            parameters.optional(parameters.switch("CONTOURS", tr("Draw labelled contours"))),
+            parameters.explained(
+                parameters.number("INTERVAL", tr("Contour interval"), None, 0),
+                tr("In the raster's unit. If not set, a round one that suits the map."),
+            ),
         )
         self.addOutput(QgsProcessingOutputRasterLayer("OUTPUT", tr("Styled layer")))
 
@@ -75,6 +82,7 @@ class Style(Algorithm):
         if self._fault:
             raise RectharmError(self._fault)
         arguments.outputs["OUTPUT"] = self._layer_id
+        interval = arguments.optional_number("INTERVAL")
         restyling = Restyling(
             arguments.band(),
             arguments.text("UNIT").strip(),
@@ -83,13 +91,20 @@ class Style(Algorithm):
             _changes(arguments),
             arguments.read("Boolean", "REMEMBER"),
         )
-        source = arguments.source("INPUT", "BAND") if self._is_file else None
+        contoured = arguments.read("Boolean", "CONTOURS") or bool(interval)
+        source = arguments.source("INPUT", "BAND") if self._is_file or contoured else None
 
-        def find_unit(progress: Progress) -> None:
+        def read(progress: Progress) -> None:
             unit = restyling.unit or (_stated_unit(source) if source else "")
-            self._restyling = replace(restyling, unit=unit, given_unit=bool(restyling.unit))
+            traced = None
+            if source and contoured:
+                from ...core.preview.contours import trace_contours
 
-        return find_unit
+                traced = trace_contours(source, interval)
+            given = bool(restyling.unit)
+            self._restyling = replace(restyling, unit=unit, given_unit=given, contours=traced)
+
+        return read
 
     def deliver(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> None:
         """A layer of the project is styled at once, and a file when Processing has loaded it."""

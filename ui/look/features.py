@@ -1,4 +1,4 @@
-"""Symbols for points and lines, which are cased in black and white to show on any map."""
+"""Symbols for points and lines, which are cased to show on any map."""
 
 from __future__ import annotations
 
@@ -15,15 +15,18 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
+from ...algorithms.hooks import FINDINGS
 from ...core.datatypes.results import Columns, Features
 from ...core.runtime.wording import figures
 from .ramps import ramp_named
 from .rasters import unit_in_words
 
 CLASSES = 9  # odd, so that zero has a colour of its own
+DEPTH_CLASSES = 5  # few enough to tell apart by size and colour
 CROWDED = 10_000  # points, above which casings would hide the colours
 # Millimetres that the white halo and the black edge add to a symbol's width.
-CASINGS = {"white": 0.9, "black": 0.4}
+CASINGS = {"white": 0.65, "black": 0.35}
+WORM_EDGE = 0.22  # the same for a line, which has no halo, since worms lie close together
 HUGE = 1e300
 
 
@@ -32,6 +35,7 @@ def style_features(layer: QgsVectorLayer, result: Columns) -> None:
         metadata = layer.metadata()
         metadata.setAbstract("\n".join(f"{key}: {value}" for key, value in result.settings.items()))
         layer.setMetadata(metadata)
+        layer.setCustomProperty(FINDINGS, True)
     if not layer.isSpatial() or layer.fields().lookupField(result.shown) < 0:
         return  # an imported table has no result to colour by
     if isinstance(result, Features) and result.lines:
@@ -45,14 +49,14 @@ def style_features(layer: QgsVectorLayer, result: Columns) -> None:
 
 def _lines(result: Features) -> QgsGraduatedSymbolRenderer:
     """A class for each value, such as a height. The larger ones are wider, and drawn on top."""
-    ramp = ramp_named("plasma")
+    ramp = ramp_named("worms")
     values = sorted(set(result.columns[result.shown].tolist()))
     # Ranges and not categories, since a file may round the values.
     edges = [-HUGE, *((a + b) / 2 for a, b in zip(values, values[1:])), HUGE]
     ranges = []
     for index, value in enumerate(values):
         share = index / max(len(values) - 1, 1)
-        symbol = _line(ramp.color(0.15 + 0.85 * share), 0.25 + 0.35 * share)
+        symbol = _line(ramp.color(share), 0.16 + 0.4 * share, WORM_EDGE * min(2 * share, 1))
         label = f"{value:.10g}{unit_in_words(result.unit)}"
         ranges.append(QgsRendererRange(edges[index], edges[index + 1], symbol, label))
     renderer = QgsGraduatedSymbolRenderer(result.shown, ranges)
@@ -66,13 +70,20 @@ def _points(result: Columns, count: int) -> QgsGraduatedSymbolRenderer:
     unit = unit_in_words(result.unit)
     ramp = ramp_named("blue-red" if result.kind == "signed" else "plasma")
     size = min(max(60 / math.sqrt(max(count, 1)), 0.6 if count > CROWDED else 1.4), 2.6)  # mm
+    sizes = [size] * (len(breaks) + 1)
+    if isinstance(result, Features):  # deeper sources are larger, and so read in grey too
+        ramp = ramp_named("depths")
+        sizes = [size * (0.65 + 0.55 * i / len(breaks)) for i in range(len(sizes))]
     words = figures(breaks)
     between = (f"{low} to {high}" for low, high in zip(words, words[1:]))
     labels = [f"under {words[0]}", *between, f"over {words[-1]}"]
     edges = [-HUGE, *breaks, HUGE]
     ranges = [
         QgsRendererRange(
-            low, high, _marker(ramp.color(i / len(breaks)), size, count <= CROWDED), label + unit
+            low,
+            high,
+            _marker(ramp.color(i / len(breaks)), sizes[i], count <= CROWDED),
+            label + unit,
         )
         for i, (low, high, label) in enumerate(zip(edges, edges[1:], labels))
     ]
@@ -84,7 +95,8 @@ def _breaks(result: Columns) -> list[float]:
     if not isinstance(result, Features):
         return [result.low + (result.high - result.low) * i / CLASSES for i in range(1, CLASSES)]
     values = sorted(result.columns[result.shown].tolist()) or [result.low]
-    return sorted({float(f"{values[len(values) * i // CLASSES]:.2g}") for i in range(1, CLASSES)})
+    quantiles = (values[len(values) * i // DEPTH_CLASSES] for i in range(1, DEPTH_CLASSES))
+    return sorted({float(f"{value:.2g}") for value in quantiles})
 
 
 def _marker(colour: QColor, size: float, cased: bool) -> QgsSymbol:
@@ -98,12 +110,12 @@ def _marker(colour: QColor, size: float, cased: bool) -> QgsSymbol:
     )
 
 
-def _line(colour: QColor, width: float) -> QgsSymbol:
-    widths = {**CASINGS, colour.name(): 0}
+def _line(colour: QColor, width: float, edge: float) -> QgsSymbol:
+    widths = {"black": edge, colour.name(): 0}
     plain = {"capstyle": "round", "joinstyle": "round"}
     return _stacked(
         [
-            QgsLineSymbol.createSimple({**plain, "color": name, "width": str(width + 0.6 * more)})
+            QgsLineSymbol.createSimple({**plain, "color": name, "width": str(width + more)})
             for name, more in widths.items()
         ]
     )

@@ -20,7 +20,12 @@ OWN = {
     # The traditional run of survey maps, which ends in pink.
     "rainbow": "#0000ff #0090ff #00f0f0 #00f030 #a0ff00 #fff000 #ffa000 #ff4000 #ff0030 #ff00d0 "
     "#ffa0ff",
+    # Worms and sources lie on highs, which are warm, so their own colours are cool.
+    "worms": "#000000 #0a1f8f #0060ff #00d0ff #ffffff",
+    "depths": "#ffffff #b8f550 #00c8b0 #0070ff #101070",
 }
+#: Spectral's own top is so dark that a shadow turns it black. Survey maps end in pink.
+PINK = "#ee6fb5"
 
 
 def ramp_named(key: str) -> QgsColorRamp:
@@ -29,6 +34,7 @@ def ramp_named(key: str) -> QgsColorRamp:
         return ramp
     if key in BREWED:
         first, *inner, last = _brewed(BREWED[key])
+        last = QColor(PINK) if key == "spectral" else last
     else:
         first, *inner, last = map(QColor, OWN.get(key, OWN["grey"]).split())
     stops = [QgsGradientStop(i / (len(inner) + 1), colour) for i, colour in enumerate(inner, 1)]

@@ -29,7 +29,8 @@ if TYPE_CHECKING:
 
 #: Hard light leaves a middle grey as it is, so shadows darken and sunny slopes shine.
 BLEND = QPainter.CompositionMode.CompositionMode_HardLight
-STRENGTH = 0.62
+STRENGTH = 0.46  # at which the deepest shadow leaves a colour over half its brightness
+METHODS = QgsRasterDataProvider.ResamplingMethod
 
 
 def colour(
@@ -59,7 +60,7 @@ def colour(
     if old := layer.renderer():
         renderer.setOpacity(old.opacity())
     layer.setRenderer(renderer)
-    _smooth(layer)
+    _smooth(layer, METHODS.Cubic)
     layer.triggerRepaint()
 
 
@@ -76,10 +77,16 @@ def shading_of(layer: QgsRasterLayer, band: int, sample: Array, look: Look) -> Q
     level = 255 * math.sin(math.radians(look.altitude))
     shading.brightnessFilter().setBrightness(round(128 - level))
     shading.setBlendMode(BLEND)
-    _smooth(shading)
+    _smooth(shading, METHODS.CubicSpline)  # whose slopes are smooth too
     for key in shading.customPropertyKeys():
         shading.removeCustomProperty(key)
     return shading
+
+
+def band_of(layer: QgsRasterLayer) -> int:
+    """The band that is on show."""
+    bands = layer.renderer().usesBands() if layer.renderer() else []
+    return int(bands[0]) if len(bands) == 1 else 1
 
 
 def unit_in_words(unit: str) -> str:
@@ -103,11 +110,10 @@ def _legend(low: float, high: float, unit: str) -> QgsColorRampLegendNodeSetting
     return legend
 
 
-def _smooth(layer: QgsRasterLayer) -> None:
+def _smooth(layer: QgsRasterLayer, method: QgsRasterDataProvider.ResamplingMethod) -> None:
     """Interpolate the values and not the colours, or the shading would show each cell's edges."""
     provider = layer.dataProvider()
-    methods = QgsRasterDataProvider.ResamplingMethod
     if provider.enableProviderResampling(True):
-        provider.setZoomedInResamplingMethod(methods.Cubic)
-        provider.setZoomedOutResamplingMethod(methods.Bilinear)
+        provider.setZoomedInResamplingMethod(method)
+        provider.setZoomedOutResamplingMethod(METHODS.Bilinear)
         layer.setResamplingStage(BY_PROVIDER)

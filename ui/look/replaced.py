@@ -15,8 +15,10 @@ from qgis.core import (
 from ...algorithms.hooks import RUN, SHADES, Replaced
 from ...algorithms.text import tr
 from ...core.datatypes.results import Layer
+from ...core.errors import RectharmError
+from .contours import draw_contours
 from .present import style
-from .tree import is_shading, remove_result
+from .tree import contours_of, is_shading, is_ticked, remove_result, tick
 
 # A raster of no file. Unlike an empty source, it leaves a layer valid and its style in place.
 ONE_CELL = (
@@ -37,8 +39,22 @@ def refresh(replaced: Replaced, warn: Callable[[str], None]) -> None:
             warn(words.format(layer.name()))
         elif replaced.will_load:
             remove_result(layer)
+            continue
         else:
             _become(layer, replaced.result)
+        _trace_again(layer, warn)
+
+
+def _trace_again(layer: QgsMapLayer, warn: Callable[[str], None]) -> None:
+    """Its contours are of the old values. The new ones may need another interval."""
+    if (old := contours_of(layer)) is None:
+        return
+    ticked = is_ticked(old, alone=True)
+    layer.project().removeMapLayer(old.id())
+    try:
+        tick(draw_contours(layer), ticked)
+    except RectharmError as error:
+        warn(tr('The contours of "{}" were removed. {}').format(layer.name(), error))
 
 
 def _reopen(layers: list[QgsMapLayer]) -> None:

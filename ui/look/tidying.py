@@ -6,8 +6,8 @@ from qgis.core import QgsLayerTreeNode, QgsMapLayer, QgsProject
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QTimer
 
-from ...algorithms.hooks import RUN, SHADES
-from .tree import is_shading, move_out_of_results, remove_empty_groups
+from ...algorithms.hooks import RUN
+from .tree import is_shading, move_out_of_results, owner_of, remove_empty_groups
 
 
 class Tidier:
@@ -67,9 +67,9 @@ class Tidier:
 
 
 def _remove_orphans(project: QgsProject) -> None:
-    """Take away each shading whose map has been removed, and any of our groups left empty."""
+    """Take away the shading and contours of each map that is gone, and our empty groups."""
     layers = project.mapLayers()
     project.removeMapLayers(
-        [k for k, v in layers.items() if is_shading(v) and v.customProperty(SHADES) not in layers]
+        [k for k, v in layers.items() if owner_of(v) and owner_of(v) not in layers]
     )
     remove_empty_groups(project.layerTreeRoot())

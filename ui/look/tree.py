@@ -1,6 +1,6 @@
 """Where results go in the layer tree: one entry each, above the earlier ones.
 
-A shaded map is a group of two layers, which counts as its one entry.
+A map with shading or contours is a group of those layers, which counts as its one entry.
 """
 
 from __future__ import annotations
@@ -16,9 +16,10 @@ from qgis.core import (
     QgsMapLayer,
     QgsProject,
     QgsRasterLayer,
+    QgsVectorLayer,
 )
 
-from ...algorithms.hooks import RUN, SHADES, Arrival
+from ...algorithms.hooks import CONTOURS_OF, RUN, SHADES, Arrival
 from ...algorithms.text import tr
 
 RANK = "rectharm/rank"
@@ -51,6 +52,27 @@ def is_shading(layer: QgsMapLayer) -> bool:
 
 def shadings_of(layer_id: str, project: QgsProject) -> list[QgsMapLayer]:
     return [v for v in project.mapLayers().values() if v.customProperty(SHADES) == layer_id]
+
+
+def contours_of(layer: QgsMapLayer) -> QgsVectorLayer | None:
+    layers = layer.project().mapLayers().values() if layer.project() else ()
+    return next((v for v in layers if v.customProperty(CONTOURS_OF) == layer.id()), None)
+
+
+def owner_of(layer: QgsMapLayer) -> str:
+    """The id of the map that this is the shading or the contours of, or ""."""
+    return str(layer.customProperty(SHADES) or layer.customProperty(CONTOURS_OF) or "")
+
+
+def is_ticked(layer: QgsMapLayer, alone: bool = False) -> bool:
+    """With all the groups that it is in, unless its own tick `alone` is asked for."""
+    node = _node(layer)
+    return node is not None and bool(node.itemVisibilityChecked() if alone else node.isVisible())
+
+
+def tick(layer: QgsMapLayer, ticked: bool) -> None:
+    if (node := _node(layer)) is not None:
+        node.setItemVisibilityChecked(ticked)
 
 
 def place(layer: QgsMapLayer, arrival: Arrival) -> None:
@@ -91,9 +113,10 @@ def move_out_of_results(layer: QgsMapLayer) -> bool:
 
 
 def remove_result(layer: QgsMapLayer) -> None:
-    """With its shading, and with any of our groups that held nothing else."""
+    """With its shading and contours, and with any of our groups that held nothing else."""
     project = layer.project()
-    project.removeMapLayers([each.id() for each in (*shadings_of(layer.id(), project), layer)])
+    own = [key for key, other in project.mapLayers().items() if owner_of(other) == layer.id()]
+    project.removeMapLayers([*own, layer.id()])
     remove_empty_groups(project.layerTreeRoot())
 
 
@@ -137,7 +160,23 @@ def set_shading(layer: QgsMapLayer, shading: QgsMapLayer | None) -> None:
         shading.setName(tr("sun shading"))
         shading.setCustomProperty(SHADES, layer.id())
         project.addMapLayer(shading, False)
-        group.insertLayer(0, shading).setExpanded(False)
+        above = group.children().index(_node(layer))
+        group.insertLayer(above, shading).setExpanded(False)
+
+
+def set_contours(layer: QgsMapLayer, lines: QgsVectorLayer) -> None:
+    """Replace the layer's contours, which lie at the top of its group."""
+    project = layer.project()
+    if project is None:
+        return
+    if (old := contours_of(layer)) is not None:
+        project.removeMapLayer(old.id())
+    lines.setCustomProperty(CONTOURS_OF, layer.id())
+    project.addMapLayer(lines, False)
+    if (node := _node(layer)) is not None:
+        with _keeping_selection():
+            grouped = node.parent().customProperty(SHADES) == layer.id()
+            (node.parent() if grouped else _grouped(node)).insertLayer(0, lines)
 
 
 def _node(layer: QgsMapLayer) -> QgsLayerTreeLayer | None:

@@ -11,6 +11,7 @@ from qgis.PyQt.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, 
 from qgis.PyQt.QtWidgets import QWidget
 
 from ...algorithms.text import tr
+from ...core.numerics.round_values import even_ticks
 from ...core.runtime.wording import figures
 from ..look.rasters import unit_in_words
 from ..theme import ON_LIGHT, inks
@@ -38,7 +39,7 @@ class ProfilePlot(QWidget):
         self.section = section
         self._at = -1
         strips = len(section.traces) if section else 1
-        self.setMinimumHeight((4 * strips + 3) * self.fontMetrics().height())
+        self.setMinimumHeight((5 * strips + 3) * self.fontMetrics().height())
         self.update()
 
     def picture(self) -> QImage:
@@ -82,7 +83,7 @@ class ProfilePlot(QWidget):
         length = section.distances[-1]
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         unit, metres = ("km", 1000) if length >= 3000 else ("m", 1)
-        ticks = _ticks(0, length / metres, box.width() / (7 * line))
+        ticks = even_ticks(0, length / metres, box.width() / (7 * line))
         across = [box.left() + box.width() * tick * metres / length for tick in ticks]
         painter.setPen(colours[0])
         for x, tick in zip(across, ticks):
@@ -128,7 +129,7 @@ def _strip(painter: QPainter, box: QRectF, trace: Trace, colours: list[QColor], 
         x = box.left() + box.width() * index / (len(values) - 1)
         return QPointF(x, box.bottom() - box.height() * (value - low) / (high - low))
 
-    ticks = _ticks(low, high, box.height() / (1.6 * line))
+    ticks = even_ticks(low, high, box.height() / (1.6 * line), 3 if box.height() > 6 * line else 2)
     for tick, words in zip(ticks, figures(ticks)):
         painter.setPen(_faint(ink, 45))
         painter.drawLine(point(0, tick), point(len(values) - 1, tick))
@@ -148,14 +149,6 @@ def _strip(painter: QPainter, box: QRectF, trace: Trace, colours: list[QColor], 
         painter.drawEllipse(point(at, values[at]), 3, 3)
         doubt = f" ± {spreads[at]:.2g}" if spreads[at] else ""
         painter.drawText(heading, ALIGN.AlignRight, f"{values[at]:.6g}{doubt}{unit}")
-
-
-def _ticks(low: float, high: float, most: float) -> list[float]:
-    """Round values in the range: no more than about so many."""
-    least = (high - low) / max(most, 2.5)
-    power = 10.0 ** math.floor(math.log10(least))
-    step = min(digit * power for digit in (1, 2, 5, 10) if digit * power >= least)
-    return [index * step for index in range(math.ceil(low / step), math.floor(high / step) + 1)]
 
 
 def _faint(colour: QColor, alpha: int) -> QColor:

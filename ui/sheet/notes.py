@@ -1,0 +1,87 @@
+"""The notes in a page's margin: the coordinates, and how its maps were made."""
+
+from __future__ import annotations
+
+import re
+
+from qgis.core import QgsHillshadeRenderer
+
+from ...algorithms.text import tr
+from ..look.tree import shadings_of
+from .pen import BODY, HEADING, Pen, Point
+from .subject import Subject
+
+#: The abbreviations in the names of results, which a client may not know.
+MEANINGS = {
+    "RTP": "reduced to the pole",
+    "RTE": "reduced to the equator",
+    "1VD": "first vertical derivative, positive over a high",
+    "2VD": "second vertical derivative",
+    "THG": "total horizontal gradient",
+    "TGA": "total gradient amplitude",
+    "NSS": "normalised source strength",
+}
+
+
+def draw_note(pen: Pen, at: Point, width: float, heading: str, paragraphs: list[str]) -> float:
+    x, y = at
+    y += pen.text(heading, at, width, HEADING) + 0.6
+    for paragraph in paragraphs:
+        y += pen.text(paragraph, (x, y), width, BODY) + 0.6
+    return y - at[1] - 0.6
+
+
+def coordinates_of(subjects: list[Subject]) -> list[str]:
+    names: dict[tuple[str, ...], list[str]] = {}
+    for subject in subjects:
+        names.setdefault(subject.face.notes, []).append(subject.layer.name())
+    if len(names) == 1:
+        return ["\n".join(subjects[0].face.notes)]
+    return [f"{', '.join(some)}: {'. '.join(notes)}" for notes, some in names.items()]
+
+
+def processing_of(subjects: list[Subject]) -> list[str]:
+    """The steps that all the maps share are told once."""
+    origins = dict.fromkeys(filter(None, (each.history.origin for each in subjects)))
+    found = [tr("Source: {}").format(", ".join(origins))] if origins else []
+    histories = [each.history.steps for each in subjects]
+    shared = 0
+    for steps in zip(*histories):
+        if len(set(steps)) > 1:
+            break
+        shared += 1
+    found += [f"{number}. {step}" for number, step in enumerate(histories[0][:shared], 1)]
+    for subject, steps in zip(subjects, histories):
+        if steps[shared:]:
+            found.append(f"{subject.layer.name()}: {'; '.join(steps[shared:])}")
+    found += _if_shared([_cells(each) for each in subjects])
+    found += _if_shared([words for words in map(_sun, subjects) if words])
+    words = {word for each in subjects for word in re.split(r"\W+", each.layer.name())}
+    if meanings := [f"{short}: {tr(long)}." for short, long in MEANINGS.items() if short in words]:
+        found.append(" ".join(meanings))
+    return found
+
+
+def _if_shared(sentences: list[str]) -> list[str]:
+    return sentences[:1] if len(set(sentences)) == 1 and sentences[0] else []
+
+
+def _cells(subject: Subject) -> str:
+    layer = subject.layer
+    if not layer.width():
+        return ""
+    sides = layer.rasterUnitsPerPixelX(), layer.rasterUnitsPerPixelY()
+    if axes := subject.face.axes:
+        unit = " " + axes[0].rstrip("EWNS")
+    else:
+        unit = "°"
+    figures = dict.fromkeys(f"{side:.5g}{unit}".strip() for side in sides)
+    return tr("Cell size: {}").format(tr(" by ").join(figures))
+
+
+def _sun(subject: Subject) -> str:
+    for shading in shadings_of(subject.layer.id(), subject.layer.project()):
+        if isinstance(sun := shading.renderer(), QgsHillshadeRenderer):
+            words = tr("Sun shading: azimuth {:g}°, altitude {:g}°")
+            return words.format(sun.azimuth(), sun.altitude())
+    return ""
