@@ -16,7 +16,14 @@ import tempfile
 from pathlib import Path
 
 from PIL import Image  # which comes with matplotlib
-from qgis.core import QgsApplication, QgsLayoutExporter, QgsMapLayer, QgsProject, QgsRectangle
+from qgis.core import (
+    QgsApplication,
+    QgsLayerTreeNode,
+    QgsLayoutExporter,
+    QgsMapLayer,
+    QgsProject,
+    QgsRectangle,
+)
 
 from headless import ROOT
 from real_window import make_profile, run_in_window
@@ -109,13 +116,7 @@ def _maps(survey: QgsMapLayer) -> None:
     shoot("window")
     button.menu().close()
     group = QgsProject.instance().layerTreeRoot().children()[0]
-    gestures.choose_on(group, "Sheet")
-    (designer,) = iface.openLayoutDesigners()
-    QgsLayoutExporter(designer.layout()).renderPageToImage(0, dpi=85).save(
-        str(IMAGES / "sheet.png")
-    )
-    save(IMAGES / "sheet.png", "sheet")
-    designer.close()
+    shoot_sheet(group, "sheet", "Synthetic survey")
 
 
 def _profile(survey: QgsMapLayer) -> None:
@@ -187,6 +188,30 @@ def shoot(name: str) -> None:
     iface.messageBar().clearWidgets()
     gestures.screenshot(IMAGES / f"{name}.png")
     save(IMAGES / f"{name}.png", name)
+
+
+def shoot_sheet(
+    node: QgsLayerTreeNode, name: str, title: str, notes: str = "", contours: bool = False
+) -> None:
+    """Make a sheet of this entry of the Layers panel, and keep its first page."""
+    from qgis.PyQt.QtWidgets import QDialog
+    from qgis.utils import iface
+
+    import gestures
+
+    gestures.choose_on(node, "Sheet")
+    dialog = iface.mainWindow().findChild(QDialog, "RectharmSheet")
+    dialog.title.setText(title)
+    dialog.remarks.setPlainText(notes)
+    dialog.contours.setChecked(contours)
+    dialog.single_pages.setChecked(False)
+    dialog.accept()
+    (designer,) = iface.openLayoutDesigners()
+    page = QgsLayoutExporter(designer.layout()).renderPageToImage(0, dpi=110)
+    page.save(str(IMAGES / f"{name}.png"))
+    save(IMAGES / f"{name}.png", name)
+    designer.close()
+    gestures.settle()
 
 
 def save(picture: Path | io.BytesIO, name: str) -> None:

@@ -17,7 +17,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsVectorLayer
 
 from headless import ROOT
 from real_window import make_profile, run_in_window
-from screenshots import TEMPORARY, arrange_window, save, shoot
+from screenshots import TEMPORARY, arrange_window, save, shoot, shoot_sheet
 
 
 def clear_lake(data: Path, scratch: Path) -> None:
@@ -64,6 +64,53 @@ def clear_lake(data: Path, scratch: Path) -> None:
     project.layerTreeRoot().findLayer(anomalies).setItemVisibilityChecked(False)
     iface.zoomToActiveLayer()
     shoot("bouguer-map")
+    root = project.layerTreeRoot()
+    root.findLayer(stations).setItemVisibilityChecked(True)
+    stations.setName("Gravity stations")
+    credit = "Stations: USGS, via simpeg-research (Mitchell, 2022). DEMs: J. de Ferranti; NOAA."
+    shoot_sheet(root.children()[0], "gallery-clear-lake", "Clear Lake, California", credit, True)
+
+
+def blanca(data: Path, scratch: Path) -> None:
+    """The window for the README, and a sheet with contours."""
+    import processing
+    from qgis.utils import iface
+
+    import gestures
+
+    survey = gestures.add_raster(data / "blanca-magnetic.gxf", "Blanca")
+    outputs = dict.fromkeys(("FIELD", "DZ", "TILT", "TGA", "UP"), TEMPORARY)
+    given = {"INPUT": survey, "DATE": "2003", "UNIT": "nT"}
+    processing.runAndLoadResults("rectharm:standardmaps", {**given, **outputs})
+    gestures.settle(300)
+    root = QgsProject.instance().layerTreeRoot()
+    root.findLayer(survey).setItemVisibilityChecked(False)
+    root.findLayer(survey).setExpanded(False)
+    iface.zoomToActiveLayer()
+    shoot("blanca")
+    credit = "Data: USGS Open-File Report 2004-1229-B (Bankey and Grauch)."
+    pole = root.children()[0].children()[0]
+    shoot_sheet(pole, "gallery-blanca", "Blanca, Colorado", credit, True)
+
+
+def geosoft(data: Path, scratch: Path) -> None:
+    """Worms and Euler depths over a Geosoft grid."""
+    import processing
+
+    import gestures
+
+    def run(name: str, **given: object) -> None:
+        processing.runAndLoadResults(f"rectharm:{name}", {**given, "OUTPUT": TEMPORARY})
+        gestures.settle(200)
+
+    run("importgeosoft", INPUT=str(data / "geosoft" / "TMI.GRD"))
+    run("reducetopole", INPUT=gestures.layer_named("TMI"), DATE="1995", UNIT="nT")
+    pole = gestures.layer_named("TMI RTP")
+    run("worms", INPUT=pole)
+    run("euler", INPUT=pole)
+    node = QgsProject.instance().layerTreeRoot().findLayer(pole)
+    credit = "Data: Geosoft Inc.'s gxpy examples. The survey's date is assumed."
+    shoot_sheet(node, "gallery-tmi", "Edges and depths", credit)
 
 
 def _lake_stations(data: Path, scratch: Path) -> QgsVectorLayer:
@@ -78,7 +125,7 @@ def _lake_stations(data: Path, scratch: Path) -> QgsVectorLayer:
     return QgsVectorLayer(uri, "Clear Lake", "delimitedtext")
 
 
-SCENES = {scene.__name__: scene for scene in (clear_lake,)}
+SCENES = {scene.__name__: scene for scene in (clear_lake, blanca, geosoft)}
 
 
 def stage(data: str, scratch: str, names: list[str]) -> None:

@@ -15,7 +15,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.PyQt.QtGui import QImage
-from qgis.PyQt.QtWidgets import QDialogButtonBox, QTextBrowser
+from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QTextBrowser
 from qgis.utils import iface
 from window_fixtures import idle
 
@@ -30,6 +30,28 @@ def entries(group=None):
     return [node.name() for node in (group or PROJECT.layerTreeRoot()).children()]
 
 
+def sheet_dialog(node):
+    settle()
+    choose_on(node, "Sheet")
+    return iface.mainWindow().findChild(QDialog, "RectharmSheet")
+
+
+def test_contours_are_ticked_in_turn_saved_with_the_project_and_go_with_their_map(layer, tmp_path):
+    actions = qgis.utils.plugins["rectharm"].menu.actions
+    for ticked in (True, False):
+        actions.contours(layer)
+        settle()
+        (group,) = PROJECT.layerTreeRoot().children()
+        assert entries(group) == ["contours", "blanca"]
+        assert group.children()[0].itemVisibilityChecked() == ticked
+    assert PROJECT.write(str(tmp_path / "a.qgs"))
+    assert layer_named("contours").source().endswith(".gpkg")
+    assert layer_named("contours").labelsEnabled()
+    PROJECT.removeMapLayer(layer.id())
+    settle()
+    assert (entries(), PROJECT.count()) == ([], 0)
+
+
 def test_standard_maps_arrive_as_one_group_and_make_a_sheet(layer):
     choose(layer, "Standard Maps")
     (dialog,) = dialogs()
@@ -40,12 +62,24 @@ def test_standard_maps_arrive_as_one_group_and_make_a_sheet(layer):
     names = ["blanca RTP", "blanca RTP 1VD", "blanca RTP tilt", "blanca TGA", "blanca RTP up 300 m"]
     assert (entries(), entries(group)) == (["blanca maps", "blanca"], names)
     assert [node.itemVisibilityChecked() for node in group.children()] == [True] + [False] * 4
-    choose_on(group, "Sheet")
+    dialog = sheet_dialog(group)
+    dialog.title.setText("Blanca survey")
+    dialog.overview.setChecked(False)
+    dialog.single_pages.setChecked(False)
+    dialog.accept()
+    assert dialog.isVisible()
+    assert "Tick the overview" in dialog.fault.text()
+    dialog.overview.setChecked(True)
+    dialog.accept()
     (designer,) = iface.openLayoutDesigners()
     items = designer.layout().items()
-    assert {item.id() for item in items if isinstance(item, QgsLayoutItemMap)} == set(names)
-    assert {"nT", "nT/m"} < {item.text() for item in items if isinstance(item, QgsLayoutItemLabel)}
+    assert {v.layers()[-1].name() for v in items if isinstance(v, QgsLayoutItemMap)} == set(names)
+    texts = {item.text() for item in items if isinstance(item, QgsLayoutItemLabel)}
+    assert {"nT, equalised", "nT/m, equalised", "Blanca survey"} < texts
     designer.close()
+    dialog = sheet_dialog(group)
+    assert (dialog.title.text(), dialog.single_pages.isChecked()) == ("Blanca survey", False)
+    dialog.reject()
     choose_on(group, "Tilt")  # which acts on the map that is on show
     wait_until(lambda: PROJECT.count() == 9 and idle())
     assert entries() == ["blanca RTP tilt", "blanca maps", "blanca"]

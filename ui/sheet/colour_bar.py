@@ -25,7 +25,7 @@ from .pen import BODY, Pen, Point, corners
 from .subject import Subject
 
 TICK = 1.0  # millimetres
-BETWEEN_FIGURES = 6.0  # up an upright bar
+BETWEEN_FIGURES = 7.5  # up an upright bar
 
 
 @dataclass(frozen=True)

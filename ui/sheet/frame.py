@@ -17,7 +17,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QRectF, QSizeF
 
 from ...core.errors import present
-from ...core.numerics.round_values import round_above
+from ...core.numerics.round_values import round_above, round_below
 from ..look.tree import shadings_of
 from .overlays import Overlay, style_of
 from .pen import Font, Pen
@@ -28,10 +28,16 @@ if TYPE_CHECKING:
 
 Grid = QgsLayoutItemMapGrid
 SIDES = Grid.BorderSide
-SCALES = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5)
+SCALES = (1, 1.25, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 7.5, 8)
 #: Steps of a graticule, in seconds of arc.
 ARCS = [n * unit for unit in (1, 60, 3600) for n in (1, 2, 5, 10, 15, 30)] + [60 * 3600]
-BETWEEN_LINES = 34.0  # millimetres, at the least
+BETWEEN_LINES = 34.0  # millimetres
+BETWEEN_FIGURES = 16.0
+#: Whole degrees, which QGIS's own format would give as 190°E.
+WHOLE_DEGREES = """with_variable('n', round(@grid_number), with_variable(
+    'd', if(@grid_axis = 'x', @n - 360 * floor((@n + 180) / 360), @n),
+    abs(@d) || '°' || if(abs(@d) in (0, 180), '',
+        if(@grid_axis = 'x', if(@d < 0, 'W', 'E'), if(@d < 0, 'S', 'N')))))"""
 FIGURES = Font(6.2)
 LOCAL_METRES = 'LOCAL_CS["Local grid",UNIT["metre",1]]'
 
@@ -90,7 +96,7 @@ def draw_coordinates(pen: Pen, view: QgsLayoutItemMap, subject: Subject, in_full
     if face.axes:
         sides = first if face.place else first + second
         grid = _grid(pen, view, "Grid", sides)
-        _number_in_metres(pen, grid, round_above(share * view.extent().width()), face.axes)
+        _number_in_metres(pen, grid, _step(view.extent().width(), millimetres), face.axes)
         grid.setStyle(Grid.GridStyle.Cross if in_full else Grid.GridStyle.FrameAnnotationsOnly)
     if face.place and (in_full or not face.axes):
         grid = _grid(pen, view, "Graticule", second if face.axes else first + second)
@@ -98,6 +104,13 @@ def draw_coordinates(pen: Pen, view: QgsLayoutItemMap, subject: Subject, in_full
         of_raster = share * view.extent().width() / max(right - left, top - bottom)
         _number_in_degrees(pen, grid, face.place, of_raster * (1.3 if face.axes else 0.7))
     view.updateBoundingRect()
+
+
+def _step(width: float, millimetres: float) -> float:
+    """A round one that puts two lines across the map, if their figures have room."""
+    per_mm = width / millimetres
+    step = min(round_above(BETWEEN_LINES * per_mm), round_below(width / 2))
+    return max(step, round_above(BETWEEN_FIGURES * per_mm))
 
 
 def _crs_of(subject: Subject, project: QgsProject) -> QgsCoordinateReferenceSystem:
@@ -155,7 +168,8 @@ def _number_in_degrees(pen: Pen, grid: Grid, place: Place, share: float) -> None
     grid.setAnnotationPrecision(0)
     formats = Grid.AnnotationFormat
     if min(north, east) >= 3600:
-        grid.setAnnotationFormat(formats.DecimalWithSuffix)
+        grid.setAnnotationFormat(formats.CustomFormat)
+        grid.setAnnotationExpression(WHOLE_DEGREES)
     elif min(north, east) >= 60:
         grid.setAnnotationFormat(formats.DegreeMinutePadded)
     else:

@@ -34,7 +34,7 @@ def draw_key(
     used = max(draw_upright(pen, scale, QRectF(x + 1, top, BAR_WIDTH, length)), LEAST_KEY_WIDTH) + 3
     words = tr("Colours are {}.").format(scale.stretch)
     if scale.stretch == tr("equalised"):
-        words = tr("Equalised: each colour covers an equal area.")
+        words = tr("Equalised: each colour covers about as much ground.")
     bottom = top + length + 5.5
     bottom += pen.text(words, (x, bottom), used - 2 if overlays else width, SMALL)
     return max(bottom - y, draw_legend(pen, (x + used, y), width - used, overlays))
@@ -84,7 +84,8 @@ def _draw_row(pen: Pen, at: Point, width: float, symbol: QgsSymbol, label: str) 
     x, y = at
     middle = y + ROW / 2
     if isinstance(symbol, QgsLineSymbol):
-        pen.line([(x + 0.5, middle), (x + SWATCH - 0.5, middle)], symbol)
+        # On a slant, since QGIS clips a level line's casing away.
+        pen.line([(x + 0.5, middle + 1), (x + SWATCH - 0.5, middle - 1)], symbol)
     elif isinstance(symbol, QgsFillSymbol):
         pen.shape(corners(QRectF(x + 0.5, y + 0.5, SWATCH - 1, ROW - 1)), symbol)
     elif isinstance(symbol, QgsMarkerSymbol) and pen.layout is not None:

@@ -21,6 +21,7 @@ MEANINGS = {
     "TGA": "total gradient amplitude",
     "NSS": "normalised source strength",
 }
+SETTINGS = re.compile(r"(?P<product>.+) \((?P<settings>[^()]{20,})\)")
 
 
 def draw_note(pen: Pen, at: Point, width: float, heading: str, paragraphs: list[str]) -> float:
@@ -51,15 +52,28 @@ def processing_of(subjects: list[Subject]) -> list[str]:
             break
         shared += 1
     found += [f"{number}. {step}" for number, step in enumerate(histories[0][:shared], 1)]
+    told: set[str] = set()
     for subject, steps in zip(subjects, histories):
-        if steps[shared:]:
-            found.append(f"{subject.layer.name()}: {'; '.join(steps[shared:])}")
+        if own := [_briefly(step, told) for step in steps[shared:]]:
+            found.append(f"{subject.layer.name()}: {'; '.join(own)}")
     found += _if_shared([_cells(each) for each in subjects])
     found += _if_shared([words for words in map(_sun, subjects) if words])
     words = {word for each in subjects for word in re.split(r"\W+", each.layer.name())}
     if meanings := [f"{short}: {tr(long)}." for short, long in MEANINGS.items() if short in words]:
         found.append(" ".join(meanings))
     return found
+
+
+def _briefly(step: str, told: set[str]) -> str:
+    """A step's settings are spelt out where they differ from those `told` last, and only there."""
+    found = SETTINGS.fullmatch(step)
+    if found is None:
+        return step
+    if found["settings"] in told:
+        return tr("{} (as above)").format(found["product"])
+    told.clear()
+    told.add(found["settings"])
+    return step
 
 
 def _if_shared(sentences: list[str]) -> list[str]:
@@ -71,10 +85,8 @@ def _cells(subject: Subject) -> str:
     if not layer.width():
         return ""
     sides = layer.rasterUnitsPerPixelX(), layer.rasterUnitsPerPixelY()
-    if axes := subject.face.axes:
-        unit = " " + axes[0].rstrip("EWNS")
-    else:
-        unit = "°"
+    axes = subject.face.axes
+    unit = " " + axes[0].rstrip("EWNS") if axes else "°"
     figures = dict.fromkeys(f"{side:.5g}{unit}".strip() for side in sides)
     return tr("Cell size: {}").format(tr(" by ").join(figures))
 
