@@ -125,7 +125,8 @@ def _lake_stations(data: Path, scratch: Path) -> QgsVectorLayer:
     return QgsVectorLayer(uri, "Clear Lake", "delimitedtext")
 
 
-SCENES = {scene.__name__: scene for scene in (clear_lake, blanca, geosoft)}
+# Clear Lake comes last, since its report opens a panel.
+SCENES = {scene.__name__: scene for scene in (blanca, geosoft, clear_lake)}
 
 
 def stage(data: str, scratch: str, names: list[str]) -> None:
