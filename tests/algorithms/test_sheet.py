@@ -16,13 +16,12 @@ from qgis.core import (
 )
 
 from rectharm.core.errors import RectharmError
-from rectharm.core.io.transform import Affine
 from rectharm.core.projection.map_face import map_face
 from rectharm.ui.sheet.choices import SheetChoices
 from rectharm.ui.sheet.layout import make_sheet
 
 from fields import centres
-from rasters import UTM, write
+from rasters import UTM, Affine, write
 
 X, Y = centres((40, 40), 100, 100)
 CONE = (np.hypot(X, Y) / 10).astype("float32")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from qgis.core import QgsProject, QgsSettings
 
@@ -74,5 +75,5 @@ def remember(choices: SheetChoices, survey: str, project: QgsProject) -> None:
     project.writeEntry(*ENTRY, json.dumps({**_surveys(project), survey: own}))
 
 
-def _surveys(project: QgsProject) -> dict[str, dict[str, str]]:
+def _surveys(project: QgsProject) -> dict[str, dict[str, Any]]:
     return dict(json.loads(project.readEntry(*ENTRY, "{}")[0]))

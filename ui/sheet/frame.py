@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsLayoutItemMap,
-    QgsLayoutItemMapGrid,
     QgsLayoutMeasurement,
     QgsLineSymbol,
     QgsProject,
     QgsRectangle,
 )
+from qgis.core import QgsLayoutItemMapGrid as Grid
 from qgis.PyQt.QtCore import QRectF, QSizeF
 
 from ...core.errors import present
@@ -26,7 +26,6 @@ from .subject import Subject
 if TYPE_CHECKING:
     from ...core.projection.map_face import Place
 
-Grid = QgsLayoutItemMapGrid
 SIDES = Grid.BorderSide
 SCALES = (1, 1.25, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 7.5, 8)
 #: Steps of a graticule, in seconds of arc.

@@ -74,7 +74,7 @@ def draw_single(page: Page, content: Content) -> None:
         note = bar + BAR_HEIGHT + 0.5
         return note + pen.text(subject.face.scale_note, (x, note), width, SMALL, CENTRE) - y
 
-    bearings = [partial(draw_norths, norths=content.norths), scale]
+    bearings: list[Block] = [partial(draw_norths, norths=content.norths), scale]
     margin = Margin(key, bearings, _notes(page, [subject]), _title(page, subject.layer.name()))
     pen = margin.pen_for(page.pen, page.paper)
     room = margin.room_for_maps(pen, page.paper).adjusted(AROUND, AROUND, -AROUND, -AROUND)
