@@ -100,7 +100,7 @@ def _in_degrees(crs: CRS, bounds: Bounds) -> MapFace:
         drawn_in = f"+proj=merc {centre} +a={globe.a} +b={globe.b} +units=m +over +type=crs"
     else:
         conversion = MercatorBConversion(abs(latitude), longitude)
-        drawn_in = ProjectedCRS(conversion, "Mercator", geodetic_crs=crs.to_2d()).to_wkt()
+        drawn_in = ProjectedCRS(conversion, "Mercator", geodetic_crs=crs).to_wkt()
     mercator = CRS.from_user_input(drawn_in)
     x, y = Transformer.from_crs(crs, mercator, always_xy=True).transform(
         [west, east], [south, north]
