@@ -47,9 +47,10 @@ def make_layers(folder: Path, cells: int) -> list[QgsRasterLayer]:
 
 def draw(layers: list[QgsRasterLayer]) -> QImage:
     """The layers as a sheet of maps, which stays in the project as a print layout."""
-    from rectharm.ui.sheet import make_sheet
+    from rectharm.ui.sheet.choices import SheetChoices
+    from rectharm.ui.sheet.layout import make_sheet
 
-    sheet = make_sheet(layers, "Demo", QgsProject.instance())
+    sheet = make_sheet(layers, SheetChoices("Demo"), QgsProject.instance(), print)
     return QgsLayoutExporter(sheet).renderPageToImage(0, dpi=90)
 
 

@@ -24,7 +24,7 @@ from .sheet.dialog import SheetDialog
 GRADIENTS = "rectharm:gradients"
 STYLE = "rectharm:style"
 #: What a dialog starts with when it is opened from a menu, instead of the default for scripts.
-PRESETS = {GRADIENTS: {"Z_DOWN": True}, STYLE: {"REMEMBER": True}}
+PRESETS = {STYLE: {"REMEMBER": True}}
 
 
 class Actions:
@@ -104,7 +104,7 @@ class Actions:
         self._tool.ask_over(layer, drawn)
 
     def gradient(self, product: str, layer: QgsRasterLayer) -> None:
-        given = {**PRESETS[GRADIENTS], **input_of(layer), product: temporary_output()}
+        given = {"Z_DOWN": True, **input_of(layer), product: temporary_output()}
         self._runner.start(GRADIENTS, given)
 
     def style(self, layer: QgsRasterLayer) -> None:

@@ -27,6 +27,8 @@ WORDS = {
     "DAMPED_BELOW_M": "damped below a wavelength of {} m",
     "SURROUNDINGS": "with the surroundings {}",
 }
+#: The standard maps share these, but their total gradient is not reduced.
+DIRECTIONS = tuple(WORDS)[:5]
 
 
 @dataclass(frozen=True)
@@ -96,7 +98,12 @@ def step(words: str) -> str:
 def _step_of(settings: Mapping[str, str]) -> tuple[str, ...]:
     if settings.get("PRODUCT", "field") == "field":
         return ()
-    details = [words.format(settings[key]) for key, words in WORDS.items() if key in settings]
+    unused = DIRECTIONS if settings["PRODUCT"].startswith("total gradient") else ()
+    details = [
+        words.format(settings[key])
+        for key, words in WORDS.items()
+        if key in settings.keys() - unused
+    ]
     product = re.sub("^draped$", "on a drape", settings["PRODUCT"])
     product = re.sub(r"^(?=at |on a drape)", "gridded ", product)
     return (step(product + (f" ({', '.join(details)})" if details else "")),)

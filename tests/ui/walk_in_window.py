@@ -15,7 +15,7 @@ from qgis.core import (
     QgsVectorFileWriter,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtWidgets import QTextEdit
+from qgis.PyQt.QtWidgets import QDialog, QTextEdit
 from qgis.utils import iface
 from window_fixtures import idle, synthetic
 
@@ -125,6 +125,9 @@ def test_the_walk_through(tmp_path):
         for node in maps.findLayers():
             assert_shows_its_file(node.layer())
     choose_on(maps, "Sheet of Maps")
+    sheet = iface.mainWindow().findChild(QDialog, "RectharmSheet")
+    sheet.single_pages.setChecked(False)
+    sheet.accept()
     (designer,) = iface.openLayoutDesigners()
     designer.close()
 
