@@ -80,11 +80,11 @@ def _grid(lines: QgsMapLayer) -> QgsMapLayer:
 
     gestures.choose(lines, "Grid Scattered")
     (dialog,) = gestures.dialogs()
-    dialog.setParameters({"UNIT": "nT", "LINE_FIELD": "line"})
+    dialog.setParameters({"LINE_FIELD": "line"})
     dialog.setGeometry(540, 70, 700, 680)
     shoot("gridding")
     dialog.runButton().click()
-    survey = gestures.layer_named("synthetic grid", 300)
+    survey = gestures.layer_named("synthetic tmi grid", 300)
     print(dialog.findChild(QTextEdit, "txtLog").toPlainText())
     dialog.close()
     QgsProject.instance().layerTreeRoot().findLayer(lines).setItemVisibilityChecked(False)
@@ -102,7 +102,7 @@ def _maps(survey: QgsMapLayer) -> None:
     (dialog,) = gestures.dialogs()
     dialog.setParameters({"INCLINATION": 72, "DECLINATION": 8})
     dialog.runButton().click()
-    gestures.layer_named("synthetic grid RTP")
+    gestures.layer_named("synthetic tmi grid RTP")
     dialog.close()
     iface.zoomToActiveLayer()
     view = iface.mapCanvas().extent()
@@ -125,7 +125,7 @@ def _profile(survey: QgsMapLayer) -> None:
     import gestures
 
     up = _run("continue", INPUT=survey, HEIGHT=1000, ERROR=TEMPORARY)
-    dock = gestures.profile(up, (490_500, 7_004_000), (509_500, 7_001_500), "synthetic grid")
+    dock = gestures.profile(up, (490_500, 7_004_000), (509_500, 7_001_500), "synthetic tmi grid")
     iface.zoomToActiveLayer()
     shoot("profile")
     dock.close()
