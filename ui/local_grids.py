@@ -9,6 +9,7 @@ from qgis.gui import QgisInterface
 from qgis.PyQt.QtCore import QCoreApplication, QTimer
 
 from ..algorithms.text import tr
+from .look.tree import owner_of
 from .messages import show
 
 #: The name of the CRS that the core gives to a grid in plain metres.
@@ -55,25 +56,43 @@ class LocalGrids:
         added = list(filter(None, map(QgsProject.instance().mapLayer, self._added)))
         self._forget()
         if added:
-            self._place(added)
+            _place(self._iface, added)
         bar = self._iface.messageBar()
         for item in bar.items():
             if _is_complaint(item.text()):
                 bar.popWidget(item)
 
-    def _place(self, added: list[QgsMapLayer]) -> None:
-        """A project with nothing on Earth takes the local CRS, so that it measures in metres."""
-        project = QgsProject.instance()
-        earlier = [each.crs() for each in project.mapLayers().values() if each not in added]
-        if not any(crs.isValid() and not _is_local(crs) for crs in earlier):
-            project.setCrs(added[0].crs())
-            project.setEllipsoid("NONE")
-        elif not any(map(_is_local, earlier)):
-            words = tr(
-                '"{}" is on a local grid, which has no place on Earth, so it does not line up with '
-                "layers that have one."
-            )
-            show(self._iface, words.format(added[0].name()), Qgis.MessageLevel.Info, 15)
+
+def local_metres() -> QgsCoordinateReferenceSystem:
+    return QgsCoordinateReferenceSystem.fromWkt(f'LOCAL_CS["{LOCAL}",UNIT["metre",1]]')
+
+
+def mark_as_local(iface: QgisInterface, layer: QgsMapLayer) -> None:
+    """Take its coordinates as plain metres, with its shading and contours. No file is changed."""
+    project = QgsProject.instance()
+    marked = [layer, *(v for v in project.mapLayers().values() if owner_of(v) == layer.id())]
+    for each in marked:
+        each.setCrs(local_metres())
+        each.triggerRepaint()
+    project.setDirty(True)
+    words = tr('"{}" is now a local grid in metres. To undo that, set its Layer CRS.')
+    show(iface, words.format(layer.name()), Qgis.MessageLevel.Info, 8)
+    _place(iface, marked)
+
+
+def _place(iface: QgisInterface, added: list[QgsMapLayer]) -> None:
+    """A project with nothing on Earth takes the local CRS, so that it measures in metres."""
+    project = QgsProject.instance()
+    earlier = [each.crs() for each in project.mapLayers().values() if each not in added]
+    if not any(crs.isValid() and not _is_local(crs) for crs in earlier):
+        project.setCrs(added[0].crs())
+        project.setEllipsoid("NONE")
+    elif not any(map(_is_local, earlier)):
+        words = tr(
+            '"{}" is on a local grid, which has no place on Earth, so it does not line up with '
+            "layers that have one."
+        )
+        show(iface, words.format(added[0].name()), Qgis.MessageLevel.Info, 15)
 
 
 def _is_local(crs: QgsCoordinateReferenceSystem) -> bool:

@@ -16,6 +16,7 @@ from ..algorithms.text import NAME, icon, tr
 from ..core.runtime.packages import unusable_packages
 from .actions import GRADIENTS, STYLE, Actions
 from .inputs import input_of, insert_at_top
+from .local_grids import mark_as_local
 from .look.tree import shown_by
 from .manual import CONTENTS
 from .messages import show
@@ -23,6 +24,7 @@ from .toolbox import show_toolbox
 from .unit_questions import UnitQuestion, change_field_unit
 
 STANDARD = "rectharm:standardmaps"
+LOCAL_GRID = "Local Grid in Metres"
 DAILY = {
     "Continue Up or Down…": "rectharm:continue",
     "Gradients and Tilt…": GRADIENTS,
@@ -59,6 +61,7 @@ class Menus:
             self._add(self._points, text, partial(self.actions.open, algorithm), _is_points)
         change = partial(change_field_unit, iface.mainWindow())
         self._add(self._points, "Unit of a Field…", change, _is_points)
+        self._add(self._points, LOCAL_GRID, partial(mark_as_local, iface), _is_points)
         self._add_raster_entries(self._main, with_others=True)
         iface.addCustomActionForLayerType(self._rasters.menuAction(), "", RASTER_LAYER, True)
         iface.addCustomActionForLayerType(self._points.menuAction(), "", VECTOR_LAYER, True)
@@ -111,6 +114,7 @@ class Menus:
         drawing = menu.addMenu(tr("Draw a Rectangle For"))
         for text, algorithm in {"Standard Maps…": STANDARD, **DAILY}.items():
             self._add(drawing, text, partial(do.draw, algorithm))
+        add(LOCAL_GRID, partial(mark_as_local, self._iface))
         menu.addSeparator()
         if with_others:
             imports = menu.addMenu(tr("Import"))

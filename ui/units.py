@@ -17,6 +17,7 @@ from ..algorithms.outputs.sinks import SavedColumns
 from ..core.datatypes.results import Layer
 from ..core.datatypes.selection import Source
 from ..core.units import times_metres
+from .look.contours import label_contours
 from .look.rasters import unit_in_words
 
 #: Of a result: the id of the raster that it was made from while that one's unit was not settled.
@@ -42,6 +43,7 @@ def set_unit(layer: QgsRasterLayer, unit: str) -> None:
     """The maps that were made from it with one click meanwhile get their units too."""
     layer.setCustomProperty(UNIT, unit)
     _label(layer, unit)
+    label_contours(layer, unit)
     if project := layer.project():
         project.setDirty(True)
         for result in project.mapLayers().values():

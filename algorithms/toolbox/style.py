@@ -50,6 +50,7 @@ class Style(Algorithm):
         the layer, and passes to the maps that are made from it."""
 
     _layer_id, _fault, _is_file = "", "", False
+    _has_crs = False
     _restyling: Restyling | None = None
 
     def initAlgorithm(self, config: object = None) -> None:
@@ -60,7 +61,7 @@ class Style(Algorithm):
             parameters.choice("COLOURS", tr("Colours"), {**USUAL, **RAMPS}),
             parameters.choice("STRETCH", tr("Stretch"), STRETCHES),
             parameters.choice("SHADING", tr("Sun shading of fields"), SHADINGS),
-            parameters.degrees("AZIMUTH", tr("Azimuth of the sun (° from north)")),
+            parameters.degrees("AZIMUTH", tr("Azimuth of the sun (° from the grid's y axis)")),
             parameters.degrees("ALTITUDE", tr("Altitude of the sun (°)")),
             parameters.unit(),
             parameters.switch("REMEMBER", tr("Remember these choices")),
@@ -77,6 +78,7 @@ class Style(Algorithm):
         self._fault = "" if unusable_packages() else _fault_of(layer, arguments.band())
         if layer is not None:
             self._layer_id, self._is_file = layer.id(), layer.providerType() == "gdal"
+            self._has_crs = layer.crs().isValid()
 
     def job(self, arguments: Arguments) -> Job:
         if self._fault:
@@ -100,7 +102,9 @@ class Style(Algorithm):
             if source and contoured:
                 from ...core.preview.contours import trace_contours
 
-                traced = trace_contours(source, interval)
+                # Contours are the same in any unit, so they need no CRS.
+                placed = source if self._has_crs else replace(source, crs="metres")
+                traced = trace_contours(placed, interval)
             given = bool(restyling.unit)
             self._restyling = replace(restyling, unit=unit, given_unit=given, contours=traced)
 

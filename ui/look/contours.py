@@ -23,14 +23,18 @@ from qgis.PyQt.QtGui import QColor
 from ...algorithms.compat import ALONG_LINE, LABEL_PRIORITY, ON_LINE
 from ...algorithms.hooks import RUN
 from ...algorithms.inputs.rasters import RasterState
+from ...algorithms.labels import window_labels
 from ...algorithms.text import tr
+from ...core.runtime.naming import naming
 from .rasters import band_of, unit_in_words
-from .tree import set_contours
+from .tree import contours_of, set_contours
 
 if TYPE_CHECKING:
     from ...core.preview.contours import Contours
 
 FIELDS = "field=level:double&field=label:string&field=is_index:integer"
+#: Of a layer of contours: the interval of its ordinary lines.
+INTERVAL = "rectharm/interval"
 # In millimetres.
 WIDTHS = (0.1, 0.25)  # of an ordinary and of an index contour
 SHORTEST_LABELLED = 22.0
@@ -41,13 +45,14 @@ def draw_contours(layer: QgsRasterLayer) -> QgsVectorLayer:
     """Trace the layer's contours at a round interval, and show them."""
     from ...core.preview.contours import trace_contours
 
-    return show_contours(layer, trace_contours(RasterState(layer).source(band_of(layer), None)))
+    plane = None if layer.crs().isValid() else "metres"  # contours are the same in any unit
+    with naming(window_labels()):
+        traced = trace_contours(RasterState(layer).source(band_of(layer), plane))
+    return show_contours(layer, traced)
 
 
 def show_contours(layer: QgsRasterLayer, traced: Contours) -> QgsVectorLayer:
     """They take the place of any that the layer has."""
-    from ...core.preview.contours import INDEX_EVERY
-
     lines = QgsVectorLayer(f"LineString?{FIELDS}", tr("contours"), "memory")
     lines.setCrs(layer.crs())
     features = []
@@ -58,11 +63,11 @@ def show_contours(layer: QgsRasterLayer, traced: Contours) -> QgsVectorLayer:
         features.append(feature)
     lines.dataProvider().addFeatures(features)
     lines.updateExtents()
-    unit = unit_in_words(traced.unit)
-    steps = traced.interval, INDEX_EVERY * traced.interval
+    lines.setCustomProperty(INTERVAL, traced.interval)
+    labels = _intervals(traced.interval, traced.unit)
     categories = [
-        QgsRendererCategory(index, _line(width), tr("every {:.10g}{}").format(step, unit))
-        for index, (step, width) in enumerate(zip(steps, WIDTHS))
+        QgsRendererCategory(index, _line(width), label)
+        for index, (label, width) in enumerate(zip(labels, WIDTHS))
     ]
     lines.setRenderer(QgsCategorizedSymbolRenderer("is_index", categories))
     lines.setLabeling(QgsVectorLayerSimpleLabeling(_labels()))
@@ -70,6 +75,31 @@ def show_contours(layer: QgsRasterLayer, traced: Contours) -> QgsVectorLayer:
     lines.setCustomProperty(RUN, layer.customProperty(RUN) or layer.id())  # so it is saved too
     set_contours(layer, lines)
     return lines
+
+
+def label_contours(layer: QgsRasterLayer, unit: str) -> None:
+    """Bring a unit to the legend of any contours that the layer has. Their symbols stay."""
+    lines = contours_of(layer)
+    if lines is None or not unit or not (interval := lines.customProperty(INTERVAL)):
+        return
+    renderer = lines.renderer()
+    if (
+        isinstance(renderer, QgsCategorizedSymbolRenderer)
+        and renderer.classAttribute() == "is_index"
+    ):
+        renderer = renderer.clone()
+        labels = dict(zip("01", _intervals(float(interval), unit)))
+        for index, category in enumerate(renderer.categories()):
+            renderer.updateCategoryLabel(index, labels.get(str(category.value()), category.label()))
+        lines.setRenderer(renderer)
+
+
+def _intervals(interval: float, unit: str) -> list[str]:
+    """The words for the ordinary and for the index contours."""
+    from ...core.preview.contours import INDEX_EVERY
+
+    steps = interval, INDEX_EVERY * interval
+    return [tr("every {:.10g}{}").format(step, unit_in_words(unit)) for step in steps]
 
 
 def _line(width: float) -> QgsLineSymbol:

@@ -11,7 +11,7 @@ from ...algorithms.hooks import KIND, SHADES, UNIT, Arrival, Restyling
 from ...algorithms.inputs.sampling import sample_of
 from ...core.datatypes.look import KINDS, Look
 from ...core.datatypes.results import Columns, Kind, Layer
-from .contours import show_contours
+from .contours import label_contours, show_contours
 from .features import style_features
 from .preferences import remember, remembered
 from .rasters import colour, shading_of
@@ -52,6 +52,8 @@ def restyle(wanted: Restyling, layer: QgsRasterLayer) -> None:
     _style(layer, wanted.band, sample, kind, wanted.unit, look)
     if wanted.contours:
         show_contours(layer, replace(wanted.contours, unit=wanted.unit))
+    else:
+        label_contours(layer, wanted.unit)
 
 
 def _style(

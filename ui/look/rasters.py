@@ -83,6 +83,15 @@ def shading_of(layer: QgsRasterLayer, band: int, sample: Array, look: Look) -> Q
     return shading
 
 
+def lit_from_above(shading: QgsRasterLayer, turn: float) -> QgsRasterLayer:
+    """A copy for a map that is turned by so many degrees. Lit from below, highs look like lows."""
+    copy = shading.clone()
+    if isinstance(sun := copy.renderer(), QgsHillshadeRenderer):
+        sun.setAzimuth((sun.azimuth() - turn) % 360)
+    _smooth(copy, METHODS.CubicSpline)  # which a clone loses
+    return copy
+
+
 def band_of(layer: QgsRasterLayer) -> int:
     """The band that is on show."""
     bands = layer.renderer().usesBands() if layer.renderer() else []

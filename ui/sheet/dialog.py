@@ -25,11 +25,14 @@ from ...algorithms.compat import POINT_GEOMETRY
 from ...algorithms.text import tr
 from ...core.errors import RectharmError
 from ..messages import show
+from ..unit_questions import OTHERS, USUAL
+from ..units import AWAITS, is_settled, set_unit
 from ..widgets import plain_label
 from .choices import ORIENTATIONS, PAPERS, SheetChoices, remember, remembered
+from .colour_bar import colour_scale
 from .layout import lay_out
 from .overlays import candidates, is_crowd, usual_overlays
-from .subject import subject_of
+from .subject import Subject, subject_of
 
 TICKS = {True: Qt.CheckState.Checked, False: Qt.CheckState.Unchecked}
 LAYER_ID = Qt.ItemDataRole.UserRole
@@ -57,10 +60,11 @@ class SheetDialog(QDialog):
         self.paper = _list({name: name for name in PAPERS}, last.paper)
         self.orientation = _list(ORIENTATIONS, last.orientation)
         self.contours = _tick(tr("Labelled contours"), last.contours)
-        self.contours.setToolTip(tr("On the maps of fields, at a round interval."))
+        self.contours.setToolTip(tr("On the maps of fields, or on all if none is a field."))
         self.date = _line(last.date, tr("Survey date, as 1998-07-21"))
         self.declination = _line(last.declination, tr("Or degrees east"))
         self.overlays = _overlay_list(layers)
+        self.units = {layer.id(): _unit_box() for layer in _lacking_units(self._subjects)}
         self.fault = plain_label()
         self.fault.setStyleSheet("color: #d9480f")
         self.fault.hide()
@@ -91,10 +95,11 @@ class SheetDialog(QDialog):
         """It stays open, with the reason, if what was typed cannot be used."""
         project = QgsProject.instance()
         choices = self.choices()
-        warnings = list(self._unread)
+        warnings: list[str] = []
         try:
             if any(sip.isdeleted(each.layer) for each in self._subjects):
                 raise RectharmError(tr("A map has left the project. Select the maps again."))
+            self._give_units()
             layout = lay_out(self._subjects, choices, project, warnings.append)
         except RectharmError as error:
             self.fault.setText(str(error))
@@ -103,12 +108,26 @@ class SheetDialog(QDialog):
         remember(choices, self._survey, project)
         super().accept()
         designer = self._iface.openLayoutDesigner(layout)
+        warnings = list(dict.fromkeys(self._unread + warnings))
         if warnings:  # in the designer, which covers the main window
             show(designer, "\n".join(warnings), Qgis.MessageLevel.Warning)
+
+    def _give_units(self) -> None:
+        """They stay with the layers, as if they had been given anywhere else."""
+        typed = {key: box.currentText().strip() for key, box in self.units.items()}
+        for key, unit in typed.items():
+            if unit and (layer := QgsProject.instance().mapLayer(key)) is not None:
+                set_unit(layer, unit)
+        if any(typed.values()):
+            self._subjects = [subject_of(v.layer, self._unread.append) for v in self._subjects]
 
     def _arrange(self) -> None:
         form = QFormLayout(self)
         form.addRow(tr("Title"), self.title)
+        for key, box in self.units.items():
+            label = plain_label()
+            label.setText(tr('Unit of "{}"').format(QgsProject.instance().mapLayer(key).name()))
+            form.addRow(label, box)
         form.addRow(tr("Client"), self.client)
         form.addRow(tr("Drawn by"), self.author)
         form.addRow(tr("Notes"), self.remarks)
@@ -128,6 +147,28 @@ class SheetDialog(QDialog):
         buttons.rejected.connect(self.reject)
         form.addRow(buttons)
         self.setMinimumWidth(32 * self.fontMetrics().height())
+
+
+def _lacking_units(subjects: list[Subject]) -> list[QgsRasterLayer]:
+    """The rasters to ask about. A map that awaits its source's unit gets it from that."""
+    found = []
+    for subject in subjects:
+        source = QgsProject.instance().mapLayer(str(subject.layer.customProperty(AWAITS)))
+        colours = colour_scale(subject)
+        if source is not None:
+            found.append(source)
+        elif colours is not None and not colours.unit:
+            found.append(subject.layer)
+    return [layer for layer in found if not is_settled(layer)]
+
+
+def _unit_box() -> QComboBox:
+    box = QComboBox()
+    box.setEditable(True)
+    box.addItems(["", *USUAL, *OTHERS])
+    box.lineEdit().setPlaceholderText(tr("Not stated. Choose or type it"))
+    box.setToolTip(tr("It labels legends and results. No value is converted."))
+    return box
 
 
 def _overlay_list(maps: list[QgsRasterLayer]) -> QTreeWidget:

@@ -18,7 +18,9 @@ from qgis.PyQt.QtCore import QRectF, QSizeF
 
 from ...core.errors import present
 from ...core.numerics.round_values import round_above, round_below
-from ..look.tree import shadings_of
+from ..local_grids import local_metres
+from ..look.rasters import lit_from_above
+from ..look.tree import is_shading, shadings_of
 from .overlays import Overlay, style_of
 from .pen import Font, Pen
 from .subject import Subject
@@ -38,7 +40,6 @@ WHOLE_DEGREES = """with_variable('n', round(@grid_number), with_variable(
     abs(@d) || '°' || if(abs(@d) in (0, 180), '',
         if(@grid_axis = 'x', if(@d < 0, 'W', 'E'), if(@d < 0, 'S', 'N')))))"""
 FIGURES = Font(6.2)
-LOCAL_METRES = 'LOCAL_CS["Local grid",UNIT["metre",1]]'
 
 
 def fitted(subject: Subject, room: QSizeF, zoom: float) -> QSizeF:
@@ -66,6 +67,7 @@ def draw_map(
     across = frame.width() * units_per_mm
     down = frame.height() * units_per_mm
     view.zoomToExtent(QgsRectangle.fromCenterAndSize(extent.center(), across, down))
+    view.setMapRotation(subject.turn)
     view.setFrameEnabled(True)
     view.setFrameStrokeWidth(QgsLayoutMeasurement(0.3 * pen.zoom))
     rasters = [*shadings_of(layer.id(), project), layer]
@@ -78,6 +80,8 @@ def draw_map(
 def keep_styles(view: QgsLayoutItemMap, overlays: list[Overlay]) -> None:
     """So that the colour bar and the legend stay true when a layer is restyled."""
     looks = {each.layer.id(): each.look for each in overlays}
+    if turn := view.mapRotation():
+        looks.update({v.id(): lit_from_above(v, turn) for v in view.layers() if is_shading(v)})
     view.setKeepLayerStyles(True)
     view.setLayerStyleOverrides({v.id(): style_of(looks.get(v.id(), v)) for v in view.layers()})
 
@@ -120,7 +124,7 @@ def _crs_of(subject: Subject, project: QgsProject) -> QgsCoordinateReferenceSyst
         return subject.layer.crs()
     if project.crs().isValid() and not (project.crs().isGeographic() and subject.face.metres):
         return project.crs()
-    return QgsCoordinateReferenceSystem.fromWkt(LOCAL_METRES)
+    return local_metres()
 
 
 def _grid(pen: Pen, view: QgsLayoutItemMap, name: str, sides: list[Grid.BorderSide]) -> Grid:
@@ -157,10 +161,12 @@ def _number_in_metres(pen: Pen, grid: Grid, step: float, axes: tuple[str, str]) 
 
 def _number_in_degrees(pen: Pen, grid: Grid, place: Place, share: float) -> None:
     """Its lines lie at least this share of the raster apart."""
+    from ...core.projection.globe import from_greenwich
+
     north, east = (
         next((arc for arc in ARCS if arc >= 3600 * share * span), ARCS[-1]) for span in place.span
     )
-    grid.setCrs(QgsCoordinateReferenceSystem.fromWkt(place.crs))
+    grid.setCrs(QgsCoordinateReferenceSystem.fromWkt(from_greenwich(place.crs)))
     grid.setIntervalX(east / 3600)
     grid.setIntervalY(north / 3600)
     grid.setLineSymbol(_line("0,0,0,110", 0.1 * pen.zoom))

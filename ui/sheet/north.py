@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
+from qgis.core import QgsLayoutItemMap
+
 from ...algorithms.text import tr
-from .pen import BODY, HEADING, SMALL, Pen, Point
+from .arrows import RADIUS, draw_arrows
+from .pen import BODY, SMALL, Pen, Point
 from .subject import Declination, Subject
 
-LENGTH = 19.0  # millimetres
 LEAST_ANGLE = 17.0  # degrees between two arrows, so that their letters stay apart
 SAME = 0.05  # degrees, which the words would round to nothing
 DIAGRAM_WIDTH = 28.0
-HEIGHT = LENGTH + 5
+HEIGHT = 2 * RADIUS
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,8 @@ class Norths:
         face = subject.face
         if face.place is None:
             return cls(True, None, declination)
-        return cls(face.axes is not None, face.place.north, declination, face.place.mirrored)
+        true = (face.place.north + subject.turn + 180) % 360 - 180
+        return cls(face.axes is not None, true, declination, face.place.mirrored)
 
     @property
     def arrows(self) -> dict[str, float]:
@@ -49,11 +51,11 @@ class Norths:
         if self.true is None:
             found.append(tr("Grid north (GN) is the grid's y axis."))
         elif "GN" in self.arrows:
-            found.append(tr("Grid north (GN) is {} of true north (TN).").format(_side(-self.true)))
+            found.append(tr("Grid north (GN) is {} true north (TN).").format(_side(-self.true)))
         else:
             found.append(tr("TN is true north."))
         if self.declination:
-            words = tr("Magnetic north (MN) is {} of {}, {}.")
+            words = tr("Magnetic north (MN) is {} {}, {}.")
             of = tr("grid north") if self.true is None else tr("true north")
             found.append(words.format(_side(self.declination.degrees), of, self.declination.origin))
         return found
@@ -77,29 +79,34 @@ def shared_norths(all_norths: list[Norths]) -> Norths | None:
     return Norths(first.has_grid, first.true, None, first.mirrored)
 
 
-def draw_norths(pen: Pen, at: Point, width: float, norths: Norths) -> float:
+def draw_norths(
+    pen: Pen, at: Point, width: float, norths: Norths, views: list[QgsLayoutItemMap]
+) -> float:
+    """They turn with the first of the `views`, which may be empty while the pen only measures."""
     x, y = at
-    angles = spread(norths.arrows)
-    tips = [_ahead((0, 0), angle, LENGTH + 3) for angle in angles.values()]
-    xs, ys = zip((0.0, 0.0), *tips)
-    size = min(
-        (DIAGRAM_WIDTH - 5) / (max(xs) - min(xs) or 1), (HEIGHT - 2) / (max(ys) - min(ys) or 1), 1
-    )
-    foot = (
-        x + DIAGRAM_WIDTH / 2 - size * (max(xs) + min(xs)) / 2,
-        y + HEIGHT / 2 - size * (max(ys) + min(ys)) / 2 + 1,
-    )
-    for letters, angle in angles.items():
-        _draw_arrow(pen, foot, angle, size * LENGTH, letters)
+    angles = spread(merged(norths.arrows))
+    if pen.layout is not None:
+        draw_arrows(pen, (x + DIAGRAM_WIDTH / 2, y + HEIGHT / 2), angles, views[0])
     left = x + DIAGRAM_WIDTH + 2
     room = width - DIAGRAM_WIDTH - 2
     bottom = y + 1
     for sentence in norths.sentences:
         bottom += pen.text(sentence, (left, bottom), room, BODY) + 1
-    if len(angles) > 1:
-        words = tr("At the map's centre. The arrows' angles are not to scale.")
+    if len(norths.arrows) > 1:
+        words = tr("At the map's centre.")
+        if len(angles) > 1:
+            words += " " + tr("The arrows' angles are not to scale.")
         bottom += pen.text(words, (left, bottom), room, SMALL)
     return max(bottom - y, HEIGHT)
+
+
+def merged(arrows: dict[str, float]) -> dict[str, float]:
+    """Norths that lie the same way share one arrow, which has all their letters."""
+    shared: dict[float, list[str]] = {}
+    for letters, angle in arrows.items():
+        alike = (other for other in shared if abs((angle - other + 180) % 360 - 180) < SAME)
+        shared.setdefault(next(alike, angle), []).append(letters)
+    return {" ".join(letters): angle for angle, letters in shared.items()}
 
 
 def spread(arrows: dict[str, float]) -> dict[str, float]:
@@ -117,27 +124,7 @@ def spread(arrows: dict[str, float]) -> dict[str, float]:
     return opened
 
 
-def _draw_arrow(pen: Pen, foot: Point, angle: float, length: float, letters: str) -> None:
-    """By custom, true north ends in a star, and magnetic north in half an arrowhead."""
-    tip = _ahead(foot, angle, length)
-    neck = _ahead(tip, angle, -3.6)
-    pen.line([foot, neck], 0.25)
-    if letters == "TN":
-        centre = _ahead(tip, angle, -1.9)
-        pen.line([neck, centre], 0.25)
-        star = [_ahead(centre, angle + 36 * i, 0.75 if i % 2 else 1.9) for i in range(10)]
-        pen.shape(star, "black")
-    elif letters == "MN":
-        pen.shape([tip, _ahead(neck, angle + math.copysign(90, angle), 1.4), neck], "black")
-    else:
-        pen.shape([tip, _ahead(neck, angle + 90, 1.0), _ahead(neck, angle - 90, 1.0)], "black")
-    pen.centred(letters, _ahead(tip, angle, 2.2), HEADING)
-
-
-def _ahead(start: Point, angle: float, length: float) -> Point:
-    turn = math.radians(angle)
-    return start[0] + length * math.sin(turn), start[1] - length * math.cos(turn)
-
-
 def _side(degrees: float) -> str:
-    return (tr("{:.1f}° west") if degrees < 0 else tr("{:.1f}° east")).format(abs(degrees))
+    if abs(degrees) < SAME:
+        return tr("the same as")
+    return (tr("{:.1f}° west of") if degrees < 0 else tr("{:.1f}° east of")).format(abs(degrees))

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import math
 import re
 
 from qgis.core import QgsHillshadeRenderer
 
+from ...algorithms.inputs.rasters import wkt_of
 from ...algorithms.text import tr
+from ...core.errors import present
 from ..look.tree import shadings_of
+from .north import Norths
 from .pen import BODY, HEADING, Pen, Point
 from .subject import Subject
 
@@ -21,6 +25,7 @@ MEANINGS = {
     "TGA": "total gradient amplitude",
     "NSS": "normalised source strength",
 }
+SQUARE = 0.01  # the share by which the sides of a cell may differ, and be told as one
 SETTINGS = re.compile(r"(?P<product>.+) \((?P<settings>[^()]{20,})\)")
 
 
@@ -81,19 +86,54 @@ def _if_shared(sentences: list[str]) -> list[str]:
 
 
 def _cells(subject: Subject) -> str:
+    from ...core.projection.globe import ground_sides
+
     layer = subject.layer
+    face = subject.face
     if not layer.width():
         return ""
     sides = layer.rasterUnitsPerPixelX(), layer.rasterUnitsPerPixelY()
-    axes = subject.face.axes
-    unit = " " + axes[0].rstrip("EWNS") if axes else "°"
-    figures = dict.fromkeys(f"{side:.5g}{unit}".strip() for side in sides)
-    return tr("Cell size: {}").format(tr(" by ").join(figures))
+    if face.axes is None:
+        return tr("Cell size: {}").format(_by([side * _degrees(subject) for side in sides], "°"))
+    size = _by(list(sides), " " + face.axes[0].rstrip("EWNS"))
+    if not face.scale_note:  # so the grid's lengths are the ground's
+        return tr("Cell size: {}").format(size)
+    centre = layer.extent().center()
+    width, height = ground_sides(present(wkt_of(layer.crs())), (centre.x(), centre.y()), sides)
+    told = [width] if math.isclose(width, height, rel_tol=SQUARE) else [width, height]
+    ground = _by([float(f"{side:.3g}") for side in told], " m")
+    return tr("Cell size: {} in the grid, {} on the ground at the centre").format(size, ground)
+
+
+def _by(sides: list[float], unit: str) -> str:
+    figures = (f"{float(f'{side:.5g}'):g}{unit}".strip() for side in sides)
+    return tr(" by ").join(dict.fromkeys(figures))
+
+
+def _degrees(subject: Subject) -> float:
+    """In one unit of a geographic CRS."""
+    from ...core.projection.globe import degrees_per_unit
+
+    return degrees_per_unit(present(wkt_of(subject.layer.crs())))
 
 
 def _sun(subject: Subject) -> str:
     for shading in shadings_of(subject.layer.id(), subject.layer.project()):
         if isinstance(sun := shading.renderer(), QgsHillshadeRenderer):
-            words = tr("Sun shading: azimuth {:g}°, altitude {:g}°")
-            return words.format(sun.azimuth(), sun.altitude())
+            words = tr("Sun shading: azimuth {}, altitude {:g}°")
+            return words.format(_bearing(subject, sun.azimuth()), sun.altitude())
     return ""
+
+
+def _bearing(subject: Subject, azimuth: float) -> str:
+    """QGIS's `azimuth` is from the top of the page, and in the raster's own coordinates."""
+    norths = Norths.of(subject, None)
+    if "GN" in norths.arrows:
+        return tr("{:g}° from grid north").format(azimuth)
+    if subject.face.axes is None:  # a degree of longitude is the shorter on the ground
+        latitude = math.radians(subject.layer.extent().center().y() * _degrees(subject))
+        angle = math.radians(azimuth)
+        azimuth = math.degrees(math.atan2(math.sin(angle) * math.cos(latitude), math.cos(angle)))
+    clockwise = azimuth - present(norths.true)
+    bearing = round(-clockwise if norths.mirrored else clockwise) % 360
+    return tr("{}° from true north at the centre").format(bearing)

@@ -19,7 +19,7 @@ from .north import Norths, draw_norths, shared_norths
 from .notes import coordinates_of, draw_note, processing_of
 from .overlays import Overlay
 from .pen import BODY, CENTRE, SMALL, Block, Font, Pen, Point
-from .scale import BAR_HEIGHT, draw_bar, draw_ratio
+from .scale import BAR_HEIGHT, draw_bar, draw_ratio, longest_bar
 from .subject import Subject
 from .title_block import draw_title_block
 
@@ -32,6 +32,7 @@ BELOW = 29.0
 NAME = Font(9.5, bold=True)
 RATIO = Font(9, bold=True)
 SMALLEST_SYMBOLS = 0.5  # in an overview, as a share of their size
+FEW = 100  # features, which hide little even of a small map, and so keep the size in the legend
 FULL_SIZE = 250.0  # the longer side of a map for which symbols and contours are made
 
 
@@ -70,11 +71,11 @@ def draw_single(page: Page, content: Content) -> None:
         if pen.layout is not None:
             words = tr("Scale {} at {}").format("{}", page.choices.paper)
             draw_ratio(pen, views[0], subject, QRectF(x, y, width, RATIO.line_height), RATIO, words)
-            draw_bar(pen, views[0], subject, (x + width / 2, bar), width - 16)
+            draw_bar(pen, views[0], subject, (x + width / 2, bar), longest_bar(subject, width))
         note = bar + BAR_HEIGHT + 0.5
         return note + pen.text(subject.face.scale_note, (x, note), width, SMALL, CENTRE) - y
 
-    bearings: list[Block] = [partial(draw_norths, norths=content.norths), scale]
+    bearings: list[Block] = [partial(draw_norths, norths=content.norths, views=views), scale]
     margin = Margin(key, bearings, _notes(page, [subject]), _title(page, subject.layer.name()))
     pen = margin.pen_for(page.pen, page.paper)
     room = margin.room_for_maps(pen, page.paper).adjusted(AROUND, AROUND, -AROUND, -AROUND)
@@ -90,13 +91,14 @@ def draw_overview(page: Page, contents: list[Content]) -> None:
     shared = {v.layer.id(): v for each in contents for v in each.overlays if not v.is_contours}
     legend = partial(draw_legend, overlays=list(shared.values()))
     norths = shared_norths([each.norths for each in contents])
-    bearings: list[Block] = [partial(draw_norths, norths=norths)] if norths else []
+    views: list[QgsLayoutItemMap] = []
+    bearings: list[Block] = [partial(draw_norths, norths=norths, views=views)] if norths else []
     key = (lambda _: legend) if shared else None
     margin = Margin(key, bearings, _notes(page, subjects), _title(page, tr("Overview")))
     pen = margin.pen_for(page.pen, page.paper)
     room = margin.room_for_maps(pen, page.paper).adjusted(3, 2, -1, -2)
     for content, cell in zip(contents, _cells(room, subjects)):
-        _draw_panel(pen, content, cell)
+        views.append(_draw_panel(pen, content, cell))
     margin.draw(pen, page.paper)
 
 
@@ -135,7 +137,7 @@ def _room_in(cell: QSizeF) -> QSizeF:
     return cell - QSizeF(2 * BESIDE, ABOVE + BELOW)
 
 
-def _draw_panel(pen: Pen, content: Content, cell: QRectF) -> None:
+def _draw_panel(pen: Pen, content: Content, cell: QRectF) -> QgsLayoutItemMap:
     subject = content.subject
     size = fitted(subject, _room_in(cell.size()), pen.zoom)
     frame = _centred(size, cell.adjusted(BESIDE, ABOVE, -BESIDE, -BELOW))
@@ -166,17 +168,18 @@ def _draw_panel(pen: Pen, content: Content, cell: QRectF) -> None:
     else:
         draw_bar(pen, view, subject, (left + half, top), half)
     pen.text(subject.face.scale_note, (cell.left(), top + BAR_HEIGHT), cell.width(), SMALL, CENTRE)
+    return view
 
 
 def _thin(view: QgsLayoutItemMap, overlays: list[Overlay], share: float) -> str:
-    """A small map has smaller symbols, and index contours alone. Returns words for its contours."""
+    """On a small map, crowded symbols shrink and only index contours stay. Returns their words."""
     words = ""
     for overlay in overlays:
         renderer = overlay.look.renderer()
         if renderer is None:
             continue
         if not overlay.is_contours:
-            if renderer.referenceScale() <= 0:
+            if renderer.referenceScale() <= 0 and overlay.layer.featureCount() > FEW:
                 renderer.setReferenceScale(view.scale() * min(max(share, SMALLEST_SYMBOLS), 1))
             continue
         classes = renderer.legendSymbolItems()

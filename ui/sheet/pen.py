@@ -18,7 +18,7 @@ from qgis.core import (
     QgsTextFormat,
 )
 from qgis.PyQt.QtCore import QPointF, QRectF, Qt
-from qgis.PyQt.QtGui import QColor, QFont, QFontMetricsF, QPolygonF
+from qgis.PyQt.QtGui import QColor, QFont, QFontMetricsF, QPainterPath, QPolygonF
 
 from ...algorithms.compat import set_label_format
 
@@ -63,6 +63,16 @@ class Font:
                     line += letter
             lines.append(line)
         return lines
+
+    def outlines(self, text: str, middle: Point) -> list[list[Point]]:
+        """The rings that bound the letters of one line, with its middle at this point."""
+        path = QPainterPath()
+        path.addText(0, 0, _face(self.bold), text)
+        path.translate(-path.boundingRect().center())
+        x, y = middle
+        size = self._mm_per_pixel
+        rings = path.toSubpathPolygons()
+        return [[(x + size * each.x(), y + size * each.y()) for each in ring] for ring in rings]
 
     @property
     def _mm_per_pixel(self) -> float:
@@ -170,7 +180,11 @@ def corners(box: QRectF) -> list[Point]:
 
 @cache
 def _metrics(bold: bool) -> QFontMetricsF:
+    return QFontMetricsF(_face(bold))
+
+
+def _face(bold: bool) -> QFont:
     face = QFont()
     face.setBold(bold)
     face.setPixelSize(MEASURED_AT)
-    return QFontMetricsF(face)
+    return face

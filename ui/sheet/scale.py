@@ -2,9 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from itertools import count
 
-from qgis.core import QgsLayoutItemMap, QgsLayoutItemScaleBar, QgsLayoutPoint
+from qgis.core import (
+    QgsBasicNumericFormat,
+    QgsLayoutItem,
+    QgsLayoutItemMap,
+    QgsLayoutItemScaleBar,
+    QgsLayoutPoint,
+    QgsScaleBarSettings,
+)
 from qgis.PyQt.QtCore import QRectF
 
 from ...algorithms.compat import MAP_UNITS
@@ -18,6 +26,8 @@ BAR_HEIGHT = 5.5  # with its figures
 #: Into how many segments a bar of each first digit divides.
 SEGMENTS = {1: 2, 2: 4, 3: 3, 4: 4, 5: 5, 6: 3, 8: 4}
 SHORTEST_SEGMENT = 8.0  # millimetres, which a figure needs
+LAST_FIGURE = 4.0  # millimetres beyond a bar's end, without the unit
+SLACK = 1e-7  # so that rounding cannot put a bar's own length out of its limits
 
 
 def draw_ratio(
@@ -34,6 +44,12 @@ def draw_ratio(
     own = f"map_get(item_variables('{view.id()}'), 'map_scale')"
     figure = f"format_number({own} * {ratio / view.scale():.12g}, 0)"
     pen.label(words.format(f"1:[% {figure} %]"), box, font, CENTRE)
+
+
+def longest_bar(subject: Subject, width: float) -> float:
+    """One that fits in the middle of this width, with its unit beyond its end."""
+    unit = tr("map units") if subject.face.metres is None else "km"
+    return width - 2 * (LAST_FIGURE + BODY.width(unit))
 
 
 def draw_bar(
@@ -66,10 +82,28 @@ def draw_bar(
     outline = bar.lineSymbol().clone()
     outline.setWidth(0.15 * pen.zoom)
     bar.setLineSymbol(outline)
+    _bound(bar, length / per_mm * pen.zoom, metres)
     bar.refresh()
     bar.resizeToMinimumWidth()
     corner = pen.at(middle[0] - length / per_mm / 2 - 1, middle[1])
     bar.attemptMove(QgsLayoutPoint(corner.x(), corner.y()))
+    bar.setReferencePoint(QgsLayoutItem.ReferencePoint.UpperMiddle)
+
+
+def _bound(bar: QgsLayoutItemScaleBar, millimetres: float, metres: float) -> None:
+    """However the map is zoomed, the bar grows no longer. A map unit is so many `metres`.
+
+    QGIS picks a length that is round in map units. Where that would not be round in metres, the
+    bar keeps its length, and only its figures change.
+    """
+    is_metric = math.log10(metres).is_integer()
+    bar.setMinimumBarWidth(millimetres * (0.5 if is_metric else 1 - SLACK))
+    bar.setMaximumBarWidth(millimetres * (1 + SLACK))
+    bar.setSegmentSizeMode(QgsScaleBarSettings.SegmentSizeMode.SegmentSizeFitWidth)
+    figures = QgsBasicNumericFormat()
+    figures.setRoundingType(QgsBasicNumericFormat.RoundingType.SignificantFigures)
+    figures.setNumberDecimalPlaces(3)
+    bar.setNumericFormat(figures)
 
 
 def _units_per_mm(view: QgsLayoutItemMap) -> float:

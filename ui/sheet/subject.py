@@ -35,6 +35,13 @@ class Subject:
         left, bottom, right, top = self.face.bounds
         return (right - left) / (top - bottom)
 
+    @property
+    def turn(self) -> float:
+        """The degrees by which it is turned on the page, so that a south-up grid has north up."""
+        axes, place = self.face.axes, self.face.place
+        south_up = axes and axes[1].endswith("S") and place and abs(place.north) > 90
+        return 180.0 if south_up else 0.0
+
 
 class Declination(NamedTuple):
     """In `degrees` east of true north, with words for where the figure is from."""

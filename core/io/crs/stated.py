@@ -16,7 +16,7 @@ from .parsing import parse_crs
 def how_to_state() -> str:
     """The remedy for a CRS that is missing or wrong."""
     crs = setting("crs", otherwise="the CRS")
-    metres = setting("crs=metres", otherwise="any CRS in metres")
+    metres = setting("crs=metres", otherwise="a local CRS in metres")
     return f"Set {crs}, such as EPSG:4326 for degrees. For a local grid, set {metres}."
 
 
