@@ -52,6 +52,7 @@ GROUPS = {
     "edges": ("Edges and depths", "edges"),
     "surfaces": ("Uneven surfaces", "surfaces"),
     "relief": ("Relief, geoid and sea floor", "relief"),
+    "below": ("Models of the ground", "voxels"),
     "spectra": ("Spectra and wavelets", "spectra"),
     "gridding": ("Gridding of scattered readings", "points"),
     "models": ("Saved models", "models"),

@@ -30,6 +30,8 @@ DAILY = {
     "Gradients and Tilt…": GRADIENTS,
     "Reduce to the Pole…": "rectharm:reducetopole",
     "Euler Depths…": "rectharm:euler",
+    "Depth to Basement…": "rectharm:basement",
+    "3-D Model…": "rectharm:invert",
 }
 FROM_READINGS = {
     "Bouguer and Terrain Corrections…": "rectharm:bouguer",

@@ -1,0 +1,40 @@
+"""How a model of voxels is stored: a band for each layer from the top down, and its fit beside it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from .access import Dataset
+from .provenance import settings_of
+
+
+@dataclass(frozen=True)
+class Layering:
+    """There are `count` layers of one `thickness`, whose top is `clearance` metres below the data."""
+
+    count: int
+    thickness: float
+    clearance: float
+
+    @classmethod
+    def of(cls, dataset: Dataset) -> Layering | None:
+        """None for a raster that is no model."""
+        settings = settings_of(dataset)
+        if "LAYER_THICKNESS_M" not in settings:
+            return None
+        thickness = float(settings["LAYER_THICKNESS_M"])
+        return cls(len(dataset.bands), thickness, float(settings["CLEARANCE_M"]))
+
+    @property
+    def settings(self) -> dict[str, str]:
+        return {"LAYER_THICKNESS_M": repr(self.thickness), "CLEARANCE_M": repr(self.clearance)}
+
+    def description(self, band: int) -> str:
+        """That of a band, from 1."""
+        return f"{(band - 1) * self.thickness:g} to {band * self.thickness:g} m deep"
+
+
+def fit_beside(model: Path) -> Path:
+    """The raster whose two bands are the observed and the predicted field, on the model's cells."""
+    return model.with_suffix(".fit.tif")
