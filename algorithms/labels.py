@@ -15,7 +15,9 @@ TRANSPARENCY = Label("Layer Properties > Transparency")
 IN_THE_WINDOW = {
     "Source.crs": Label('"Layer CRS"', "in the layer's menu"),
     "Source.no_data": TRANSPARENCY,
-    "crs=metres": Label('"Local Grid in Metres"', "in the layer's Rectangular Harmonics menu"),
+    "crs=metres": Label(
+        '"Local Grid in Metres"', "under This Layer in the Rectangular Harmonics menu"
+    ),
     "no_data": TRANSPARENCY,  # of a second raster, for which a command has no flag
     "core.export_geosoft": Label('"Export a Geosoft grid"'),
     "core.fit_points": Label('"Grid scattered readings"'),

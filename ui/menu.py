@@ -102,8 +102,10 @@ class Menus:
         add("Profile…", self._asking(do.profile))
         menu.addSeparator()
         add("Style as a Survey Map", self._asking(do.style))
-        add("Choose the Style…", partial(do.open, STYLE), needed=False)
-        add("Contours", do.contours)
+        own = partial(self._add, menu.addMenu(tr("This Layer")))
+        own("Contours", do.contours)
+        own("Choose the Style…", partial(do.open, STYLE), needed=False)
+        own(LOCAL_GRID, partial(mark_as_local, self._iface))
         add("Sheet of Maps…", do.sheet, needed=False)
         menu.addSeparator()
         add("First Vertical Derivative (1VD)", self._asking(partial(do.gradient, "DZ")))
@@ -114,7 +116,6 @@ class Menus:
         drawing = menu.addMenu(tr("Draw a Rectangle For"))
         for text, algorithm in {"Standard Maps…": STANDARD, **DAILY}.items():
             self._add(drawing, text, partial(do.draw, algorithm))
-        add(LOCAL_GRID, partial(mark_as_local, self._iface))
         menu.addSeparator()
         if with_others:
             imports = menu.addMenu(tr("Import"))

@@ -56,7 +56,8 @@ def standard_maps(
             TGA or UP.
         quantity: "magnetic", "gravity" (for any field that needs no reduction), or "unstated" to
             go by the unit and by whether directions are given.
-        height: Metres up to the continued map. By default, about ten cells.
+        height: Metres up to the continued map. By default, about ten cells, or a twentieth of the
+            shorter side if that is less.
     """
     check_choice(quantity, QUANTITIES, "quantity")
     magnetism = _to_reduce(selection, quantity, magnetism or Magnetism(), progress)

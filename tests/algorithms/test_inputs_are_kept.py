@@ -29,6 +29,7 @@ OWN_SETTINGS = {
     "regional": {"ORDER": 1},
     "fit": {"SOURCES": 2},
     "fitpoints": {"LINE_FIELD": "line"},
+    "magneticanomaly": {"UP_FIELD": None, "DATE": "2021-05-12", "TIME_FIELD": "time"},
 }
 #: Inputs that are optional only because another may stand in for them.
 NEEDED_TOO = {"bathymetry": {"GRAVITY", "SOUNDINGS"}, "fit": {"GRADIENT"}}
@@ -51,8 +52,10 @@ def samples(tmp_path_factory):
     folder = tmp_path_factory.mktemp("samples")
     write(folder / "grid.tif")
     y, x = np.mgrid[6e6:6004e3:800, 495e3:5e5:250].reshape(2, -1)
-    rows = [f"{a},{b},{-3000 + np.sin(a / 900) + np.cos(b / 700)},{b}" for a, b in zip(x, y)]
-    (folder / "points.csv").write_text("\n".join(["x,y,g,line", *rows]))
+    rows = [
+        f"{a},{b},{-3000 + np.sin(a / 900) + np.cos(b / 700)},{b},12:00:00" for a, b in zip(x, y)
+    ]
+    (folder / "points.csv").write_text("\n".join(["x,y,g,line,time", *rows]))
     (folder / "line.csv").write_text('WKT,n\n"LINESTRING (495500 6001000, 499500 6003000)",1\n')
     shutil.copy(headless.ROOT / "tests" / "data" / "raster-1.rha", folder / "model.rha")
     core.export_geosoft(folder / "grid.tif", folder / "geosoft.grd")
@@ -95,6 +98,9 @@ def clash(name, given, output, samples, folder):
         link.symlink_to(shared)
     if output in ("INTERNAL", "EXTERNAL"):
         parameters["SOURCES"] = 2
+    if name == "fitpoints" and (given.endswith("DEM") or output == "FREE_AIR"):
+        parameters["DEM"] = parameters.get("DEM") or str(samples / "grid.tif")
+        parameters |= {"DENSITY": 2670, "FREE_AIR": "TEMPORARY_OUTPUT"}
     return {**parameters, **OWN_SETTINGS.get(name, {}), output: str(link)}
 
 

@@ -145,4 +145,4 @@ def test_an_imported_layer_warns_of_a_unit_that_it_cannot_state(processing, tmp_
     (tmp_path / "a.csv").write_text("lon,lat,g\ndeg,deg,um/s2\n" + "27.5,-25.5,9795386.5\n" * 3)
     given = {"INPUT": str(tmp_path / "a.csv"), "OUTPUT": str(tmp_path / "b.gpkg")}
     processing.run("rectharm:importtable", given, feedback=(log := Log()))
-    assert ['"g" (um/s2)' in warning for warning in log.warnings] == [True]
+    assert ['"g" (µm/s²)' in warning for warning in log.warnings] == [True]

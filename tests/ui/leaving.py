@@ -14,8 +14,8 @@ def leave(folder):
     dialogs()[0].runButton().click()
     profile(layer_named("last up 500 m"), (498e3, 7000e3), (502e3, 7001e3))
     preview(layer, "TILT")
-    for entry in ("Gradients", "Standard Maps", "Choose the Style"):
-        choose(layer, entry)
+    for entry in (["Gradients"], ["Standard Maps"], ["This Layer", "Choose the Style"]):
+        choose(layer, *entry)
     plugins["rectharm"].menu.actions.manual.open("maps.md")
     QgsProject.instance().write(str(folder / "last.qgz"))
     # QGIS takes any file in the tests' folder for a temporary one, and would ask about it.

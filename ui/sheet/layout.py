@@ -87,7 +87,9 @@ def _contents(
             words = tr('"{}" has no colour bar. For one, use Style as a Survey Map first.')
             warn(words.format(layer.name()))
         elif not colours.unit:
-            words = tr('The colour bar of "{}" has no unit. Give one in Choose the Style.')
+            words = tr(
+                'The colour bar of "{}" has no unit. Give one under This Layer > Choose the Style.'
+            )
             warn(words.format(layer.name()))
         contents.append(Content(subject, colours, north, overlays))
     return contents
