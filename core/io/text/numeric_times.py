@@ -35,6 +35,7 @@ SECONDS_IN = {"milliseconds": 1e-3, "seconds": 1.0, "minutes": 60.0, "hours": 36
 TELLING = 9
 
 
+@np.errstate(invalid="ignore")  # older numpy warns when it divides a blank
 def numeric_stamps(
     numbers: Array, column: Column, is_date: bool, day_first: bool | None, progress: Progress
 ) -> Stamps:

@@ -42,7 +42,7 @@ def by_shape(texts: Sequence[str]) -> Iterator[Alike]:
     if len(shapes) != len(texts):
         shapes = [text.translate(ZEROS) for text in texts]
     codes = {shape: code for code, shape in enumerate(dict.fromkeys(shapes))}
-    coded = np.fromiter(map(codes.__getitem__, shapes), np.int64, len(shapes))
+    coded = np.fromiter(map(codes.__getitem__, shapes), np.intp, len(shapes))
     groups = np.split(np.argsort(coded, kind="stable"), np.cumsum(np.bincount(coded))[:-1])
     held = np.array(texts, object)
     for shape, rows in zip(codes, groups):

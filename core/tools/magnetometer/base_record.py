@@ -62,7 +62,7 @@ class BaseRecord:
         """Rows of the first and last second that each run serves: a sample more than its own."""
         held = min(self.interval, MINUTE, self.max_gap / 2)
         ends = [[run.start, run.stop - 1] for run in self.runs]
-        return np.asarray(self.seconds[ends] + [-held, held])
+        return np.asarray(self.seconds[np.array(ends)] + [-held, held])
 
     def at(self, seconds: Array) -> Array:
         """Interpolated linearly, with NaN outside the spans."""
