@@ -69,6 +69,7 @@ from .tools.studies.bases.scores import Score
 from .tools.studies.compression.jobs import compare_compression
 from .tools.transforms.green_jobs import neumann_integral
 from .tools.transforms.jobs import continue_raster, gradient_rasters, hilbert_transform
+from .tools.voxels.exports import export_voxels
 from .tools.wavelets.jobs import profile_wavelets, raster_wavelets
 
 __all__ = [
@@ -125,6 +126,7 @@ __all__ = [
     "euler_depths",
     "evaluate_model",
     "export_geosoft",
+    "export_voxels",
     "fill_gaps",
     "fit",
     "fit_double_fourier",

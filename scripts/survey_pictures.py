@@ -113,6 +113,37 @@ def geosoft(data: Path, scratch: Path) -> None:
     shoot_sheet(node, "gallery-tmi", "Edges and depths", credit)
 
 
+def raglan(data: Path, scratch: Path) -> None:
+    """A slice and a section of a 3-D model, for docs/sections.md."""
+    import processing
+    from qgis.utils import iface
+
+    import gestures
+
+    rows = (data / "raglan.mag").read_text().splitlines()[3:]
+    table = scratch / "Raglan.csv"
+    table.write_text("\n".join(["x,y,tmi", *(",".join(_reading(row)) for row in rows)]))
+    readings = {"INPUT": str(table), "FIELD": "tmi", "UNIT": "nT", "METRES": True}
+    grid = str(scratch / "Raglan.tif")
+    processing.run("rectharm:fitpoints", {**readings, "CELL_SIZE": 50, "OUTPUT": grid})
+    field = {"INCLINATION": 83, "DECLINATION": -32, "INTENSITY": 60_000}
+    mesh = {"CLEARANCE": 40, "DEPTH": 1000, "THICKNESS": 50}
+    given = {"INPUT": grid, **field, **mesh, "LOWEST": 0, "OUTPUT": TEMPORARY}
+    processing.runAndLoadResults("rectharm:invert", given)
+    gestures.settle(300)
+    model = iface.activeLayer()
+    box = model.extent()
+    y = box.yMinimum() + 0.6 * box.height()
+    dock = gestures.profile(model, (box.xMinimum() + 100, y), (box.xMaximum() - 100, y))
+    shoot("sections")
+    dock.close()
+
+
+def _reading(row: str) -> list[str]:
+    x, y, _, field, _ = row.split()
+    return [x, y, field]
+
+
 def _lake_stations(data: Path, scratch: Path) -> QgsVectorLayer:
     """The observed gravity alone, with heights above sea level."""
     with lzma.open(data / "clear-lake-gravity.csv.xz", "rt") as file:
@@ -126,7 +157,7 @@ def _lake_stations(data: Path, scratch: Path) -> QgsVectorLayer:
 
 
 # Clear Lake comes last, since its report opens a panel.
-SCENES = {scene.__name__: scene for scene in (blanca, geosoft, clear_lake)}
+SCENES = {scene.__name__: scene for scene in (blanca, geosoft, raglan, clear_lake)}
 
 
 def stage(data: str, scratch: str, names: list[str]) -> None:

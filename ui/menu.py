@@ -15,8 +15,10 @@ from ..algorithms.packages import advice
 from ..algorithms.text import NAME, icon, tr
 from ..core.runtime.packages import unusable_packages
 from .actions import GRADIENTS, STYLE, Actions
+from .depth_slider import DepthSlider
 from .inputs import input_of, insert_at_top
 from .local_grids import mark_as_local
+from .look.slices import layering_of
 from .look.tree import shown_by
 from .manual import CONTENTS
 from .messages import show
@@ -24,6 +26,7 @@ from .toolbox import show_toolbox
 from .unit_questions import UnitQuestion, change_field_unit
 
 STANDARD = "rectharm:standardmaps"
+EXPORT_MODEL = "rectharm:exportvoxels"
 LOCAL_GRID = "Local Grid in Metres"
 DAILY = {
     "Continue Up or Down…": "rectharm:continue",
@@ -57,6 +60,8 @@ class Menus:
         self._iface = iface
         self.actions = Actions(iface)
         self.question = UnitQuestion(iface.messageBar())
+        self.slider = DepthSlider(iface)
+        self.slider.section.clicked.connect(self._section)
         self._rasters, self._points, self._main = (self._new_menu() for _ in range(3))
         self._add_raster_entries(self._rasters)
         for text, algorithm in POINT_ENTRIES.items():
@@ -80,6 +85,8 @@ class Menus:
         self._ready()
 
     def remove(self) -> None:
+        self.slider.remove()
+        sip.delete(self.slider)
         self.question.remove()
         self.actions.remove()
         self._iface.currentLayerChanged.disconnect(self._show_for)
@@ -113,6 +120,7 @@ class Menus:
         menu.addSeparator()
         for text, algorithm in DAILY.items():
             add(text, partial(do.open, algorithm), needed=False)
+        add("Export a 3-D Model…", partial(do.open, EXPORT_MODEL), _is_model, needed=False)
         drawing = menu.addMenu(tr("Draw a Rectangle For"))
         for text, algorithm in {"Standard Maps…": STANDARD, **DAILY}.items():
             self._add(drawing, text, partial(do.draw, algorithm))
@@ -136,6 +144,10 @@ class Menus:
             self.question.ask_of_raster(layer, input_of(layer)["BAND"])
 
         return act_and_ask
+
+    def _section(self) -> None:
+        if self.slider.model is not None and self._ready():
+            self.actions.profile(self.slider.model)
 
     def _show_for(self, layer: QgsMapLayer | None) -> None:
         """QGIS offers the menu on every vector layer, and it is of use only on points."""
@@ -169,6 +181,10 @@ class Menus:
         if missing := unusable_packages():
             show(self._iface, advice(missing), Qgis.MessageLevel.Warning)
         return not missing
+
+
+def _is_model(layer: object) -> bool:
+    return layering_of(layer) is not None
 
 
 def _is_points(layer: object) -> bool:

@@ -84,6 +84,7 @@ COMMANDS = {
     "sample": Command(public.sample_model, vector="output"),
     "importgeosoft": Command(public.import_geosoft),
     "exportgeosoft": Command(public.export_geosoft),
+    "exportvoxels": Command(public.export_voxels),
     "importtable": Command(public.read_table, vector="output"),
     "syntheticsurvey": Command(public.write_synthetic),
     "syntheticlines": Command(public.synthetic_lines, vector="output"),

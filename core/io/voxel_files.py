@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -20,11 +21,17 @@ class Layering:
     @classmethod
     def of(cls, dataset: Dataset) -> Layering | None:
         """None for a raster that is no model."""
-        settings = settings_of(dataset)
+        return cls.stated_by(settings_of(dataset), [band.description for band in dataset.bands])
+
+    @classmethod
+    def stated_by(cls, settings: Mapping[str, str], descriptions: Sequence[str]) -> Layering | None:
+        """A copy of some of a model's bands keeps its settings, so each must have its own depth."""
         if "LAYER_THICKNESS_M" not in settings:
             return None
         thickness = float(settings["LAYER_THICKNESS_M"])
-        return cls(len(dataset.bands), thickness, float(settings["CLEARANCE_M"]))
+        layering = cls(len(descriptions), thickness, float(settings["CLEARANCE_M"]))
+        named = (layering.description(band) in words for band, words in enumerate(descriptions, 1))
+        return layering if all(named) else None
 
     @property
     def settings(self) -> dict[str, str]:

@@ -7,6 +7,7 @@ import pytest
 import reference
 from osgeo import gdal
 from qgis.core import QgsProcessingException
+from voxel_models import write_model
 
 from rectharm import core
 from rectharm.algorithms.compat import OPTIONAL
@@ -56,13 +57,14 @@ def samples(tmp_path_factory):
     (folder / "line.csv").write_text('WKT,n\n"LINESTRING (495500 6001000, 499500 6003000)",1\n')
     shutil.copy(headless.ROOT / "tests" / "data" / "raster-1.rha", folder / "model.rha")
     core.export_geosoft(folder / "grid.tif", folder / "geosoft.grd")
+    write_model(folder / "voxels.tif")
     return folder
 
 
 def sample_for(algorithm, parameter, samples, folder):
     """A copy of a file that the parameter can read."""
     if parameter.type() in ("raster", "multilayer"):
-        name = "grid.tif"
+        name = "voxels.tif" if algorithm.name() == "exportvoxels" else "grid.tif"
     else:
         special = {"MODEL": "model.rha", "PROFILE": "line.csv", "importgeosoft": "geosoft.grd"}
         name = special.get(parameter.name()) or special.get(algorithm.name(), "points.csv")

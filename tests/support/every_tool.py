@@ -8,6 +8,7 @@ from unittest import mock
 import crew
 import flights
 import numpy as np
+import voxel_models
 
 from rectharm import core
 from rectharm.core.projection import by_rows
@@ -229,6 +230,12 @@ def geosoft(inputs, folder):
     return core.import_geosoft(exported, folder / "out.tif", progress=QUIET)
 
 
+def exported_voxels(inputs, folder):
+    model = voxel_models.write_model(folder / "a.tif")
+    core.export_voxels(model, ubc_model=folder / "a.den", progress=QUIET)
+    return np.loadtxt(folder / "a.den")
+
+
 def imported_table(inputs, folder):
     path = stations.write_csv(folder / "a.csv", "x y g", *stations.places(20))
     return core.read_table(path).tidied()
@@ -307,6 +314,7 @@ JOBS = {
     ),
     "importgeosoft": geosoft,
     "exportgeosoft": geosoft,
+    "exportvoxels": exported_voxels,
     "importtable": imported_table,
     "syntheticsurvey": one(core.write_synthetic, cells=32),
     "syntheticlines": lambda *_: core.synthetic_lines(spacing=2000),

@@ -20,7 +20,7 @@ def test_the_plugin_in_the_real_window(tmp_path):
         *(
             # The walk-through comes first, while QGIS has not yet built its CRS.
             str(HERE / f"{name}in_window.py")
-            for name in ("walk_", "slips_", "files_", "", "maps_", "preview_")
+            for name in ("walk_", "slips_", "files_", "", "maps_", "slices_", "preview_")
         ),
         "-pwindow_fixtures",
         "--noconftest",

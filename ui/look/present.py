@@ -15,6 +15,7 @@ from .contours import label_contours, show_contours
 from .features import style_features
 from .preferences import remember, remembered
 from .rasters import colour, shading_of
+from .slices import layering_of, style_model
 from .tree import place, set_shading, show_first_of_set
 
 if TYPE_CHECKING:
@@ -31,6 +32,8 @@ def present(result: Layer, arrival: Arrival, layer: QgsMapLayer) -> None:
 def style(result: Layer, layer: QgsMapLayer) -> None:
     if isinstance(result, Columns):
         style_features(layer, result)
+    elif layering_of(layer):
+        style_model(layer, result.unit, remembered())
     else:
         _style(layer, 1, sample_of(layer, 1), result.kind, result.unit, remembered())
 
@@ -49,7 +52,11 @@ def restyle(wanted: Restyling, layer: QgsRasterLayer) -> None:
         remember(look)
     if wanted.given_unit:
         layer.setCustomProperty(UNIT, wanted.unit)
-    _style(layer, wanted.band, sample, kind, wanted.unit, look)
+    if layering_of(layer):
+        chosen = kind if wanted.kind or before in KINDS else None
+        style_model(layer, wanted.unit, look, wanted.band, chosen)
+    else:
+        _style(layer, wanted.band, sample, kind, wanted.unit, look)
     if wanted.contours:
         show_contours(layer, replace(wanted.contours, unit=wanted.unit))
     else:

@@ -38,8 +38,15 @@ def colour(
 ) -> None:
     from ...core.io.colour_range import colour_stops
 
-    ramp = ramp_named(look.ramp(kind))
     stops = colour_stops(sample, kind, look.equalises(kind))
+    colour_between(layer, band, stops, look.ramp(kind), unit, look.equalises(kind))
+
+
+def colour_between(
+    layer: QgsRasterLayer, band: int, stops: list[float], ramp_key: str, unit: str, equalised: bool
+) -> None:
+    """Even steps along the ramp lie at the rising `stops`."""
+    ramp = ramp_named(ramp_key)
     low = stops[0]
     high = stops[-1]
     last = len(stops) - 1
@@ -48,7 +55,7 @@ def colour(
         for index, value in enumerate(stops)
     ]
     colours = QgsColorRampShader(low, high, ramp)
-    if look.equalises(kind):
+    if equalised:
         colours.setClassificationMode(QUANTILES)  # so that a restretch equalises too
     colours.setColorRampItemList(items)
     colours.setLegendSettings(_legend(low, high, unit))
@@ -96,6 +103,11 @@ def band_of(layer: QgsRasterLayer) -> int:
     """The band that is on show."""
     bands = layer.renderer().usesBands() if layer.renderer() else []
     return int(bands[0]) if len(bands) == 1 else 1
+
+
+def band_description(layer: QgsRasterLayer, band: int) -> str:
+    """QGIS calls a band "Band 1: description", and may add "(Gray)"."""
+    return re.sub(r"^[^:]*: | \(Gray\)$", "", layer.dataProvider().generateBandName(band))
 
 
 def unit_in_words(unit: str) -> str:

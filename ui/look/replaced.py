@@ -42,10 +42,10 @@ def refresh(replaced: Replaced, warn: Callable[[str], None]) -> None:
             continue
         else:
             _become(layer, replaced.result)
-        _trace_again(layer, warn)
+        trace_again(layer, warn)
 
 
-def _trace_again(layer: QgsMapLayer, warn: Callable[[str], None]) -> None:
+def trace_again(layer: QgsMapLayer, warn: Callable[[str], None]) -> None:
     """Its contours are of the old values. The new ones may need another interval."""
     if (old := contours_of(layer)) is None:
         return

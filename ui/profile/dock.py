@@ -28,11 +28,14 @@ from ...core.datatypes.selection import Line, Source
 from ...core.errors import RectharmError
 from ...core.runtime.progress import Progress
 from ..inputs import input_of
+from ..look.rasters import band_of
+from ..look.slices import layering_of, palette_of
 from ..look.tree import is_shading
 from ..widgets import button, plain_label
 from ..worker import Worker
 from .error_maps import error_band
 from .line_tool import LineTool
+from .model_section import SectionPicture
 from .plot import ProfilePlot
 
 if TYPE_CHECKING:
@@ -41,6 +44,8 @@ if TYPE_CHECKING:
 ID = Qt.ItemDataRole.UserRole
 CHECKED = Qt.CheckState.Checked
 HINT = "Drag across the map, or click along a line and right-click to end it."
+#: The least height of the plot in lines of text, with no model and with one.
+HEIGHTS = (13, 18)
 
 
 class ProfileDock(QDockWidget):
@@ -52,6 +57,8 @@ class ProfileDock(QDockWidget):
         self._iface = iface
         self._canvas = iface.mapCanvas()
         self._vertices: list[QgsPointXY] = []
+        self._models: list[QgsRasterLayer] = []
+        self._scroll = QScrollArea()
         self._tool = LineTool(self._canvas)
         self._worker = Worker(self)
         self._later = QTimer(self)
@@ -116,14 +123,13 @@ class ProfileDock(QDockWidget):
 
     def _lay_out(self) -> None:
         panel = QWidget()
-        scroll = QScrollArea()
+        scroll = self._scroll
         scroll.setFrameShape(QFrame.Shape.NoFrame)
         scroll.setWidgetResizable(True)
         scroll.setWidget(self.plot)
         layout = QGridLayout(panel)
         line = self.fontMetrics().height()
         self.layers.setMaximumWidth(15 * line)
-        scroll.setMinimumHeight(13 * line)
         layout.addWidget(self.layers, 0, 0, 1, 2)
         layout.addWidget(scroll, 0, 2)
         for column, widget in enumerate((self.draw, self.export, self.notes)):
@@ -174,6 +180,7 @@ class ProfileDock(QDockWidget):
         self._worker.cancel()
         self._show(None)
         layers = list(filter(None, map(QgsProject.instance().mapLayer, self._chosen())))
+        self._watch([layer for layer in layers if layering_of(layer)])
         if not (layers and self._vertices):
             self.notes.setText(tr(HINT) if layers else tr("Tick the layers to show."))
             return
@@ -188,11 +195,34 @@ class ProfileDock(QDockWidget):
             return
         self._worker.ask(partial(_section, line, rasters), self._show)
 
+    def _watch(self, models: list[QgsRasterLayer]) -> None:
+        """A section follows its map's colours, and marks its slice."""
+        for layer in self._models:
+            if not sip.isdeleted(layer):
+                layer.rendererChanged.disconnect(self._recolour)
+        self._models = models
+        for layer in models:
+            layer.rendererChanged.connect(self._recolour)
+        self._scroll.setMinimumHeight(HEIGHTS[bool(models)] * self.fontMetrics().height())
+
+    def _recolour(self) -> None:
+        self._plot(self.plot.section)
+
+    def _plot(self, section: Section | None) -> None:
+        if section is None or any(map(sip.isdeleted, self._models)):
+            self.plot.plot(None)
+            return
+        pictures = [
+            SectionPicture(model, palette_of(layer), band_of(layer))
+            for model, layer in zip(section.models, self._models)
+        ]
+        self.plot.plot(section, pictures)
+
     def _show(self, section: Section | None) -> None:
-        self.plot.plot(section)
+        self._plot(section)
         self.export.setEnabled(section is not None)
         self._mark(-1)
-        if section and not any(trace.errors for trace in section.traces):
+        if section and section.traces and not any(trace.errors for trace in section.traces):
             self.notes.setText(tr("A layer has an error band if its job also made an error map."))
         else:
             self.notes.clear()

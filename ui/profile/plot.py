@@ -1,8 +1,9 @@
-"""The profile's plot: a strip for each layer, with a band of two standard errors."""
+"""The profile's plot: a strip for each layer, with a band of two standard errors, or a section."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING
 
@@ -15,12 +16,14 @@ from ...core.numerics.round_values import even_ticks
 from ...core.runtime.wording import figures
 from ..look.rasters import unit_in_words
 from ..theme import ON_LIGHT, inks
+from .model_section import BAR_ROOM, SectionPicture
 
 if TYPE_CHECKING:
     from ...core.preview.profiles import Section, Trace
 
 SIGMAS = 2
 PICTURE = 1000, 170, 2  # its width, a strip's height, and pixels to each of those
+SECTION_STRIPS = 2  # a section is as tall as so many strips
 ALIGN = Qt.AlignmentFlag
 
 
@@ -32,34 +35,41 @@ class ProfilePlot(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.section: Section | None = None
+        self._panels: list[Trace | SectionPicture] = []
         self._at = -1
+        self._pointer_y = 0.0
         self.setMouseTracking(True)
 
-    def plot(self, section: Section | None) -> None:
+    def plot(self, section: Section | None, pictures: Sequence[SectionPicture] = ()) -> None:
+        """There is one of the `pictures` for each of its models."""
         self.section = section
+        self._panels = list(section.traces) if section else []
+        for picture in pictures:
+            self._panels += [picture.model.fit, picture] if picture.model.fit else [picture]
         self._at = -1
-        strips = len(section.traces) if section else 1
+        strips = sum(map(_strips_in, self._panels)) or 1
         self.setMinimumHeight((5 * strips + 3) * self.fontMetrics().height())
         self.update()
 
     def picture(self) -> QImage:
         """On white, for a report."""
         width, strip, scale = PICTURE
-        box = QRectF(0, 0, width, 50 + strip * len(self.section.traces if self.section else ()))
+        box = QRectF(0, 0, width, 50 + strip * sum(map(_strips_in, self._panels)))
         image = QImage((box.size() * scale).toSize(), QImage.Format.Format_RGB32)
         image.fill(QColor("white"))
         with QPainter(image) as painter:
             painter.scale(scale, scale)
-            self._draw(painter, box, [QColor(name) for name in ON_LIGHT], -1)
+            self._draw(painter, box, [QColor(name) for name in ON_LIGHT], on_screen=False)
         return image
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            self._draw(painter, QRectF(self.rect()), inks(self), self._at)
+            self._draw(painter, QRectF(self.rect()), inks(self), on_screen=True)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self.section:
             box = self._inner(QRectF(self.rect()))
+            self._pointer_y = event.pos().y()
             share = (event.pos().x() - box.left()) / box.width()
             self._point(round(share * (len(self.section.x) - 1)) if 0 <= share <= 1 else -1)
 
@@ -73,9 +83,12 @@ class ProfilePlot(QWidget):
 
     def _inner(self, box: QRectF) -> QRectF:
         line = self.fontMetrics().height()
-        return box.adjusted(4.5 * line, 2, -1.5 * line, -2.2 * line)
+        right = BAR_ROOM if self.section and self.section.models else 1.5
+        return box.adjusted(4.5 * line, 2, -right * line, -2.2 * line)
 
-    def _draw(self, painter: QPainter, page: QRectF, colours: list[QColor], at: int) -> None:
+    def _draw(
+        self, painter: QPainter, page: QRectF, colours: list[QColor], on_screen: bool
+    ) -> None:
         if not (section := self.section):
             return
         box = self._inner(page)
@@ -92,16 +105,28 @@ class ProfilePlot(QWidget):
             )
         foot = QRectF(box.left(), box.bottom() + line, box.width(), line)
         painter.drawText(foot, ALIGN.AlignCenter, tr("Distance ({})").format(unit))
-        tall = box.height() / len(section.traces)
-        for index, trace in enumerate(section.traces):
-            strip = QRectF(
-                box.left(), box.top() + index * tall + line, box.width(), tall - line - 3
-            )
+        at = self._at if on_screen else -1
+        top = box.top()
+        for panel in self._panels:
+            tall = box.height() * _strips_in(panel) / sum(map(_strips_in, self._panels))
+            strip = QRectF(box.left(), top + line, box.width(), tall - line - 3)
+            top += tall
             painter.setPen(_faint(colours[0], 45))
             painter.drawRect(strip)
             for x in across:
                 painter.drawLine(QPointF(x, strip.top()), QPointF(x, strip.bottom()))
-            _strip(painter, strip, trace, colours, at)
+            if not isinstance(panel, SectionPicture):
+                _strip(painter, strip, panel, colours, at)
+                continue
+            panel.draw(painter, strip, length, colours[0])
+            if on_screen:
+                panel.mark_slice(painter, strip)
+            if at >= 0:
+                panel.tell(painter, strip, at, self._pointer_y, colours[0])
+
+
+def _strips_in(panel: Trace | SectionPicture) -> int:
+    return SECTION_STRIPS if isinstance(panel, SectionPicture) else 1
 
 
 def _strip(painter: QPainter, box: QRectF, trace: Trace, colours: list[QColor], at: int) -> None:
@@ -111,7 +136,13 @@ def _strip(painter: QPainter, box: QRectF, trace: Trace, colours: list[QColor], 
     unit = unit_in_words(trace.unit)
     spreads = [0 if math.isnan(e) else SIGMAS * e for e in trace.errors or [0.0] * len(values)]
     known = [index for index, value in enumerate(values) if not math.isnan(value)]
-    title = f"{trace.title} ({unit.strip()})" if unit else trace.title
+    predicted = trace.predicted or []
+    modelled = [index for index, value in enumerate(predicted) if not math.isnan(value)]
+    title = tr("Observed field") if predicted else trace.title
+    if unit:
+        title += f" ({unit.strip()})"
+    if predicted:
+        title += tr(", and predicted (dashed)")
     if trace.errors:
         title += tr(", with two standard errors")
     heading = QRectF(box.left(), box.top() - line, box.width(), line)
@@ -120,8 +151,10 @@ def _strip(painter: QPainter, box: QRectF, trace: Trace, colours: list[QColor], 
     if not known:
         painter.drawText(box, ALIGN.AlignCenter, tr("The line crosses none of its data."))
         return
-    low = min(values[i] - spreads[i] for i in known)
-    high = max(values[i] + spreads[i] for i in known)
+    drawn = [values[i] + sign * spreads[i] for i in known for sign in (1, -1)]
+    drawn += [predicted[i] for i in modelled]
+    low = min(drawn)
+    high = max(drawn)
     room = 0.06 * (high - low) or max(abs(high), 1) / 100
     low, high = low - room, high + room
 
@@ -136,8 +169,7 @@ def _strip(painter: QPainter, box: QRectF, trace: Trace, colours: list[QColor], 
         painter.setPen(ink)
         beside = QRectF(0, point(0, tick).y() - line / 2, box.left() - 4, line)
         painter.drawText(beside, ALIGN.AlignRight, words)
-    for _, pairs in groupby(enumerate(known), lambda pair: pair[1] - pair[0]):
-        run = [index for _, index in pairs]
+    for run in _runs(known):
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(_faint(accent, 90))
         edges = [point(i, values[i] + s * spreads[i]) for s in (1, -1) for i in run[::s]]
@@ -145,10 +177,23 @@ def _strip(painter: QPainter, box: QRectF, trace: Trace, colours: list[QColor], 
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.setPen(QPen(ink, 1.3))
         painter.drawPolyline(QPolygonF([point(i, values[i]) for i in run]))
+    painter.setPen(QPen(accent, 1.6, Qt.PenStyle.DashLine))
+    for run in _runs(modelled):
+        painter.drawPolyline(QPolygonF([point(i, predicted[i]) for i in run]))
+    painter.setPen(QPen(ink, 1.3))
     if at >= 0 and not math.isnan(values[at]):
         painter.drawEllipse(point(at, values[at]), 3, 3)
         doubt = f" ± {spreads[at]:.2g}" if spreads[at] else ""
-        painter.drawText(heading, ALIGN.AlignRight, f"{values[at]:.6g}{doubt}{unit}")
+        reading = f"{values[at]:.6g}{doubt}{unit}"
+        if predicted:
+            reading += tr(", predicted {:.6g}").format(predicted[at])
+        painter.drawText(heading, ALIGN.AlignRight, reading)
+
+
+def _runs(indices: list[int]) -> list[list[int]]:
+    """The stretches with no gap in them."""
+    groups = groupby(enumerate(indices), lambda pair: pair[1] - pair[0])
+    return [[index for _, index in pairs] for _, pairs in groups]
 
 
 def _faint(colour: QColor, alpha: int) -> QColor:

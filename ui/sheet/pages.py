@@ -76,7 +76,7 @@ def draw_single(page: Page, content: Content) -> None:
         return note + pen.text(subject.face.scale_note, (x, note), width, SMALL, CENTRE) - y
 
     bearings: list[Block] = [partial(draw_norths, norths=content.norths, views=views), scale]
-    margin = Margin(key, bearings, _notes(page, [subject]), _title(page, subject.layer.name()))
+    margin = Margin(key, bearings, _notes(page, [subject]), _title(page, subject.name))
     pen = margin.pen_for(page.pen, page.paper)
     room = margin.room_for_maps(pen, page.paper).adjusted(AROUND, AROUND, -AROUND, -AROUND)
     size = fitted(subject, room.size(), pen.zoom)
@@ -147,7 +147,7 @@ def _draw_panel(pen: Pen, content: Content, cell: QRectF) -> QgsLayoutItemMap:
     contours = _thin(view, overlays, share)
     keep_styles(view, overlays)
     draw_coordinates(pen, view, subject, in_full=False)
-    name = subject.layer.name()
+    name = subject.name
     room = cell.width() - 4
     font = NAME if NAME.width(name) <= room else Font(7, bold=True)
     above = frame.top() - 1.5 - Pen().text(name, (0, 0), room, font)

@@ -13,6 +13,7 @@ from ...algorithms.inputs.rasters import RasterState, wkt_of
 from ...algorithms.text import tr
 from ...core.errors import RectharmError
 from ..look.rasters import band_of
+from ..look.slices import name_with_depth
 from .choices import SheetChoices
 
 if TYPE_CHECKING:
@@ -28,6 +29,10 @@ class Subject:
     face: MapFace
     history: History
     unit: str
+
+    @property
+    def name(self) -> str:
+        return name_with_depth(self.layer)
 
     @property
     def shape(self) -> float:

@@ -1,0 +1,1 @@
+"""Models of density or susceptibility in voxels."""
