@@ -1,4 +1,4 @@
-"""How a model of voxels is stored: a band for each layer from the top down, and its fit beside it."""
+"""How a model of voxels is stored: a band for each layer, from the top, and its fit beside it."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from .provenance import settings_of
 
 @dataclass(frozen=True)
 class Layering:
-    """There are `count` layers of one `thickness`, whose top is `clearance` metres below the data."""
+    """`count` layers of one `thickness`, whose top is `clearance` metres below the data."""
 
     count: int
     thickness: float

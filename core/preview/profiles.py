@@ -105,7 +105,7 @@ def read_section(
 
 
 def write_section(section: Section, path: PathLike) -> None:
-    """As CSV, with a column for each raster and its standard error, and for each layer of a model."""
+    """As CSV, with a column for each raster, each standard error and each layer of a model."""
     check_tables(path)
     columns: dict[str, Iterable[object]] = {"distance_m": section.distances}
     columns |= {"x": section.x, "y": section.y}
