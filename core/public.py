@@ -69,6 +69,7 @@ from .tools.studies.bases.scores import Score
 from .tools.studies.compression.jobs import compare_compression
 from .tools.transforms.green_jobs import neumann_integral
 from .tools.transforms.jobs import continue_raster, gradient_rasters, hilbert_transform
+from .tools.voxels.jobs import invert_voxels
 from .tools.wavelets.jobs import profile_wavelets, raster_wavelets
 
 __all__ = [
@@ -141,6 +142,7 @@ __all__ = [
     "horizontal_derivative",
     "import_geosoft",
     "integrate_vertically",
+    "invert_voxels",
     "layer_gravity",
     "level_to_drape",
     "magnetic_anomaly",

@@ -69,6 +69,7 @@ COMMANDS = {
     "wavelets": Command(public.raster_wavelets, ("OUTPUT", "REBUILT")),
     "profilewavelets": Command(public.profile_wavelets),
     "comparewavelets": Command(public.compare_compression),
+    "invert": Command(public.invert_voxels),
     "comparebases": Command(public.compare_bases),
     "bouguer": Command(public.bouguer_anomalies, flags={"values": "field"}, vector="output"),
     "fitpoints": Command(public.fit_points, flags=GRIDDING, vector="residuals"),
