@@ -1,0 +1,1 @@
+"""Density or susceptibility in voxels, from a gravity or magnetic grid."""

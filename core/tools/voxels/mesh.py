@@ -1,0 +1,111 @@
+"""The voxels, and the field that they make: one convolution for each layer.
+
+The mesh repeats after at least twice the data's width. So the field of every voxel under the data
+is exact at every datum, and the other voxels stand for the sources beyond the edges.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import fft
+
+from ...harmonics.series import BLOCK
+from ...io.voxel_files import Layering
+from ...numerics.grid import Array, Shape
+from ...runtime.progress import Progress
+from ...runtime.threads import blocks, core_count, each
+from .options import depth_of
+
+UNBOUNDED = -math.inf, math.inf
+# The mesh reaches its own depth beyond each edge, up to this many widths of the data in all.
+MOST_WIDTHS = 4
+
+
+def period_of(shape: Shape, dx: float, dy: float, layering: Layering) -> Shape:
+    """The rows and columns of the mesh under data of this shape."""
+    reach = layering.clearance + depth_of(layering)
+
+    def along(count: int, cell: float) -> int:
+        wanted = min(count + 2 * math.ceil(reach / cell), MOST_WIDTHS * count)
+        return int(fft.next_fast_len(max(wanted, 2 * count), True))
+
+    return along(shape[0], dy), along(shape[1], dx)
+
+
+@dataclass(frozen=True)
+class Mesh:
+    """Layers with the `spectra` and `sensitivities` of `layer_spectra`, and their prior.
+
+    A layer's variance is its sensitivity to the power of minus the `weighting`. The most probable
+    model within the `bounds` is then clip(V Gᵀ λ), for some multipliers λ on the data's cells.
+    Methods take those as their transform.
+    """
+
+    period: Shape
+    spectra: Array
+    sensitivities: Array
+    weighting: float
+    bounds: tuple[float, float] = UNBOUNDED
+
+    @property
+    def is_bounded(self) -> bool:
+        return self.bounds != UNBOUNDED
+
+    @property
+    def size(self) -> int:
+        return len(self.spectra) * self.period[0] * self.period[1]
+
+    @cached_property
+    def shares(self) -> Array:
+        """Each layer's share of the field's variance, which is one in all."""
+        shares = (self.sensitivities / self.sensitivities.max()) ** (2 - self.weighting)
+        return np.asarray(shares / shares.sum())
+
+    @cached_property
+    def power(self) -> Array:
+        """The spectrum of G V Gᵀ, the field's covariance if there are no bounds."""
+        power = np.zeros(self.spectra.shape[1:])
+        for share, spectrum in zip(self.shares, self.spectra):
+            power += share * np.square(np.abs(spectrum), dtype=float)
+        return power
+
+    def layer(self, index: int, multipliers: Array) -> Array:
+        """The values of one layer, on the whole mesh."""
+        scaled = self._scaled(slice(index, index + 1), multipliers.astype(np.complex64))[0]
+        return np.asarray((scaled / float(self.sensitivities[index])).clip(*self.bounds))
+
+    def field(self, multipliers: Array, progress: Progress) -> Array:
+        """The model's field, over the whole mesh."""
+        if not self.is_bounded:
+            return np.asarray(fft.irfft2(self.power * multipliers, self.period))
+        single = multipliers.astype(np.complex64)
+
+        def summed(batches: list[slice]) -> Array:
+            total = np.zeros_like(single)
+            for layers in batches:
+                progress.check()
+                spectra = fft.rfft2(self._scaled(layers, single))
+                spectra *= self.spectra[layers]
+                for spectrum in spectra:
+                    total += spectrum
+            return total
+
+        batches = blocks(len(self.spectra), BLOCK // (self.period[0] * self.period[1]))
+        cores = min(core_count(), len(batches))
+        totals = each(summed, [batches[core::cores] for core in range(cores)])
+        return np.asarray(fft.irfft2(sum(totals), self.period))
+
+    def _scaled(self, layers: slice, multipliers: Array) -> Array:
+        """The values of some layers, times their sensitivities."""
+        spectra = self.spectra[layers].conj()
+        spectra *= multipliers
+        values = fft.irfft2(spectra, self.period, overwrite_x=True)
+        lowest, highest = self.bounds
+        for layer, share, scale in zip(values, self.shares[layers], self.sensitivities[layers]):
+            layer *= float(share)
+            layer.clip(float(lowest * scale), float(highest * scale), out=layer)
+        return np.asarray(values)
