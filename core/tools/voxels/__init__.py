@@ -1,1 +1,1 @@
-"""Models of density or susceptibility in voxels."""
+"""Density or susceptibility in voxels, from a gravity or magnetic grid."""
