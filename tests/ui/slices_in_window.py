@@ -1,6 +1,8 @@
 """A 3-D model's slices and sections, inside the real window."""
 
 import numpy as np
+import processing
+import pytest
 from qgis.core import QgsLayoutItemLabel, QgsProject
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QFrame
@@ -57,6 +59,10 @@ def test_a_model_has_a_slider_a_section_and_a_sheet_of_its_slice(layer, tmp_path
     down = [picture.pixelColor(across, y) for y in range(picture.height())]
     assert down.count(QColor(stops[-1][1])) > 0.1 * picture.height()
     dock.close()
+    made = processing.run(
+        "rectharm:exportvoxels", {"INPUT": model, "UBC_MODEL": "TEMPORARY_OUTPUT"}
+    )
+    assert np.loadtxt(made["UBC_MODEL"]).sum() == pytest.approx(values.sum() / 1000)
 
     iface.setActiveLayer(layer)
     settle()

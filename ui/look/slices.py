@@ -70,12 +70,12 @@ def style_model(
     band: int | None = None,
     kind: Kind | None = None,
 ) -> None:
-    """By default it shows the slice with the strongest values."""
+    """By default it shows the slice with the strongest voxel."""
     import numpy as np
 
     samples = _samples(layer)
     kind = kind or _kind(samples)
-    band = band or int(np.nansum(samples**2, axis=1).argmax()) + 1
+    band = band or int(np.nan_to_num(np.abs(samples)).max(axis=1).argmax()) + 1
     stops = np.linspace(*_stretch(samples, kind), STOPS).tolist()
     layer.setCustomProperty(KIND, kind)
     colour_between(layer, band, stops, look.ramp(kind), unit, equalised=False)

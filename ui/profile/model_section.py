@@ -6,13 +6,14 @@ import math
 from typing import TYPE_CHECKING
 
 from qgis.PyQt.QtCore import QPointF, QRectF, Qt
-from qgis.PyQt.QtGui import QColor, QImage, QPainter, QPen
+from qgis.PyQt.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
 
 from ...algorithms.text import tr
 from ...core.numerics.round_values import even_ticks
 from ...core.runtime.wording import figures
 from ..look.rasters import unit_in_words
 from ..look.slices import Palette
+from .heading import draw_heading
 
 if TYPE_CHECKING:
     from ...core.numerics.grid import Array
@@ -35,9 +36,13 @@ class SectionPicture:
         self._image = _coloured(model.values, palette)
         scale = np.linspace(palette.high, palette.low, len(palette.colours))
         self._bar = _coloured(scale[:, None], palette)
+        self._passes_low = bool((model.values < palette.low).any())
+        self._passes_high = bool((model.values > palette.high).any())
         self._is_empty = bool(np.isnan(model.values).all())
 
-    def draw(self, painter: QPainter, box: QRectF, length: float, ink: QColor) -> None:
+    def draw(
+        self, painter: QPainter, box: QRectF, length: float, ink: QColor, reading: str
+    ) -> None:
         """The `length` of the line is in metres."""
         line = painter.fontMetrics().height()
         layering = self.model.layering
@@ -45,7 +50,7 @@ class SectionPicture:
         stretch = float(f"{(box.height() / depth) / (box.width() / length):.2g}")
         title = tr("{}, vertical exaggeration {:g}").format(self.model.title, stretch)
         painter.setPen(ink)
-        painter.drawText(_heading(box, line), ALIGN.AlignLeft, title)
+        draw_heading(painter, box, title, reading)
         if self._is_empty:
             painter.drawText(box, ALIGN.AlignCenter, tr("The line crosses none of its data."))
             return
@@ -61,22 +66,27 @@ class SectionPicture:
             painter.setPen(QPen(QColor(colour), 0.6, style))
             painter.drawLine(QPointF(box.left(), y), QPointF(box.right(), y))
 
-    def tell(self, painter: QPainter, box: QRectF, at: int, y: float, ink: QColor) -> None:
-        """Write the value at the sample `at`, and at the pointer's height `y`."""
+    def reading(self, box: QRectF, at: int, y: float) -> str:
+        """The value at the sample `at`, and at the pointer's height `y`."""
         layering = self.model.layering
         index = math.floor(layering.count * (y - box.top()) / box.height())
-        if 0 <= index < layering.count and not math.isnan(value := self.model.values[index, at]):
-            unit = unit_in_words(self.model.unit)
-            words = f"{value:.4g}{unit}, {layering.description(index + 1)}"
-            painter.setPen(ink)
-            painter.drawText(_heading(box, painter.fontMetrics().height()), ALIGN.AlignRight, words)
+        if not 0 <= index < layering.count or math.isnan(value := self.model.values[index, at]):
+            return ""
+        return f"{value:.4g}{unit_in_words(self.model.unit)}, {layering.description(index + 1)}"
 
     def _colour_bar(self, painter: QPainter, bar: QRectF) -> None:
+        """An end is pointed if the section has values beyond it."""
         line = painter.fontMetrics().height()
-        low, high, _ = self._palette
+        low, high, colours = self._palette
+        above = QRectF(bar.left(), bar.top() - 1.2 * line, BAR_ROOM * line, 1.2 * line)
+        tip = 0.7 * line
+        bar = bar.adjusted(0, tip * self._passes_high, 0, -tip * self._passes_low)
         painter.drawImage(bar, self._bar)
         painter.drawRect(bar)
-        above = QRectF(bar.left(), bar.top() - 1.2 * line, BAR_ROOM * line, 1.2 * line)
+        if self._passes_high:
+            _pointed_end(painter, bar, bar.top(), -tip, colours[-1])
+        if self._passes_low:
+            _pointed_end(painter, bar, bar.bottom(), tip, colours[0])
         painter.drawText(above, ALIGN.AlignLeft, unit_in_words(self.model.unit).strip())
         ticks = even_ticks(low, high, bar.height() / (1.6 * line))
         for tick, words in zip(ticks, figures(ticks)):
@@ -86,8 +96,11 @@ class SectionPicture:
             painter.drawText(beside, ALIGN.AlignLeft, words)
 
 
-def _heading(box: QRectF, line: float) -> QRectF:
-    return QRectF(box.left(), box.top() - line, box.width(), line)
+def _pointed_end(painter: QPainter, bar: QRectF, y: float, reach: float, colour: int) -> None:
+    corners = [(bar.left(), y), (bar.center().x(), y + reach), (bar.right(), y)]
+    painter.setBrush(QColor.fromRgb(colour))
+    painter.drawPolygon(QPolygonF([QPointF(*corner) for corner in corners]))
+    painter.setBrush(Qt.BrushStyle.NoBrush)
 
 
 def _depth_axis(painter: QPainter, box: QRectF, depth: float) -> None:

@@ -16,6 +16,7 @@ from ...core.numerics.round_values import even_ticks
 from ...core.runtime.wording import figures
 from ..look.rasters import unit_in_words
 from ..theme import ON_LIGHT, inks
+from .heading import draw_heading
 from .model_section import BAR_ROOM, SectionPicture
 
 if TYPE_CHECKING:
@@ -118,11 +119,10 @@ class ProfilePlot(QWidget):
             if not isinstance(panel, SectionPicture):
                 _strip(painter, strip, panel, colours, at)
                 continue
-            panel.draw(painter, strip, length, colours[0])
+            reading = panel.reading(strip, at, self._pointer_y) if at >= 0 else ""
+            panel.draw(painter, strip, length, colours[0], reading)
             if on_screen:
                 panel.mark_slice(painter, strip)
-            if at >= 0:
-                panel.tell(painter, strip, at, self._pointer_y, colours[0])
 
 
 def _strips_in(panel: Trace | SectionPicture) -> int:
@@ -145,9 +145,8 @@ def _strip(painter: QPainter, box: QRectF, trace: Trace, colours: list[QColor], 
         title += tr(", and predicted (dashed)")
     if trace.errors:
         title += tr(", with two standard errors")
-    heading = QRectF(box.left(), box.top() - line, box.width(), line)
     painter.setPen(ink)
-    painter.drawText(heading, ALIGN.AlignLeft, title)
+    draw_heading(painter, box, title, _reading(trace, at, spreads[at]) if at >= 0 else "")
     if not known:
         painter.drawText(box, ALIGN.AlignCenter, tr("The line crosses none of its data."))
         return
@@ -183,11 +182,16 @@ def _strip(painter: QPainter, box: QRectF, trace: Trace, colours: list[QColor], 
     painter.setPen(QPen(ink, 1.3))
     if at >= 0 and not math.isnan(values[at]):
         painter.drawEllipse(point(at, values[at]), 3, 3)
-        doubt = f" ± {spreads[at]:.2g}" if spreads[at] else ""
-        reading = f"{values[at]:.6g}{doubt}{unit}"
-        if predicted:
-            reading += tr(", predicted {:.6g}").format(predicted[at])
-        painter.drawText(heading, ALIGN.AlignRight, reading)
+
+
+def _reading(trace: Trace, at: int, spread: float) -> str:
+    if math.isnan(trace.values[at]):
+        return ""
+    doubt = f" ± {spread:.2g}" if spread else ""
+    words = f"{trace.values[at]:.6g}{doubt}{unit_in_words(trace.unit)}"
+    if trace.predicted:
+        words += tr(", predicted {:.6g}").format(trace.predicted[at])
+    return words
 
 
 def _runs(indices: list[int]) -> list[list[int]]:

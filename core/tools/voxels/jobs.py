@@ -108,7 +108,9 @@ def invert_voxels(
 
         job = Job(survey, staging)
         settings = {**fit.settings, **problem.settings(model)}
-        results = {"OUTPUT": _write_model(job, problem, model, output, settings, main.part(0.95, 1))}
+        results = {
+            "OUTPUT": _write_model(job, problem, model, output, settings, main.part(0.95, 1))
+        }
         fields = [
             Band(survey.values, "observed", survey.unit),
             Band(model.predicted, "predicted", survey.unit),
