@@ -133,7 +133,7 @@ def raglan(data: Path, scratch: Path) -> None:
     gestures.settle(300)
     model = iface.activeLayer()
     box = model.extent()
-    y = box.yMinimum() + 0.39 * box.height()
+    y = box.yMinimum() + 0.3 * box.height()
     dock = gestures.profile(model, (box.xMinimum() + 100, y), (box.xMaximum() - 100, y))
     shoot("sections")
     dock.close()

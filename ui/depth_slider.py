@@ -76,12 +76,12 @@ class DepthSlider(QFrame):
         self.slider.setPageStep(1)
         self.slider.setAccessibleName(tr("Depth"))
         layout = QVBoxLayout(self)
-        layout.addWidget(self.depth)
         layout.addWidget(self.slider, 1, CENTRE)
+        layout.addWidget(self.depth)  # below, since on a low map a message covers the top
         layout.addWidget(self.section)
 
     def _place(self) -> None:
-        """At the middle of the map's right edge, clear of the message bar."""
+        """At the middle of the map's right edge."""
         room = self.parentWidget().rect()
         height = min(TALLEST * self.fontMetrics().height(), room.height() - 2 * MARGIN)
         self.resize(self.sizeHint().width(), height)
