@@ -7,7 +7,7 @@ are indexed the other way round, by up, north and east, and have NaN for no data
 from __future__ import annotations
 
 import html
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +21,7 @@ UBC_NO_DATA = -100.0  # which no density in g/cm³ and no susceptibility can be
 def write_ubc_mesh(edges: Sequence[Array], path: Path) -> None:
     """The counts of cells, the top south-west corner, and the widths, with the layers downward."""
     east, north, up = edges
-    lines = [
+    lines: list[Iterable[float]] = [
         [len(axis) - 1 for axis in edges],
         [east[0], north[0], up[-1]],
         np.diff(east),
