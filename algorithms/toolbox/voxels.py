@@ -71,6 +71,10 @@ class Invert(Algorithm):
                 parameters.decimals(number("WEIGHTING", tr("Depth weighting"), 1.0, 0), 2),
                 tr("From 0, which puts sources at the surface, to 3, which puts them at the base."),
             ),
+            advanced(
+                parameters.decimals(number("COMPACTNESS", tr("Compactness"), 1.0, 0), 2),
+                tr("If the bounds allow only one sign, more gives smaller and stronger bodies."),
+            ),
             *_remanence(),
             *parameters.surroundings(),
             *parameters.reading_settings(),
@@ -87,6 +91,7 @@ class Invert(Algorithm):
             **arguments.optional_outputs("RESIDUAL", "REPORT"),
             "clearance": arguments.read("Double", "CLEARANCE"),
             "weighting": arguments.read("Double", "WEIGHTING"),
+            "compactness": arguments.read("Double", "COMPACTNESS"),
             "magnetism": read_magnetism(arguments, "REMANENT_INCLINATION", "REMANENT_DECLINATION"),
             "dem": arguments.optional_source("DEM"),
         }

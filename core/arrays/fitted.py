@@ -16,6 +16,9 @@ from ..runtime.job_files import note_inputs
 from ..tools.models.checks import chosen_product
 from ..tools.models.outputs import write_model_files
 from ..tools.models.view import View
+from ..tools.voxels.jobs import voxels_of
+from ..tools.voxels.options import Inversion
+from ..tools.magnetics.directions import Magnetism
 from .columns import targets_of
 from .grid_file import GridFile
 from .linear import LinearProducts
@@ -141,6 +144,56 @@ class FittedGrid(LinearProducts[GridLike], OtherProducts[GridLike]):
         chosen = chosen_product(product)
         maps = self._maps(level, cell_size, rectangle, crs, reach, z_down)
         return self._on_cells(maps.band(chosen, self._progress), maps)
+
+    @checked
+    def voxels(
+        self,
+        *,
+        clearance: float = 0.0,
+        depth: float | None = None,
+        thickness: float | None = None,
+        noise: float | None = None,
+        lowest: float | None = None,
+        highest: float | None = None,
+        magnetism: Magnetism | None = None,
+        intensity: float | None = None,
+        weighting: float = 1.0,
+        compactness: float = 1.0,
+    ) -> dict[float, GridLike]:
+        """Invert the field for density or susceptibility in voxels, as `invert_voxels` does.
+
+        Returns:
+            A map of each layer in kg/m³ or SI, from the top down, under the depth of its middle in
+            metres below the ground.
+
+        Example:
+            >>> x, y = np.meshgrid(np.arange(-1500, 1501, 100), np.arange(1500, -1501, -100))
+            >>> gravity = 1e6 * 300 / (x**2 + y**2 + 300**2) ** 1.5
+            >>> field = core.fit(gravity, spacing=100, unit="mGal")
+            >>> list(field.voxels(depth=800, thickness=200))
+            [100.0, 300.0, 500.0, 700.0]
+
+        Args:
+            clearance: The height of the field's level above the ground, in metres.
+            depth: That of the model's base, in metres below the ground.
+            thickness: That of each layer, in metres.
+            noise: The RMS misfit to aim for, in the data's unit.
+            lowest: The least density contrast in kg/m³, or susceptibility in SI.
+            highest: The greatest.
+            magnetism: The Earth's field, for a magnetic grid. Without it, the grid is gravity.
+            intensity: The strength of the Earth's field in nT, if there is no date.
+            weighting: From 0, which puts sources at the surface, to 3, for the base.
+            compactness: From 0 to 10, for bounds that allow only one sign.
+        """
+        inversion = Inversion(clearance, depth, thickness, noise, lowest, highest, magnetism, intensity, weighting, compactness)
+        problem, model = voxels_of(self._fitted.grid_fit, inversion, self._progress)
+        settings = problem.settings(model)
+        layers = {}
+        for index, band in enumerate(problem.bands(model)):
+            middle = (index + 0.5) * problem.layering.thickness
+            below = Recipe({}, height=-(clearance + middle))
+            layers[middle] = self._as_given(band, settings, below, "OUTPUT")
+        return layers
 
     @checked
     def save(self, model: PathLike) -> Path:

@@ -28,6 +28,7 @@ OWN_SETTINGS = {
     "derivative": {"VERTICAL": 1},
     "regional": {"ORDER": 1},
     "fit": {"SOURCES": 2},
+    "invert": {"INTENSITY": 50_000},
     "fitpoints": {"LINE_FIELD": "line"},
 }
 #: Inputs that are optional only because another may stand in for them.

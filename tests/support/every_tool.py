@@ -289,6 +289,7 @@ JOBS = {
     "wavelets": several(core.raster_wavelets, "OUTPUT", "gravity"),
     "profilewavelets": table(core.profile_wavelets, "gravity", LINE),
     "comparewavelets": table(core.compare_compression, "tiny"),
+    "invert": one(core.invert_voxels, "gravity", depth=2000, thickness=250, noise=0.1),
     "comparebases": table(core.compare_bases, "gravity"),
     "bouguer": gravity_stations,
     "magneticanomaly": magnetometer,

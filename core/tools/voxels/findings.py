@@ -23,12 +23,10 @@ from .options import Inversion, depth_of
 from .solver import solve
 
 POOR_FIT = 1.1  # a misfit of more than so many times the noise is warned of
-# Remanence is sought in a quick model that leaves this share of the anomaly unexplained.
-QUICK_MISFIT = 0.1
-# It shows as a low that is over this share of the greatest high, and that stands out from its
-# layer by more standard deviations than random rock would give.
+# Remanence shows as a low that is over this share of the greatest high, and that stands out from
+# its layer by more standard deviations than random rock would give.
 LOW_SHARE = 0.6
-OUTSTANDING = 4.5
+OUTSTANDING = 6.0
 PRIOR = (
     "Depth comes largely from the depth weighting, and not from the data: a shallower or a deeper "
     "model fits them as well."
@@ -109,6 +107,8 @@ def review_model(problem: Problem, model: VoxelModel, progress: Progress) -> Non
     remedy = f"Check {setting('clearance')}, or raise {setting('noise')}"
     if problem.mesh.is_bounded:
         remedy += ", or widen the bounds"
+    if problem.mesh.sign and problem.compactness:
+        remedy += f", or lower {setting('compactness')}"
     if solution.ending == "quiet":
         progress.warn_of(
             "weak-data",
@@ -149,9 +149,7 @@ def review_remanence(problem: Problem, progress: Progress) -> None:
 def negative_share(problem: Problem, progress: Progress) -> float:
     """The strongest outstanding low of a model with no bounds, over its greatest high."""
     data = problem.data
-    mesh = replace(problem.mesh, bounds=UNBOUNDED, weighting=1.0)
-    noise = max(problem.noise, QUICK_MISFIT * data.rms(data.anomaly))
-    multipliers = solve(mesh, data, noise, progress).multipliers
+    mesh, multipliers = problem.weighted(1.0).sketch(progress)
     layers = []
     for index in range(problem.layering.count):
         progress.check()

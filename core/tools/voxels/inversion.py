@@ -19,7 +19,7 @@ from ...projection.placement import Placement
 from ...reading.survey import Survey
 from ...runtime.progress import Progress
 from .kernels import layer_spectra
-from .mesh import Mesh, period_of
+from .mesh import UNBOUNDED, Mesh, period_of
 from .options import Inversion, depth_of
 from .rock_property import RockProperty
 from .solver import Data, Solution, solve
@@ -29,6 +29,8 @@ from .solver import Data, Solution, solve
 NOISE_FLOOR = 0.02
 # The surroundings are used out to the model's depth, or to this share of the survey's side.
 WIDEST_COLLAR = 0.25
+# A sketch of the model leaves this share of the anomaly unexplained, and so takes few steps.
+SKETCH_MISFIT = 0.1
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,7 @@ class Problem:
     data: Data
     mesh: Mesh
     noise: float
+    compactness: float
 
     @classmethod
     def of(
@@ -73,15 +76,32 @@ class Problem:
         spectra, sensitivities = layer_spectra(rock.corner, layering, period, dx, dy, progress)
         mesh = Mesh(period, spectra, sensitivities, inversion.weighting, inversion.bounds)
         noise = inversion.noise or _default_noise(fit, data, progress)
-        return cls(fit.survey, rock, layering, window, data, mesh, noise)
+        return cls(fit.survey, rock, layering, window, data, mesh, noise, inversion.compactness)
 
     def weighted(self, weighting: float) -> Problem:
         return replace(self, mesh=replace(self.mesh, weighting=weighting))
 
+    def sketch(self, progress: Progress) -> tuple[Mesh, Array]:
+        """A mesh with no bounds, and the multipliers of a quick model on it."""
+        mesh = replace(self.mesh, bounds=UNBOUNDED)
+        noise = max(self.noise, SKETCH_MISFIT * self.data.rms(self.data.anomaly))
+        return mesh, solve(mesh, self.data, noise, progress).multipliers
+
+    def _compact(self, progress: Progress) -> Mesh:
+        """Voxels of one sign would trade a faint, broad haze against the regional level.
+
+        A threshold clears that away. Its scale comes from the strongest body of the sketch.
+        """
+        if not (self.mesh.sign and self.compactness):
+            return self.mesh
+        smooth, multipliers = self.sketch(progress)
+        threshold = self.compactness * smooth.greatest_correlation(multipliers)
+        return replace(self.mesh, threshold=self.mesh.sign * threshold)
+
     def solved(self, progress: Progress) -> VoxelModel:
-        mesh = self.mesh
+        mesh = self._compact(progress.part(0, 0.05))
         data = self.data
-        solution = solve(mesh, data, self.noise, progress.part(0, 0.95))
+        solution = solve(mesh, data, self.noise, progress.part(0.05, 0.95))
         values = np.empty((self.layering.count, *self.survey.wanted.shape), np.float32)
         for index in range(self.layering.count):
             progress.part(0.95, 1).advance(index / self.layering.count)
@@ -107,6 +127,7 @@ class Problem:
             **self.rock.settings,
             **{name: repr(float(bound)) for name, bound in bounds if math.isfinite(bound)},
             "WEIGHTING": repr(float(self.mesh.weighting)),
+            "COMPACTNESS": repr(float(self.compactness if self.mesh.sign else 0)),
             "NOISE": f"{self.noise:.6g}",
             "MISFIT": f"{model.misfit:.6g}",
         }

@@ -48,6 +48,7 @@ def invert_voxels(
     magnetism: Magnetism | None = None,
     intensity: float | None = None,
     weighting: float = 1.0,
+    compactness: float = 1.0,
     dem: Source | None = None,
     residual: PathLike | None = None,
     report: PathLike | None = None,
@@ -56,7 +57,7 @@ def invert_voxels(
     """Invert gravity for density, or a total-field anomaly for susceptibility, in voxels.
 
     The model is the smallest that fits the data to their noise, under flat ground and with a depth
-    weighting (Li and Oldenburg 1996). Its depths come largely from that weighting. The observed and
+    weighting. Its depths come largely from that weighting. The observed and
     predicted field are written beside it, in a file that ends with .fit.tif.
 
     Returns:
@@ -82,11 +83,13 @@ def invert_voxels(
         magnetism: The Earth's field, for a magnetic grid. Without it, the grid is gravity.
         intensity: The strength of the Earth's field in nT. With a date it is the IGRF's by default.
         weighting: From 0, which puts sources at the surface, to 3, which puts them at the base.
+        compactness: From 0 to 10. If the bounds allow only one sign, more gives smaller and
+            stronger bodies.
         dem: A raster of elevations. It only serves to warn if the ground is far from flat.
         residual: A raster to write, with the observed less the predicted field.
     """
     inversion = Inversion(
-        clearance, depth, thickness, noise, lowest, highest, magnetism, intensity, weighting
+        clearance, depth, thickness, noise, lowest, highest, magnetism, intensity, weighting, compactness
     )
     inversion.check()
     if selection.scheduler:
@@ -126,11 +129,6 @@ def invert_voxels(
 def voxels_of(fit: Fit, inversion: Inversion, progress: Progress) -> tuple[Problem, VoxelModel]:
     """Invert a field that is already fitted."""
     inversion.check()
-    if isinstance(fit.survey.frame, ByRows):
-        raise RectharmError(
-            "The cells of this grid vary in size from row to row, and voxels cannot. Give its file "
-            f"to {tool('core.invert_voxels')}, which resamples it."
-        )
     survey = with_unit(fit.survey, inversion, progress)
     wanted = survey.wanted.shape
     layering = inversion.layering(wanted, survey.grid.dx, survey.grid.dy)
@@ -144,7 +142,7 @@ def voxels_of(fit: Fit, inversion: Inversion, progress: Progress) -> tuple[Probl
 def _read(
     selection: Selection, inversion: Inversion, progress: Progress
 ) -> tuple[Survey, Layering]:
-    """By default the margin is the model's depth, since each cell of it costs a column of voxels."""
+    """The automatic margin is only the model's depth, since each cell of it costs voxels."""
     rectangle, own = measure_rectangle(selection)
     layering = inversion.layering(rectangle.shape, own.dx, own.dy)
     if selection.margin is None:
@@ -184,7 +182,7 @@ def _write_model(
     progress: Progress,
 ) -> Result:
     """Its colours span every layer, so that depths can be compared."""
-    kind: Kind = "magnitude" if problem.mesh.bounds[0] >= 0 else "signed"
+    kind: Kind = "magnitude" if problem.mesh.sign > 0 else "signed"
     settings = {**settings, **problem.layering.settings}
     result = job.write(problem.bands(model), output, kind, settings, progress, problem.rock.name)
     high = max(float(np.nanpercentile(np.abs(layer), COLOURED)) for layer in model.values) or 1.0

@@ -42,7 +42,8 @@ class Mesh:
 
     A layer's variance is its sensitivity to the power of minus the `weighting`. The most probable
     model within the `bounds` is then clip(V Gᵀ λ), for some multipliers λ on the data's cells.
-    Methods take those as their transform.
+    Methods take those as their transform. A `threshold` is first taken from each voxel's
+    correlation with them, which adds a cost in proportion to the voxel's size.
     """
 
     period: Shape
@@ -50,6 +51,12 @@ class Mesh:
     sensitivities: Array
     weighting: float
     bounds: tuple[float, float] = UNBOUNDED
+    threshold: float = 0.0
+
+    @property
+    def sign(self) -> int:
+        """That which the bounds give to every voxel, or 0 if they allow both."""
+        return int(self.bounds[0] >= 0) - int(self.bounds[1] <= 0)
 
     @property
     def is_bounded(self) -> bool:
@@ -78,6 +85,12 @@ class Mesh:
         scaled = self._scaled(slice(index, index + 1), multipliers.astype(np.complex64))[0]
         return np.asarray((scaled / float(self.sensitivities[index])).clip(*self.bounds))
 
+    def greatest_correlation(self, multipliers: Array) -> float:
+        """That of any voxel's kernel with the multipliers."""
+        single = multipliers.astype(np.complex64)
+        layers = (fft.irfft2(spectrum.conj() * single, self.period) for spectrum in self.spectra)
+        return max(float(np.abs(layer).max()) for layer in layers)
+
     def field(self, multipliers: Array, progress: Progress) -> Array:
         """The model's field, over the whole mesh."""
         if not self.is_bounded:
@@ -103,6 +116,7 @@ class Mesh:
         """The values of some layers, times their sensitivities."""
         spectra = self.spectra[layers].conj()
         spectra *= multipliers
+        spectra[:, 0, 0] -= self.threshold * self.period[0] * self.period[1]
         values = fft.irfft2(spectra, self.period, overwrite_x=True)
         lowest, highest = self.bounds
         for layer, share, scale in zip(values, self.shares[layers], self.sensitivities[layers]):

@@ -23,6 +23,7 @@ ROUND = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
 SCALE_SLACK = 1.01  # so that a projection's scale does not spoil a round cell size
 FARTHEST = 6e6  # metres
 MOST_WEIGHTING = 3.0
+MOST_COMPACTNESS = 10.0
 INTENSITIES = 1e3, 1e6  # nT. The Earth's is 22,000 to 67,000, so less is in another unit.
 
 
@@ -39,6 +40,7 @@ class Inversion:
     magnetism: Magnetism | None = None
     intensity: float | None = None
     weighting: float = 1.0
+    compactness: float = 1.0
 
     @property
     def is_magnetic(self) -> bool:
@@ -63,6 +65,8 @@ class Inversion:
             raise _refusal("noise", self.noise, "a positive standard deviation, or leave it out")
         if not 0 <= self.weighting <= MOST_WEIGHTING:
             raise _refusal("weighting", self.weighting, f"from 0 to {MOST_WEIGHTING:g}")
+        if not 0 <= self.compactness <= MOST_COMPACTNESS:
+            raise _refusal("compactness", self.compactness, f"from 0 to {MOST_COMPACTNESS:g}")
         lowest, highest = self.bounds
         if not lowest < highest:
             raise RectharmError(

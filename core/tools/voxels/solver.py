@@ -2,7 +2,7 @@
 
 For a damping a, the multipliers λ solve G m(λ) + a λ = d, apart from a free regional plane. That
 difference is the gradient of a convex function, the problem's dual, which is minimised by
-limited-memory BFGS (Nocedal 1980). The damping is lowered in stages until the misfit is the noise.
+limited-memory BFGS. The damping is lowered in stages until the misfit is the noise.
 Every step's model is within the bounds, so the search can stop at any time.
 """
 
@@ -38,7 +38,8 @@ MOST_STAGES = 40
 # The limit on the steps keeps the time bounded. It is so many voxels' work, within these counts.
 WORK = 1.5e9
 STEPS = 200, 2000
-SOFT = 1.0
+# The preconditioner has this many times the damping, since edges and bounds spoil its sharp gains.
+SOFTER = 5.0
 
 Ending = Literal["fitted", "stalled", "unfinished", "quiet"]
 
@@ -121,7 +122,7 @@ class Search:
 
     def settle(self, damping: float) -> bool:
         """Solve for this damping. False means that the steps ran out."""
-        inverse = 1 / (self._mesh.power + SOFT * damping)
+        inverse = 1 / (self._mesh.power + SOFTER * damping)
         while self.steps < self._most_steps:
             self._step(damping, inverse)
             misfit = self.latest.misfit
