@@ -21,7 +21,7 @@ headless.load_package()
 
 from rectharm import core  # noqa: E402
 
-from prisms import random_blocks, total_gravity  # noqa: E402
+from rock_blocks import random_blocks, total_gravity  # noqa: E402
 from rasters import LOCAL, centred, opened, read, write  # noqa: E402
 
 QUIET = core.Progress(warn=lambda _: None)

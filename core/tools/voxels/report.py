@@ -80,7 +80,7 @@ def _add_depths(page: Page, problem: Problem, model: VoxelModel, progress: Progr
     unit = problem.rock.unit
     body = Body.strongest(model.values)
     caption = f"The model, {problem.layering.description(body.layer + 1)}"
-    _add_map(page, problem, Band(model.values[body.layer], caption, unit), "signed")
+    page.figure(_draw_layer(page, problem, model.values[body.layer], body), caption)
 
     def variant(name: str, change: float, step: Progress) -> Variant:
         other = problem.weighted(problem.mesh.weighting + change)
@@ -110,6 +110,20 @@ def _add_depths(page: Page, problem: Problem, model: VoxelModel, progress: Progr
 
 def _metres(depth: float) -> str:
     return "No such body" if math.isnan(depth) else f"{depth:,.0f}"
+
+
+def _draw_layer(page: Page, problem: Problem, layer: Array, body: Body) -> bytes:
+    """With the line of the sections. Its colours are even, since most voxels may be zero."""
+    grid = problem.survey.grid
+    extent = 0, layer.shape[1] * grid.dx, len(layer) * grid.dy, 0
+    most = abs(float(layer[body.row, body.col])) or 1.0
+    figure = page.plots.Figure((6, 5), constrained_layout=True)
+    axes = figure.add_subplot(xlabel="along the rows (m)", ylabel="down the columns (m)")
+    small = page.plots.thumbnail(layer)
+    image = axes.imshow(small, page.plots.COLOURS["signed"], vmin=-most, vmax=most, extent=extent)
+    axes.axhline((body.row + 0.5) * grid.dy, color="0.3", lw=0.8, ls="--")
+    figure.colorbar(image, shrink=0.7, label=problem.rock.unit)
+    return page.plots.png(figure)
 
 
 def _draw_sections(page: Page, problem: Problem, variants: list[Variant], body: Body) -> bytes:
