@@ -19,9 +19,10 @@ import headless
 
 headless.load_package()
 
+from rock_blocks import random_blocks, total_gravity  # noqa: E402
+
 from rectharm import core  # noqa: E402
 
-from rock_blocks import random_blocks, total_gravity  # noqa: E402
 from rasters import LOCAL, centred, opened, read, write  # noqa: E402
 
 QUIET = core.Progress(warn=lambda _: None)
@@ -30,7 +31,9 @@ LAYERS = 32
 CELL = 50.0
 
 
-def inverted(values: np.ndarray, cell: float, scratch: Path, **settings: float) -> tuple[np.ndarray, float, float]:
+def inverted(
+    values: np.ndarray, cell: float, scratch: Path, **settings: float
+) -> tuple[np.ndarray, float, float]:
     """The model, its RMS misfit, and the seconds from file to file."""
     cells = centred(values.shape, cell, cell)
     grid = write(scratch / "in.tif", values.astype("float32"), cells, LOCAL, unit="mGal")

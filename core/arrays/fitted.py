@@ -13,12 +13,12 @@ from ..pipeline.derivatives import compute
 from ..pipeline.error_maps import error_bands
 from ..pipeline.recipe import Recipe
 from ..runtime.job_files import note_inputs
+from ..tools.magnetics.directions import Magnetism
 from ..tools.models.checks import chosen_product
 from ..tools.models.outputs import write_model_files
 from ..tools.models.view import View
 from ..tools.voxels.jobs import voxels_of
 from ..tools.voxels.options import Inversion
-from ..tools.magnetics.directions import Magnetism
 from .columns import targets_of
 from .grid_file import GridFile
 from .linear import LinearProducts
@@ -185,7 +185,18 @@ class FittedGrid(LinearProducts[GridLike], OtherProducts[GridLike]):
             weighting: From 0, which puts sources at the surface, to 3, for the base.
             compactness: From 0 to 10, for bounds that allow only one sign.
         """
-        inversion = Inversion(clearance, depth, thickness, noise, lowest, highest, magnetism, intensity, weighting, compactness)
+        inversion = Inversion(
+            clearance,
+            depth,
+            thickness,
+            noise,
+            lowest,
+            highest,
+            magnetism,
+            intensity,
+            weighting,
+            compactness,
+        )
         problem, model = voxels_of(self._fitted.grid_fit, inversion, self._progress)
         settings = problem.settings(model)
         layers = {}

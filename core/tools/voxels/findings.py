@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -18,9 +17,7 @@ from ...runtime.naming import setting
 from ...runtime.progress import Progress
 from ...runtime.wording import counted
 from .inversion import Problem, VoxelModel
-from .mesh import UNBOUNDED
 from .options import Inversion, depth_of
-from .solver import solve
 
 POOR_FIT = 1.1  # a misfit of more than so many times the noise is warned of
 # Remanence shows as a low that is over this share of the greatest high, and that stands out from

@@ -31,9 +31,6 @@ NOISE_FLOOR = 0.02
 WIDEST_COLLAR = 0.25
 # A sketch of the model leaves this share of the anomaly unexplained, and so takes few steps.
 SKETCH_MISFIT = 0.1
-# The threshold for a compactness of one, over the sketch's greatest correlation. Tuned on random
-# blocks and on the DO-27 kimberlite. A higher one takes more steps.
-THRESHOLD = 1.5
 
 
 @dataclass(frozen=True)
@@ -98,7 +95,7 @@ class Problem:
         if not (self.mesh.sign and self.compactness):
             return self.mesh
         smooth, multipliers = self.sketch(progress)
-        threshold = THRESHOLD * self.compactness * smooth.greatest_correlation(multipliers)
+        threshold = self.compactness * smooth.greatest_correlation(multipliers)
         return replace(self.mesh, threshold=self.mesh.sign * threshold)
 
     def solved(self, progress: Progress) -> VoxelModel:

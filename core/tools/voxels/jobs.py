@@ -17,11 +17,10 @@ from ...io.writing import Band, check_format
 from ...pipeline.fit import Fit
 from ...pipeline.job import Job
 from ...pipeline.surroundings.restoring import ARRAYS, fit_selected
-from ...projection.by_rows import ByRows
 from ...reading.plan import BASE_MEMORY, measure_rectangle, plan_reading
 from ...reading.survey import Survey, read_planned
 from ...report.page import Page
-from ...runtime.naming import setting, tool
+from ...runtime.naming import setting
 from ...runtime.progress import LOGGED, Progress
 from ..magnetics.directions import Magnetism
 from .findings import review_model, review_relief, review_remanence, review_setup
@@ -89,7 +88,16 @@ def invert_voxels(
         residual: A raster to write, with the observed less the predicted field.
     """
     inversion = Inversion(
-        clearance, depth, thickness, noise, lowest, highest, magnetism, intensity, weighting, compactness
+        clearance,
+        depth,
+        thickness,
+        noise,
+        lowest,
+        highest,
+        magnetism,
+        intensity,
+        weighting,
+        compactness,
     )
     inversion.check()
     if selection.scheduler:
@@ -111,7 +119,9 @@ def invert_voxels(
 
         job = Job(survey, staging)
         settings = {**fit.settings, **problem.settings(model)}
-        results = {"OUTPUT": _write_model(job, problem, model, output, settings, main.part(0.95, 1))}
+        results = {
+            "OUTPUT": _write_model(job, problem, model, output, settings, main.part(0.95, 1))
+        }
         fields = [
             Band(survey.values, "observed", survey.unit),
             Band(model.predicted, "predicted", survey.unit),

@@ -23,6 +23,10 @@ from ..magnetics.reduction import Direction
 Corner = Callable[[Array, Array, Array], Array]
 # An observer on the ground stands this share of a cell above it, outside the top voxel.
 LEAST_CLEARANCE = 1e-6
+# Waves that fade by exp(-FADED) on their way up are set to zero, so that they need no transforms.
+# That is done only on a mesh so many depths wide, where the kernel has died away at its seam.
+FADED = 14.0
+WIDE = 14.0
 
 
 def gravity_corner(unit: float) -> Corner:
@@ -76,6 +80,9 @@ def layer_spectra(
             kernel = fft.ifftshift(upper - lower)
             sensitivities[layer] = math.sqrt(np.square(kernel).sum())
             spectra[layer] = fft.rfft2(kernel / sensitivities[layer])
+            depth = top + layer * layering.thickness
+            if min(rows * dy, cols * dx) > WIDE * depth:
+                spectra[layer, :, math.ceil(FADED / depth * cols * dx / (2 * math.pi)) + 1 :] = 0
             upper = lower
 
     each(transform, blocks(layering.count, math.ceil(layering.count / core_count())), progress)

@@ -80,6 +80,11 @@ class Mesh:
             power += share * np.square(np.abs(spectrum), dtype=float)
         return power
 
+    @cached_property
+    def widths(self) -> Array:
+        """How many columns of each layer's spectrum are not zero."""
+        return np.array([np.flatnonzero(each.any(axis=0))[-1] + 1 for each in self.spectra])
+
     def layer(self, index: int, multipliers: Array) -> Array:
         """The values of one layer, on the whole mesh."""
         scaled = self._scaled(slice(index, index + 1), multipliers.astype(np.complex64))[0]
@@ -101,10 +106,10 @@ class Mesh:
             total = np.zeros_like(single)
             for layers in batches:
                 progress.check()
-                spectra = fft.rfft2(self._scaled(layers, single))
-                spectra *= self.spectra[layers]
-                for spectrum in spectra:
-                    total += spectrum
+                width = self.widths[layers].max()
+                spectra = _transformed(self._scaled(layers, single), width)
+                spectra *= self.spectra[layers, :, :width]
+                total[:, :width] += spectra.sum(axis=0)
             return total
 
         batches = blocks(len(self.spectra), BLOCK // (self.period[0] * self.period[1]))
@@ -114,12 +119,22 @@ class Mesh:
 
     def _scaled(self, layers: slice, multipliers: Array) -> Array:
         """The values of some layers, times their sensitivities."""
-        spectra = self.spectra[layers].conj()
-        spectra *= multipliers
-        spectra[:, 0, 0] -= self.threshold * self.period[0] * self.period[1]
-        values = fft.irfft2(spectra, self.period, overwrite_x=True)
+        width = self.widths[layers].max()
+        spectra = self.spectra[layers, :, :width].conj()
+        spectra *= multipliers[:, :width]
+        spectra *= self.shares[layers, None, None].astype(np.float32)
+        spectra[:, 0, 0] -= self.shares[layers] * self.threshold * self.period[0] * self.period[1]
+        values = fft.irfft(fft.ifft(spectra, axis=1, overwrite_x=True), self.period[1])
         lowest, highest = self.bounds
-        for layer, share, scale in zip(values, self.shares[layers], self.sensitivities[layers]):
-            layer *= float(share)
+        for layer, scale in zip(values, self.sensitivities[layers]):
             layer.clip(float(lowest * scale), float(highest * scale), out=layer)
         return np.asarray(values)
+
+
+def _transformed(layers: Array, width: int) -> Array:
+    """The first columns of each layer's `rfft2`. In a compact model, most rows are empty."""
+    spectra = np.zeros((*layers.shape[:2], width), np.complex64)
+    filled = (layers != 0).any(axis=2)
+    if filled.any():
+        spectra[filled] = fft.rfft(layers[filled])[:, :width]
+    return np.asarray(fft.fft(spectra, axis=1, overwrite_x=True))

@@ -49,7 +49,9 @@ def with_unit(survey: Survey, inversion: Inversion, progress: Progress) -> Surve
             )
         return replace(survey, unit=unit or "nT")
     if in_teslas(unit) or (survey.reduced and not unit):
-        raise RectharmError(f'"{title}" is magnetic, and needs the Earth\'s field. Set {directions}.')
+        raise RectharmError(
+            f'"{title}" is magnetic, and needs the Earth\'s field. Set {directions}.'
+        )
     if not unit:
         progress.warn_of(
             "unit",
