@@ -14,7 +14,7 @@ from ...reading.true_north import Geography, geography_of
 from ...runtime.naming import setting, with_setting
 from ...runtime.progress import Progress
 from ...units import TESLAS, in_metres_per_second2, in_teslas
-from ..magnetics.directions import Directions
+from ..magnetics.directions import Directions, Magnetism
 from ..magnetics.igrf import igrf_field, read_date
 from .kernels import Corner, gravity_corner, magnetic_corner
 from .options import Inversion
@@ -79,7 +79,7 @@ def _susceptibility(survey: Survey, inversion: Inversion, progress: Progress) ->
     geography = geography_of(survey)
     earth = magnetism.field(geography)
     rocks = magnetism.remanence(geography)
-    intensity = inversion.intensity or _igrf_intensity(inversion, geography)
+    intensity = inversion.intensity or _igrf_intensity(magnetism, geography)
     if survey.reduced:
         earth = replace(earth, inclination=math.pi / 2 if survey.reduced == "pole" else 0.0)
         rocks = None
@@ -97,8 +97,8 @@ def _susceptibility(survey: Survey, inversion: Inversion, progress: Progress) ->
     return RockProperty("susceptibility", "SI", 10.0, corner, settings)
 
 
-def _igrf_intensity(inversion: Inversion, geography: Geography) -> float:
-    date = read_date(present(present(inversion.magnetism).date))
+def _igrf_intensity(magnetism: Magnetism, geography: Geography) -> float:
+    date = read_date(magnetism.date or "")
     return float(np.linalg.norm(igrf_field(date, *present(geography.degrees)), axis=0).mean())
 
 

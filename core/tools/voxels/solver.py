@@ -150,8 +150,8 @@ class Search:
 
     def _newton(self, gradient: Array, damping: float, inverse: Array) -> Array:
         """The gradient over the curvature, by the two loops of BFGS about a Fourier filter."""
-        pairs = [(step, change + damping * step) for step, change in self._history]
-        pairs = [(s, y, curvature) for s, y in pairs if (curvature := s @ y) > 0]
+        damped = [(step, change + damping * step) for step, change in self._history]
+        pairs = [(s, y, curvature) for s, y in damped if (curvature := s @ y) > 0]
         vector = gradient.copy()
         weights = []
         for step, change, curvature in reversed(pairs):
