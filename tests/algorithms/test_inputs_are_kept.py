@@ -29,6 +29,7 @@ OWN_SETTINGS = {
     "derivative": {"VERTICAL": 1},
     "regional": {"ORDER": 1},
     "fit": {"SOURCES": 2},
+    "invert": {"INTENSITY": 50_000},
     "fitpoints": {"LINE_FIELD": "line"},
     "magneticanomaly": {"UP_FIELD": None, "DATE": "2021-05-12", "TIME_FIELD": "time"},
 }

@@ -42,7 +42,8 @@ class Mesh:
 
     A layer's variance is its sensitivity to the power of minus the `weighting`. The most probable
     model within the `bounds` is then clip(V Gᵀ λ), for some multipliers λ on the data's cells.
-    Methods take those as their transform.
+    Methods take those as their transform. A `threshold` is first taken from each voxel's
+    correlation with them, which adds a cost in proportion to the voxel's size.
     """
 
     period: Shape
@@ -50,6 +51,12 @@ class Mesh:
     sensitivities: Array
     weighting: float
     bounds: tuple[float, float] = UNBOUNDED
+    threshold: float = 0.0
+
+    @property
+    def sign(self) -> int:
+        """That which the bounds give to every voxel, or 0 if they allow both."""
+        return int(self.bounds[0] >= 0) - int(self.bounds[1] <= 0)
 
     @property
     def is_bounded(self) -> bool:
@@ -73,10 +80,21 @@ class Mesh:
             power += share * np.square(np.abs(spectrum), dtype=float)
         return power
 
+    @cached_property
+    def widths(self) -> Array:
+        """How many columns of each layer's spectrum are not zero."""
+        return np.array([np.flatnonzero(each.any(axis=0))[-1] + 1 for each in self.spectra])
+
     def layer(self, index: int, multipliers: Array) -> Array:
         """The values of one layer, on the whole mesh."""
         scaled = self._scaled(slice(index, index + 1), multipliers.astype(np.complex64))[0]
         return np.asarray((scaled / float(self.sensitivities[index])).clip(*self.bounds))
+
+    def greatest_correlation(self, multipliers: Array) -> float:
+        """That of any voxel's kernel with the multipliers."""
+        single = multipliers.astype(np.complex64)
+        layers = (fft.irfft2(spectrum.conj() * single, self.period) for spectrum in self.spectra)
+        return max(float(np.abs(layer).max()) for layer in layers)
 
     def field(self, multipliers: Array, progress: Progress) -> Array:
         """The model's field, over the whole mesh."""
@@ -88,10 +106,10 @@ class Mesh:
             total = np.zeros_like(single)
             for layers in batches:
                 progress.check()
-                spectra = fft.rfft2(self._scaled(layers, single))
-                spectra *= self.spectra[layers]
-                for spectrum in spectra:
-                    total += spectrum
+                width = self.widths[layers].max()
+                spectra = _transformed(self._scaled(layers, single), width)
+                spectra *= self.spectra[layers, :, :width]
+                total[:, :width] += spectra.sum(axis=0)
             return total
 
         batches = blocks(len(self.spectra), BLOCK // (self.period[0] * self.period[1]))
@@ -101,11 +119,22 @@ class Mesh:
 
     def _scaled(self, layers: slice, multipliers: Array) -> Array:
         """The values of some layers, times their sensitivities."""
-        spectra = self.spectra[layers].conj()
-        spectra *= multipliers
-        values = fft.irfft2(spectra, self.period, overwrite_x=True)
+        width = self.widths[layers].max()
+        spectra = self.spectra[layers, :, :width].conj()
+        spectra *= multipliers[:, :width]
+        spectra *= self.shares[layers, None, None].astype(np.float32)
+        spectra[:, 0, 0] -= self.shares[layers] * self.threshold * self.period[0] * self.period[1]
+        values = fft.irfft(fft.ifft(spectra, axis=1, overwrite_x=True), self.period[1])
         lowest, highest = self.bounds
-        for layer, share, scale in zip(values, self.shares[layers], self.sensitivities[layers]):
-            layer *= float(share)
+        for layer, scale in zip(values, self.sensitivities[layers]):
             layer.clip(float(lowest * scale), float(highest * scale), out=layer)
         return np.asarray(values)
+
+
+def _transformed(layers: Array, width: int) -> Array:
+    """The first columns of each layer's `rfft2`. In a compact model, most rows are empty."""
+    spectra = np.zeros((*layers.shape[:2], width), np.complex64)
+    filled = (layers != 0).any(axis=2)
+    if filled.any():
+        spectra[filled] = fft.rfft(layers[filled])[:, :width]
+    return np.asarray(fft.fft(spectra, axis=1, overwrite_x=True))
