@@ -23,6 +23,7 @@ from .io.text.table import Table
 from .numerics.grid import Grid, Window
 from .reading.profile import Profile, read_profile
 from .runtime.progress import Progress
+from .tools.basement.jobs import basement_depth
 from .tools.bathymetry.jobs import Soundings, predict_bathymetry
 from .tools.bathymetry.prediction import SeaFloor
 from .tools.bouguer.jobs import bouguer_anomalies
@@ -106,6 +107,7 @@ __all__ = [
     "Table",
     "TableFile",
     "Window",
+    "basement_depth",
     "bouguer_anomalies",
     "chain",
     "compare_bases",

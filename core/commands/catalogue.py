@@ -64,6 +64,7 @@ COMMANDS = {
     "gravitytogeoid": Command(public.gravity_to_geoid, flags=OWN_UNIT),
     "deflections": Command(public.deflections, ("EAST", "NORTH"), OWN_UNIT),
     "bathymetry": Command(public.predict_bathymetry),
+    "basement": Command(public.basement_depth),
     "spectrum": Command(public.power_spectrum),
     "coherence": Command(public.cross_spectra),
     "wavelets": Command(public.raster_wavelets, ("OUTPUT", "REBUILT")),
