@@ -24,6 +24,7 @@ from .numerics.grid import Grid, Window
 from .reading.profile import Profile, read_profile
 from .runtime.progress import Progress
 from .tools.basement.jobs import basement_depth
+from .tools.basement.options import Controls, Outcrop
 from .tools.bathymetry.jobs import Soundings, predict_bathymetry
 from .tools.bathymetry.prediction import SeaFloor
 from .tools.bouguer.jobs import bouguer_anomalies
@@ -76,6 +77,7 @@ __all__ = [
     "Cancelled",
     "Column",
     "Columns",
+    "Controls",
     "DoubleFourierSeries",
     "ErrorMaps",
     "Expansion",
@@ -88,6 +90,7 @@ __all__ = [
     "Line",
     "Magnetism",
     "Model",
+    "Outcrop",
     "Pass",
     "Points",
     "Profile",

@@ -7,9 +7,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..datatypes.checks import checked
+from ..datatypes.points import Points
 from ..datatypes.products import GRADIENTS
 from ..datatypes.results import Features
+from ..datatypes.selection import Source
+from ..io.writing import Band
 from ..numerics.grid import Array
+from ..pipeline.recipe import Recipe
+from ..tools.basement.checks import Settings, check_numbers
+from ..tools.basement.controls import read_controls
+from ..tools.basement.estimate import PRODUCT, estimate_basement
+from ..tools.basement.options import Controls, Outcrop
 from ..tools.edges.depth_maps import depth_recipe
 from ..tools.edges.edge_maps import WINDOW_CELLS, edge_recipe
 from ..tools.edges.features import sources_in, worms_in
@@ -156,6 +164,36 @@ class OtherProducts(Products[GridLike]):
             height: Metres above the survey to work at. By default, enough to quiet the noise.
         """
         return self._make(depth_recipe(index, height, noise), "SPI_DEPTH")
+
+    @checked
+    def basement(
+        self,
+        density: float,
+        *,
+        controls: Controls | None = None,
+        outcrop: Source | Outcrop | Points | None = None,
+        fade: float | None = None,
+        level: float | None = None,
+        clearance: float = 0.0,
+        noise: float | None = None,
+    ) -> GridLike:
+        """Give the depth to basement under a Bouguer anomaly, by Bott's method (Parker 1973).
+
+        `controls`, `outcrop`, `fade`, `level` and `clearance` are as for `basement_depth`.
+
+        Returns:
+            Depths in metres below the ground.
+
+        Args:
+            density: The fill's density less the basement's, in kg/m³. It is negative for sediment.
+        """
+        recipe = Recipe({}, noise=noise)
+        given = Settings(density, fade, level, clearance, noise=noise)
+        check_numbers(given, self._progress)
+        fit = self._fitted.grid_fit
+        known = read_controls(controls, outcrop, fit.survey, self._progress)
+        found = estimate_basement(fit, given, known, None, self._progress)
+        return self._as_given(Band(found.depth, PRODUCT, "m"), found.settings, recipe, "OUTPUT")
 
     def filled(self) -> GridLike:
         """Give the data, with the most probable field in its gaps (Matheron 1963).

@@ -12,6 +12,7 @@ from ..datatypes.points import Points, TableFile
 from ..datatypes.selection import Line, Rectangle, Selection, Source, Surface
 from ..errors import RectharmError
 from ..io.outputs import PathLike
+from ..tools.basement.options import Controls
 from ..tools.bathymetry.jobs import Soundings
 
 
@@ -99,6 +100,15 @@ def soundings(path: TableFile, field: str) -> Soundings:
     return Soundings(path, field)
 
 
+def controls(path: TableFile, field: str) -> Controls:
+    """A table of wells.
+
+    Args:
+        field: Its column of depths, in metres below the ground.
+    """
+    return Controls(path, field)
+
+
 #: Any other record is made by its own class, with a flag for each field.
 MAKERS: dict[object, Callable[..., Any]] = {
     Selection: selection,
@@ -108,4 +118,5 @@ MAKERS: dict[object, Callable[..., Any]] = {
     Line: line,
     Points: TableFile,
     Soundings: soundings,
+    Controls: controls,
 }

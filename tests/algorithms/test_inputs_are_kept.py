@@ -31,7 +31,7 @@ OWN_SETTINGS = {
     "fitpoints": {"LINE_FIELD": "line"},
 }
 #: Inputs that are optional only because another may stand in for them.
-NEEDED_TOO = {"bathymetry": {"GRAVITY", "SOUNDINGS"}, "fit": {"GRADIENT"}}
+NEEDED_TOO = {"basement": {"OUTCROP"}, "bathymetry": {"GRAVITY", "SOUNDINGS"}, "fit": {"GRADIENT"}}
 ALGORITHMS = {each.name(): each for each in reference.algorithms()}
 PAIRS = [
     pytest.param(algorithm.name(), given.name(), output.name())

@@ -12,6 +12,7 @@ import numpy as np
 from rectharm import core
 from rectharm.core.projection import by_rows
 
+import basins
 import draws
 import large
 import oceans
@@ -195,6 +196,12 @@ def sea_floor(sounded):
     return job
 
 
+def basement(inputs, folder):
+    _, gravity = basins.basin(0, 24)
+    given = inputs.grid("basin", gravity, basins.CELL)
+    return core.basement_depth(given, basins.DENSITY, folder / "out.tif", progress=QUIET)
+
+
 def levelled_lines(inputs, folder):
     x, y, z, line = flights.flown(spacing=400, step=100)
     readings = core.Column("g", flights.readings(x, y, z) + 0.1 * np.sin(7 * line))
@@ -284,6 +291,7 @@ JOBS = {
     "deflections": several(core.deflections, "EAST NORTH", "gravity"),
     "bathymetry": sea_floor(sounded=False),
     "bathymetry soundings": sea_floor(sounded=True),
+    "basement": basement,
     "spectrum": table(core.power_spectrum, "gravity"),
     "coherence": table(core.cross_spectra, "gravity", "ground"),
     "wavelets": several(core.raster_wavelets, "OUTPUT", "gravity"),

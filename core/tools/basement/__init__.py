@@ -1,0 +1,1 @@
+"""The depth to basement, from the gravity of the fill above it."""
