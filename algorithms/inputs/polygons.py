@@ -24,7 +24,9 @@ def polygons_in(arguments: Arguments, name: str) -> Outcrop | None:
         if geometry.isEmpty():
             continue
         geometry.convertToStraightSegment()
-        for rings in geometry.asMultiPolygon() if geometry.isMultipart() else [geometry.asPolygon()]:
+        for rings in (
+            geometry.asMultiPolygon() if geometry.isMultipart() else [geometry.asPolygon()]
+        ):
             polygons.append([[(point.x(), point.y()) for point in ring] for ring in rings])
     files = (layer.file,) if layer.file and layer.provider != "memory" else ()
     return Outcrop(polygons, wkt_of(layer.crs), layer.name or "outcrop", files)

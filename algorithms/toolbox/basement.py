@@ -54,7 +54,9 @@ class Basement(Algorithm):
                 _features("CONTROLS", tr("Wells and other known depths")),
                 tr("Points or a table, with a depth of 0 for outcrop. Polygons are all outcrop."),
             ),
-            points.field("FIELD", tr("Field with their depths below the ground (m)"), of="CONTROLS"),
+            points.field(
+                "FIELD", tr("Field with their depths below the ground (m)"), of="CONTROLS"
+            ),
             explained(
                 _features("OUTCROP", tr("Outcrop of the basement")),
                 tr("Polygons or points, where the depth is 0."),

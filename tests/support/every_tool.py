@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from functools import cached_property
 from unittest import mock
 
+import basins
 import crew
 import flights
 import numpy as np
@@ -12,7 +13,6 @@ import numpy as np
 from rectharm import core
 from rectharm.core.projection import by_rows
 
-import basins
 import draws
 import large
 import oceans

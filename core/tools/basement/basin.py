@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import ndimage
@@ -61,7 +62,7 @@ class Basin:
     fade: float | None
     deepest: float
 
-    @property
+    @cached_property
     def amplitude(self) -> float:
         """The range of the measured anomaly in mGal, without its rarest values. It is never 0."""
         low, high = np.percentile(self.anomaly[self.known], [0.5, 99.5])

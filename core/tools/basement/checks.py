@@ -63,7 +63,9 @@ def check_numbers(given: Settings, progress: Progress) -> None:
             f"{setting('fade')} is {given.fade:g}. Give it in metres, such as 3000, or leave it out."
         )
     if not 0 <= given.clearance < 1e5:
-        raise RectharmError(f"{setting('clearance')} is {given.clearance:g}. Give 0 or more metres.")
+        raise RectharmError(
+            f"{setting('clearance')} is {given.clearance:g}. Give 0 or more metres."
+        )
     for name, value in (("level", given.level), ("elevation", given.elevation)):
         if not math.isfinite(value or 0):
             raise RectharmError(f"{setting(name)} is {value}. Give a number, or leave it out.")
@@ -81,7 +83,9 @@ def in_milligals(fit: Fit, progress: Progress) -> float:
             f"or state its unit{with_setting('unit')}."
         )
     if fit.normal_field:
-        raise RectharmError(f"{title} holds absolute gravity. Reduce it to a Bouguer anomaly first.")
+        raise RectharmError(
+            f"{title} holds absolute gravity. Reduce it to a Bouguer anomaly first."
+        )
     if not survey.unit:
         progress.info(f"{title} states no unit, and is taken as mGal.")
         if MAGNETIC.search(survey.title):

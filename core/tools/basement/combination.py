@@ -94,7 +94,6 @@ def combine(
     missed, expected = with_gravity.held_out(radius)
     missed_alone, expected_alone = alone.held_out(radius)
     predicted = basin.depth(thicknesses - missed)
-    # The mean holds the hidden controls too, and is all that is left when they are the only ones.
     predicted_alone = (known - missed_alone).clip(0)
     weight = _weight((predicted - known)[wells], (predicted_alone - known)[wells])
     blend = weight * predicted + (1 - weight) * predicted_alone

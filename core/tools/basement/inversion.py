@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,8 +16,8 @@ from .forward import FillGravity
 # With this momentum, so many steps restore 99% of a wave that has lost 95% on its way up.
 STEPS = 24
 MOMENTUM = 0.7
-# Each step smooths over an area of this many times the noise, as a slab, times the depth. That
-# halves about the wave which a Wiener filter would. Half or twice as much changes little.
+# Each step smooths over an area of this many times the noise, as a slab, times the depth. On four
+# synthetic basins, a third as much let the noise through.
 SMOOTHING = 1.0
 
 
@@ -30,7 +31,9 @@ class Solution:
     @property
     def signed(self) -> Array:
         """The thickness, which goes below 0 where even bare basement attracts too little."""
-        return np.asarray(self.thickness + np.where(self.thickness > 0, 0, self.misfit.clip(None, 0)))
+        return np.asarray(
+            self.thickness + np.where(self.thickness > 0, 0, self.misfit.clip(None, 0))
+        )
 
 
 class Inversion:
@@ -45,6 +48,7 @@ class Inversion:
             for count, size in zip(mesh.shape, (mesh.dy, mesh.dx))
         )
         self._laplacian = down[:, None] + across
+        self._wavenumbers = np.sqrt(self._laplacian)
 
     def solve(
         self,
@@ -70,9 +74,28 @@ class Inversion:
             progress.advance(step / steps)
             ahead = (thickness + MOMENTUM * (thickness - previous)).clip(0, thickest)
             depth = basin.depth(ahead)
-            moved = (ahead + target - self._gravity(depth)).clip(0, thickest)
+            misfit = self._from_the_floor(target - self._gravity(depth), basin.clearance + depth)
+            moved = (ahead + misfit).clip(0, thickest)
             change = fft.idctn(smooth * fft.dctn(moved)) - moved
             previous = thickness
             thickness = np.where(moved > 0, moved + (top + depth) / farthest * change, 0)
             thickness = thickness.clip(0, thickest)
         return Solution(thickness, target - self._gravity(basin.depth(thickness)))
+
+    def _from_the_floor(self, misfit: Array, distance: Array) -> Array:
+        """Without the waves that are too short to come from `distance` metres down.
+
+        A wave is halved if its power fades, on the way up, to the noise over the anomaly's range.
+        The filter is made for distances that double, and interpolated between them.
+        """
+        basin = self.basin
+        nearest = basin.mesh.cell / 2
+        octaves = np.log2(1 + distance / nearest)
+        faintest = basin.noise / basin.amplitude
+        spectrum = fft.dctn(misfit)
+        kept = np.zeros(misfit.shape)
+        for octave in range(int(octaves.min()), math.ceil(octaves.max()) + 1):
+            power = np.exp(-2 * self._wavenumbers * nearest * (2**octave - 1))
+            gain = power * (1 + faintest) / (power + faintest)
+            kept += (1 - np.abs(octaves - octave)).clip(0) * fft.idctn(gain * spectrum)
+        return kept

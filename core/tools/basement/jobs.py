@@ -21,7 +21,9 @@ from .estimate import PRODUCT, estimate_basement
 from .options import Controls, Outcrop
 from .report import render_basement
 
-ARRAYS = 100  # maps' worth of memory: some twenty kernels on the doubled grid, and the cells' places
+ARRAYS = (
+    100  # maps' worth of memory: some twenty kernels on the doubled grid, and the cells' places
+)
 
 
 def basement_depth(
