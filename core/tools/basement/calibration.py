@@ -10,6 +10,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
 from scipy.spatial.distance import cdist
 
 from ...numerics.grid import Array
@@ -121,15 +122,18 @@ def _prior(basin: Basin, contrast: float, thicknesses: Array) -> WithGravity:
 def _responses(
     inversion: Inversion, regional: Array, contrast: float, solution: Solution, progress: Progress
 ) -> list[Array]:
-    """The change of the thickness for each mGal of regional, and each factor of e in contrast."""
+    """The change of the thickness for each mGal of regional, and each factor of e in contrast.
+
+    Both are smoothed over a cell, since the finest detail of a difference is noise.
+    """
     start = solution.thickness
     nudge = NUDGE * inversion.basin.amplitude / 2
     raised = inversion.solve(regional + nudge, contrast, progress, start, STEPS // 2)
     denser = inversion.solve(regional, contrast * math.exp(NUDGE), progress, start, STEPS // 2)
     least, most = np.divide(RESPONSES, SLAB * contrast)
-    by_regional = ((raised.signed - solution.signed) / nudge).clip(-most, -least)
-    by_contrast = (denser.thickness - start) / NUDGE
-    return [by_regional, by_contrast.clip(-RESPONSES[1] * start, 0)]
+    by_regional = ndimage.gaussian_filter((raised.signed - solution.signed) / nudge, 1)
+    by_contrast = ndimage.gaussian_filter((denser.thickness - start) / NUDGE, 1)
+    return [by_regional.clip(-most, -least), by_contrast.clip(-RESPONSES[1] * start, 0)]
 
 
 def _linearised(

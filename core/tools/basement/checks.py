@@ -23,11 +23,11 @@ GREATEST_CONTRAST = 3300  # kg/m³: that of air with the mantle
 USUAL_CONTRAST = 1200  # kg/m³, which only water and ice exceed
 SHORTEST_FADE = 100  # metres
 # The rest are judgements. The shares are of the anomaly's range.
-ODD_FACTOR = 1.7  # between the given contrast and that from the controls
+ODD_FACTOR = 1.5  # between the given contrast and that from the controls
 POOR_FIT = 0.03
 SHARP_MISFIT = 0.08
 NO_FIT = 0.5
-BURIED = 0.3  # the least depth over the greatest, beyond which a level may have been left in
+BURIED = 0.3  # what the whole map must hold for a level to seem left in
 MAGNETIC = re.compile(r"(?<![a-z])(tmi|rtp|magnetic|aeromag)(?![a-z])", re.IGNORECASE)
 FREE_AIR = re.compile(r"free[ _-]?air|(?<![a-z])faa(?![a-z])", re.IGNORECASE)
 
@@ -60,7 +60,7 @@ def check_numbers(given: Settings, progress: Progress) -> None:
         )
     if given.fade is not None and not SHORTEST_FADE <= given.fade < math.inf:
         raise RectharmError(
-            f"{setting('fade')} is {given.fade:g}. Give it in metres, such as 3000, or leave it out."
+            f"{setting('fade')} is {given.fade:g}. Give it in metres, such as 3000."
         )
     if not 0 <= given.clearance < 1e5:
         raise RectharmError(
@@ -117,7 +117,7 @@ def check_explained(
         )
     if np.mean(depth[judged] > 0.98 * basin.deepest) > 0.001:
         raise RectharmError(
-            f"No depth explains the gravity: the fill would go below {basin.deepest:.0f} m. {remedy}"
+            f"No depth explains the gravity: it needs fill below {basin.deepest:.0f} m. {remedy}"
         )
     if not controlled and rms > max(NO_FIT * basin.anomaly[judged].std(), 3 * basin.noise):
         raise RectharmError(
@@ -134,13 +134,20 @@ def check_explained(
     return rms
 
 
-def check_level(depth: Array, level: float, progress: Progress) -> None:
-    """For a job with no controls, whose depths rest on the `level` over bare basement."""
+def check_level(
+    basin: Basin, depth: Array, residual: Array, level: float, progress: Progress
+) -> None:
+    """For a job with no controls, whose depths rest on the `level` over bare basement.
+
+    The `residual` is the basin's anomaly less that level.
+    """
     progress.info(
         f"With no controls, bare basement is taken to read {level:g} mGal everywhere, and nothing "
         "tests the depths."
     )
-    if depth.min() > BURIED * depth.max():
+    if not depth.any():
+        progress.warn_of("empty", f"The anomaly shows no fill anywhere. Check {setting('level')}.")
+    elif residual[basin.known].min() > BURIED * basin.amplitude:
         progress.warn_of(
             "weak-data",
             f"The basement is nowhere shallower than {depth.min():.0f} m. If the anomaly still "
@@ -159,13 +166,14 @@ def check_validation(tested: Validation, given: float, found: float, progress: P
     if not tested.weight:
         progress.warn_of(
             "weak-data",
-            f"Gravity does not help to predict the wells, so the result is made without it. {slips}",
+            "Gravity does not help to predict the wells, so the result is made without it. "
+            + slips,
         )
         return
     if tested.weight < 1:
         progress.warn_of(
             "weak-data",
-            f"Gravity barely helps to predict the wells, so it has a weight of {tested.weight:.0%}, "
+            f"Gravity barely helps to predict the wells, so its weight is {tested.weight:.0%}, "
             f"and the controls alone have the rest. {slips}",
         )
     if tested.wells < FEWEST_WELLS:

@@ -18,7 +18,7 @@ from .kriging import Alone, Kriging
 
 MOST_KRIGED = 200  # of the wells, and of the outcrop. The cost grows with the cube of their sum.
 FEWEST_WELLS = 5  # for the test to decide anything; a judgement
-# Gravity has all the weight if it leaves this share of the other error, and none if it gains nothing.
+# Gravity has all the weight if its error is this share of the controls' alone, and none at 1.
 CLEAR_GAIN = 0.85
 ODD = 4.0  # standard deviations, beyond which a control is pointed out
 PRIOR_WELLS = 4  # the weight of the expected error, as a count of wells, beside the one found

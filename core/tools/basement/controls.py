@@ -141,7 +141,7 @@ def _outcrop(outcrop: Source | Outcrop | Points, survey: Survey, progress: Progr
 
 
 def _in_cells(outcrop: Outcrop, survey: Survey) -> list[list[Array]]:
-    """The polygons in fractional rows and columns, without any that the raster's CRS cannot hold."""
+    """The polygons in fractional rows and columns, less any that the raster's CRS cannot hold."""
     polygons = [[ring for ring in rings if len(ring)] for rings in outcrop.polygons]
     rings = [np.asarray(ring, float) for polygon in polygons for ring in polygon]
     if not rings:

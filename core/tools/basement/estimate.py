@@ -94,7 +94,7 @@ def estimate_basement(
     reached = basin.depth(solution.thickness)
     rms = check_explained(basin, reached, misfit, judged, bool(validation), progress)
     if not validation:
-        check_level(depth[valid], given.level or 0.0, progress)
+        check_level(basin, depth[valid], basin.anomaly - regional, given.level or 0.0, progress)
     progress.info(
         f"With a contrast of {sign * contrast:.0f} kg/m³, the fill explains the gravity to "
         f"{rms:.2g} mGal RMS. It is smoothed for a noise of {basin.noise:.2g} mGal."

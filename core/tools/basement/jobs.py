@@ -70,7 +70,7 @@ def basement_depth(
     check_numbers(given, progress)
     if error and not (controls or outcrop):
         raise RectharmError(
-            "An error map needs known depths, since gravity cannot show how much of it is regional. "
+            "An error map needs known depths, since gravity cannot show its own regional. "
             f"Give {setting('controls')} or {setting('outcrop')}, or leave out the error map."
         )
     with outputs_to([output, error], [report]) as staging:
