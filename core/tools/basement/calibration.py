@@ -15,7 +15,7 @@ from scipy.spatial.distance import cdist
 
 from ...numerics.grid import Array
 from ...runtime.progress import Progress
-from .basin import SLAB, Basin
+from .basin import SLAB, Basin, Mesh
 from .inversion import STEPS, Inversion, Solution
 from .kriging import CONTRAST_SPREAD, Kriging, Sites, Sizes, WithGravity
 
@@ -33,7 +33,8 @@ RESPONSES = (0.5, 4.0)
 class Calibration:
     """The `regional` in mGal, the `contrast` in kg/m³, and the `solution` for them on a `basin`.
 
-    `sites` are all of its cells, and the `covariance` is that of their errors.
+    `sites` are all of its cells, and `controls` the places of known depth. The `covariance` is
+    that of their errors.
     """
 
     basin: Basin
@@ -41,14 +42,8 @@ class Calibration:
     contrast: float
     solution: Solution
     sites: Sites
+    controls: Sites
     covariance: WithGravity
-
-
-def sampled(basin: Basin, sites: Sites, places: Array) -> Sites:
-    """The `sites`, which are all of a basin's cells, at other places."""
-    mesh = basin.mesh
-    maps = (sites.thickness, sites.by_regional, sites.by_contrast, sites.base)
-    return Sites(places, *(mesh.sample(each.reshape(mesh.shape), places) for each in maps))
 
 
 def calibrate(
@@ -76,7 +71,7 @@ def calibrate(
         responses = _responses(inversion, regional, contrast, solution, progress.quiet())
         factor = math.log(contrast / given)
         sites = _linearised(coarse, solution, responses, regional - level, factor)
-        at = sampled(coarse, sites, places)
+        at = _at_controls(mesh, sites, places, thicknesses == 0, factor)
         covariance = prior.tuned(at, thicknesses - at.base, covariance.sizes, progress)
         better, wanted = _most_probable(coarse, covariance, at, thicknesses)
         allowed = np.clip(wanted, -math.log(FARTHEST), math.log(FARTHEST)) - factor
@@ -99,9 +94,9 @@ def calibrate(
         )
         solution = Inversion(basin).solve(regional, contrast, progress.part(0.4, 1), start)
         sites = _linearised(basin, solution, responses, regional - level, factor)
-        at = sampled(basin, sites, places)
+        at = _at_controls(basin.mesh, sites, places, thicknesses == 0, factor)
         covariance = prior.tuned(at, thicknesses - at.base, covariance.sizes, progress)
-    return Calibration(basin, regional, contrast, solution, sites, covariance)
+    return Calibration(basin, regional, contrast, solution, sites, at, covariance)
 
 
 def _prior(basin: Basin, contrast: float, thicknesses: Array) -> WithGravity:
@@ -143,6 +138,20 @@ def _linearised(
     base = solution.signed - by_regional * regional - by_contrast * factor
     maps = (solution.thickness, by_regional, by_contrast, base)
     return Sites(basin.mesh.places, *(each.ravel() for each in maps))
+
+
+def _at_controls(mesh: Mesh, sites: Sites, places: Array, bare: Array, factor: float) -> Sites:
+    """The `sites`, which are all of a mesh's cells, at the controls.
+
+    Those that are `bare` say nothing of the contrast. Otherwise the false fill on a wide outcrop
+    would be thinned by raising it.
+    """
+    maps = (sites.thickness, sites.by_regional, sites.by_contrast, sites.base)
+    thickness, by_regional, by_contrast, base = (
+        mesh.sample(each.reshape(mesh.shape), places) for each in maps
+    )
+    dropped = by_contrast * bare
+    return Sites(places, thickness, by_regional, by_contrast - dropped, base + dropped * factor)
 
 
 def _most_probable(

@@ -13,7 +13,7 @@ from ...numerics.neighbours import nearest
 from ...runtime.progress import Progress
 from ...runtime.wording import counted
 from .basin import Basin
-from .calibration import Calibration, calibrate, sampled
+from .calibration import Calibration, calibrate
 from .kriging import Alone, Kriging
 
 MOST_KRIGED = 200  # of the wells, and of the outcrop. The cost grows with the cube of their sum.
@@ -86,7 +86,7 @@ def combine(
     wells = known > 0
     thicknesses = basin.thickness(known)
     found = calibrate(basin, contrast, places[tested], thicknesses, progress.part(0, 0.8))
-    at = sampled(basin, found.sites, places[tested])
+    at = found.controls
     with_gravity = Kriging(found.covariance, at, thicknesses - at.base)
     alone = Kriging(Alone(20 * mesh.width), at, known - known.mean())
 
