@@ -23,6 +23,8 @@ from .io.text.table import Table
 from .numerics.grid import Grid, Window
 from .reading.profile import Profile, read_profile
 from .runtime.progress import Progress
+from .tools.basement.jobs import basement_depth
+from .tools.basement.options import Controls, Outcrop
 from .tools.bathymetry.jobs import Soundings, predict_bathymetry
 from .tools.bathymetry.prediction import SeaFloor
 from .tools.bouguer.jobs import bouguer_anomalies
@@ -77,6 +79,7 @@ __all__ = [
     "Cancelled",
     "Column",
     "Columns",
+    "Controls",
     "DoubleFourierSeries",
     "ErrorMaps",
     "Expansion",
@@ -89,6 +92,7 @@ __all__ = [
     "Line",
     "Magnetism",
     "Model",
+    "Outcrop",
     "Pass",
     "Points",
     "Profile",
@@ -108,6 +112,7 @@ __all__ = [
     "Table",
     "TableFile",
     "Window",
+    "basement_depth",
     "bouguer_anomalies",
     "chain",
     "compare_bases",

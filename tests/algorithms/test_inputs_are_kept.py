@@ -34,7 +34,7 @@ OWN_SETTINGS = {
     "magneticanomaly": {"UP_FIELD": None, "DATE": "2021-05-12", "TIME_FIELD": "time"},
 }
 #: Inputs that are optional only because another may stand in for them.
-NEEDED_TOO = {"bathymetry": {"GRAVITY", "SOUNDINGS"}, "fit": {"GRADIENT"}}
+NEEDED_TOO = {"basement": {"OUTCROP"}, "bathymetry": {"GRAVITY", "SOUNDINGS"}, "fit": {"GRADIENT"}}
 ALGORITHMS = {each.name(): each for each in reference.algorithms()}
 PAIRS = [
     pytest.param(algorithm.name(), given.name(), output.name())
