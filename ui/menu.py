@@ -32,6 +32,8 @@ DAILY = {
     "Continue Up or Down…": "rectharm:continue",
     "Gradients and Tilt…": GRADIENTS,
     "Reduce to the Pole…": "rectharm:reducetopole",
+}
+DEPTHS = {
     "Euler Depths…": "rectharm:euler",
     "Depth to Basement…": "rectharm:basement",
     "3-D Model…": "rectharm:invert",
@@ -123,8 +125,11 @@ class Menus:
         for text, algorithm in DAILY.items():
             add(text, partial(do.open, algorithm), needed=False)
         add("Export a 3-D Model…", partial(do.open, EXPORT_MODEL), _is_model, needed=False)
+        depths = menu.addMenu(tr("Depths and Models"))
+        for text, algorithm in DEPTHS.items():
+            self._add(depths, text, partial(do.open, algorithm), needed=False)
         drawing = menu.addMenu(tr("Draw a Rectangle For"))
-        for text, algorithm in {"Standard Maps…": STANDARD, **DAILY}.items():
+        for text, algorithm in {"Standard Maps…": STANDARD, **DAILY, **DEPTHS}.items():
             self._add(drawing, text, partial(do.draw, algorithm))
         menu.addSeparator()
         if with_others:

@@ -38,7 +38,7 @@ class Reduction(Algorithm):
     def initAlgorithm(self, config: object = None) -> None:
         self.add(
             *anomaly_and_field(),
-            *_remanence(),
+            *remanence_settings(),
             *self.own_parameters(),
             *parameters.fit_settings(tiled=True),
             parameters.raster_output("OUTPUT", tr(self.RESULT), optional=False),
@@ -78,7 +78,7 @@ def earths_field() -> list[Parameter]:
     ]
 
 
-def _remanence() -> list[Parameter]:
+def remanence_settings() -> list[Parameter]:
     whole = tr("Of remanent and induced magnetisation together. If not set, that of the field.")
     return [
         parameters.advanced(

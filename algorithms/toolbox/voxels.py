@@ -8,7 +8,7 @@ from ... import core
 from ..base import Algorithm, Arguments, Job
 from ..inputs import parameters
 from ..text import tr
-from .magnetics import _remanence, earths_field, read_magnetism
+from .magnetics import earths_field, read_magnetism, remanence_settings
 
 NUMBERS = ("DEPTH", "THICKNESS", "NOISE", "LOWEST", "HIGHEST", "INTENSITY")
 
@@ -75,7 +75,7 @@ class Invert(Algorithm):
                 parameters.decimals(number("COMPACTNESS", tr("Compactness"), 1.0, 0), 2),
                 tr("If the bounds allow only one sign, more gives smaller and stronger bodies."),
             ),
-            *_remanence(),
+            *remanence_settings(),
             *parameters.surroundings(),
             *parameters.reading_settings(),
             parameters.raster_output("OUTPUT", tr("3-D model"), optional=False),

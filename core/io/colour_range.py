@@ -49,7 +49,7 @@ def colour_stops(values: Array, kind: Kind, equalised: bool) -> list[float]:
     else:
         stops = np.percentile(sample, np.linspace(100 - top, top, STOPS))
     # Where many cells share a value, a trace of the even stretch keeps the stops apart.
-    stops += 1e-4 * (even - even[STOPS // 2])
+    stops += 1e-4 * (even - even[0 if kind == "magnitude" else STOPS // 2])
     return list((stops if stops[-1] - stops[0] > 2e-4 * np.ptp(even) else even).tolist())
 
 

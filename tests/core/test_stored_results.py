@@ -22,7 +22,14 @@ SAMPLES = 8
 #: The most that a value may move, as a share of its map's standard deviation. Rounding in single
 #: precision takes a tenth of it. Solvers that stop at a tolerance are allowed more.
 LIMIT = 2e-4
-ITERATIVE = {"fitpoints": 5e-3, "fitvectors": 5e-3, "merge": 5e-3, "bathymetry": 2e-3}
+ITERATIVE = {
+    "invert": 5e-3,
+    "basement": 5e-3,
+    "fitpoints": 5e-3,
+    "fitvectors": 5e-3,
+    "merge": 5e-3,
+    "bathymetry": 2e-3,
+}
 #: These estimate the prior of what equivalent sources leave, and rounding can end that search a
 #: step sooner. That has moved a corner by 1.5e-3.
 ITERATIVE |= dict.fromkeys(

@@ -146,7 +146,7 @@ def test_the_walk_through(tmp_path):
         assert "depth" in run(EXPONENT=exponent, REPORT=str(tmp_path / "spectrum.html"))
 
     for index in (1, 0):
-        choose(survey, "Euler Depths")
+        choose(survey, "Depths and Models", "Euler Depths")
         run(INDEX=index, OUTPUT=loaded(tmp_path / "euler.gpkg"))
         assert len(entries()) == 5
         depths = only(entries()[0])
