@@ -124,10 +124,11 @@ class Menus:
         menu.addSeparator()
         for text, algorithm in DAILY.items():
             add(text, partial(do.open, algorithm), needed=False)
-        add("Export a 3-D Model…", partial(do.open, EXPORT_MODEL), _is_model, needed=False)
         depths = menu.addMenu(tr("Depths and Models"))
         for text, algorithm in DEPTHS.items():
             self._add(depths, text, partial(do.open, algorithm), needed=False)
+        export = partial(do.open, EXPORT_MODEL)
+        self._add(depths, "Export a 3-D Model…", export, _is_model, needed=False)
         drawing = menu.addMenu(tr("Draw a Rectangle For"))
         for text, algorithm in {"Standard Maps…": STANDARD, **DAILY, **DEPTHS}.items():
             self._add(drawing, text, partial(do.draw, algorithm))

@@ -29,6 +29,9 @@ from .solver import Data, Solution, solve
 NOISE_FLOOR = 0.02
 # The surroundings are used out to the model's depth, or to this share of the survey's side.
 WIDEST_COLLAR = 0.25
+# Cells of extrapolated gravity around the data. A magnetic grid gets none: the extrapolation ignores
+# the field's direction, and on random blocks it made the typical model worse.
+RIM = 4
 # A sketch of the model leaves this share of the anomaly unexplained, and so takes few steps.
 SKETCH_MISFIT = 0.1
 
@@ -71,7 +74,8 @@ class Problem:
     ) -> Problem:
         dx = fit.model.series.dx
         dy = fit.model.series.dy
-        window, data = _data_in_frame(fit, layering, progress.quiet())
+        rim = 0 if inversion.is_magnetic else RIM
+        window, data = _data_in_frame(fit, layering, rim, progress.quiet())
         period = period_of(window.shape, dx, dy, layering)
         spectra, sensitivities = layer_spectra(rock.corner, layering, period, dx, dy, progress)
         mesh = Mesh(period, spectra, sensitivities, inversion.weighting, inversion.bounds)
@@ -155,23 +159,28 @@ def with_collar(shape: Shape, dx: float, dy: float, layering: Layering) -> Windo
     return Window(0, 0, *shape).grown(rows, cols)
 
 
-def _data_in_frame(fit: Fit, layering: Layering, progress: Progress) -> tuple[Window, Data]:
-    """The survey on even cells. Only surroundings give data in its gaps and beyond its edges."""
+def _data_in_frame(
+    fit: Fit, layering: Layering, rim: int, progress: Progress
+) -> tuple[Window, Data]:
+    """The survey on even cells, with the fit's own field in a `rim` around it.
+
+    Where the data stop, the smallest model piles up. The rim moves that beyond the written voxels.
+    Surroundings give data farther out too, and in all the gaps.
+    """
     survey = fit.survey
     shape = fit.model.shape
     measured = np.isfinite(survey.grid.values)
-    window = Window(0, 0, *shape)
-    if not (survey.frame.resampled_shape or fit.surroundings):
-        return window, Data(survey.grid.values, measured)
     if survey.frame.resampled_shape:
         places = survey.frame.placement.coordinates(*np.indices(shape))
         cells = np.nan_to_num(Placement(survey.lattice).cells(*places), nan=-1)
         measured = ndimage.map_coordinates(measured, np.rint(cells), order=0)
+    window = Window(0, 0, *shape).grown(rim, rim)
     if fit.surroundings:
         window = with_collar(shape, fit.model.series.dx, fit.model.series.dy, layering)
-        measured = np.pad(measured, [(-window.row,) * 2, (-window.col,) * 2])
+    measured = np.pad(measured, [(-window.row,) * 2, (-window.col,) * 2])
+    used = fit.surroundings | (ndimage.distance_transform_edt(~measured) <= rim)
     values = Sum([fit.model, *fit.parts]).evaluate(chain(), window, progress)
-    return window, Data(np.where(measured | fit.surroundings, values, np.nan), measured)
+    return window, Data(np.where(used, values, np.nan), measured)
 
 
 def _default_noise(fit: Fit, data: Data, progress: Progress) -> float:

@@ -161,3 +161,9 @@ def test_bad_settings_are_refused(jobs, settings, words):
     with pytest.raises(core.RectharmError, match=words):
         invert(jobs, BLOCK.gravity(X, Y, 50), **settings)
     assert [file.name for file in jobs.folder.iterdir()] == ["in.tif"]
+
+
+def test_a_body_beyond_the_edge_does_not_pile_up_in_the_outer_cells(jobs):
+    outside = Block((1900, 3500), (-3000, 3000), (100, 700), 300)
+    top = invert(jobs, total_gravity([BLOCK, outside], X, Y, 50), noise=0.01)[0]
+    assert np.abs(top[:, -1]).mean() < 0.3 * np.abs(top).max()
