@@ -21,6 +21,7 @@ KINDS: dict[Kind, str] = {
     "signed": "A derivative or residual, centred on zero",
     "magnitude": "An amplitude, from zero",
     "error": "An error map",
+    "depth": "A depth or a thickness, from zero",
 }
 
 
@@ -40,6 +41,7 @@ class Look:
     shaded: bool = True
     azimuth: float = 45.0
     altitude: float = 45.0
+    depth: str = "viridis"
 
     def ramp(self, kind: Kind) -> str:
         return str(getattr(self, kind))
@@ -48,8 +50,8 @@ class Look:
         return replace(self, **{kind: ramp})  # type: ignore[arg-type]
 
     def equalises(self, kind: Kind) -> bool:
-        """An error map is read for its sizes, which equalising would hide."""
-        return self.equalised and kind != "error"
+        """Errors and depths are read for their sizes, which equalising would hide."""
+        return self.equalised and kind not in ("error", "depth")
 
     def shades(self, kind: Kind) -> bool:
         return self.shaded and kind == "field"

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Literal, Union
 if TYPE_CHECKING:
     from numpy import ndarray as Array  # noqa: N812
 
-Kind = Literal["field", "signed", "magnitude", "error"]
+Kind = Literal["field", "signed", "magnitude", "error", "depth"]
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,8 @@ def stretch(values: Array, kind: Kind) -> tuple[float, float]:
     if kind == "field":
         low, high = (float(end) for end in np.percentile(sample, [CLIPPED, 100 - CLIPPED]))
         return (low, high) if low < high else (low - 1, high + 1)
-    high = float(np.percentile(np.abs(sample), 100 - CLIPPED)) or 1.0
+    kept = 100 if kind == "depth" else 100 - CLIPPED  # a basin's deepest part is what is sought
+    high = float(np.percentile(np.abs(sample), kept)) or 1.0
     return -high if kind == "signed" else 0.0, high
 
 

@@ -23,6 +23,7 @@ from ..numerics.grid import Array
 from ..runtime.wording import figures
 
 COLOURS = {"field": "Spectral_r", "signed": "RdBu_r", "magnitude": "magma", "error": "viridis"}
+COLOURS["depth"] = COLOURS["error"]
 PIXELS = 700
 _drawing = threading.Lock()  # matplotlib's fonts are shared, and not safe across threads
 

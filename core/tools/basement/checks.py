@@ -110,7 +110,12 @@ def check_explained(
     remedy = f"Check the sign and the size of {setting('density')}, and that the input is in mGal."
     if basin.fade:
         remedy += f" A longer {setting('fade')} leaves more contrast at depth."
-    if not controlled:
+    if controlled:
+        remedy += (
+            " Look for a control with a wrong depth. If all are in the fill, add some on outcrop, "
+            "without which the regional field is poorly known."
+        )
+    else:
         remedy += (
             f" Remove the regional field, give {setting('level')}, or give "
             f"{setting('controls')} to estimate it from."

@@ -21,6 +21,7 @@ FEWEST_WELLS = 5  # for the test to decide anything; a judgement
 # Gravity has all the weight if its error is this share of the controls' alone, and none at 1.
 CLEAR_GAIN = 0.85
 ODD = 4.0  # standard deviations, beyond which a control is pointed out
+BURIED = 0.5  # outcrop is pointed out too if it is predicted at this share of the deepest well
 PRIOR_WELLS = 4  # the weight of the expected error, as a count of wells, beside the one found
 
 
@@ -59,6 +60,8 @@ class Validation:
                 f"Outcrop that is {hidden} is missed by {result:.0f} m RMS. The controls alone "
                 "would give a depth of 0 everywhere."
             )
+        if len(self.depths) == 1:
+            return "One control cannot be tested against others."
         return (
             f"At {counted(self.wells, 'well')} {hidden} the error is {result:.0f} m RMS. From the "
             f"controls alone it is {alone:.0f} m."
@@ -97,7 +100,9 @@ def combine(
     predicted_alone = (known - missed_alone).clip(0)
     weight = _weight((predicted - known)[wells], (predicted_alone - known)[wells])
     blend = weight * predicted + (1 - weight) * predicted_alone
-    odd = tested[np.abs(missed) > ODD * expected] if weight else tested[:0]
+    # A blank that was typed as 0 spoils the calibration, and so widens its own limit.
+    buried = ~wells & (predicted > BURIED * known.max()) & wells.any()
+    odd = tested[(np.abs(missed) > ODD * expected) | buried] if weight else tested[:0]
     validation = Validation(tested, known, blend, predicted_alone, radius, weight, odd)
 
     depth = np.zeros(len(found.sites.places))

@@ -83,7 +83,7 @@ def basement_depth(
         settings = found.settings
         bands = [Band(found.depth, PRODUCT, "m")]
         step = progress.part(0.9, 0.95)
-        results = {"OUTPUT": job.write(bands, output, "magnitude", settings, step)}
+        results = {"OUTPUT": job.write(bands, output, "depth", settings, step)}
         if error and found.error is not None:
             bands = [Band(found.error, f"error of {PRODUCT}", "m")]
             results["ERROR"] = job.write(bands, error, "error", settings, progress.part(0.95, 1))

@@ -31,8 +31,7 @@ def render_basement(page: Page, survey: Survey, found: Basement, given: float) -
     page.facts(facts)
 
     maps: dict[str, tuple[Array | None, Kind, str]] = {
-        # An error's scale is even and starts at 0, which suits a map that is partly outcrop.
-        "Depth to basement": (found.depth, "error", "m"),
+        "Depth to basement": (found.depth, "depth", "m"),
         "Standard error": (found.error, "error", "m"),
         "Regional field": (found.regional if tested else None, "field", "mGal"),
         "Unexplained gravity": (found.residual, "signed", "mGal"),

@@ -16,6 +16,7 @@ from ...reading.survey import Survey
 from ...runtime.naming import setting
 from ...runtime.progress import Progress
 from ...runtime.wording import counted
+from ...units import in_metres_per_second2
 from .inversion import Problem, VoxelModel
 from .options import Inversion, depth_of
 
@@ -24,6 +25,7 @@ POOR_FIT = 1.1  # a misfit of more than so many times the noise is warned of
 # its layer by more standard deviations than random rock would give.
 LOW_SHARE = 0.6
 OUTSTANDING = 6.0
+OPPOSED = 3.0  # an anomaly has one sign if it goes so many times as far that way as the other
 PRIOR = (
     "Depth comes largely from the depth weighting, and not from the data: a shallower or a deeper "
     "model fits them as well."
@@ -95,12 +97,13 @@ def review_model(problem: Problem, model: VoxelModel, progress: Progress) -> Non
     highest = float(np.nanmax(model.values))
     progress.info(
         f"After {counted(solution.steps, 'step')} the misfit is {misfit_in_words(problem, model)}. "
-        f"The {rock.name} runs from {lowest:.3g} to {highest:.3g} {rock.unit}."
+        f"The {rock.name} runs from {lowest:.4g} to {highest:.4g} {rock.unit}."
     )
     progress.info(
         f"A regional plane, from {np.nanmin(model.regional):.6g} to "
         f"{np.nanmax(model.regional):.6g} {unit}, is left out of the model. {PRIOR}"
     )
+    _review_bounds(problem, progress)
     remedy = f"Check {setting('clearance')}, or raise {setting('noise')}"
     if problem.mesh.is_bounded:
         remedy += ", or widen the bounds"
@@ -128,6 +131,28 @@ def review_model(problem: Problem, model: VoxelModel, progress: Progress) -> Non
             f"has. Check the grid's unit, {setting('depth')} and {setting('clearance')}, or raise "
             f"{setting('noise')}.",
         )
+
+
+def _review_bounds(problem: Problem, progress: Progress) -> None:
+    """The free regional plane lets a model fit within almost any bounds, however wrong."""
+    low, high = problem.mesh.bounds
+    bounds = setting("lowest", "highest")
+    if low > 0 or high < 0:
+        progress.warn_of(
+            "mismatch",
+            f"The bounds do not allow 0, so the model's values have a false level. They bound the "
+            f"contrast with the host rock, and not the rock's own value: check {bounds}.",
+        )
+    elif sign := problem.mesh.sign:
+        anomaly = sign * problem.data.anomaly[problem.data.measured]
+        anomaly = anomaly - np.median(anomaly)
+        is_gravity = in_metres_per_second2(problem.survey.unit)
+        if is_gravity and -anomaly.min() > OPPOSED * anomaly.max():
+            progress.warn_of(
+                "mismatch",
+                f"The main anomaly is a {'low' if sign > 0 else 'high'}, but the bounds allow no "
+                f"rock of that sign, so it shows as a hole among false bodies. Check {bounds}.",
+            )
 
 
 def review_remanence(problem: Problem, progress: Progress) -> None:

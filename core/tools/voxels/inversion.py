@@ -29,8 +29,8 @@ from .solver import Data, Solution, solve
 NOISE_FLOOR = 0.02
 # The surroundings are used out to the model's depth, or to this share of the survey's side.
 WIDEST_COLLAR = 0.25
-# Cells of extrapolated gravity around the data. A magnetic grid gets none: the extrapolation ignores
-# the field's direction, and on random blocks it made the typical model worse.
+# Cells of extrapolated gravity around the data. A magnetic grid gets none: the extrapolation
+# ignores the field's direction, and on random blocks it made the typical model worse.
 RIM = 4
 # A sketch of the model leaves this share of the anomaly unexplained, and so takes few steps.
 SKETCH_MISFIT = 0.1

@@ -143,3 +143,10 @@ def test_the_command_takes_a_table_of_wells_and_a_raster_of_outcrop(tmp_path, mo
     assert main([*words.split(), "--outcrop", "bare.tif"]) == 0
     assert not read("d.tif")[DEPTH == 0].any()
     assert rms(read("d.tif") - DEPTH) < 40
+
+
+def test_a_blank_typed_as_zero_over_the_deep_fill_is_named(run, jobs):
+    typed = DEPTH.copy()
+    typed.flat[DEPTH.argmax()] = 0
+    run(controls=basins.controls(typed, np.union1d(DRILLED, DEPTH.argmax())))
+    assert any(" 0 m at" in warning for warning in jobs.warnings)

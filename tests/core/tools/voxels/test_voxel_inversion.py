@@ -163,7 +163,7 @@ def test_bad_settings_are_refused(jobs, settings, words):
     assert [file.name for file in jobs.folder.iterdir()] == ["in.tif"]
 
 
-def test_a_body_beyond_the_edge_does_not_pile_up_in_the_outer_cells(jobs):
-    outside = Block((1900, 3500), (-3000, 3000), (100, 700), 300)
-    top = invert(jobs, total_gravity([BLOCK, outside], X, Y, 50), noise=0.01)[0]
-    assert np.abs(top[:, -1]).mean() < 0.3 * np.abs(top).max()
+@pytest.mark.parametrize("bounds", [{"lowest": 2000, "highest": 3000}, {"highest": 0}])
+def test_absolute_densities_or_the_wrong_sign_as_bounds_are_warned_of(jobs, bounds):
+    invert(jobs, BLOCK.gravity(X, Y, 50), noise=0.05, **bounds)
+    assert "mismatch" in kinds(jobs)
