@@ -121,6 +121,6 @@ def _known_depths(arguments: Arguments) -> tuple[Controls | None, Outcrop | Poin
         return None, polygons
     if not arguments.given("FIELD"):
         complaint = tr("Choose {}. If all the points are outcrop, give them as {} instead.")
-        raise RectharmError(complaint.format(setting("field"), setting("outcrop")))
+        raise RectharmError(complaint.format(setting("values"), setting("outcrop")))
     layer = points.PointLayer(arguments, ("FIELD",), "CONTROLS")
     return Controls(layer.points, layer.columns["FIELD"]), outcrop

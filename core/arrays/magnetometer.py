@@ -52,10 +52,9 @@ def reduce_magnetometer(
 
     Example:
         >>> noon = np.datetime64("2021-01-20T12:00")
-        >>> made = core.reduce_magnetometer(
-        ...     [-87.4, -87.5], [44.9, 44.9], [54810, 54700], noon + np.array([1, 3]), 300,
-        ...     crs="EPSG:4326", base_times=noon + np.array([0, 4]), base_values=[54500, 54508],
-        ... )
+        >>> readings = [-87.4, -87.5], [44.9, 44.9], [54810, 54700], noon + np.array([1, 3]), 300
+        >>> base = {"base_times": noon + np.array([0, 4]), "base_values": [54500, 54508]}
+        >>> made = core.reduce_magnetometer(*readings, crs="EPSG:4326", **base)
         >>> made["diurnal"].round(1)
         array([-2.,  2.])
 

@@ -49,9 +49,6 @@ def export_voxels(
     Returns:
         The paths that were written.
 
-    Example:
-        >>> core.export_voxels("model.tif", ubc_mesh="model.msh", ubc_model="model.den")
-
     Args:
         source: The model, as the inversion wrote it.
         ubc_mesh: The UBC-GIF mesh file to write.
