@@ -14,7 +14,7 @@ def mark_inside(mask: Array, rings: Sequence[Array]) -> None:
     starts = np.concatenate(rings)
     ends = np.concatenate([np.roll(ring, -1, axis=0) for ring in rings])
     spans = np.ceil(np.sort([starts[:, 0], ends[:, 0]], axis=0))
-    first, last = spans.clip(0, len(mask)).astype(np.int64)
+    first, last = spans.clip(0, len(mask)).astype(np.intp)
     counts = last - first
     if not counts.any():
         return
@@ -25,7 +25,7 @@ def mark_inside(mask: Array, rings: Sequence[Array]) -> None:
     start = starts[edges]
     along = ends[edges] - start
     crossings = start[:, 1] + (rows - start[:, 0]) * along[:, 1] / along[:, 0]
-    cols = np.ceil(crossings).clip(0, mask.shape[1]).astype(np.int64)
+    cols = np.ceil(crossings).clip(0, mask.shape[1]).astype(np.intp)
     top, bottom = rows.min(), rows.max() + 1
     left, right = cols.min(), cols.max()
     swaps = np.zeros((bottom - top, right - left + 1), np.int32)
