@@ -40,6 +40,8 @@ OF_AN_ERROR = 0.1
 DIFFERENCES = ("ERROR", "RESIDUALS")
 #: Other ways to run a tool, which take too long for every system.
 SLOW = {"continue", "continue tiles", "reducetopole by date", "reducetopole surroundings"}
+#: Under scipy 1.5, a second thread moves this result by 2.2e-4 of its deviation.
+ON_ONE_THREAD = {"continue degrees"}
 
 
 @pytest.fixture(scope="module")
@@ -82,7 +84,9 @@ def test_every_command_has_a_job():
 
 
 @pytest.mark.parametrize("name", [slow(name) if name in SLOW else name for name in JOBS])
-def test_a_result_is_as_it_was(name, inputs, tmp_path, request):
+def test_a_result_is_as_it_was(name, inputs, tmp_path, request, monkeypatch):
+    if name in ON_ONE_THREAD:
+        monkeypatch.setenv("RECTHARM_THREADS", "1")
     found = {key: digest(each) for key, each in arrays_in(JOBS[name](inputs, tmp_path)).items()}
     if request.config.getoption("--store-results"):
         store(name, found)
