@@ -110,7 +110,6 @@ NAMED = {
     r"(?<=. )nt|nanoteslas?|gammas": "nT",
 }
 OURS = ("free_air", "simple_bouguer", "complete_bouguer", "isostatic")
-PER = {"": "", "m": "/m", "km": "/km"}
 
 
 def unit_in_name(name: str) -> str:
@@ -125,5 +124,5 @@ def unit_in_name(name: str) -> str:
     words = " ".join(re.findall(r"[^\W_]+", re.sub(r"NT\W*$", "territory", name).lower()))
     for spelling, unit in NAMED.items():
         if found := re.search(rf"\b(?:{spelling})(?: (?:per )?(k?m))?$", words):
-            return unit + PER[found[1] or ""]
+            return f"{unit}/{found[1]}" if found[1] else unit
     return ""

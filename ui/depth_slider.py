@@ -9,6 +9,7 @@ from qgis.PyQt.QtCore import QEvent, QObject, QSignalBlocker, Qt, QTimer
 from qgis.PyQt.QtWidgets import QFrame, QLabel, QSlider, QVBoxLayout
 
 from ..algorithms.inputs.rasters import RasterState
+from ..algorithms.inputs.units import stated_unit
 from ..algorithms.text import tr
 from ..core.errors import RectharmError
 from ..core.runtime.packages import unusable_packages
@@ -18,7 +19,6 @@ from .look.replaced import trace_again
 from .look.slices import has_colours, layering_of, show_slice, style_model
 from .look.tree import shown_by
 from .messages import show
-from .units import stated_unit
 from .widgets import button
 
 CENTRE = Qt.AlignmentFlag.AlignHCenter

@@ -13,9 +13,9 @@ from qgis.PyQt.QtCore import QObject
 from qgis.PyQt.QtWidgets import QComboBox, QInputDialog, QPushButton, QWidget
 
 from ..algorithms.inputs.rasters import RasterState
-from ..algorithms.inputs.units import field_units
+from ..algorithms.inputs.units import field_units, stated_unit
 from ..algorithms.text import tr
-from .units import is_settled, set_field_unit, set_unit, stated_unit
+from .units import is_settled, set_field_unit, set_unit
 from .worker import Worker
 
 USUAL = ("nT", "mGal")

@@ -12,10 +12,9 @@ from qgis.core import (
 
 from ..algorithms.hooks import UNIT
 from ..algorithms.inputs.rasters import RasterState
-from ..algorithms.inputs.units import SETTINGS, field_units, set_field_units
+from ..algorithms.inputs.units import SETTINGS, field_units, set_field_units, stated_unit
 from ..algorithms.outputs.sinks import SavedColumns
 from ..core.datatypes.results import Layer
-from ..core.datatypes.selection import Source
 from ..core.units import times_metres
 from .look.contours import label_contours
 from .look.rasters import unit_in_words
@@ -28,15 +27,6 @@ DBF_LETTERS = 10  # a shapefile cuts its fields' names to so many
 def is_settled(layer: QgsRasterLayer) -> bool:
     """Whether the user has given its unit, or has chosen to leave it unknown."""
     return UNIT in layer.customPropertyKeys()
-
-
-def stated_unit(source: Source) -> str:
-    """It reads the whole of a text grid, so the main thread must not ask it of a user's file."""
-    from ..core.io.opening import open_source
-    from ..core.io.read_cells import unit_of
-
-    with open_source(source) as dataset:
-        return unit_of(dataset, source)
 
 
 def set_unit(layer: QgsRasterLayer, unit: str) -> None:

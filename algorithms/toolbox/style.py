@@ -16,7 +16,6 @@ from qgis.core import (
 )
 
 from ...core.datatypes.look import KINDS, RAMPS
-from ...core.datatypes.selection import Source
 from ...core.errors import RectharmError
 from ...core.runtime.packages import unusable_packages
 from ...core.runtime.progress import Progress
@@ -24,6 +23,7 @@ from ..base import Algorithm, Arguments, Job
 from ..hooks import Restyling
 from ..inputs import parameters
 from ..inputs.sampling import sample_of
+from ..inputs.units import stated_unit
 from ..outputs.loading import dress_on_loading
 from ..text import tr
 
@@ -97,7 +97,7 @@ class Style(Algorithm):
         source = arguments.source("INPUT", "BAND") if self._is_file or contoured else None
 
         def read(progress: Progress) -> None:
-            unit = restyling.unit or (_stated_unit(source) if source else "")
+            unit = restyling.unit or (stated_unit(source) if source else "")
             traced = None
             if source and contoured:
                 from ...core.preview.contours import trace_contours
@@ -144,11 +144,3 @@ def _changes(arguments: Arguments) -> dict[str, Any]:
     given["equalised"] = arguments.choice("STRETCH", STRETCHES)
     given["shaded"] = arguments.choice("SHADING", SHADINGS)
     return {name: value for name, value in given.items() if value is not None}
-
-
-def _stated_unit(source: Source) -> str:
-    from ...core.io.opening import open_source
-    from ...core.io.read_cells import unit_of
-
-    with open_source(source) as dataset:
-        return unit_of(dataset, source)

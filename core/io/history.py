@@ -14,21 +14,23 @@ from .provenance import settings_of
 
 BETWEEN = " | "
 MOST_STEPS = 24  # which keeps a raster that is fed to itself from growing without end
-#: The settings that a map's reader needs, in words.
-WORDS = {
+#: The standard maps share these settings, but their total gradient is not reduced.
+DIRECTIONS = {
     "INCLINATION": "inclination {}°",
     "DECLINATION": "declination {}°",
     "IGRF_DATE": "from the IGRF of {}",
     "REMANENT_INCLINATION": "magnetised at an inclination of {}°",
     "REMANENT_DECLINATION": "and a declination of {}°",
+}
+#: The settings that a map's reader needs, in words.
+WORDS = {
+    **DIRECTIONS,
     "DENSITY": "density {}",
     "DENSITY_KG_M3": "density {} kg/m³",
     "KG_M3_PER_A_M": "{} kg/m³ for each A/m",
     "DAMPED_BELOW_M": "damped below a wavelength of {} m",
     "SURROUNDINGS": "with the surroundings {}",
 }
-#: The standard maps share these, but their total gradient is not reduced.
-DIRECTIONS = tuple(WORDS)[:5]
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,7 @@ def step(words: str) -> str:
 def _step_of(settings: Mapping[str, str]) -> tuple[str, ...]:
     if settings.get("PRODUCT", "field") == "field":
         return ()
-    unused = DIRECTIONS if settings["PRODUCT"].startswith("total gradient") else ()
+    unused = DIRECTIONS if settings["PRODUCT"].startswith("total gradient") else {}
     details = [
         words.format(settings[key])
         for key, words in WORDS.items()

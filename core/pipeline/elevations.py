@@ -45,8 +45,8 @@ def read_elevations(source: Source, onto: Lattice, progress: Progress) -> Overla
     return replace(overlay, values=as_metres(overlay.values, overlay.unit, source.title, progress))
 
 
-def as_metres(values: Array, unit: str, title: str, progress: Progress) -> Array:
-    """Elevations in a unit, checked and converted."""
+def metres_in(unit: str, title: str, progress: Progress) -> float:
+    """Those in the unit of some elevations. One that is no length is taken as the metre."""
     factor = in_metres(unit)
     if unit and factor is None:
         progress.warn_of(
@@ -56,6 +56,12 @@ def as_metres(values: Array, unit: str, title: str, progress: Progress) -> Array
         )
     if factor not in (None, 1):
         progress.info(f'The elevations of "{title}" are converted from {unit} to metres.')
+    return factor or 1.0
+
+
+def as_metres(values: Array, unit: str, title: str, progress: Progress) -> Array:
+    """Elevations in a unit, checked and converted."""
+    if (factor := metres_in(unit, title, progress)) != 1:
         values = values * factor
     if (lowest := np.nanmin(values)) < DEEPEST:
         raise RectharmError(

@@ -16,11 +16,11 @@ from ...io.lattice import Lattice
 from ...io.read_cells import unit_of
 from ...io.values import read_values
 from ...numerics.grid import Array, Window
+from ...pipeline.elevations import metres_in
 from ...projection.placement import Placement
 from ...runtime.naming import setting, with_setting
 from ...runtime.progress import Progress, each_warning_once, repeating
 from ...runtime.threads import blocks
-from ...units import in_metres
 from .pyramid import COVER, HEIGHT, HEIGHT_SQUARED, MOMENTS, Level, blocks_over, levels_from
 from .rays import KNOTS, along, cell_size, knots_of
 from .rings import ANGLE, CAP, FARTHEST, SECTORS
@@ -71,7 +71,8 @@ class Dem:
         self._raster = raster
         self._lock = threading.Lock()
         self._again = repeating(progress)
-        self._metres = _metres_in_unit(raster, progress)
+        unit = unit_of(raster.dataset, raster.source)
+        self._metres = metres_in(unit, raster.title, progress)
         self.bounds = math.inf, -math.inf
         self.cells = self._cells_of(x, y, crs)
         knots = self._knots_of_some()
@@ -213,20 +214,6 @@ class Dem:
             f'"{self.title}" has no elevations anywhere near the stations. Check the CRS of both, '
             "and the signs of any longitudes and latitudes."
         )
-
-
-def _metres_in_unit(raster: OpenDem, progress: Progress) -> float:
-    unit = unit_of(raster.dataset, raster.source)
-    factor = in_metres(unit)
-    if unit and factor is None:
-        progress.warn_of(
-            "unit",
-            f'"{raster.title}" is in "{unit}", which is no known length. It is taken as metres of '
-            "elevation: check that it is the right layer.",
-        )
-    if factor not in (None, 1):
-        progress.info(f'The elevations of "{raster.title}" are converted from {unit} to metres.')
-    return factor or 1.0
 
 
 def _pieces(window: Window, side: int) -> list[Window]:
