@@ -69,7 +69,7 @@ class Invert(Algorithm):
             ),
             advanced(
                 parameters.decimals(number("WEIGHTING", tr("Depth weighting"), 1.0, 0), 2),
-                tr("From 0, which puts sources at the surface, to 3, which puts them at the base."),
+                tr("From 0, which puts sources at the surface, to 3, which puts them deepest."),
             ),
             advanced(
                 parameters.decimals(number("COMPACTNESS", tr("Compactness"), 1.0, 0), 2),

@@ -182,7 +182,7 @@ class FittedGrid(LinearProducts[GridLike], OtherProducts[GridLike]):
             highest: The greatest.
             magnetism: The Earth's field, for a magnetic grid. Without it, the grid is gravity.
             intensity: The strength of the Earth's field in nT, if there is no date.
-            weighting: From 0, which puts sources at the surface, to 3, for the base.
+            weighting: From 0, which puts sources at the surface, to 3, which puts them deepest.
             compactness: From 0 to 10, for bounds that allow only one sign.
         """
         inversion = Inversion(

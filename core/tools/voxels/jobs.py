@@ -81,7 +81,7 @@ def invert_voxels(
         highest: The greatest. By default, no bound.
         magnetism: The Earth's field, for a magnetic grid. Without it, the grid is gravity.
         intensity: The strength of the Earth's field in nT. With a date it is the IGRF's by default.
-        weighting: From 0, which puts sources at the surface, to 3, which puts them at the base.
+        weighting: From 0, which puts sources at the surface, to 3, which puts them deepest.
         compactness: From 0 to 10. If the bounds allow only one sign, more gives smaller and
             stronger bodies.
         dem: A raster of elevations. It only serves to warn if the ground is far from flat.
